@@ -1,0 +1,5 @@
+from .errors import InputError, YearclassWarning
+from .reading import Source
+from .result import Result
+from .tagging import Captures
+from .readers.tagging import read_captures

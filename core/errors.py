@@ -1,0 +1,43 @@
+"""The errors and warnings that yearclass raises on purpose."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Data or options cannot be used. The message names the cause and what to try."""
+
+
+class YearclassWarning(UserWarning):
+    """A result was produced, but needs care. The same text is stored on the result."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, YearclassWarning, stacklevel=3)
+
+
+def choose(value: str, valid: Iterable[str], what: str) -> str:
+    """Return `value` if it is valid, or raise and list the names that are."""
+    names = list(valid)
+    if value in names:
+        return value
+    close = difflib.get_close_matches(str(value), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise InputError(f"Unknown {what} {value!r}.{hint} Valid names: {', '.join(names)}.")
+
+
+def require_positive(**values: float | None) -> None:
+    """Refuse any of the named values that is given and is not a finite number above zero."""
+    for name, value in values.items():
+        if value is not None and not (math.isfinite(value) and value > 0):
+            raise InputError(f"{name} must be a number above zero, but is {value:g}.")
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items for a sentence: '1, 2 and 3', cut short when there are many."""
+    words = [f"{item:g}" if isinstance(item, float) else str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,67 @@
+"""The quantities that classical and Bayesian results share: name, label and possible range."""
+
+from math import inf
+from typing import NamedTuple
+
+
+class Quantity(NamedTuple):
+    label: str
+    lower: float = 0.0
+    upper: float = inf
+
+
+QUANTITIES = {
+    "abundance": Quantity("abundance"),
+    "marked": Quantity("marked fish"),
+    "survival": Quantity("survival", upper=1),
+    "recruits": Quantity("recruits"),
+    "capture_probability": Quantity("capture probability", upper=1),
+    "initial_abundance": Quantity("abundance at release"),
+    "tag_loss": Quantity("tag loss"),
+    "z": Quantity("Z"),
+    "f": Quantity("F"),
+    "m": Quantity("M"),
+    "linf": Quantity("L∞"),
+    "k": Quantity("K"),
+    "t0": Quantity("t₀", lower=-inf),
+    "ti": Quantity("age of fastest growth", lower=-inf),
+    "k1": Quantity("K₁"),
+    "k2": Quantity("K₂"),
+    "tm": Quantity("age at the change of K", lower=-inf),
+    "mean_k": Quantity("mean K"),
+    "sigma": Quantity("residual SD"),
+    "sigma_increment": Quantity("SD of increments"),
+    "cv": Quantity("CV of length at age"),
+    "rss": Quantity("residual sum of squares"),
+    "aicc": Quantity("AICc", lower=-inf),
+    "weight_coefficient": Quantity("length–weight coefficient"),
+    "weight_exponent": Quantity("length–weight exponent"),
+    "expected_number": Quantity("expected number"),
+    "age_probability": Quantity("probability of age", upper=1),
+    "fmax": Quantity("Fmax"),
+    "f01": Quantity("F0.1"),
+    "f_spr": Quantity("F at the target spawning ratio"),
+    "centroid_age": Quantity("centroid age"),
+    "max_yield": Quantity("yield per recruit at Fmax"),
+    "proportion": Quantity("proportion", upper=1),
+    "mean_length": Quantity("mean length"),
+    "sd_length": Quantity("SD of length"),
+    "age_proportion": Quantity("proportion at age", upper=1),
+    "deviance": Quantity("deviance"),
+    "catch": Quantity("catch in numbers"),
+    "relative_recruits": Quantity("recruits relative to their mean"),
+    "mean_recruits": Quantity("mean recruitment"),
+    "harvest_rate": Quantity("harvest rate", upper=1),
+    "fishing_mortality": Quantity("F"),
+    "mean_f": Quantity("mean F"),
+    "catchability": Quantity("catchability"),
+    "total_abundance": Quantity("total abundance"),
+    "mean_age": Quantity("mean age"),
+    "ssb": Quantity("spawning biomass"),
+    "ssc": Quantity("sum of squared catch residuals"),
+}
+
+
+def describe(name: str) -> Quantity:
+    """A name that we do not know has no bounds."""
+    return QUANTITIES.get(name, Quantity(name.replace("_", " "), lower=-inf))

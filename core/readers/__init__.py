@@ -1,0 +1,1 @@
+"""One reader for each kind of input. Each takes a file, a DataFrame or its own result."""
