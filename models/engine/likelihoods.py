@@ -1,0 +1,49 @@
+"""Log-likelihoods on plain arrays, shared by the sampler and by pointwise results."""
+
+from math import log, pi
+from typing import Any
+
+from ...core.equations import Array
+
+_HALF_LOG_2PI = 0.5 * log(2 * pi)
+TINY = 1e-300
+
+
+def log_gamma(x: Array, xp: Any) -> Array:
+    """Stirling's series after a shift of four, good to 1e-7.
+
+    The library version's derivative calls into SciPy by address, which cannot be stored on disk.
+    """
+    z = x + 4
+    inverse = 1 / z
+    square = inverse * inverse
+    series = inverse * (1 / 12 - square * (1 / 360 - square / 1260))
+    product = x * (x + 1) * (x + 2) * (x + 3)
+    return (z - 0.5) * xp.log(z) - z + _HALF_LOG_2PI + series - xp.log(product)
+
+
+def log_rising(base: Array, count: Array, xp: Any) -> Array:
+    return log_gamma(base + count, xp) - log_gamma(base, xp)
+
+
+def normal(value: Array, mean: Array, sd: Array, xp: Any) -> Array:
+    return -0.5 * ((value - mean) / sd) ** 2 - xp.log(sd) - _HALF_LOG_2PI
+
+
+def poisson(count: Array, mean: Array, xp: Any) -> Array:
+    """Without the constant, −log(count!), as are the other count likelihoods here."""
+    return count * xp.log(mean) - mean
+
+
+def negative_binomial(count: Array, mean: Array, size: Array, xp: Any) -> Array:
+    return log_rising(size, count, xp) - size * xp.log1p(mean / size) - count * xp.log1p(size / mean)
+
+
+def multinomial(counts: Array, shares: Array, xp: Any) -> Array:
+    return (counts * xp.log(shares + TINY)).sum(-1)
+
+
+def dirichlet_multinomial(counts: Array, shares: Array, concentration: Array, xp: Any) -> Array:
+    """`concentration` must broadcast against the rows of `counts`."""
+    cells = log_rising(concentration[..., None] * shares + 1e-12, counts, xp)
+    return cells.sum(-1) - log_rising(concentration, counts.sum(-1), xp)

@@ -1,0 +1,85 @@
+"""The one sampler: nutpie's NUTS, run again with stricter settings when a check fails."""
+
+import ctypes
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...core.checks import Check
+from . import compat
+from .density import Density
+
+CHAINS = 4
+ATTEMPTS = 4
+_STATS = {"diverging": "diverging", "logp": "lp", "energy": "energy", "n_steps": "n_steps"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Each model states its own, chosen by measurement."""
+
+    low_rank: bool = False
+    target_accept: float = 0.85
+    tune: int = 600
+    draws: int = 1000
+    jitter: float = 0.3
+
+    def stricter(self, checks: Sequence[Check]) -> "Settings":
+        """Smaller steps against divergences; longer chains against poor mixing."""
+        failed = {check.check for check in checks if not check.passed}
+        settings = replace(self, tune=int(self.tune * 1.5))
+        if "divergences" in failed:
+            settings = replace(settings, target_accept=1 - (1 - self.target_accept) / 4)
+        if failed - {"divergences"}:
+            settings = replace(settings, draws=self.draws * 2)
+        return settings
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, ctypes.c_uint64, *[ctypes.c_void_p] * 3)
+def _copy_position(size: int, _: int, position: int, destination: int, table: int) -> int:
+    ctypes.memmove(destination, position, 8 * size)
+    return 0
+
+
+def sample(
+    density: Density, settings: Settings, seed: int, progress: bool
+) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """Positions as (chain, draw, coordinate), and the sampler's statistics."""
+    size = len(density.start)
+
+    def start(chain_seed: int) -> np.ndarray:
+        return density.start + settings.jitter * np.random.default_rng(chain_seed).uniform(-1, 1, size)
+
+    copy = ctypes.cast(_copy_position, ctypes.c_void_p).value or 0
+    model = compat.nutpie_model(size, density.address, copy, density.table, start)
+    with threadpool_limits(1):  # the chains already fill the cores
+        running = compat.import_quietly("nutpie").sample(
+            model,
+            chains=CHAINS,
+            cores=min(CHAINS, os.cpu_count() or 1),
+            draws=settings.draws,
+            tune=settings.tune,
+            target_accept=settings.target_accept,
+            seed=seed,
+            progress_bar=progress,
+            return_raw_trace=True,
+            blocking=False,  # a blocking call would answer Ctrl-C with half a sample
+            **compat.adaptation(settings.low_rank),
+        )
+        try:
+            draws, stats = running.wait().get_arrow_trace()
+        except KeyboardInterrupt:
+            running.cancel()
+            raise
+
+    def gather(batches: list, name: str) -> np.ndarray:
+        columns = (compat.import_quietly("pyarrow").array(batch.column(name)) for batch in batches)
+        flat = (column.flatten() if name == "position" else column for column in columns)
+        values = np.stack([column.to_numpy(False) for column in flat])
+        return values.reshape(CHAINS, settings.tune + settings.draws, -1)[:, settings.tune :]
+
+    statistics = {ours: gather(stats, theirs)[..., 0] for theirs, ours in _STATS.items()}
+    return gather(draws, "position"), statistics
