@@ -1,12 +1,10 @@
 """What a model must say about itself, and the building, fitting and simulating that it gets."""
 
-import inspect
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from math import ceil, prod
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +13,7 @@ import xarray as xr
 from ..core.checks import Check
 from ..core.errors import InputError, choose
 from .engine import trees
-from .engine.density import compiled_density
+from .engine.density import Density
 from .engine.diagnostics import sampler_checks
 from .engine.graph import DrawsGraph, Graph, LayoutGraph, PriorGraph, Values
 from .engine.sampler import ATTEMPTS, CHAINS, Settings, sample
@@ -116,9 +114,7 @@ class Model(ABC):
         seed = trees.choose_seed(seed)
         rng = np.random.default_rng(seed)
         progress = sys.stderr.isatty() if progress is None else progress
-        density, origin = compiled_density(
-            self._layout(), (type(self).__qualname__, self.options), self._sources(), self.build
-        )
+        density = self._density()
         settings = replace(self.settings, draws=draws or self.settings.draws)
         for attempt in range(1, ATTEMPTS + 1):
             positions, stats = sample(density, settings, int(rng.integers(2**63)), progress)
@@ -159,7 +155,7 @@ class Model(ABC):
             seed=seed,
             reliable=int(not failures),
             attempts=attempt,
-            compiled_from=origin,
+            compiled_from=density.code.origin,
         )
 
     @_extremes_allowed
@@ -189,10 +185,8 @@ class Model(ABC):
         self.define(layout)
         return layout
 
-    def _sources(self) -> list[Path]:
-        modules = (inspect.getmodule(kind) for kind in type(self).__mro__ if issubclass(kind, Model))
-        paths = (Path(getattr(module, "__file__", "")) for module in modules)
-        return [path for path in paths if path.is_file()]
+    def _density(self) -> Density:
+        return Density(self._layout(), (type(self), self.options), self.build)
 
     def _cells(self) -> int:
         return sum(prod(variable.shape) for variable in self.observed().data_vars.values())

@@ -22,9 +22,11 @@ def _concatenate(parts: list[Array], axis: int) -> Array:
 NUMPY = SimpleNamespace(
     concatenate=_concatenate,
     cumsum=np.cumsum,
+    dot=np.matmul,
     erfc=special.erfc,
     exp=np.exp,
     expm1=np.expm1,
+    gammaln=special.gammaln,
     log=np.log,
     log1p=np.log1p,
     maximum=np.maximum,

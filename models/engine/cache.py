@@ -1,7 +1,7 @@
-"""Compiled models on disk, in the user's private cache folder.
+"""Compiled code on disk, in the user's private cache folder.
 
-An entry is a zip of machine code and a JSON description. Its name is a hash of the model's
-structure, our source, the library versions and the processor, so a stale entry is never found.
+An entry is a zip of machine code and a JSON description. Its name is a hash of our source, the
+library versions and the processor, so a stale entry is never found.
 """
 
 import hashlib
@@ -11,60 +11,66 @@ import os
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import llvmlite
+import numba
+import numpy as np
 from platformdirs import user_cache_path
 
-from ...core import equations
 from ...core.result import write_whole
-from .compiler import Compiled
 
-_LIBRARIES = ("pymc", "pytensor", "numba", "llvmlite", "numpy", "scipy")
-_ENTRIES_KEPT = 300
+_ENTRIES_KEPT = 40
 
 
-def key(structure: object, sources: Iterable[Path]) -> str:
-    shared = [*Path(__file__).parent.glob("*.py"), *Path(equations.__file__).parent.glob("*.py")]
-    digest = hashlib.sha256(repr((structure, _platform())).encode())
-    for path in sorted({*shared, *sources}):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:40]
+class Compiled(NamedTuple):
+    library: Any  # keeps the code in memory
+    address: int
+    origin: str
 
 
-def load(name: str) -> Compiled | None:
+@cache
+def compiled(function: Callable[..., int], signature: Any) -> Compiled:
+    """A C function, loaded from the cache or else compiled and stored there."""
+    versions = [module.__version__ for module in (numba, llvmlite, np)]
+    described = repr((function.__name__, sys.version, versions, _codegen().magic_tuple()))
+    source = Path(function.__code__.co_filename).read_bytes()
+    key = hashlib.sha256(described.encode() + source).hexdigest()[:40]
     folder = _private_folder()
-    if folder is None:
-        return None
+    if folder and (found := _load(folder, key)):
+        return found
+    built = numba.cfunc(signature, error_model="numpy")(function)
+    if folder and not built._library.has_dynamic_globals:
+        _store(folder, key, built._library, built.native_name)
+    return Compiled(built, built.address, "compiler")
+
+
+def _load(folder: Path, key: str) -> Compiled | None:
     try:
-        with zipfile.ZipFile(folder / f"{name}.zip") as archive:  # checks each member's CRC
+        with zipfile.ZipFile(folder / f"{key}.zip") as archive:  # checks each member's CRC
             about = json.loads(archive.read("about.json"))
             code = (archive.read("object"), archive.read("bitcode"))
-        if about["key"] != name:
+        if about["key"] != key:
             return None
         library = _codegen().unserialize_library((about["library"], "object", code))
-        return Compiled(library, about["symbol"], about["inputs"], portable=True)
+        return Compiled(library, library.get_pointer_to_function(about["symbol"]), "disk")
     except (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error):
         return None
 
 
-def store(name: str, compiled: Compiled) -> None:
-    folder = _private_folder()
-    if folder is None or not compiled.portable:
-        return
-    library, _, (code, bitcode) = compiled.library.serialize_using_object_code()
-    about = {"key": name, "library": library, "symbol": compiled.symbol, "inputs": compiled.inputs}
+def _store(folder: Path, key: str, library: Any, symbol: str) -> None:
+    name, _, (code, bitcode) = library.serialize_using_object_code()
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("about.json", json.dumps(about))
+        archive.writestr("about.json", json.dumps({"key": key, "library": name, "symbol": symbol}))
         archive.writestr("object", code)
         archive.writestr("bitcode", bitcode)
     with suppress(OSError):  # a full or read-only cache costs time, and nothing else
-        write_whole(folder / f"{name}.zip", buffer.getvalue())
+        write_whole(folder / f"{key}.zip", buffer.getvalue())
         for old in sorted(folder.glob("*.zip"), key=os.path.getmtime)[:-_ENTRIES_KEPT]:
             old.unlink()
 
@@ -89,8 +95,3 @@ def _codegen() -> Any:
 
     rtsys.initialize(cpu_target.target_context)
     return cpu_target.target_context.codegen()
-
-
-@cache
-def _platform() -> object:
-    return sys.version, _codegen().magic_tuple(), [version(name) for name in _LIBRARIES]

@@ -25,6 +25,14 @@ def import_quietly(name: str) -> Any:
     return module
 
 
+def log_density_graph(model: Any, names: list[str]) -> tuple[Any, dict[str, Any], list[Any]]:
+    """A `pm.Model`'s log-density, its unconstrained variables by name, and its data."""
+    output = model.logp()
+    inputs = import_quietly("pytensor.graph.traversal").graph_inputs([output])
+    shared = [variable for variable in inputs if hasattr(variable, "get_value")]
+    return output, {name: model.rvs_to_values[model[name]] for name in names}, shared
+
+
 def nutpie_model(
     size: int, density: int, copy: int, table: np.ndarray, start: Callable[[int], np.ndarray]
 ) -> Any:

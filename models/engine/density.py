@@ -1,74 +1,63 @@
-"""A model's compiled log-density, bound to its data."""
+"""A model's log-density and gradient, as a C function bound to the model's data."""
 
 import ctypes
 import threading
-from collections.abc import Callable, Iterable
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import InputError
-from . import cache
-from .compiler import Compiled, compile_model
+from . import cache, compat, evaluator
 from .graph import LayoutGraph
+from .lowering import lower
+from .tape import Operand, Slots, Tape
 
 _CALL = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
-_loaded: dict[str, Compiled] = {}
-_lock = threading.Lock()
+_graphs: dict[str, tuple[Any, dict[str, Any], list[Any]]] = {}
+_lock = threading.Lock()  # PyMC keeps the model under construction in a global
 
 
 class Density:
-    def __init__(self, compiled: Compiled, layout: LayoutGraph) -> None:
+    """PyMC's log-density of the model, checked against NumPy's reading of it at the start."""
+
+    def __init__(self, layout: LayoutGraph, kind: object, build: Callable[[], Any]) -> None:
+        expected = layout.total()
+        if not np.isfinite(expected):
+            raise InputError(
+                "The data have no probability at the model's starting values. "
+                "Check that any priors you gave are in the data's units."
+            )
         self.start = layout.start()
-        self.address = compiled.library.get_pointer_to_function(compiled.symbol)
-        lengths = {dim: np.array(len(labels), np.int64) for dim, labels in layout.coords.items()}
-        # Held here for as long as the table points at them.
-        self._arrays = [(lengths | layout.inputs)[name] for name in compiled.inputs]
-        slots, offset = [], 0
-        for start in layout.starts.values():
-            slots += [offset, *start.shape]
-            offset += start.nbytes
-        for array in self._arrays:
-            slots += [array.ctypes.data, *array.shape]
-        self.table = np.array(slots, np.int64)
+        with _lock:
+            self.code = cache.compiled(evaluator.density, evaluator.DENSITY_SIGNATURE)
+            self.copy = cache.compiled(evaluator.copy, evaluator.COPY_SIGNATURE)
+            key = repr((kind, layout.structure))
+            if key not in _graphs:
+                _graphs[key] = compat.log_density_graph(build(), list(layout.starts))
+            # Held here for as long as the table points at them.
+            *self._arrays, workspace = _record(layout, *_graphs[key])
+        places = [part for array in self._arrays for part in (array.ctypes.data, len(array))]
+        self.table = np.array([*places, workspace], np.int64)
+        if not np.isclose(found := self(self.start)[0], expected, rtol=1e-7, atol=1e-5):
+            raise RuntimeError(f"The tape gives a log-density of {found}, and NumPy {expected}.")
 
     def __call__(self, position: np.ndarray) -> tuple[float, np.ndarray]:
         position = np.ascontiguousarray(position, float)
         gradient, value = np.zeros_like(position), np.array(np.nan)
         pointers = (array.ctypes.data for array in (position, gradient, value, self.table))
-        failed = _CALL(self.address)(len(position), *pointers)
+        failed = _CALL(self.code.address)(len(position), *pointers)
         return -np.inf if failed else float(value), gradient
 
 
-def compiled_density(
-    layout: LayoutGraph, options: object, sources: Iterable[Path], build: Callable[[], Any]
-) -> tuple[Density, str]:
-    """The density, and where its code came from: 'memory', 'disk' or 'compiler'.
-
-    Whatever its origin, the code must agree with NumPy's reading of the model at the start.
-    """
-    expected = layout.total()
-    if not np.isfinite(expected):
-        raise InputError(
-            "The data have no probability at the model's starting values. "
-            "Check that any priors you gave are in the data's units."
-        )
-    name = cache.key((options, layout.structure), sources)
-    origins: dict[str, Callable[[], Compiled | None]] = {
-        "memory": lambda: _loaded.get(name),
-        "disk": lambda: cache.load(name),
-        "compiler": lambda: compile_model(build(), list(layout.starts)),
-    }
-    with _lock:
-        for origin, fetch in origins.items():
-            if (compiled := fetch()) is None:
-                continue
-            density = Density(compiled, layout)
-            found = density(density.start)[0]
-            if np.isclose(found, expected, rtol=1e-7, atol=1e-5):
-                if origin == "compiler":
-                    cache.store(name, compiled)
-                _loaded[name] = compiled
-                return density, origin
-    raise RuntimeError(f"The compiled model gives a log-density of {found}; NumPy, {expected}.")
+def _record(
+    layout: LayoutGraph, output: Any, free: dict[str, Any], shared: list[Any]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+    data = {dim: np.array(len(labels)) for dim, labels in layout.coords.items()} | layout.inputs
+    known: dict[Any, Operand] = {variable: data[variable.name] for variable in shared}
+    size = 0
+    for name, start in layout.starts.items():
+        known[free[name]] = Slots(size + np.arange(start.size).reshape(start.shape))
+        size += start.size
+    tape = Tape(size)
+    return tape.finish(Slots(tape.slots(lower(tape, output, known))))

@@ -35,7 +35,7 @@ class Graph(ABC):
         self.parameters: dict[str, tuple[Dims, Array]] = {}
 
     def data(self, name: str, value: Any) -> Array:
-        """Anything that changes with the data must pass through here, or it is compiled in."""
+        """Anything that changes with the data must pass through here, or refits reuse it."""
         array = np.asarray(value)
         return array.astype(np.int64 if array.dtype.kind in "iu" else float, order="C")
 

@@ -9,21 +9,8 @@ _HALF_LOG_2PI = 0.5 * log(2 * pi)
 TINY = 1e-300
 
 
-def log_gamma(x: Array, xp: Any) -> Array:
-    """Stirling's series after a shift of four, good to 1e-7.
-
-    The library version's derivative calls into SciPy by address, which cannot be stored on disk.
-    """
-    z = x + 4
-    inverse = 1 / z
-    square = inverse * inverse
-    series = inverse * (1 / 12 - square * (1 / 360 - square / 1260))
-    product = x * (x + 1) * (x + 2) * (x + 3)
-    return (z - 0.5) * xp.log(z) - z + _HALF_LOG_2PI + series - xp.log(product)
-
-
 def log_rising(base: Array, count: Array, xp: Any) -> Array:
-    return log_gamma(base + count, xp) - log_gamma(base, xp)
+    return xp.gammaln(base + count) - xp.gammaln(base)
 
 
 def normal(value: Array, mean: Array, sd: Array, xp: Any) -> Array:

@@ -1,6 +1,5 @@
 """The one sampler: nutpie's NUTS, run again with stricter settings when a check fails."""
 
-import ctypes
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -38,12 +37,6 @@ class Settings:
         return settings
 
 
-@ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, ctypes.c_uint64, *[ctypes.c_void_p] * 3)
-def _copy_position(size: int, _: int, position: int, destination: int, table: int) -> int:
-    ctypes.memmove(destination, position, 8 * size)
-    return 0
-
-
 def sample(
     density: Density, settings: Settings, seed: int, progress: bool
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
@@ -53,8 +46,7 @@ def sample(
     def start(chain_seed: int) -> np.ndarray:
         return density.start + settings.jitter * np.random.default_rng(chain_seed).uniform(-1, 1, size)
 
-    copy = ctypes.cast(_copy_position, ctypes.c_void_p).value or 0
-    model = compat.nutpie_model(size, density.address, copy, density.table, start)
+    model = compat.nutpie_model(size, density.code.address, density.copy.address, density.table, start)
     with threadpool_limits(1):  # the chains already fill the cores
         running = compat.import_quietly("nutpie").sample(
             model,
