@@ -16,9 +16,11 @@ from scipy.special import logit
 from ...core.equations import NUMPY, Array
 from ...core.errors import InputError
 from ..priors import Distribution, Prior
+from . import likelihoods
 
 Dims = tuple[str, ...]
 Values = dict[str, Array]
+_BEND = 0.8
 
 
 class Bounds(NamedTuple):
@@ -70,20 +72,37 @@ class Graph(ABC):
         return Distribution(family, {k: self.data(f"{name}_{k}", v) for k, v in numbers.items()})
 
     def pooled(
-        self, name: str, dims: Dims, mean: Array, sd: Array, guess: Any, information: Any
+        self, name: str, dims: Dims, mean: Array, sd: Array, guess: Any, information: Any, wall: Any = None
     ) -> Array:
         """Normal(mean, sd) effects, standardised by a rough guess at their posterior.
 
         This is the non-centred form where `information` (1/variance of `guess`) is zero and the
-        centred form where it is large. The guess changes the sampler's path, not the posterior.
+        centred form where it is large. The guess, which may depend on earlier parameters,
+        changes the sampler's path and not the posterior. So does `wall`, a value above which the
+        likelihood may fall steeply, and where the sampler therefore takes smaller steps.
         """
         shape = self.shape(dims)
-        guess = self.data(f"{name}_guess", np.broadcast_to(guess, shape).astype(float))
+        if isinstance(guess, float | int) or (isinstance(guess, np.ndarray) and guess.ndim <= len(dims)):
+            guess = self.data(f"{name}_guess", np.broadcast_to(guess, shape).astype(float))
         weight = self.data(f"{name}_weight", np.broadcast_to(information, shape).astype(float))
         variance = 1 / (1 / sd**2 + weight)
         shift, scale = variance * weight * (guess - mean), self.xp.sqrt(variance)
-        standard = Distribution("Normal", {"mu": -shift / scale, "sigma": sd / scale})
-        return mean + shift + scale * self.variable(name, standard, dims, Bounds(), 0.0)
+        if wall is None:
+            standard = Distribution("Normal", {"mu": -shift / scale, "sigma": sd / scale})
+            return mean + shift + scale * self.variable(name, standard, dims, Bounds(), 0.0)
+        xp, centre = self.xp, mean + shift
+        knee = centre + 1 + xp.softplus(self.data(f"{name}_wall", wall) - centre - 1)
+
+        def bend(free: Array) -> tuple[Values, Array]:
+            beyond = 2 * (centre + scale * free - knee)
+            value = centre + scale * free - _BEND / 2 * xp.softplus(beyond)
+            slope = scale * (1 - _BEND * xp.sigmoid(beyond))
+            return {name: value}, likelihoods.normal(value, mean, sd, xp) + xp.log(slope)
+
+        def draw(graph: PriorGraph) -> Values:
+            return {name: graph.rng.normal(mean, sd, (graph.draws, *shape))}
+
+        return self.joint(name, dims, 0.0, bend, draw)[name]
 
     def joint(
         self,

@@ -32,7 +32,7 @@ class JollySeber(Model):
     """
 
     name = "jolly_seber"
-    settings = Settings(target_accept=0.93)
+    settings = Settings(target_accept=0.98, tune=400, draws=1500)
 
     def __init__(
         self,
@@ -71,27 +71,32 @@ class JollySeber(Model):
         if overdispersed:
             defaults |= {"concentration": lognormal(100, 1.5), "catch_cv": lognormal(0.2, 0.8)}
         super().__init__(defaults, priors)
-        self._guesses = _guesses(self.data)
+        self._guesses = _guesses(self.data, overdispersed)
 
     def define(self, graph: Graph) -> Values:
         xp, size = graph.xp, len(self._unmarked)
         intervals = graph.data("intervals", self.data.intervals)
+        later = graph.data("later", np.triu(np.ones((size - 1, size - 1))))
         log_survival = -xp.softplus(-self._rate(graph, "survival", "release")) * intervals
-        odds = self._rate(graph, "capture_probability", "occasion")
-        capture, log_missed = xp.sigmoid(odds), -xp.softplus(odds)
         recruits = xp.exp(self._rate(graph, "recruits", "release")) * intervals
         first = graph.prior("first_abundance", start=self._guesses["first_abundance"][0])
+        entrants = xp.concatenate([first[..., None], recruits], -1)
 
-        # waiting[i, j]: a fish at large just after i is alive, and still not caught, at j + 1.
-        later = graph.data("later", np.triu(np.ones((size - 1, size - 1))))
-        elapsed = cumulative_from_zero(log_survival + log_missed[..., 1:], xp)
-        arrival = elapsed[..., 1:] - log_missed[..., 1:]
-        waiting = xp.exp((arrival[..., None, :] - elapsed[..., :-1, None]) * later) * later
+        def follow(log_missed: Array) -> tuple[Array, Array]:
+            """The unmarked stock, and the chance that a fish at large just after occasion i is
+            alive, and still not caught, at j + 1."""
+            elapsed = cumulative_from_zero(log_survival + log_missed[..., 1:], xp)
+            arrival = elapsed[..., 1:] - log_missed[..., 1:]
+            waiting = xp.exp((arrival[..., None, :] - elapsed[..., :-1, None]) * later) * later
+            carried = ((entrants * xp.exp(log_missed))[..., :-1, None] * waiting).sum(-2)
+            return xp.concatenate([first[..., None], recruits + carried], -1), waiting
+
+        rough = graph.data("rough_capture", self._guesses["capture_probability"][0])
+        odds = self._capture_odds(graph, rough, follow(xp.log1p(-rough))[0])
+        capture = xp.sigmoid(odds)
+        unmarked, waiting = follow(-xp.softplus(odds))
         seen = waiting * capture[..., None, 1:]
         shares = xp.concatenate([1 - seen.sum(-1)[..., None], seen], -1)
-        entrants = xp.concatenate([first[..., None], recruits], -1)
-        passed_over = (entrants * xp.exp(log_missed))[..., :-1, None]
-        unmarked = xp.concatenate([first[..., None], recruits + (passed_over * waiting).sum(-2)], -1)
 
         state = {"shares": shares, "unmarked": unmarked, "entrants": entrants, "capture": capture}
         state["survival"] = xp.exp(log_survival)
@@ -117,7 +122,21 @@ class JollySeber(Model):
             )
         return state
 
-    def _rate(self, graph: Graph, name: str, dim: str) -> Array:
+    def _capture_odds(self, graph: Graph, rough: Array, unmarked: Array) -> Array:
+        """Large catches pin the product of stock and capture probability, so the sampler moves
+        the second relative to the first."""
+        xp, (guess, from_marks) = graph.xp, self._guesses["capture_probability"]
+        counts = self._unmarked + 0.5
+        from_counts = (1 - guess) ** 2 / (1 / counts + 0.1 * self._overdispersed)
+        information = from_counts + from_marks
+        pull = graph.data("capture_pull", from_counts / information / (1 - guess))
+        shortfall = xp.log(graph.data("rough_counts", counts) / (unmarked * rough))
+        centre = xp.log(rough / (1 - rough)) + pull * shortfall
+        return self._rate(graph, "capture_probability", "occasion", (centre, information))
+
+    def _rate(
+        self, graph: Graph, name: str, dim: str, hint: tuple[Array, Array] | None = None
+    ) -> Array:
         """A rate on each occasion, as log odds (or, for recruits, as a logarithm)."""
         xp, form, (guess, information) = graph.xp, self._forms[name], self._guesses[name]
         is_count = name == "recruits"
@@ -130,9 +149,11 @@ class JollySeber(Model):
             return linked
         if form == "constant":
             return linked[..., None] + graph.data(f"{dim}_zeros", np.zeros(len(guess)))
-        guess = np.log(guess) if is_count else logit(guess)
+        hint = hint or (np.log(guess) if is_count else logit(guess), information)
         sd = graph.prior(f"{name}_sd")[..., None]
-        return graph.pooled(f"{name}_effect", (dim,), linked[..., None], sd, guess, information)
+        stock = (self.data.caught[1:] + 1) / self._guesses["capture_probability"][0][1:]
+        wall = np.log(0.2 * stock / self.data.intervals) if is_count else None
+        return graph.pooled(f"{name}_effect", (dim,), linked[..., None], sd, *hint, wall)
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
         marked, unmarked, recruits = draw_population(self.data, state, rng)
@@ -214,7 +235,7 @@ def _by_occasion(
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def _guesses(data: Captures) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+def _guesses(data: Captures, overdispersed: bool) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """Rough values, with their precision on the link scale, to start and scale the sampler."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", YearclassWarning)
@@ -225,6 +246,8 @@ def _guesses(data: Captures) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         known = np.isfinite(value)
         value = np.where(known, value, np.median(value[known]) if known.any() else fallback)
         precision = (value * (1 - value if high < 1 else 1) / se) ** 2
+        precision = precision**2 / (precision + 4)  # a vague estimate is no guide on a log scale
+        precision = precision / (1 + overdispersed * precision)
         return value, np.where(np.isfinite(precision), np.minimum(precision, data.caught), 0)
 
     capture = rough("capture_probability", 1e-4, 0.95, 0.3)
