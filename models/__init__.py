@@ -1,1 +1,3 @@
 from .tagging import *
+from .cohorts.separable import MultiCohort
+from .cohorts.forecast import forecast

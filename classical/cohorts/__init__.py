@@ -1,0 +1,1 @@
+"""Catch-at-age estimators."""

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...core import Captures, InputError
+from . import NOTES, refuse_too_many
 
-NOTES = ("These data are simulated.",)
-_MOST_FISH = 20_000_000
 _UNMARKED = -1
 
 
@@ -82,11 +81,3 @@ def decaying_release(
     m_array[0, 1:] = np.diff(np.minimum(np.r_[0, np.cumsum(landed(released, m + tag_loss))], released))
     caught = np.r_[released, np.maximum(landed(abundance, m), m_array[0, 1:])]
     return Captures(caught, np.r_[released, np.zeros(lags)], m_array.sum(0), m_array, notes=NOTES)
-
-
-def refuse_too_many(fish: float) -> None:
-    if not fish <= _MOST_FISH:
-        raise InputError(
-            f"Simulating {fish:,.0f} fish one by one is beyond the limit of {_MOST_FISH:,}. "
-            "Give smaller true values, or narrower priors."
-        )

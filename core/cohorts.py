@@ -1,0 +1,169 @@
+"""Catch at age, with whatever effort, biology and surveys go with it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .errors import InputError, listing
+from .limits import within_limit
+
+BY_YEAR_AND_AGE = ("year", "age")
+_GRIDS = (
+    "catch",
+    "catch_sd",
+    "m",
+    "catch_weight",
+    "stock_weight",
+    "maturity",
+    "f_before_spawning",
+    "m_before_spawning",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """An index by year and age, taken when the share `timing` of the year has passed."""
+
+    name: str
+    years: np.ndarray
+    ages: np.ndarray
+    index: np.ndarray
+    timing: float = 0.5
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.timing <= 1:
+            raise InputError(f"The timing of survey {self.name} must be from 0 to 1 of a year.")
+
+
+@dataclass(frozen=True, eq=False)
+class CatchAtAge:
+    """Arrays have a row for each year and a column for each age. NaN is missing; zero is zero.
+
+    `catch_sd` is the known error of each catch, on the log scale. A year class is named by the
+    year in which it has the youngest age.
+    """
+
+    years: np.ndarray
+    ages: np.ndarray
+    catch: np.ndarray
+    plus_group: bool = False
+    effort: np.ndarray | None = None
+    m: np.ndarray | None = None
+    catch_weight: np.ndarray | None = None
+    stock_weight: np.ndarray | None = None
+    maturity: np.ndarray | None = None
+    f_before_spawning: np.ndarray | None = None
+    m_before_spawning: np.ndarray | None = None
+    catch_sd: np.ndarray | None = None
+    surveys: tuple[Survey, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for what, labels in (("years", self.years), ("ages", self.ages)):
+            within_limit(len(labels), what)
+            if len(labels) < 2 or (np.diff(labels) != 1).any():
+                raise InputError(f"Catch at age needs two or more consecutive {what}.")
+        for name in _GRIDS:
+            if (values := getattr(self, name)) is not None:
+                object.__setattr__(self, name, self.spread(values, name))
+        if not (self.catch > 0).any():
+            raise InputError("The table has no catch above zero.")
+        if self.effort is not None:
+            idle = (self.effort <= 0) & (self.catch > 0).any(axis=1)
+            if idle.any():
+                raise InputError(f"There is catch but no effort in {listing(self.years[idle])}.")
+
+    @property
+    def coords(self) -> dict[str, np.ndarray]:
+        classes = np.arange(self.years[0] - len(self.ages) + 1, self.years[-1] + 1)
+        return {"year": self.years, "age": self.ages, "year_class": classes}
+
+    def spread(self, values: ArrayLike, name: str) -> np.ndarray:
+        """One value, one for each age, or a whole table, as a whole table."""
+        shape = (len(self.years), len(self.ages))
+        try:
+            grid = np.broadcast_to(np.asarray(values, float), shape).copy()
+        except ValueError:
+            raise InputError(
+                f"{name} needs one value, one for each of the {shape[1]} ages, or a table of "
+                f"{shape[0]} years by {shape[1]} ages."
+            ) from None
+        highest = 1 if name == "maturity" or name.endswith("spawning") else np.inf
+        bad = (grid < 0) | (grid > highest) | np.isinf(grid)
+        bad |= np.isnan(grid) & (name not in ("catch", "catch_sd", "catch_weight"))
+        for year, age in np.argwhere(bad)[:1]:
+            raise InputError(
+                f"{name} is {grid[year, age]:g} at age {self.ages[age]} in {self.years[year]}. "
+                f"It must be a number from 0{' to 1' if highest == 1 else ' up'}."
+            )
+        return grid
+
+    def natural_mortality(self, m: ArrayLike | None) -> np.ndarray:
+        if m is None and self.m is None:
+            raise InputError("Cohort analysis needs natural mortality. Give it with --m.")
+        return self.spread(self.m if m is None else m, "M")  # type: ignore[arg-type]
+
+    def until(self, last_year: int) -> "CatchAtAge":
+        keep = self.years <= last_year
+        names = [name for name in (*_GRIDS, "effort", "years") if getattr(self, name) is not None]
+        return replace(self, **{name: getattr(self, name)[keep] for name in names})
+
+    def complete(self, method: str) -> "CatchAtAge":
+        """The years up to the last catch, which a method that subtracts catches needs whole."""
+        data = self.until(self.years[~np.isnan(self.catch).all(axis=1)][-1])
+        if (gaps := np.isnan(data.catch).any(axis=1)).any():
+            raise InputError(
+                f"{method} subtracts every catch from the stock, and catches are missing in "
+                f"{listing(data.years[gaps])}. Write 0 where nothing was caught, or use the "
+                "Bayesian model, which treats them as unobserved."
+            )
+        return data
+
+    def spawning_biomass(self, abundance: Any, f: Any, m: Any) -> Any:
+        if self.stock_weight is None or self.maturity is None:
+            return None
+        shares = (self.f_before_spawning, self.m_before_spawning)
+        lost = sum(s * rate for s, rate in zip(shares, (f, m), strict=True) if s is not None)
+        spawners = np.where(self.maturity > 0, abundance * np.exp(-lost) * self.maturity, 0)
+        return (spawners * self.stock_weight).sum(-1)
+
+    def fished_ages(self, chosen: tuple[int, int] | None = None) -> np.ndarray:
+        """The ages of mean F: by default, the most caught age and up to two after it."""
+        peak = self.ages[np.nansum(self.catch, axis=0).argmax()]
+        low, high = chosen or (peak, max(peak, min(peak + 2, self.ages[-2])))
+        if not self.ages[0] <= low <= high <= self.ages[-1]:
+            raise InputError(f"Ages {low} to {high} are not within the table's ages.")
+        return (self.ages >= low) & (self.ages <= high)
+
+    def to_dataset(self) -> xr.Dataset:
+        grids = {n: (BY_YEAR_AND_AGE, getattr(self, n)) for n in _GRIDS if getattr(self, n) is not None}
+        data = xr.Dataset(grids, {"year": self.years, "age": self.ages})
+        if self.effort is not None:
+            data["effort"] = ("year", self.effort)
+        for number, survey in enumerate(self.surveys, start=1):
+            labels = {"year": survey.years, "age": survey.ages}
+            about = {"long_name": survey.name, "timing": survey.timing}
+            data[f"survey_{number}"] = xr.DataArray(survey.index, labels, BY_YEAR_AND_AGE, attrs=about)
+        return data.assign_attrs(plus_group=int(self.plus_group))
+
+
+class CohortIndex:
+    """Moves between tables by (year, age) and by (year class, age)."""
+
+    def __init__(self, years: int, ages: int) -> None:
+        self.age = np.arange(ages)
+        self.cohort = np.arange(years)[:, None] - self.age + ages - 1
+        year = np.arange(years + ages - 1)[:, None] + self.age - ages + 1
+        self.year = np.clip(year, 0, years - 1)
+        self.inside = year == self.year
+
+    def by_cohort(self, table: np.ndarray, outside: float | None = None) -> np.ndarray:
+        """Years beyond the table take `outside`, or else the nearest year's value."""
+        values = table[..., self.year, self.age]
+        return values if outside is None else np.where(self.inside, values, outside)
+
+    def by_year(self, table: np.ndarray) -> np.ndarray:
+        return table[..., self.cohort, self.age]
