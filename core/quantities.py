@@ -24,7 +24,6 @@ QUANTITIES = {
     "linf": Quantity("L∞"),
     "k": Quantity("K"),
     "t0": Quantity("t₀", lower=-inf),
-    "ti": Quantity("age of fastest growth", lower=-inf),
     "k1": Quantity("K₁"),
     "k2": Quantity("K₂"),
     "tm": Quantity("age at the change of K", lower=-inf),

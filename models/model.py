@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
 from math import ceil, prod
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +41,7 @@ class Model(ABC):
     settings = Settings()
     coords: dict[str, Any]
     options: tuple[object, ...] = ()  # every choice that changes the equations
+    labels: Mapping[str, str] = MappingProxyType({})  # tell this posterior from its neighbours
     cautions: tuple[str, ...] = ()
 
     def __init__(self, defaults: Mapping[str, Prior], priors: Priors) -> None:
@@ -135,7 +137,7 @@ class Model(ABC):
         warnings += [check.message for check in model_checks if not check.passed]
         prior = self._prior(rng, _PRIOR_DRAWS)[0]
         groups = {
-            "posterior": posterior,
+            "posterior": posterior.assign_coords(self.labels),
             "sample_stats": draws_dataset({k: ((), v.ravel()) for k, v in stats.items()}, {}, CHAINS),
             "posterior_predictive": predicted,
             "observed_data": self.observed(),

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from contextlib import suppress
 from math import ceil
 
 import numpy as np
@@ -16,6 +16,10 @@ from .stock import stock_estimates
 
 _MOST_ITERATIONS = 50_000
 _quiet = np.errstate(divide="ignore", invalid="ignore")
+
+
+class _StockTooSmall(InputError):
+    pass
 
 
 class _Projection:
@@ -41,7 +45,7 @@ class _Projection:
         stock = recruits[:, None] * self.surviving - self.removed
         if (short := self.seen & (stock < self.catch)).any():
             c, a = np.argwhere(short)[0]
-            raise InputError(
+            raise _StockTooSmall(
                 f"After {iteration} iterations the stock at age {self.data.ages[a]} in "
                 f"{self.data.years[self.index.year[c, a]]} is {stock[c, a]:,.0f}, below its catch "
                 f"of {self.catch[c, a]:,.0f}. Try a larger --start (at least "
@@ -66,10 +70,11 @@ def multi_cohort(
     """Fit catch = catchability × effort × stock by Wang & Tanaka's iteration.
 
     Matches their Tables 14 to 22. Every year class begins at `start` (default: the smallest
-    possible), which sets the absolute scale. Zero catches count as missing. Without effort, a
+    possible, doubled until the iteration runs), which sets the absolute scale.
+    Zero catches count as missing. Without effort, a
     relative effort with mean 1 is estimated too. `ssn_history` and `ssc_history` hold each step.
     """
-    return _iterate("multi_cohort", _Projection(data, m), start, use_effort, f_ages)
+    return _run("multi_cohort", _Projection(data, m), start, use_effort, f_ages)
 
 
 def tanaka(
@@ -81,7 +86,7 @@ def tanaka(
     f_ages: tuple[int, int] | None = None,
 ) -> xr.Dataset:
     """As `multi_cohort`, but each step solves exactly for the recruits. No table prints it."""
-    return _iterate("tanaka", _Projection(data, m), start, use_effort, f_ages)
+    return _run("tanaka", _Projection(data, m), start, use_effort, f_ages)
 
 
 def multi_cohort_profile(
@@ -111,8 +116,7 @@ def multi_cohort_profile(
     )
 
 
-@_quiet
-def _iterate(
+def _run(
     method: str,
     stock: _Projection,
     start: float | None,
@@ -120,12 +124,26 @@ def _iterate(
     f_ages: tuple[int, int] | None,
 ) -> xr.Dataset:
     require_positive(start=start)
+    starts = [start] if start else [stock.smallest_start() * 2**n for n in range(8)]
+    for attempt in starts[:-1]:
+        with suppress(_StockTooSmall):
+            return _iterate(method, stock, attempt, use_effort, f_ages)
+    return _iterate(method, stock, starts[-1], use_effort, f_ages)
+
+
+@_quiet
+def _iterate(
+    method: str,
+    stock: _Projection,
+    start: float,
+    use_effort: bool,
+    f_ages: tuple[int, int] | None,
+) -> xr.Dataset:
     data, index, catch, seen = stock.data, stock.index, stock.catch, stock.seen
     known = data.effort is not None and use_effort
     effort = data.effort if data.effort is not None and known else np.ones(len(data.years))
     if np.isnan(effort).any():
         raise InputError(f"Effort is missing in {data.years[np.isnan(effort)][0]}.")
-    start = start or stock.smallest_start()
     recruits = np.where(seen.any(axis=1), float(start), 0)
     q = np.full(len(data.ages), 0.1 / effort.mean())
     year, history = index.year.ravel(), []
@@ -161,8 +179,7 @@ def _iterate(
     if data.plus_group:
         abundance[:, -1] = np.nan
     harvest = q * np.where(effort > 0, effort, np.nan)[:, None]
-    table = data if known else replace(data, effort=None)
-    result = stock_estimates(method, table, stock.m, recruits, abundance, -np.log1p(-harvest), f_ages, harvest)
+    result = stock_estimates(method, data, stock.m, recruits, abundance, -np.log1p(-harvest), f_ages, harvest)
     result.add("catchability", q, ("age",), undefined="no catch of this age was used")
     result.add("ssc", history[-1][1])
     result.detail("effort", effort, ("year",))

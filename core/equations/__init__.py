@@ -35,7 +35,6 @@ NUMPY = SimpleNamespace(
     softplus=lambda x: np.logaddexp(0, x),
     sqrt=np.sqrt,
     where=np.where,
-    zeros_like=np.zeros_like,
 )
 
 
