@@ -9,3 +9,5 @@ from .growth import Increments, LengthAtAge
 from .mortality import AgeCounts, Schedule
 from .readers.growth import read_increments, read_length_at_age
 from .readers.mortality import read_age_counts, read_schedule
+from .lengths import LengthFrequency
+from .readers.lengths import read_landings, read_length_frequency

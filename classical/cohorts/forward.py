@@ -85,7 +85,8 @@ def tanaka(
     use_effort: bool = True,
     f_ages: tuple[int, int] | None = None,
 ) -> xr.Dataset:
-    """As `multi_cohort`, but each step solves exactly for the recruits. No table prints it."""
+    """As `multi_cohort`, but each step solves exactly for the recruits, keeping every stock
+    at or above its catch. It takes many more steps, and no table prints its results."""
     return _run("tanaka", _Projection(data, m), start, use_effort, f_ages)
 
 
@@ -163,6 +164,7 @@ def _iterate(
             rate = seen * q * effort[index.year]
             slope, target = rate * stock.surviving, catch + rate * stock.removed
             updated = ratio((slope * target).sum(1), (slope * slope).sum(1))
+            updated = np.maximum(updated, stock.as_recruits.sum(axis=1) * (1 + 1e-12))
             fitted = updated[:, None] * slope - rate * stock.removed
         else:
             step = ratio((catch * fitted).sum(1), (fitted * fitted).sum(1))
@@ -186,8 +188,13 @@ def _iterate(
     result.coords["iteration"] = np.arange(1, len(history) + 1)
     for name, values in zip(("ssn_history", "ssc_history"), np.transpose(history), strict=True):
         result.detail(name, values, ("iteration",))
+    rests_on = (
+        "keeping each stock just above its catch, or on its starting value where that does not bind"
+        if method == "tanaka"
+        else f"its starting value, {start:,.0f} recruits"
+    )
     result.warn(
-        f"The absolute scale of {method} depends on its starting value, {start:,.0f} recruits. "
+        f"The absolute scale of {method} depends on {rests_on}. "
         "Trust its relative recruits, and not its numbers of fish."
     )
     if len(history) == _MOST_ITERATIONS:

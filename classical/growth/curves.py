@@ -62,7 +62,9 @@ def fit_curve(data: LengthAtAge | Source, curve: str) -> xr.Dataset:
     if curve == "biphasic":
         oldest = fish.age.max()
         means = [f.p["k2"] + (f.p["k1"] - f.p["k2"]) * f.p["tm"] / oldest for f in fits]
-        result.add("mean_k", means if fish.labels else means[0], ("group",) * bool(fish.labels))
+        doubts = [f.doubts.get("k1") or f.doubts.get("k2", "") for f in fits]
+        row = slice(None) if fish.labels else 0
+        result.add("mean_k", means[row], ("group",) * bool(fish.labels), doubt=doubts[row])
     return result.dataset()
 
 
@@ -160,7 +162,7 @@ def _doubts(p: Parameters, se: Parameters, unbounded: bool) -> tuple[dict[str, s
             "No asymptote is in sight: the largest fish are still growing almost as fast as the "
             "smallest, so these data do not determine L∞ or K. Add older fish, or a prior on L∞."
         )
-        return dict.fromkeys(["linf", *rates], NO_ASYMPTOTE), [caution]
+        return dict.fromkeys(p, NO_ASYMPTOTE), [caution]
     vague = [name for name in rates if not se[name] < p[name]]
     vague += ["t0"] * ("t0" in p and rates[0] in vague) + ["tm"] * ("tm" in p and bool(vague))
     caution = f"These data do not determine {', '.join(vague)}: the errors exceed the estimates."

@@ -1,0 +1,1 @@
+"""From length frequencies to ages."""

@@ -14,6 +14,7 @@ from .lowering import lower
 from .tape import Operand, Slots, Tape
 
 _CALL = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
+_GRAPHS_KEPT = 50
 _graphs: dict[str, tuple[Any, dict[str, Any], list[Any]]] = {}
 _lock = threading.Lock()  # PyMC keeps the model under construction in a global
 
@@ -34,6 +35,8 @@ class Density:
             self.copy = cache.compiled(evaluator.copy, evaluator.COPY_SIGNATURE)
             key = repr((kind, layout.structure))
             if key not in _graphs:
+                if len(_graphs) >= _GRAPHS_KEPT:
+                    del _graphs[next(iter(_graphs))]
                 _graphs[key] = compat.log_density_graph(build(), list(layout.starts))
             # Held here for as long as the table points at them.
             *self._arrays, workspace = _record(layout, *_graphs[key])

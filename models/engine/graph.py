@@ -199,10 +199,7 @@ class LayoutGraph(DrawsGraph):
     def variable(
         self, name: str, distribution: Distribution, dims: Dims, bounds: Bounds, start: Any
     ) -> Array:
-        self.structure.append([edge if edge in (0, 1, inf, -inf) else "data" for edge in bounds])
-        for side, edge in bounds._asdict().items():
-            if isfinite(edge):
-                self.data(f"{name}_{side}_bound", float(edge))
+        self.structure.append(bounds)
         if name in self.priors:  # start where both the data and the prior allow
             low, high = distribution.scipy("cdf", np.array(bounds))
             near, middle, far = distribution.scipy(

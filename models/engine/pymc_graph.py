@@ -41,7 +41,7 @@ class PyMCGraph(Graph):
             name,
             **distribution.parameters,
             dims=dims or None,
-            default_transform=self._transform(name, bounds),
+            default_transform=self._transform(bounds),
         )
 
     def coordinates(self, name: str, dims: Dims, start: Any) -> Array:
@@ -50,13 +50,9 @@ class PyMCGraph(Graph):
     def add(self, name: str, term: Callable[[], Array]) -> None:
         pm.Potential(name, term().sum())
 
-    def _transform(self, name: str, bounds: Bounds) -> Any:
+    def _transform(self, bounds: Bounds) -> Any:
         transforms = pm.distributions.transforms
         simple = {(-inf, inf): None, (0, inf): transforms.log, (0, 1): transforms.logodds}
         if bounds in simple:
             return simple[bounds]
-        edges = [
-            self.data(f"{name}_{side}_bound", float(edge)) if isfinite(edge) else None
-            for side, edge in bounds._asdict().items()
-        ]
-        return transforms.Interval(bounds_fn=lambda *_: edges)
+        return transforms.Interval(*(float(edge) if isfinite(edge) else None for edge in bounds))

@@ -19,6 +19,8 @@ def to_parameters(
 ) -> tuple[Values, Array]:
     """The curve's parameters, and the log Jacobian. `phases` holds any `k_ratio` and `tm`."""
     level, shape, k = free[0], free[1], xp.exp(free[2])
+    if phases:  # the third coordinate is then the mean K between the two ages
+        k = k / _mean_multiple(phases["k_ratio"], phases["tm"], young, old, xp)
     p = {"k1": k, "k2": k * phases["k_ratio"], "tm": phases["tm"]} if phases else {"k": k}
     elapsed = decay(old, p | {"t0": young}, xp)
     if curve == "logistic":
@@ -34,6 +36,8 @@ def to_parameters(
 
 def to_coordinates(curve: str, p: Mapping[str, Array], young: Array, old: Array, xp: Any) -> Triple:
     log_k, log_linf = xp.log(p["k1" if "tm" in p else "k"]), xp.log(p["linf"])
+    if "tm" in p:
+        log_k = log_k + xp.log(_mean_multiple(p["k2"] / p["k1"], p["tm"], young, old, xp))
     early, late = decay(young, p, xp), decay(old, p, xp)
     if curve == "logistic":
         return log_linf - xp.softplus(-late), -early, log_k
@@ -41,3 +45,7 @@ def to_coordinates(curve: str, p: Mapping[str, Array], young: Array, old: Array,
     if curve == "gompertz":
         return log_linf - xp.exp(-early), gain, log_k
     return xp.log(mean_length(curve, young, p, xp)), log_linf + gain, log_k
+
+
+def _mean_multiple(ratio: Array, tm: Array, young: Array, old: Array, xp: Any) -> Array:
+    return 1 + (ratio - 1) * xp.maximum(old - tm, 0) / (old - young)

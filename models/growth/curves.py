@@ -38,7 +38,7 @@ class Growth(Model):
     """
 
     name = "growth"
-    settings = Settings(low_rank=True, target_accept=0.9, tune=400, jitter=0.1)
+    settings = Settings(low_rank=True, target_accept=0.95, tune=400, jitter=0.1)
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class Growth(Model):
         self._unbounded = all(low <= 0 and high == inf for low, high in supports) and supports[2][0] == -inf
         self.options = (curve, error, groups, self._unbounded)
         if curve == "biphasic":
-            self.settings = Settings(target_accept=0.95, tune=500, draws=1500, jitter=0.1)
+            self.settings = Settings(target_accept=0.95, tune=500, draws=2000, jitter=0.1)
 
     def _survey_the_data(self) -> None:
         """The reference ages, a starting curve, and what least squares could not determine."""
