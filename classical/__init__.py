@@ -1,11 +1,52 @@
-from .tagging import *
+"""Deterministic estimators that reproduce the literature. Each returns a labelled Dataset."""
+
 from .cohorts.backward import single_cohort, vpa
 from .cohorts.forward import multi_cohort, multi_cohort_profile, smallest_start, tanaka
 from .cohorts.stock import age_composition, catch_per_effort
 from .growth.curves import biphasic, fabens, gompertz, growth_group_test, logistic, von_bertalanffy
-from .growth.size import growth_time, inoko, length_weight
 from .growth.per_recruit import yield_by_age, yield_per_recruit
-from .mortality import catch_curve, chapman_robson, cohort_ratio, natural_mortality
+from .growth.size import growth_time, inoko, length_weight
 from .lengths.keys import age_length_key
 from .lengths.mixture import length_mixture, mixture_components
 from .lengths.wang_tanaka import wang_tanaka
+from .mortality import catch_curve, chapman_robson, cohort_ratio, natural_mortality
+from .tagging.closed import chapman, petersen, schnabel, schumacher_eschmeyer
+from .tagging.decay import beverton_holt, nose
+from .tagging.open import jolly_seber
+
+__all__ = [
+    "age_composition",
+    "age_length_key",
+    "beverton_holt",
+    "biphasic",
+    "catch_curve",
+    "catch_per_effort",
+    "chapman",
+    "chapman_robson",
+    "cohort_ratio",
+    "fabens",
+    "gompertz",
+    "growth_group_test",
+    "growth_time",
+    "inoko",
+    "jolly_seber",
+    "length_mixture",
+    "length_weight",
+    "logistic",
+    "mixture_components",
+    "multi_cohort",
+    "multi_cohort_profile",
+    "natural_mortality",
+    "nose",
+    "petersen",
+    "schnabel",
+    "schumacher_eschmeyer",
+    "single_cohort",
+    "smallest_start",
+    "tanaka",
+    "von_bertalanffy",
+    "vpa",
+    "wang_tanaka",
+    "yield_by_age",
+    "yield_per_recruit",
+]

@@ -45,7 +45,11 @@ def catch_curve(
 
 @_quiet
 def chapman_robson(
-    data: AgeCounts | Source, *, ages: Ages = None, correction: str = "smith", m: float | None = None
+    data: AgeCounts | Source,
+    *,
+    ages: Ages = None,
+    correction: str = "smith",
+    m: float | None = None,
 ) -> xr.Dataset:
     """Survival from the mean age of the catch. Matches FSA's `chapmanRobson`.
 
@@ -85,7 +89,9 @@ def chapman_robson(
 
 
 @_quiet
-def cohort_ratio(data: AgeCounts | Source, *, ages: Ages = None, m: float | None = None) -> xr.Dataset:
+def cohort_ratio(
+    data: AgeCounts | Source, *, ages: Ages = None, m: float | None = None
+) -> xr.Dataset:
     """S = (C₁ + … + Cₜ)/(C₀ + … + Cₜ₋₁), for one cohort through time. A plus group is left out."""
     limb = _unbroken(data, ages, "The cohort ratio")
     catch = limb.catch[: len(limb.catch) - limb.plus_group]
@@ -104,7 +110,13 @@ def natural_mortality(
     require_positive(max_age=max_age, k=k, linf_cm=linf_cm, temperature=temperature)
     found: dict[str, float] = {}
     if max_age:
-        inverse = {"tauchi_tanaka": 2.5, "akamine": 3, "hewitt_hoenig": 4.22, "then_max_age": 5.109, "hamel_cope": 5.4}
+        inverse = {
+            "tauchi_tanaka": 2.5,
+            "akamine": 3,
+            "hewitt_hoenig": 4.22,
+            "then_max_age": 5.109,
+            "hamel_cope": 5.4,
+        }
         found |= {name: factor / max_age for name, factor in inverse.items()}
         found |= {
             "hoenig": np.exp(1.44) * max_age**-0.982,
@@ -143,7 +155,9 @@ def _report(
     low, high = interval
     result.add("z", z, se=se, interval=interval, undefined="no fish is beyond the first age")
     if "survival" not in result.variables:
-        result.add("survival", np.exp(-z), se=np.exp(-z) * se, interval=(np.exp(-high), np.exp(-low)))
+        result.add(
+            "survival", np.exp(-z), se=np.exp(-z) * se, interval=(np.exp(-high), np.exp(-low))
+        )
     if m is not None:
         result.add("f", z - m, se=se, interval=(low - m, high - m))
         if z < m:

@@ -76,6 +76,25 @@ class CatchAtAge:
             if idle.any():
                 raise InputError(f"There is catch but no effort in {listing(self.years[idle])}.")
 
+    @classmethod
+    def from_lengths(cls, catch: xr.DataArray, *, plus_group: int | None = None) -> "CatchAtAge":
+        """The `catch` by year and age from a length analysis, with ages from `plus_group` summed.
+
+        Posterior draws become their median, and a `catch_sd` that the cohort model adds to its own.
+        """
+        if plus_group is not None:
+            older = catch.sel(age=slice(plus_group, None)).sum("age").expand_dims(age=[plus_group])
+            catch = xr.concat([catch.sel(age=slice(None, plus_group - 1)), older], "age")
+        years = np.arange(int(catch["year"].min()), int(catch["year"].max()) + 1)
+        catch = catch.reindex(year=years).transpose(..., *BY_YEAR_AND_AGE)
+        draws = catch.values.reshape(-1, *catch.shape[-2:])
+        sd = np.log(np.where(draws > 0, draws, np.nan)).std(axis=0) if len(draws) > 1 else None
+        notes = ("The catch at age was estimated from lengths.",)
+        middle = np.median(draws, axis=0)
+        return cls(
+            years, catch["age"].values, middle, plus_group is not None, catch_sd=sd, notes=notes
+        )
+
     @property
     def coords(self) -> dict[str, np.ndarray]:
         classes = np.arange(self.years[0] - len(self.ages) + 1, self.years[-1] + 1)
@@ -139,14 +158,18 @@ class CatchAtAge:
         return (self.ages >= low) & (self.ages <= high)
 
     def to_dataset(self) -> xr.Dataset:
-        grids = {n: (BY_YEAR_AND_AGE, getattr(self, n)) for n in _GRIDS if getattr(self, n) is not None}
+        grids = {
+            n: (BY_YEAR_AND_AGE, getattr(self, n)) for n in _GRIDS if getattr(self, n) is not None
+        }
         data = xr.Dataset(grids, {"year": self.years, "age": self.ages})
         if self.effort is not None:
             data["effort"] = ("year", self.effort)
         for number, survey in enumerate(self.surveys, start=1):
             labels = {"year": survey.years, "age": survey.ages}
             about = {"long_name": survey.name, "timing": survey.timing}
-            data[f"survey_{number}"] = xr.DataArray(survey.index, labels, BY_YEAR_AND_AGE, attrs=about)
+            data[f"survey_{number}"] = xr.DataArray(
+                survey.index, labels, BY_YEAR_AND_AGE, attrs=about
+            )
         return data.assign_attrs(plus_group=int(self.plus_group))
 
 

@@ -33,4 +33,6 @@ def yellowfin_tags() -> Increments:
 
 def published(name: str) -> pd.DataFrame:
     """A printed table, such as 'kato_yamada_table6_closed'."""
-    return pd.read_csv(FOLDER / f"{choose(name, sorted(p.stem for p in FOLDER.glob('*.csv')), 'table')}.csv")
+    return pd.read_csv(
+        FOLDER / f"{choose(name, sorted(p.stem for p in FOLDER.glob('*.csv')), 'table')}.csv"
+    )

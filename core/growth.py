@@ -85,7 +85,9 @@ class LengthAtAge:
 
     def to_dataset(self) -> xr.Dataset:
         names = ("age", "length", "count", "sd")
-        data = xr.Dataset({n: ("row", getattr(self, n)) for n in names if getattr(self, n) is not None})
+        data = xr.Dataset(
+            {n: ("row", getattr(self, n)) for n in names if getattr(self, n) is not None}
+        )
         if self.labels:
             data = data.assign(group_number=("row", self.codes)).assign_coords(group=self.labels)
         return data.assign_attrs(unit=self.unit, means=int(self.means))

@@ -47,7 +47,11 @@ class LengthFrequency:
     def closed_edges(self) -> np.ndarray:
         """The edges, with an open class as wide as its neighbour."""
         e = self.edges
-        return np.clip(e, 2 * e[1] - e[2] if np.isinf(e[0]) else e[0], 2 * e[-2] - e[-3] if np.isinf(e[-1]) else e[-1])
+        return np.clip(
+            e,
+            2 * e[1] - e[2] if np.isinf(e[0]) else e[0],
+            2 * e[-2] - e[-3] if np.isinf(e[-1]) else e[-1],
+        )
 
     @property
     def mids(self) -> np.ndarray:
@@ -79,7 +83,11 @@ class LengthFrequency:
             return self, []
         if not keep.any():
             raise InputError(f"No sample has {fish:g} fish or more.")
-        parts = {n: getattr(self, n)[keep] for n in ("counts", "times", "aged") if getattr(self, n) is not None}
+        parts = {
+            n: getattr(self, n)[keep]
+            for n in ("counts", "times", "aged")
+            if getattr(self, n) is not None
+        }
         samples = np.array(self.samples)
         why = "no fish" if not self.fish[~keep].any() else f"fewer than {fish:g} fish"
         caution = f"Left out sample {listing(samples[~keep])}, with {why}."
@@ -111,7 +119,9 @@ class LengthFrequency:
 
     def to_dataset(self) -> xr.Dataset:
         coords = {"sample": list(self.samples), "length": self.mids}
-        data = xr.Dataset({"count": (("sample", "length"), self.counts)}, coords, {"unit": self.unit})
+        data = xr.Dataset(
+            {"count": (("sample", "length"), self.counts)}, coords, {"unit": self.unit}
+        )
         data = data.assign(lower=("length", self.edges[:-1]), upper=("length", self.edges[1:]))
         if self.times is not None:
             data["time"] = ("sample", self.times)
@@ -124,14 +134,20 @@ class LengthFrequency:
 def by_year_of_life(proportion: np.ndarray, ages: np.ndarray) -> np.ndarray:
     """Sum cohorts' proportions by (sample, year of life), the first year being up to age 1."""
     year = np.ceil(ages - 0.02).clip(1).astype(int)
-    return np.einsum("...sk,ska->...sa", proportion, year[..., None] == np.arange(1, year.max() + 1))
+    return np.einsum(
+        "...sk,ska->...sa", proportion, year[..., None] == np.arange(1, year.max() + 1)
+    )
 
 
 class Raising:
     """Raises samples to the landed weight, as numbers by year and by age at the year's start."""
 
     def __init__(
-        self, data: LengthFrequency, ages: np.ndarray, landings: Landings, weight: tuple[float, float] | None
+        self,
+        data: LengthFrequency,
+        ages: np.ndarray,
+        landings: Landings,
+        weight: tuple[float, float] | None,
     ) -> None:
         if data.times is None or weight is None:
             raise InputError("Raising to the landings needs dated samples and --weight A,B.")
@@ -144,7 +160,11 @@ class Raising:
         self.coords = {"year": np.array(years), "age": np.arange(age.min(), age.max() + 1)}
         self._in_age = age[..., None] == self.coords["age"]
         self._in_year = (np.array(years)[:, None] == year) * data.fish
-        sampled = (np.array(years)[:, None] == year) @ data.counts @ (weight[0] * np.abs(data.mids) ** weight[1])
+        sampled = (
+            (np.array(years)[:, None] == year)
+            @ data.counts
+            @ (weight[0] * np.abs(data.mids) ** weight[1])
+        )
         self._factor = np.array([landings[int(y)] for y in years]) / sampled
 
     def catch(self, proportion: np.ndarray) -> np.ndarray:

@@ -35,10 +35,14 @@ class AgeCounts:
                 f"Mortality needs catches at two or more fully selected ages, and ages {low} to "
                 f"{high} do not have them. Choose the ages with --ages."
             )
-        return AgeCounts(self.ages[keep], self.catch[keep], self.plus_group and bool(keep[-1]), self.notes)
+        return AgeCounts(
+            self.ages[keep], self.catch[keep], self.plus_group and bool(keep[-1]), self.notes
+        )
 
     def to_dataset(self) -> xr.Dataset:
-        return xr.Dataset({"catch": ("age", self.catch)}, {"age": self.ages}, {"plus_group": int(self.plus_group)})
+        return xr.Dataset(
+            {"catch": ("age", self.catch)}, {"age": self.ages}, {"plus_group": int(self.plus_group)}
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,32 @@
-from .tagging import *
-from .cohorts.separable import MultiCohort
+"""Bayesian models of the same quantities, under the same names, as the classical estimators."""
+
 from .cohorts.forecast import forecast
+from .cohorts.separable import MultiCohort
+from .growth.consequences import compare_curves, large_fish, stack, yield_by_age, yield_per_recruit
 from .growth.curves import Growth
 from .growth.increments import Fabens
-from .growth.consequences import compare_curves, large_fish, stack, yield_by_age, yield_per_recruit
+from .lengths.mixture import LengthMixture
 from .mortality import CatchCurve, natural_mortality_prior
 from .priors import Prior
-from .lengths.mixture import LengthMixture
+from .tagging.closed import ClosedPopulation
+from .tagging.decay import TagDecay
+from .tagging.open import JollySeber
+
+__all__ = [
+    "CatchCurve",
+    "ClosedPopulation",
+    "Fabens",
+    "Growth",
+    "JollySeber",
+    "LengthMixture",
+    "MultiCohort",
+    "Prior",
+    "TagDecay",
+    "compare_curves",
+    "forecast",
+    "large_fish",
+    "natural_mortality_prior",
+    "stack",
+    "yield_by_age",
+    "yield_per_recruit",
+]

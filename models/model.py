@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from math import ceil, prod
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
@@ -43,6 +43,13 @@ class Model(ABC):
     options: tuple[object, ...] = ()  # every choice that changes the equations
     labels: Mapping[str, str] = MappingProxyType({})  # tell this posterior from its neighbours
     cautions: tuple[str, ...] = ()
+
+    _arguments: dict[str, Any]
+
+    def __new__(cls, data: Any = None, **arguments: Any) -> Self:
+        model = super().__new__(cls)
+        model._arguments = arguments
+        return model
 
     def __init__(self, defaults: Mapping[str, Prior], priors: Priors) -> None:
         given = {choose(name, defaults, "prior"): Prior(p) for name, p in (priors or {}).items()}
@@ -85,6 +92,13 @@ class Model(ABC):
 
     def pointwise(self, graph: DrawsGraph, state: Values) -> Labelled:
         return {name: (dims, term()) for name, (dims, term) in graph.likelihoods.items()}
+
+    def with_data(self, data: Any, *, same_priors: bool = False) -> Self:
+        """The same model of other data. Default priors follow the data, unless `same_priors`."""
+        constructor: Any = type(self)
+        return constructor(
+            data, **self._arguments | ({"priors": self.priors} if same_priors else {})
+        )
 
     def build(self) -> Any:
         """The model as a plain `pm.Model`, to inspect or extend."""
@@ -138,7 +152,9 @@ class Model(ABC):
         prior = self._prior(rng, _PRIOR_DRAWS)[0]
         groups = {
             "posterior": posterior.assign_coords(self.labels),
-            "sample_stats": draws_dataset({k: ((), v.ravel()) for k, v in stats.items()}, {}, CHAINS),
+            "sample_stats": draws_dataset(
+                {k: ((), v.ravel()) for k, v in stats.items()}, {}, CHAINS
+            ),
             "posterior_predictive": predicted,
             "observed_data": self.observed(),
             "prior": prior,
@@ -196,7 +212,9 @@ class Model(ABC):
     def _reported(self, graph: Graph, state: Values, rng: np.random.Generator) -> Labelled:
         quantities = self.quantities(state, rng)
         parameters = {
-            f"{name}_typical" if quantities.get(name, labelled)[0] != labelled[0] else name: labelled
+            f"{name}_typical"
+            if quantities.get(name, labelled)[0] != labelled[0]
+            else name: labelled
             for name, labelled in graph.parameters.items()
         }
         return parameters | quantities
@@ -209,7 +227,9 @@ class Model(ABC):
         """Work through the draws in blocks, so that memory does not grow with the table."""
         rows = positions.reshape(-1, positions.shape[-1])
         parts = []
-        for block in np.array_split(rows, min(ceil(len(rows) * self._cells() / _VALUES_AT_ONCE), len(rows))):
+        for block in np.array_split(
+            rows, min(ceil(len(rows) * self._cells() / _VALUES_AT_ONCE), len(rows))
+        ):
             graph = DrawsGraph(self.priors, self.coords, block)
             parts.append(compute(graph, self.define(graph)))
         joined = {

@@ -61,12 +61,23 @@ class CatchCurve(Model):
         tail = graph.data("tail", (limb.ages == limb.ages[-1]) & limb.plus_group)
         mean = first * xp.exp(-z * graph.data("steps", limb.ages - float(limb.ages[0])))
         mean = mean / (1 - tail * xp.exp(-z))
-        used, catch = graph.data("used", self._used), graph.data("catches", np.where(self._used, limb.catch, 1))
+        used, catch = (
+            graph.data("used", self._used),
+            graph.data("catches", np.where(self._used, limb.catch, 1)),
+        )
         if self._counts:
-            graph.observe("catch", ("age",), lambda: used * likelihoods.negative_binomial(catch, mean, cv**-2, xp))
+            graph.observe(
+                "catch",
+                ("age",),
+                lambda: used * likelihoods.negative_binomial(catch, mean, cv**-2, xp),
+            )
         else:
             sd = xp.sqrt(xp.log1p(cv**2))
-            graph.observe("catch", ("age",), lambda: used * likelihoods.normal(xp.log(catch), xp.log(mean), sd, xp))
+            graph.observe(
+                "catch",
+                ("age",),
+                lambda: used * likelihoods.normal(xp.log(catch), xp.log(mean), sd, xp),
+            )
         return {"z": z[..., 0], "first": first[..., 0], "cv": cv, "mean": mean}
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:

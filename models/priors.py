@@ -24,7 +24,9 @@ _FAMILIES = {
     "Exponential": _Family(("lam",), stats.expon, lambda lam: (0, 1 / lam)),
     "Gamma": _Family(("alpha", "beta"), stats.gamma, lambda alpha, beta: (alpha, 0, 1 / beta)),
     "Beta": _Family(("alpha", "beta"), stats.beta, lambda alpha, beta: (alpha, beta)),
-    "Uniform": _Family(("lower", "upper"), stats.uniform, lambda lower, upper: (lower, upper - lower)),
+    "Uniform": _Family(
+        ("lower", "upper"), stats.uniform, lambda lower, upper: (lower, upper - lower)
+    ),
     "StudentT": _Family(("nu", "mu", "sigma"), stats.t, lambda nu, mu, sigma: (nu, mu, sigma)),
 }
 _LARGEST_LOG = 60
@@ -81,14 +83,19 @@ def normal(mu: float, sigma: float) -> Prior:
 
 
 def _parse(text: str) -> Distribution:
-    found = re.fullmatch(r"\s*([A-Za-z_]+)\s*\(([^()]*)\)\s*", text) if isinstance(text, str) else None
+    found = (
+        re.fullmatch(r"\s*([A-Za-z_]+)\s*\(([^()]*)\)\s*", text) if isinstance(text, str) else None
+    )
     if not found:
         raise InputError(f"{text!r} is not a prior. Write it like Normal(400, 50).")
     spelt = {name.lower(): name for name in _FAMILIES}
     family = spelt.get(found[1].lower().replace("_", "")) or choose(found[1], _FAMILIES, "prior")
     names = _FAMILIES[family].names
     parts = [part.rpartition("=") for part in found[2].split(",")]
-    given = {name.strip() or by_place: number for (name, _, number), by_place in zip(parts, names, strict=False)}
+    given = {
+        name.strip() or by_place: number
+        for (name, _, number), by_place in zip(parts, names, strict=False)
+    }
     try:
         values = {name: float(number) for name, number in given.items()}
     except ValueError:

@@ -55,13 +55,19 @@ def single_cohort(
         if scale_by_effort and table.effort is not None:
             f[c, end] *= table.effort[index.year[c, end]] / table.effort[0]
         rates = f[c, end], loss[c, end]
-        share = rates[0] / sum(rates) if terminal == "plus_group" else caught_share(*rates, terminal)
+        share = (
+            rates[0] / sum(rates) if terminal == "plus_group" else caught_share(*rates, terminal)
+        )
         abundance[c, end] = catch[c, end] / share
         for a in range(end - 1, -1, -1):
-            f[c, a] = _f_before(catch[c, a : a + 1], loss[c, a : a + 1], abundance[c, a + 1], equation)
+            f[c, a] = _f_before(
+                catch[c, a : a + 1], loss[c, a : a + 1], abundance[c, a + 1], equation
+            )
             abundance[c, a] = abundance[c, a + 1] * np.exp(f[c, a] + loss[c, a])
     by_year = index.by_year(abundance), index.by_year(f)
-    return stock_estimates("single_cohort", table, natural, abundance[:, 0], *by_year, f_ages).dataset()
+    return stock_estimates(
+        "single_cohort", table, natural, abundance[:, 0], *by_year, f_ages
+    ).dataset()
 
 
 @_quiet

@@ -181,7 +181,9 @@ def _iterate(
     if data.plus_group:
         abundance[:, -1] = np.nan
     harvest = q * np.where(effort > 0, effort, np.nan)[:, None]
-    result = stock_estimates(method, data, stock.m, recruits, abundance, -np.log1p(-harvest), f_ages, harvest)
+    result = stock_estimates(
+        method, data, stock.m, recruits, abundance, -np.log1p(-harvest), f_ages, harvest
+    )
     result.add("catchability", q, ("age",), undefined="no catch of this age was used")
     result.add("ssc", history[-1][1])
     result.detail("effort", effort, ("year",))

@@ -82,10 +82,14 @@ def fabens(data: Increments | Source) -> xr.Dataset:
         return (s * (gain + s * start)).sum(-1, keepdims=True) / (s * s).sum(-1, keepdims=True)
 
     box = np.log([[SLOWEST, FASTEST]]) - np.log(years.max())
-    x = search(lambda x: (linf(x) - start) * share(x), gain, np.ones(len(gain)), box, [80], False)[1]
+    x = search(lambda x: (linf(x) - start) * share(x), gain, np.ones(len(gain)), box, [80], False)[
+        1
+    ]
     p = {"linf": float(linf(x)[0]), "k": float(np.exp(x[0]))}
     rss = float(((gain - increment(start, years, **p)) ** 2).sum())
-    se = _standard_errors(lambda q: increment(start, years, **q), p, np.ones(len(gain)), rss, len(gain))
+    se = _standard_errors(
+        lambda q: increment(start, years, **q), p, np.ones(len(gain)), rss, len(gain)
+    )
     unbounded = tags.length_recapture.max() < 0.5 * p["linf"] or not se["linf"] < 0.5 * p["linf"]
     result = _estimates("fabens", [_Fit(p, se, rss, len(gain), *_doubts(p, se, unbounded))], [])
     result.detail("mean_increment", np.mean(gain / years))
@@ -191,7 +195,11 @@ def _estimates(method: str, fits: list[_Fit], labels: list[str]) -> Estimates:
     result.add("sigma", np.sqrt(rss / (n - size)), dims, undefined="too few fish")
     result.add("rss", rss, dims)
     result.add("aicc", aicc(size + 1), dims, undefined="too few fish, or an exact fit")
-    for name, detail in {"n": n, "log_likelihood": log_likelihood, "aicc_curve_only": aicc(size)}.items():
+    for name, detail in {
+        "n": n,
+        "log_likelihood": log_likelihood,
+        "aicc_curve_only": aicc(size),
+    }.items():
         result.detail(name, detail, dims)
     for label, fit in zip(labels or [""], fits, strict=True):
         for caution in fit.cautions:

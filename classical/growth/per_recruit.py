@@ -84,7 +84,9 @@ def schedule_m(schedule: Schedule, m: float | None) -> np.ndarray:
 def schedule_model(schedule: Schedule, m: np.ndarray) -> ByAge:
     weight = schedule.weight if schedule.stock_weight is None else schedule.stock_weight
     spawning = None if schedule.maturity is None else weight * schedule.maturity
-    return ByAge(schedule.ages, schedule.weight, schedule.selectivity, m, spawning, schedule.plus_group)
+    return ByAge(
+        schedule.ages, schedule.weight, schedule.selectivity, m, spawning, schedule.plus_group
+    )
 
 
 def _estimates(model: PerRecruit, spr: float, f: ArrayLike | None) -> Estimates:
@@ -99,5 +101,7 @@ def _estimates(model: PerRecruit, spr: float, f: ArrayLike | None) -> Estimates:
     if model.spawns:
         result.detail("spawning_per_recruit", model.spawning(grid), ("f",))
     if np.isinf(points["fmax"]):
-        result.warn("Yield per recruit rises with F and never peaks, so there is no Fmax. Use F0.1.")
+        result.warn(
+            "Yield per recruit rises with F and never peaks, so there is no Fmax. Use F0.1."
+        )
     return result

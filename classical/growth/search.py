@@ -87,7 +87,10 @@ def search(
     inside = (np.abs(grid - box.mean(axis=1)) < 0.3 * np.diff(box).ravel())[:, :2].all(axis=1)
     starts = {int(np.nanargmin(sums)), int(np.nanargmin(np.where(inside, sums, np.inf)))}
     tight = {"xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-14, "max_nfev": 100, "jac": "3-point"}
-    fits = [least_squares(lambda x: residuals(x) / scale, grid[i], bounds=box.T, **tight) for i in sorted(starts)]
+    fits = [
+        least_squares(lambda x: residuals(x) / scale, grid[i], bounds=box.T, **tight)
+        for i in sorted(starts)
+    ]
     best = min(fits, key=lambda fit: fit.cost)
     return 2 * best.cost * scale**2, best.x
 

@@ -27,7 +27,11 @@ def growth_time(start: float, end: float, *, linf: float, k: float) -> float:
 
 
 def length_weight(
-    data: Source, *, length: str | None = None, weight: str | None = None, **options: Unpack[ReadOptions]
+    data: Source,
+    *,
+    length: str | None = None,
+    weight: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> xr.Dataset:
     """Weight = coefficient × length^exponent, by regression on logarithms.
 
@@ -82,5 +86,7 @@ def inoko(
     result.add("age_probability", expected / expected.sum(), ("age",))
     result.detail("mean_length", mean, ("age",))
     if expected[-1] > 0.005 * expected.sum():
-        result.warn(f"Such fish are still likely at age {oldest}, the last counted: raise --oldest.")
+        result.warn(
+            f"Such fish are still likely at age {oldest}, the last counted: raise --oldest."
+        )
     return result.dataset()

@@ -16,10 +16,14 @@ def age_length_key(data: LengthFrequency | Source) -> xr.Dataset:
     """
     frequency = read_length_frequency(data)
     if frequency.aged is None:
-        raise InputError("An age–length key needs an age column, empty for fish that were not aged.")
+        raise InputError(
+            "An age–length key needs an age column, empty for fish that were not aged."
+        )
     aged, measured, mids = frequency.aged.sum(axis=0), frequency.counts.sum(axis=0), frequency.mids
     read = aged.sum(axis=1)
-    result = Estimates("age_length_key", length=mids, age=frequency.youngest_age + np.arange(aged.shape[1]))
+    result = Estimates(
+        "age_length_key", length=mids, age=frequency.youngest_age + np.arange(aged.shape[1])
+    )
     if (unkeyed := (measured > 0) & (read == 0)).any():
         result.warn(
             f"The key left out {measured[unkeyed].sum():.0f} fish of length {listing(mids[unkeyed])}, "
@@ -34,7 +38,12 @@ def age_length_key(data: LengthFrequency | Source) -> xr.Dataset:
     variance = (numbers * (mids[:, None] - mean) ** 2).sum(axis=0) / (at_age - 1)
     result.add("age_proportion", proportion, ("age",), se=np.sqrt(within + between))
     result.add("mean_length", mean, ("age",), undefined="no fish had this age")
-    result.add("sd_length", np.where(at_age > 1, np.sqrt(variance), np.nan), ("age",), undefined="too few fish")
+    result.add(
+        "sd_length",
+        np.where(at_age > 1, np.sqrt(variance), np.nan),
+        ("age",),
+        undefined="too few fish",
+    )
     result.detail("key", key, ("length", "age"))
     result.detail("number", at_age, ("age",))
     return result.dataset()

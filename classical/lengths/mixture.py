@@ -21,7 +21,9 @@ _DENSE_UP_TO = 300
 class Mixture:
     """Shape parameters, followed by the square root of each component's number in each sample."""
 
-    def __init__(self, data: LengthFrequency, components: int, sd: str, means: str | None, distribution: str) -> None:
+    def __init__(
+        self, data: LengthFrequency, components: int, sd: str, means: str | None, distribution: str
+    ) -> None:
         require_positive(components=components)
         within_limit(components, "components", "The mixture")
         self.data, self.size, self.counts = data, components, data.padded(data.counts)
@@ -71,7 +73,9 @@ class Mixture:
         blocks = 2 * roots * self.shares(shape).transpose(0, 2, 1) * rows[..., None]
         if len(x) > _DENSE_UP_TO:
             return sparse.hstack([by_shape, sparse.block_diag(list(blocks))], "csr")
-        by_number = np.einsum("sbk,st->sbtk", blocks, np.eye(len(blocks))).reshape(len(by_shape), -1)
+        by_number = np.einsum("sbk,st->sbtk", blocks, np.eye(len(blocks))).reshape(
+            len(by_shape), -1
+        )
         return np.hstack([by_shape, by_number])
 
     def jacobian(self, x: np.ndarray) -> Any:
@@ -82,27 +86,42 @@ class Mixture:
     def start(self, rng: np.random.Generator, kind: int) -> np.ndarray:
         places = (np.arange(self.size) + rng.uniform(0.1, 0.9, self.size)) / self.size
         low, high = self.data.quantiles([0.005, 0.995])
-        spaced = [low + places * (high - low), self.data.quantiles(places), np.sort(rng.uniform(low, high, self.size))]
+        spaced = [
+            low + places * (high - low),
+            self.data.quantiles(places),
+            np.sort(rng.uniform(low, high, self.size)),
+        ]
         mean = spaced[kind % 3] / self.scale
         spread = rng.uniform(0.15, 0.5, self.shapes - self.for_means) / self.size
         if self.sd == "cv":
             spread = spread / mean.mean()
         if self.means == "growth":
-            k, first = rng.uniform(0.05, 1), self.data.quantiles([rng.uniform(0.01, 0.2)])[0] / self.scale
-            mean = np.array([first, (high / self.scale - first) / growing_means(self.years.max(), 0, 1, k), k])
+            k, first = (
+                rng.uniform(0.05, 1),
+                self.data.quantiles([rng.uniform(0.01, 0.2)])[0] / self.scale,
+            )
+            mean = np.array(
+                [first, (high / self.scale - first) / growing_means(self.years.max(), 0, 1, k), k]
+            )
         shape = np.r_[mean, np.log(spread)]
-        return np.r_[shape, np.sqrt(proportions_for(self.counts, self.shares(shape), 10) + 1e-3).ravel()]
+        return np.r_[
+            shape, np.sqrt(proportions_for(self.counts, self.shares(shape), 10) + 1e-3).ravel()
+        ]
 
     @np.errstate(all="ignore")
     def fit(self, starts: int | None = None) -> np.ndarray:
         rng = np.random.default_rng(0)  # the same data must give the same estimate
-        starts = starts or (3 if self.parameters > _DENSE_UP_TO else 60 if self.sd == "free" else 12)
+        starts = starts or (
+            3 if self.parameters > _DENSE_UP_TO else 60 if self.sd == "free" else 12
+        )
         rough = [self._descend(self.start(rng, kind), 1e-5, 40) for kind in range(starts)]
         best = sorted(rough, key=lambda fit: fit.cost)[: 1 + starts // 8]
         return min((self._descend(fit.x, 1e-13, 400) for fit in best), key=lambda fit: fit.cost).x
 
     def _descend(self, x: np.ndarray, tolerance: float, most: int) -> Any:
-        return least_squares(self.residuals, x, self.jacobian, ftol=tolerance, xtol=1e-12, max_nfev=most)
+        return least_squares(
+            self.residuals, x, self.jacobian, ftol=tolerance, xtol=1e-12, max_nfev=most
+        )
 
 
 def default_means(data: LengthFrequency) -> str:
@@ -136,7 +155,9 @@ def length_mixture(
     frequency, cautions = read_length_frequency(data).with_at_least(1)
     model = Mixture(frequency, components, sd, means, distribution)
     if model.freedom < 0:
-        raise InputError(f"{components} components have more parameters than these classes can fit.")
+        raise InputError(
+            f"{components} components have more parameters than these classes can fit."
+        )
     x = model.fit()
     order = np.argsort(model.moments(x[: model.shapes])[0][0])
 
@@ -149,16 +170,28 @@ def length_mixture(
     slopes = model.slopes(x, model.expected(x) ** -0.5)
     information = slopes.T @ slopes
     covariance = np.linalg.inv(information + 1e-9 * np.eye(len(x)))
-    change = np.array([reported(x + step) - reported(x - step) for step in 1e-6 * np.eye(len(x))]) / 2e-6
+    change = (
+        np.array([reported(x + step) - reported(x - step) for step in 1e-6 * np.eye(len(x))]) / 2e-6
+    )
     errors = np.sqrt(np.abs((np.tensordot(covariance, change, 1) * change).sum(0)))
     result = Estimates("maximum_likelihood", component=np.arange(1, components + 1))
     samples = len(frequency.samples)
     cuts = [samples, samples + len(model.years)]
     names = ("proportion", "mean_length", "sd_length")
-    for name, value, se in zip(names, np.split(reported(x), cuts), np.split(errors, cuts), strict=True):
-        doubt = np.where(se > (0.5 if name == "proportion" else value), "not determined by these data", "")
+    for name, value, se in zip(
+        names, np.split(reported(x), cuts), np.split(errors, cuts), strict=True
+    ):
+        doubt = np.where(
+            se > (0.5 if name == "proportion" else value), "not determined by these data", ""
+        )
         row = slice(None) if len(value) > 1 else 0
-        result.add(name, value[row], ("sample",) * (len(value) > 1) + ("component",), se=se[row], doubt=doubt[row])
+        result.add(
+            name,
+            value[row],
+            ("sample",) * (len(value) > 1) + ("component",),
+            se=se[row],
+            doubt=doubt[row],
+        )
     if samples > 1:
         result.coords["sample"] = list(frequency.samples)
     deviance = float((model.residuals(x) ** 2).sum())
@@ -173,7 +206,9 @@ def length_mixture(
     for caution in cautions:
         result.warn(caution)
     if (reported(x)[cuts[1] :] < np.diff(frequency.cuts).min() / 3).any():
-        result.warn("A component is narrower than a length class, so it is probably not an age group.")
+        result.warn(
+            "A component is narrower than a length class, so it is probably not an age group."
+        )
     return result.dataset(distribution=distribution)
 
 
@@ -195,7 +230,9 @@ def mixture_components(
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", YearclassWarning)
-                fit = length_mixture(frequency, components=count, sd=sd, means=means, distribution=distribution)
+                fit = length_mixture(
+                    frequency, components=count, sd=sd, means=means, distribution=distribution
+                )
         except InputError as error:
             refusal = error
             continue
@@ -204,4 +241,6 @@ def mixture_components(
             break
     if not fits:
         raise refusal
-    return xr.concat(list(fits.values()), "components", combine_attrs="drop").assign_coords(components=list(fits))
+    return xr.concat(list(fits.values()), "components", combine_attrs="drop").assign_coords(
+        components=list(fits)
+    )

@@ -14,11 +14,19 @@ def curves(mids: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
 
 
 def is_present(counts: np.ndarray, centre: int, typical: float, rare: float) -> bool:
-    return 0 <= centre < len(counts) and counts[max(centre - 1, 0) : centre + 2].mean() >= rare * typical
+    return (
+        0 <= centre < len(counts)
+        and counts[max(centre - 1, 0) : centre + 2].mean() >= rare * typical
+    )
 
 
 def peel(
-    counts: np.ndarray, mids: np.ndarray, centres: np.ndarray, reach: int, sds: np.ndarray, rare: float
+    counts: np.ndarray,
+    mids: np.ndarray,
+    centres: np.ndarray,
+    reach: int,
+    sds: np.ndarray,
+    rare: float,
 ) -> np.ndarray:
     """The length, SD and number of each cohort's mode, youngest first; NaN where it has none."""
     left, found = counts.astype(float), np.full((len(centres), 3), np.nan)
@@ -60,7 +68,9 @@ def fit_sd_curve(ages: np.ndarray, modes: np.ndarray) -> tuple[float, float]:
     _, sd, number = modes[found].T
     mean = np.bincount(at, sd * number) / np.bincount(at, number)
     box = np.log([[0.01, 100]]) - np.log(distinct[-1])
-    x = search(lambda x: sd_at_age(distinct, 1, np.exp(x)), mean, np.ones(len(mean)), box, [40], False)[1]
+    x = search(
+        lambda x: sd_at_age(distinct, 1, np.exp(x)), mean, np.ones(len(mean)), box, [40], False
+    )[1]
     shape = sd_at_age(distinct, 1, np.exp(x))
     return float(shape @ mean / (shape @ shape)), float(np.exp(x[0]))
 
@@ -75,5 +85,9 @@ def track(born: np.ndarray, times: np.ndarray) -> np.ndarray:
             if not (distance <= 1 / 12).any():
                 latest, free, distance = np.r_[latest, 0], np.r_[free, True], np.r_[distance, 0]
             match = distance.argmin()
-            tracks[sample, cohort], latest[match], free[match] = match + 1, born[sample, cohort], False
+            tracks[sample, cohort], latest[match], free[match] = (
+                match + 1,
+                born[sample, cohort],
+                False,
+            )
     return tracks

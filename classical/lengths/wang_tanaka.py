@@ -50,21 +50,35 @@ def wang_tanaka(
     means = mean_length(curve, ages, p)
     centres = np.rint((means - mids[0]) / widths[0]).astype(int)
     sds = widths[0] * np.arange(sd_search[0], sd_search[1] + 1e-9, sd_search[2])
-    modes = np.array([peeling.peel(c, mids, at, reach, sds, rare) for c, at in zip(counts, centres, strict=True)])
+    modes = np.array(
+        [peeling.peel(c, mids, at, reach, sds, rare) for c, at in zip(counts, centres, strict=True)]
+    )
     largest, rate = sd_curve or peeling.fit_sd_curve(ages, modes)
     require_positive(largest_sd=largest, sd_rate=rate)
     sd = sd_at_age(ages, largest, rate)
     present = np.array(
-        [[peeling.is_present(c, at, c.mean(), rare) for at in row] for c, row in zip(counts, centres, strict=True)]
+        [
+            [peeling.is_present(c, at, c.mean(), rare) for at in row]
+            for c, row in zip(counts, centres, strict=True)
+        ]
     )
     if not (placed := present.any(axis=1)).all():
-        raise InputError(f"No cohort of this growth curve falls among the fish of sample {frequency.samples[placed.argmin()]}.")
+        raise InputError(
+            f"No cohort of this growth curve falls among the fish of sample {frequency.samples[placed.argmin()]}."
+        )
     shapes = peeling.curves(mids, means, sd) * present[..., None]
     if reweight == "nnls":
-        numbers = np.array([nnls(s.T, c, maxiter=100 * components)[0] for s, c in zip(shapes, counts, strict=True)])
+        numbers = np.array(
+            [nnls(s.T, c, maxiter=100 * components)[0] for s, c in zip(shapes, counts, strict=True)]
+        )
     else:
         overlap = np.maximum(shapes.sum(axis=1), 1e-9)
-        numbers = _search(counts, shapes, np.take_along_axis(counts / overlap, centres.clip(0, len(mids) - 1), 1) * present + 0.1 * present)
+        numbers = _search(
+            counts,
+            shapes,
+            np.take_along_axis(counts / overlap, centres.clip(0, len(mids) - 1), 1) * present
+            + 0.1 * present,
+        )
     proportion = numbers / numbers.sum(axis=1, keepdims=True)
 
     by_cohort, by_age = ("sample", "component"), by_year_of_life(proportion, ages)
@@ -82,14 +96,18 @@ def wang_tanaka(
         result.coords |= raising.coords
         result.add("catch", raising.catch(proportion), ("year", "age"))
     details = {"mean_length": means, "sd_length": sd, "cohort_age": ages}
-    details |= dict(zip(("mode_length", "mode_sd", "mode_number"), modes.transpose(2, 0, 1), strict=True))
+    details |= dict(
+        zip(("mode_length", "mode_sd", "mode_number"), modes.transpose(2, 0, 1), strict=True)
+    )
     if frequency.times is not None:
         grid = np.linspace(0, 1.5 * ages.max(), 2000)
         mode_age = np.interp(modes[..., 0], mean_length(curve, grid, p), grid, np.nan, np.nan)
         details["mode_track"] = peeling.track(frequency.times[:, None] - mode_age, frequency.times)
     for name, values in details.items():
         result.detail(name, values, by_cohort)
-    result.detail("squared_error", ((counts - (numbers[:, None] @ shapes)[:, 0]) ** 2).sum(1), ("sample",))
+    result.detail(
+        "squared_error", ((counts - (numbers[:, None] @ shapes)[:, 0]) ** 2).sum(1), ("sample",)
+    )
     result.detail("largest_sd", largest)
     result.detail("sd_rate", rate)
     for caution in cautions:
@@ -105,7 +123,9 @@ def _search(counts: np.ndarray, shapes: np.ndarray, numbers: np.ndarray) -> np.n
         for cohort in range(numbers.shape[1]):
             for factors in _FACTORS:
                 part, added = numbers[:, cohort, None] * shapes[:, cohort], factors - 1
-                change = np.outer((part * part).sum(1), added**2) - 2 * np.outer((part * left).sum(1), added)
+                change = np.outer((part * part).sum(1), added**2) - 2 * np.outer(
+                    (part * left).sum(1), added
+                )
                 best = np.where(change.min(axis=1) < 0, added[change.argmin(axis=1)], 0)
                 numbers[:, cohort] *= 1 + best
                 left -= best[:, None] * part

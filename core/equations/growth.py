@@ -42,7 +42,9 @@ def curve_of(growth: Any) -> tuple[str, dict[str, Any]]:
     named = getattr(growth, "attrs", {}).get("method") or growth.get("curve")
     if named == "fabens":
         raise InputError("Tags alone give no t0, so this growth curve cannot be placed in age.")
-    curve = choose(str(named or ("biphasic" if "tm" in growth else "von_bertalanffy")), CURVES, "curve")
+    curve = choose(
+        str(named or ("biphasic" if "tm" in growth else "von_bertalanffy")), CURVES, "curve"
+    )
     if absent := [name for name in CURVES[curve] if name not in growth]:
         raise InputError(f"The {curve} curve needs {', '.join(absent)}.")
     if "group" in getattr(growth, "dims", ()):
@@ -65,5 +67,7 @@ def large_fish_per_recruit(
 ) -> Array:
     """Fish above `length` at each age; or, if `exactly`, their density at that length."""
     deviate = (length - mean) / sd
-    share = np.exp(-0.5 * deviate**2) / (sd * np.sqrt(2 * np.pi)) if exactly else normal_cdf(-deviate)
+    share = (
+        np.exp(-0.5 * deviate**2) / (sd * np.sqrt(2 * np.pi)) if exactly else normal_cdf(-deviate)
+    )
     return np.where(mean > 0, survival**age * share, 0)

@@ -13,9 +13,16 @@ def class_shares(cuts: Array, mean: Array, sd: Array, distribution: str, xp: Any
     mean, sd = mean[..., None], sd[..., None]
     if distribution == "lognormal":
         variance = xp.log1p((sd / mean) ** 2)
-        cuts, mean, sd = xp.log(xp.maximum(cuts, 1e-300)), xp.log(mean) - variance / 2, xp.sqrt(variance)
+        cuts, mean, sd = (
+            xp.log(xp.maximum(cuts, 1e-300)),
+            xp.log(mean) - variance / 2,
+            xp.sqrt(variance),
+        )
     below = normal_cdf((cuts - mean) / sd, xp)
-    return xp.concatenate([below[..., :1], below[..., 1:] - below[..., :-1], 1 - below[..., -1:]], -1) + FLOOR
+    return (
+        xp.concatenate([below[..., :1], below[..., 1:] - below[..., :-1], 1 - below[..., -1:]], -1)
+        + FLOOR
+    )
 
 
 def growing_means(years: Array, first: Array, gain: Array, k: Array, xp: Any = NUMPY) -> Array:

@@ -76,7 +76,9 @@ class ByCurve(PerRecruit):
         born = p["t0"] if curve in ("von_bertalanffy", "biphasic") else 0 * m
         # Panels end wherever the integrand has a kink.
         kinks = [age_recruit, age_capture, age_mature or 0, p.get("tm", 0)]
-        edges = np.hstack([np.maximum(born, age_capture) + _PANELS / m, *(k + 0 * m for k in kinks)])
+        edges = np.hstack(
+            [np.maximum(born, age_capture) + _PANELS / m, *(k + 0 * m for k in kinks)]
+        )
         edges = np.sort(np.maximum(edges, np.maximum(born, age_recruit)), axis=1)
         half = np.diff(edges)[..., None] / 2
         self._age = (edges[:, :-1, None] + half * (_NODES + 1)).reshape(len(m), -1)
@@ -118,7 +120,11 @@ class ByAge(PerRecruit):
         equation: str = "baranov",
     ) -> None:
         self._ages, self._weight, self._selectivity, self._m = ages, weight, selectivity, m
-        self._spawning_weight, self._plus_group, self._equation = spawning_weight, plus_group, equation
+        self._spawning_weight, self._plus_group, self._equation = (
+            spawning_weight,
+            plus_group,
+            equation,
+        )
         self.scale = m.mean(axis=1) / np.max(selectivity, axis=-1)
         self.spawns = spawning_weight is not None
 

@@ -18,7 +18,12 @@ from ..reading.headers import numbered
 from .lowestoft import read_folder
 
 _EARLIEST_YEAR = 1000  # a larger number in a header is a year, and a smaller one an age
-_BIOLOGY = {"weight": "catch_weight", "stock_weight": "stock_weight", "maturity": "maturity", "m": "m"}
+_BIOLOGY = {
+    "weight": "catch_weight",
+    "stock_weight": "stock_weight",
+    "maturity": "maturity",
+    "m": "m",
+}
 
 
 def read_catch_at_age(
@@ -84,7 +89,9 @@ def _grid(table: Table, effort_name: str | None) -> dict[str, Any]:
             "'year' and a column for each age (age_1, age_2, …), 'age' and a column for each "
             "year, or 'year', 'age' and 'catch'."
         )
-    within_limit(np.ptp(year) + 1, "years", table.name, f"Is {year.min():.0f} or {year.max():.0f} mistyped?")
+    within_limit(
+        np.ptp(year) + 1, "years", table.name, f"Is {year.min():.0f} or {year.max():.0f} mistyped?"
+    )
     within_limit(np.ptp(age) + 1, "ages", table.name, f"Is {age.max():.0f} mistyped?")
     if (age[plus] < age.max()).any() or (plus.any() and not plus[age == age.max()].all()):
         raise InputError(f"{table.name}: only the oldest age can be a plus group, in every year.")

@@ -61,7 +61,9 @@ def _classes_down(
     table: Table, length: str | None, count: str | None, bins: str | None, width: float | None
 ) -> dict[str, Any]:
     ranged = length is None and table.with_role("lower") and table.with_role("upper")
-    column = table.require("lower") if ranged else table.require("length", *classes.KINDS, named=length)
+    column = (
+        table.require("lower") if ranged else table.require("length", *classes.KINDS, named=length)
+    )
     count_column = table.find("count", "catch", named=count)
     described = count_column is not None or table.with_role("date", "year", "sample", "age")
     if not ranged:
@@ -74,26 +76,49 @@ def _classes_down(
     if ranged:
         limits = {"lowest": -np.inf, "highest": np.inf}
         lower, upper = (table.numbers(c, **limits) for c in (column, table.require("upper")))  # type: ignore[arg-type]
-        for c, edge in zip(table.with_role("lower") + table.with_role("upper"), (lower, upper), strict=True):
-            table.refuse(np.isfinite(edge) & (np.abs(edge) > LONGEST_FISH), c, "is too long. Is it mistyped")
-        lower, upper = np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+        for c, edge in zip(
+            table.with_role("lower") + table.with_role("upper"), (lower, upper), strict=True
+        ):
+            table.refuse(
+                np.isfinite(edge) & (np.abs(edge) > LONGEST_FISH), c, "is too long. Is it mistyped"
+            )
+        lower, upper = (
+            np.where(np.isnan(lower), -np.inf, lower),
+            np.where(np.isnan(upper), np.inf, upper),
+        )
         edges, index = classes.edges_of_ranges(lower, upper, table.name)
     elif count_column is None and not others:
-        if role in classes.KINDS or (len(table) > 3 and not repeated and np.ptp(np.diff(lengths_of(table, column))) < 1e-9):
+        if role in classes.KINDS or (
+            len(table) > 3 and not repeated and np.ptp(np.diff(lengths_of(table, column))) < 1e-9
+        ):
             table.require("count", option=True)
-        edges, index = classes.edges_of_fish(lengths_of(table, column), bins or "mid", width, table.name)
-        table.notes.append(f"Read one fish a row, and pooled them in classes of {edges[1] - edges[0]:g}.")
+        edges, index = classes.edges_of_fish(
+            lengths_of(table, column), bins or "mid", width, table.name
+        )
+        table.notes.append(
+            f"Read one fish a row, and pooled them in classes of {edges[1] - edges[0]:g}."
+        )
     else:
         kind = bins or (role if role in classes.KINDS else None)
         edges, index = _labelled_classes(table, _column_labels(table, column), kind)
     within_limit(len(edges) - 1, "length classes", table.name)
     counts = np.zeros((len(labels), len(edges) - 1))
-    parts = {"edges": edges, "counts": counts, "samples": tuple(labels), "times": times, "unit": table.unit(column)}
+    parts = {
+        "edges": edges,
+        "counts": counts,
+        "samples": tuple(labels),
+        "times": times,
+        "unit": table.unit(column),
+    }
     if others:
         table.refuse(pd.Series(index).duplicated().to_numpy(), column, "appears twice")
         counts[sample[:, None], index] = [_wide_counts(table, c) for c in others]
         return parts
-    fish = np.ones(len(table)) if count_column is None else table.numbers(count_column, whole=True, required=True)
+    fish = (
+        np.ones(len(table))
+        if count_column is None
+        else table.numbers(count_column, whole=True, required=True)
+    )
     np.add.at(counts, (sample, index), fish)
     if (age_column := table.find("age")) is not None:
         ages = table.numbers(age_column, whole=True, highest=OLDEST_AGE)
@@ -102,7 +127,9 @@ def _classes_down(
             within_limit(span, "ages", table.name, f"Is {np.nanmax(ages):.0f} mistyped?")
             within_limit(counts.size * span, "cells", table.name)
             aged = np.zeros((*counts.shape, span))
-            np.add.at(aged, (sample[read], index[read], ages[read].astype(int) - youngest), fish[read])
+            np.add.at(
+                aged, (sample[read], index[read], ages[read].astype(int) - youngest), fish[read]
+            )
             parts |= {"aged": aged, "youngest_age": youngest}
     return parts
 
@@ -115,7 +142,9 @@ def _classes_across(table: Table, bins: str | None) -> dict[str, Any]:
     sample, labels, times = _row_samples(table)
     edges, index = _labelled_classes(table, np.array(list(found.values())), bins)
     counts = np.zeros((len(labels), len(edges) - 1))
-    np.add.at(counts, (sample[:, None], index), np.column_stack([_wide_counts(table, c) for c in found]))
+    np.add.at(
+        counts, (sample[:, None], index), np.column_stack([_wide_counts(table, c) for c in found])
+    )
     return {"edges": edges, "counts": counts, "samples": tuple(labels), "times": times}
 
 
@@ -128,7 +157,9 @@ def _wide_counts(table: Table, column: int) -> np.ndarray:
 
 def _column_labels(table: Table, column: int) -> np.ndarray:
     if table.test(column, is_number).all():
-        return np.column_stack([table.numbers(column, highest=LONGEST_FISH), np.full(len(table), np.nan)])
+        return np.column_stack(
+            [table.numbers(column, highest=LONGEST_FISH), np.full(len(table), np.nan)]
+        )
     labels = [classes.class_label(text) for text in table.texts(column)]
     table.refuse(np.array([label is None for label in labels]), column, "is not a length class")
     return np.array(labels)
@@ -158,7 +189,11 @@ def _labelled_classes(table: Table, labels: np.ndarray, kind: str | None) -> Cla
 
 def _sample_columns(table: Table) -> list[int]:
     """Columns of counts beside the lengths, one for each sample."""
-    free = [c for c, h in enumerate(table.headers) if h and c not in table.used and not role_and_unit(h)[0]]
+    free = [
+        c
+        for c, h in enumerate(table.headers)
+        if h and c not in table.used and not role_and_unit(h)[0]
+    ]
     return [c for c in free if table.test(c, is_number).mean() > 0.2]
 
 
@@ -166,7 +201,9 @@ def _headed_samples(table: Table, columns: list[int]) -> Samples:
     table.used |= dict.fromkeys(columns, "samples")
     headers = [table.headers[column] for column in columns]
     read = [dates.readings(header.removeprefix("X")) for header in headers]
-    years = [label[1] for header in headers if (label := numbered(header)) and 1700 < label[1] < 2200]
+    years = [
+        label[1] for header in headers if (label := numbered(header)) and 1700 < label[1] < 2200
+    ]
     if all(read):
         return _dated(table.settle_dates(read, "the headers"))
     times = np.array(years) + 0.5 if len(years) == len(headers) else None

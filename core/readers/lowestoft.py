@@ -76,7 +76,9 @@ class _Lines:
             room = columns - len(values) % columns
             line = self.numbers(1, f"{rows} rows of {columns} values")
             if len(line) > room and (columns > 1 or len(values) + len(line) > rows):
-                raise self.error(f"the row does not have the {columns} values that the header gives")
+                raise self.error(
+                    f"the row does not have the {columns} values that the header gives"
+                )
             values += line
         return np.reshape(values, (rows, columns))
 
@@ -139,7 +141,9 @@ def _find_files(folder: Path) -> dict[str, Path]:
         found = [p for p in paths if re.fullmatch(rf"({stems})", p.stem.lower())]
         found = found or [p for p in paths if re.fullmatch(rf".*[-_.]({stems})", p.stem.lower())]
         if len(found) > 1:
-            raise InputError(f"{listing(p.name for p in found)} could each hold the {name}. Keep one.")
+            raise InputError(
+                f"{listing(p.name for p in found)} could each hold the {name}. Keep one."
+            )
         files |= {name: found[0]} if found else {}
     if "catch" not in files:
         raise InputError(f"{folder} has no cn.dat or canum file, so it is not a Lowestoft folder.")

@@ -36,7 +36,9 @@ def read_age_counts(
     values = np.full(len(every), np.nan)
     values[ages - every[0]] = table.numbers(catch_column)
     if np.isnan(values).any():
-        table.notes.append(f"Took age {listing(every[np.isnan(values)])} as unrecorded, not as zero.")
+        table.notes.append(
+            f"Took age {listing(every[np.isnan(values)])} as unrecorded, not as zero."
+        )
     return AgeCounts(every, values, plus, table.account())
 
 

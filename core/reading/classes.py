@@ -27,16 +27,22 @@ def class_label(cell: object) -> tuple[float, float] | None:
         return None
     if found["below"]:
         return -np.inf, first
-    return first, np.inf if found["above"] or found["plus"] else np.nan if second is None else second
+    return first, np.inf if found["above"] or found[
+        "plus"
+    ] else np.nan if second is None else second
 
 
-def edges_of_ranges(lower: np.ndarray, upper: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray]:
+def edges_of_ranges(
+    lower: np.ndarray, upper: np.ndarray, name: str
+) -> tuple[np.ndarray, np.ndarray]:
     """The edges, and the class of each range."""
     low, high = np.unique(np.column_stack([lower, upper]), axis=0).T
     gaps = (low[1:] - high[:-1]).round(9)
     if (gaps < 0).any() or (high <= low).any():
         at = int(np.argmax(np.r_[gaps < 0, False] | (high <= low)))
-        raise InputError(f"{name}: the class {low[at]:g} to {high[at]:g} overlaps another, or is empty.")
+        raise InputError(
+            f"{name}: the class {low[at]:g} to {high[at]:g} overlaps another, or is empty."
+        )
     if len(gaps) and gaps.min() > 0:  # 10-14, 15-19: each class runs up to the next
         high = high + gaps.min()
     edges = np.unique(np.r_[low, high].round(9))
@@ -56,14 +62,20 @@ def edges_of_labels(labels: np.ndarray, kind: str, name: str) -> tuple[np.ndarra
         within_limit(multiples.sum(), "length classes", name, f"Is {points[-1]:g} mistyped?")
         points = np.linspace(points[0], points[-1], int(multiples.round().sum()) + 1)
     elif kind == "mid":
-        raise InputError(f"{name}: midpoints of unequal classes do not fix their edges. Give 'lower' and 'upper'.")
+        raise InputError(
+            f"{name}: midpoints of unequal classes do not fix their edges. Give 'lower' and 'upper'."
+        )
     first, last = points[1] - points[0], points[-1] - points[-2]
-    edges = np.r_[points[0] - first, points] if kind == "upper" else np.r_[points, points[-1] + last]
+    edges = (
+        np.r_[points[0] - first, points] if kind == "upper" else np.r_[points, points[-1] + last]
+    )
     index = np.searchsorted(points + 0.01 * steps.min(), labels)
     return (edges - first / 2 * (kind == "mid")).round(9), index
 
 
-def edges_of_fish(lengths: np.ndarray, kind: str, width: float | None, name: str) -> tuple[np.ndarray, np.ndarray]:
+def edges_of_fish(
+    lengths: np.ndarray, kind: str, width: float | None, name: str
+) -> tuple[np.ndarray, np.ndarray]:
     """Classes for single lengths: a whole number of measuring units wide, and about 60 at most."""
     unit = max(np.gcd.reduce(np.rint(np.unique(lengths) * 1e4).astype(np.int64)), 1) / 1e4
     low, high = np.quantile(lengths, [0.001, 0.999], method="nearest")

@@ -52,7 +52,9 @@ _SPELLINGS = {
 _ROLES = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
 _UNIT_WORDS = {"mm", "cm", "m", "in", "inches", "g", "kg", "t", "y", "yr", "yrs", "years", "days"}
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_NUMBERED = re.compile(r"([^\W\d_]*)[\s_.\-]*(\d+)(?:\.0)?\s*(?:歳魚?|才|年)?[\s_.]*(\+|plus|以上)?")
+_NUMBERED = re.compile(
+    r"([^\W\d_]*)[\s_.\-]*(\d+)(?:\.0)?\s*(?:歳魚?|才|年)?[\s_.]*(\+|plus|以上)?"
+)
 
 
 def clean(cell: object) -> str:

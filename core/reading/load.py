@@ -47,7 +47,9 @@ def load_table(
     else:
         raise InputError(f"Expected a file name or a DataFrame, not {type(source).__name__}.")
     if decimal := options.get("decimal"):
-        table.decimal = choose({"point": ".", "comma": ","}.get(decimal, decimal), ".,", "--decimal")
+        table.decimal = choose(
+            {"point": ".", "comma": ","}.get(decimal, decimal), ".,", "--decimal"
+        )
     if order := options.get("date_order"):
         table.date_order = choose(order, ORDERS, "--date-order")
     _drop_rows_that_are_not_data(table)

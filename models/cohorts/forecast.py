@@ -59,19 +59,25 @@ def forecast(
     for target in plan:
         away = draws.get("recruit_correlation", 1) * (np.log(stock[:, 0]) - mean)
         survivors = stock * np.exp(-z)
-        stock = np.column_stack([rng.lognormal(mean + away, draws["recruit_sd"]), survivors[:, :-1]])
+        stock = np.column_stack(
+            [rng.lognormal(mean + away, draws["recruit_sd"]), survivors[:, :-1]]
+        )
         stock[:, -1] += survivors[:, -1] * fixed.attrs["plus_group"]
         level, high = np.full(len(stock), target if catch is None else 0.0), _HIGHEST_F
         for _ in range(0 if catch is None or not target else 50):
             high /= 2
             level += high * (taken(level + high) <= target)
         z = level[:, None] * pattern + m
-        lost = biology.get("f_before_spawning", 0) * (z - m) + biology.get("m_before_spawning", 0) * m
+        lost = (
+            biology.get("f_before_spawning", 0) * (z - m) + biology.get("m_before_spawning", 0) * m
+        )
         counted = biology["stock_weight"] * biology["maturity"] * np.exp(-lost) if spawning else 1
         rows.append((level, taken(level), (stock * counted).sum(axis=1), stock[:, 0]))
     columns = zip(("mean_f", "catch", size, "recruits"), np.transpose(rows, (1, 2, 0)), strict=True)
     years = {"year": int(fixed["year"][-1]) + 1 + np.arange(len(plan))}
-    result = draws_dataset({n: (("year",), v) for n, v in columns}, years, posterior["posterior"].sizes["chain"])
+    result = draws_dataset(
+        {n: (("year",), v) for n, v in columns}, years, posterior["posterior"].sizes["chain"]
+    )
     if limit is not None:
         result["probability_below"] = (result[size] < limit).mean(("chain", "draw"))
         result.attrs["limit"] = limit

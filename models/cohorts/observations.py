@@ -50,8 +50,12 @@ def catch_checks(observed: np.ndarray, replicated: np.ndarray) -> list[Check]:
     outlier = "Look for a mistyped or misreported catch in the residual plot."
     drift = "An age's residuals run on from year to year: try --selectivity drifting."
     return [
-        predictive.fit_check("catch_fit", largest(observed), largest(replicated), "the catches", outlier),
-        predictive.fit_check("catch_pattern", runs(observed), runs(replicated), "the ages' trends in catch", drift),
+        predictive.fit_check(
+            "catch_fit", largest(observed), largest(replicated), "the catches", outlier
+        ),
+        predictive.fit_check(
+            "catch_pattern", runs(observed), runs(replicated), "the ages' trends in catch", drift
+        ),
     ]
 
 

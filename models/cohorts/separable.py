@@ -57,7 +57,9 @@ class MultiCohort(Model):
         self._normal = choose(error, ("lognormal", "normal"), "error") == "normal"
         self._equation = choose(equation, EQUATIONS, "equation")
         self._uncertain_m = "m" in (priors or {})
-        self._m = data.natural_mortality(0.2 if m is None and data.m is None and self._uncertain_m else m)
+        self._m = data.natural_mortality(
+            0.2 if m is None and data.m is None and self._uncertain_m else m
+        )
         self._effort = _filled_effort(data) if use_effort else None
         self._fished, self._surveys = data.fished_ages(f_ages), SurveyCells(data)
         self._index, self._seen = CohortIndex(*data.catch.shape), data.catch > 0
@@ -103,7 +105,9 @@ class MultiCohort(Model):
         f = xp.exp(self._log_f(graph))
         m = graph.data("natural_mortality", self._m)
         if self._uncertain_m:
-            m = graph.prior("m")[..., None, None] * graph.data("m_pattern", self._m / self._m.mean())
+            m = graph.prior("m")[..., None, None] * graph.data(
+                "m_pattern", self._m / self._m.mean()
+            )
         z = f + m
         age, cohort = graph.data("age_index", index.age), graph.data("cohort_index", index.cohort)
         year = graph.data("year_index", index.year)
@@ -124,19 +128,27 @@ class MultiCohort(Model):
         ages, steps = len(self.data.ages), len(self.coords["age_step"])
         sums = np.tril(np.ones((ages, steps)), -1)  # a plus group has no step of its own
         level = graph.xp.log(graph.prior("fishing_mortality", start=0.3))
-        step = graph.prior("selectivity_step", ("age_step",), lower=-np.inf, start=self._step_guess())
-        by_age = (step[..., None, :] * graph.data("step_sums", sums - sums[self._reference])).sum(-1)
+        step = graph.prior(
+            "selectivity_step", ("age_step",), lower=-np.inf, start=self._step_guess()
+        )
+        by_age = (step[..., None, :] * graph.data("step_sums", sums - sums[self._reference])).sum(
+            -1
+        )
         log_f = (level[..., None] + by_age)[..., None, :]
         sd, information = graph.prior("effort_sd"), 8.0 * ages
         if self._effort is None:
-            log_f = log_f + processes.random_walk(graph, "effort_wave", ("wave", "series"), sd, information)
+            log_f = log_f + processes.random_walk(
+                graph, "effort_wave", ("wave", "series"), sd, information
+            )
         else:
             away = graph.pooled("effort_error", ("year",), 0.0, sd[..., None], 0.0, information)
             relative = np.log(self._effort / self._effort.mean() + 1e-12)
             log_f = log_f + (graph.data("log_effort", relative) + away)[..., None]
         if self._drifting:
             dims = ("wave", "age")
-            log_f = log_f + processes.random_walk(graph, "drift", dims, graph.prior("drift_sd"), 30.0)
+            log_f = log_f + processes.random_walk(
+                graph, "drift", dims, graph.prior("drift_sd"), 30.0
+            )
         return log_f
 
     def _step_guess(self) -> np.ndarray:
@@ -157,13 +169,19 @@ class MultiCohort(Model):
         offset = offset - mean[..., None] * graph.data("unseen_cohort", ~known)
         rho = graph.prior("recruit_correlation", upper=1) if self._ar1 else None
         sd, start = graph.prior("recruit_sd"), (weights * logs).sum(axis=1)
-        return processes.autoregression(graph, "cohort_size", "year_class", mean, sd, rho, offset, start)
+        return processes.autoregression(
+            graph, "cohort_size", "year_class", mean, sd, rho, offset, start
+        )
 
     def _observe_catch(self, graph: Graph, state: Values, log_catch: Array) -> None:
         xp, catch = graph.xp, self.data.catch
         smallest = np.where(self._seen, catch, np.nanmax(catch)).min(axis=0)
         values = np.where(self._seen, catch, smallest)
-        known = np.zeros(catch.shape) if self.data.catch_sd is None else np.nan_to_num(self.data.catch_sd)
+        known = (
+            np.zeros(catch.shape)
+            if self.data.catch_sd is None
+            else np.nan_to_num(self.data.catch_sd)
+        )
         if self._normal:
             scale = graph.data("catch_scale", catch[self._seen].mean())
             mean, sd = xp.exp(log_catch), graph.prior("catch_sd")[..., None, None] * scale
@@ -177,7 +195,11 @@ class MultiCohort(Model):
 
         def likelihood() -> Array:
             terms = seen * likelihoods.normal(y, mean, sd, xp)
-            return terms + zero * xp.log(normal_cdf((y - mean) / sd, xp) + likelihoods.TINY) if self._censored else terms
+            return (
+                terms + zero * xp.log(normal_cdf((y - mean) / sd, xp) + likelihoods.TINY)
+                if self._censored
+                else terms
+            )
 
         zero = graph.data("zero_catch", catch == 0)
         graph.observe("catch", BY_YEAR_AND_AGE, likelihood)
@@ -185,11 +207,15 @@ class MultiCohort(Model):
     def _observe_surveys(self, graph: Graph, state: Values, z: Array) -> None:
         cells = self._surveys
         year, age = graph.data("survey_year", cells.year), graph.data("survey_age_index", cells.age)
-        present = state["log_n"][..., year, age] - graph.data("timing", cells.timing) * z[..., year, age]
+        present = (
+            state["log_n"][..., year, age] - graph.data("timing", cells.timing) * z[..., year, age]
+        )
         rough = np.log(self._recruit_guess) - (np.cumsum(self._m.mean(0) + 0.2) - 0.2)[cells.age]
         start = np.bincount(cells.series, cells.log_index - rough) / np.bincount(cells.series)
         q = graph.prior("survey_catchability", ("survey_age",), start=np.exp(start))
-        mean = state["survey_mean"] = present + graph.xp.log(q)[..., graph.data("survey_series", cells.series)]
+        mean = state["survey_mean"] = (
+            present + graph.xp.log(q)[..., graph.data("survey_series", cells.series)]
+        )
         sd = graph.prior("survey_sd", ("survey",))[..., graph.data("survey_number", cells.survey)]
         state |= {"survey_sd": sd, "survey_q": q}
         y = graph.data("log_index", cells.log_index)

@@ -23,7 +23,12 @@ _TABLE = types.CPointer(types.int64)
 DENSITY_SIGNATURE = types.int64(types.uint64, _DOUBLES, _DOUBLES, _DOUBLES, _TABLE)
 COPY_SIGNATURE = types.int64(types.uint64, types.uint64, _DOUBLES, _DOUBLES, _TABLE)
 # Without reference counting (_nrt), slicing the workspace costs nothing.
-_OPTIONS = {"error_model": "numpy", "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_OPTIONS = {
+    "error_model": "numpy",
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
 _compiled = numba.njit(**_OPTIONS)
 _vectorised = numba.njit(fastmath={"reassoc", "contract"}, **_OPTIONS)
 

@@ -72,7 +72,14 @@ class Graph(ABC):
         return Distribution(family, {k: self.data(f"{name}_{k}", v) for k, v in numbers.items()})
 
     def pooled(
-        self, name: str, dims: Dims, mean: Array, sd: Array, guess: Any, information: Any, wall: Any = None
+        self,
+        name: str,
+        dims: Dims,
+        mean: Array,
+        sd: Array,
+        guess: Any,
+        information: Any,
+        wall: Any = None,
     ) -> Array:
         """Normal(mean, sd) effects, standardised by a rough guess at their posterior.
 
@@ -82,7 +89,9 @@ class Graph(ABC):
         likelihood may fall steeply, and where the sampler therefore takes smaller steps.
         """
         shape = self.shape(dims)
-        if isinstance(guess, float | int) or (isinstance(guess, np.ndarray) and guess.ndim <= len(dims)):
+        if isinstance(guess, float | int) or (
+            isinstance(guess, np.ndarray) and guess.ndim <= len(dims)
+        ):
             guess = self.data(f"{name}_guess", np.broadcast_to(guess, shape).astype(float))
         weight = self.data(f"{name}_weight", np.broadcast_to(information, shape).astype(float))
         variance = 1 / (1 / sd**2 + weight)

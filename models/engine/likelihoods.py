@@ -23,7 +23,9 @@ def poisson(count: Array, mean: Array, xp: Any) -> Array:
 
 
 def negative_binomial(count: Array, mean: Array, size: Array, xp: Any) -> Array:
-    return log_rising(size, count, xp) - size * xp.log1p(mean / size) - count * xp.log1p(size / mean)
+    return (
+        log_rising(size, count, xp) - size * xp.log1p(mean / size) - count * xp.log1p(size / mean)
+    )
 
 
 def multinomial(counts: Array, shares: Array, xp: Any) -> Array:

@@ -28,7 +28,9 @@ _REARRANGING = {
 # A parameter out of range already makes the density NaN, which the sampler rejects.
 _PASSING = {"Assert", "CheckAndRaise", "CheckParameterValue", "SpecifyShape", "ViewOp"}
 _DIRECT = {"Sub": Op.SUB, "TrueDiv": Op.DIV, "LT": Op.LESS, "EQ": Op.EQUAL, "GammaLn": Op.GAMMALN}
-_DIRECT |= {name: Op[name.upper()] for name in "Exp Expm1 Log Log1p Sqrt Sigmoid Softplus Erfc".split()}
+_DIRECT |= {
+    name: Op[name.upper()] for name in "Exp Expm1 Log Log1p Sqrt Sigmoid Softplus Erfc".split()
+}
 
 
 def lower(tape: Tape, output: Any, known: Mapping[Any, Operand]) -> Operand:

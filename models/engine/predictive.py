@@ -8,7 +8,9 @@ SURPRISING = 0.01
 _LARGEST_MEAN = 1e15
 
 
-def fit_check(name: str, observed: np.ndarray, replicated: np.ndarray, what: str, remedy: str) -> Check:
+def fit_check(
+    name: str, observed: np.ndarray, replicated: np.ndarray, what: str, remedy: str
+) -> Check:
     """Compare a discrepancy of the data with that of replicates, draw by draw."""
     share = float(np.mean(replicated > observed) + np.mean(replicated == observed) / 2)
     if share >= SURPRISING:

@@ -24,7 +24,14 @@ def random_walk(graph: Graph, name: str, dims: Dims, sd: Array, information: Any
 
 
 def autoregression(
-    graph: Graph, name: str, dim: str, mean: Array, sd: Array, rho: Array | None, offset: Array, start: Any
+    graph: Graph,
+    name: str,
+    dim: str,
+    mean: Array,
+    sd: Array,
+    rho: Array | None,
+    offset: Array,
+    start: Any,
 ) -> Array:
     """An AR(1) series, or a random walk if `rho` is None, sampled as its value plus `offset`."""
     xp = graph.xp

@@ -44,9 +44,13 @@ def sample(
     size = len(density.start)
 
     def start(chain_seed: int) -> np.ndarray:
-        return density.start + settings.jitter * np.random.default_rng(chain_seed).uniform(-1, 1, size)
+        return density.start + settings.jitter * np.random.default_rng(chain_seed).uniform(
+            -1, 1, size
+        )
 
-    model = compat.nutpie_model(size, density.code.address, density.copy.address, density.table, start)
+    model = compat.nutpie_model(
+        size, density.code.address, density.copy.address, density.table, start
+    )
     with threadpool_limits(1):  # the chains already fill the cores
         running = compat.import_quietly("nutpie").sample(
             model,

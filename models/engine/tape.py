@@ -34,7 +34,9 @@ class Tape:
         values = np.asarray(operand, float)
         key = (values.shape, values.tobytes())
         if key not in self._seen:
-            self._seen[key] = _CONSTANT + self._stored + np.arange(values.size).reshape(values.shape)
+            self._seen[key] = (
+                _CONSTANT + self._stored + np.arange(values.size).reshape(values.shape)
+            )
             self._constants.append(values.ravel())
             self._stored += values.size
         return self._seen[key]

@@ -43,11 +43,15 @@ class Inputs:
             values, self.from_data = thinned(given), True
         elif isinstance(given, str | Prior):
             self.priors[name] = Prior(given)
-            values = PriorGraph(self.priors, {}, self.rng, DRAWS).prior(name, lower=lower, upper=upper)
+            values = PriorGraph(self.priors, {}, self.rng, DRAWS).prior(
+                name, lower=lower, upper=upper
+            )
         elif lower < float(given) <= upper:
             values = np.full(DRAWS, float(given))
         else:
-            raise InputError(f"{name} is {float(given):g}, outside its range of {lower:g} to {upper:g}.")
+            raise InputError(
+                f"{name} is {float(given):g}, outside its range of {lower:g} to {upper:g}."
+            )
         self.values[name] = values
         return values
 
@@ -59,10 +63,16 @@ class Inputs:
             self.source, given = growth, growth["posterior"].to_dataset()
             given.attrs = {"method": given["curve"].item()}
         curve, p = curve_of(given)
-        return curve, {n: self.draw(n, v, -np.inf if n in ("t0", "tm") else 0) for n, v in p.items()}
+        return curve, {
+            n: self.draw(n, v, -np.inf if n in ("t0", "tm") else 0) for n, v in p.items()
+        }
 
-    def tree(self, model: str, answers: trees.Labelled, coords: dict[str, Any], **labels: str) -> xr.DataTree:
-        varied: trees.Labelled = {n: ((), v) for n, v in self.values.items() if v.ndim == 1 and np.ptp(v)}
+    def tree(
+        self, model: str, answers: trees.Labelled, coords: dict[str, Any], **labels: str
+    ) -> xr.DataTree:
+        varied: trees.Labelled = {
+            n: ((), v) for n, v in self.values.items() if v.ndim == 1 and np.ptp(v)
+        }
         posterior = trees.draws_dataset(varied | answers, coords, CHAINS).assign_coords(labels)
         driven, checks, reliable = not self.from_data, [], 1
         if self.source is not None:
@@ -70,8 +80,13 @@ class Inputs:
             driven = any(bool(flags[n].any()) for n in ("linf", "k", "k1") if n in flags)
             checks = [c for c in stored_checks(self.source) if c.check in SAMPLER_CHECKS]
             reliable = self.source.attrs["reliable"]
-        groups = {"posterior": posterior, "prior_driven": xr.Dataset(dict.fromkeys(posterior, driven))}
-        return trees.posterior_tree(groups, checks, self.priors, [], model=model, seed=self.seed, reliable=reliable)
+        groups = {
+            "posterior": posterior,
+            "prior_driven": xr.Dataset(dict.fromkeys(posterior, driven)),
+        }
+        return trees.posterior_tree(
+            groups, checks, self.priors, [], model=model, seed=self.seed, reliable=reliable
+        )
 
 
 def thinned(variable: xr.DataArray) -> np.ndarray:
@@ -123,7 +138,10 @@ def large_fish(
     with np.errstate(invalid="ignore"):
         shares = each / each.sum(axis=1, keepdims=True)
     expected = inputs.draw("recruits", recruits)[:, None] * each
-    answers: trees.Labelled = {"expected_number": (("age",), expected), "age_probability": (("age",), shares)}
+    answers: trees.Labelled = {
+        "expected_number": (("age",), expected),
+        "age_probability": (("age",), shares),
+    }
     return inputs.tree("large_fish", answers, {"age": ages}, curve=curve)
 
 
@@ -163,22 +181,35 @@ def yield_by_age(
 
 def reference_tree(inputs: Inputs, model: PerRecruit, spr: float, **labels: str) -> xr.DataTree:
     points = model.reference_points(check_spr(spr))
-    reach = 3 * min(np.median(points["fmax"]), 2 * np.median(points["f01"]), 10 * model.scale.mean())
+    reach = 3 * min(
+        np.median(points["fmax"]), 2 * np.median(points["f01"]), 10 * model.scale.mean()
+    )
     grid = np.linspace(0, reach, 31)
     answers: trees.Labelled = {name: ((), values) for name, values in points.items()}
-    answers["yield_per_recruit"] = (("f",), np.transpose([model.harvest(np.full(DRAWS, f)) for f in grid]))
+    answers["yield_per_recruit"] = (
+        ("f",),
+        np.transpose([model.harvest(np.full(DRAWS, f)) for f in grid]),
+    )
     return inputs.tree("yield_per_recruit", answers, {"f": grid}, **labels)
 
 
-def stack(posteriors: Sequence[xr.DataTree], weights: xr.DataArray, seed: int | None = None) -> xr.DataTree:
+def stack(
+    posteriors: Sequence[xr.DataTree], weights: xr.DataArray, seed: int | None = None
+) -> xr.DataTree:
     """Mix several curves' `yield_per_recruit` or `large_fish` draws by their stacking weights."""
     parts = [tree["posterior"].to_dataset() for tree in posteriors]
     shares = weights.sel(curve=[part["curve"].item() for part in parts]).values
-    names = [n for n in parts[0] if all(n in part for part in parts) and "f" not in parts[0][n].dims]
+    names = [
+        n for n in parts[0] if all(n in part for part in parts) and "f" not in parts[0][n].dims
+    ]
     names = [name for name in names if not any(name in p for p in CURVES.values())]
-    picks = np.random.default_rng(seed).choice(len(parts), (CHAINS, DRAWS // CHAINS), p=shares / shares.sum())
+    picks = np.random.default_rng(seed).choice(
+        len(parts), (CHAINS, DRAWS // CHAINS), p=shares / shares.sum()
+    )
     joined = xr.concat([part[names].drop_vars("curve") for part in parts], "part")
-    mixed = joined.isel(part=xr.DataArray(picks, dims=("chain", "draw"))).assign_coords(curve="stacked")
+    mixed = joined.isel(part=xr.DataArray(picks, dims=("chain", "draw"))).assign_coords(
+        curve="stacked"
+    )
     tree = posteriors[int(shares.argmax())].copy()
     tree["posterior"] = xr.DataTree(mixed)
     tree.attrs["reliable"] = min(posterior.attrs["reliable"] for posterior in posteriors)

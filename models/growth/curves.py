@@ -53,7 +53,9 @@ class Growth(Model):
         fish = self.data = read_length_at_age(data)
         self._curve = choose(curve, CURVES, "curve")
         self._error = choose(error, ("constant", "cv", "lognormal"), "error")
-        self._pooled = choose(groups, ("pooled", "separate"), "form of groups") == "pooled" and bool(fish.labels)
+        self._pooled = choose(
+            groups, ("pooled", "separate"), "form of groups"
+        ) == "pooled" and bool(fish.labels)
         self._tags = None if increments is None else read_increments(increments)
         if self._tags and (curve != "von_bertalanffy" or fish.labels):
             raise InputError("Tag increments can join only a von Bertalanffy curve with no groups.")
@@ -66,7 +68,9 @@ class Growth(Model):
         self._survey_the_data()
         super().__init__(self._default_priors(), priors)
         supports = [self.priors[name].support() for name in self._names]
-        self._unbounded = all(low <= 0 and high == inf for low, high in supports) and supports[2][0] == -inf
+        self._unbounded = (
+            all(low <= 0 and high == inf for low, high in supports) and supports[2][0] == -inf
+        )
         self.options = (curve, error, groups, self._unbounded)
         if curve == "biphasic":
             self.settings = Settings(target_accept=0.95, tune=500, draws=2000, jitter=0.1)
@@ -74,7 +78,13 @@ class Growth(Model):
     def _survey_the_data(self) -> None:
         """The reference ages, a starting curve, and what least squares could not determine."""
         sums = self.data.pooled().sums(most_ages=_MOST_AGES)
-        summary = LengthAtAge(sums.age, sums.mean, sums.fish, np.sqrt(sums.squares / np.maximum(sums.fish - 1, 1)), means=True)
+        summary = LengthAtAge(
+            sums.age,
+            sums.mean,
+            sums.fish,
+            np.sqrt(sums.squares / np.maximum(sums.fish - 1, 1)),
+            means=True,
+        )
         if len(sums.age) < len(CURVES[self._curve]):
             fit_curve(summary, self._curve)  # refuses, and says why
         with warnings.catch_warnings():
@@ -86,7 +96,10 @@ class Growth(Model):
             self.cautions = tuple(w.split(": ", 1)[1] for w in stored_warnings(point)[:1])
         self._ages, self._largest = sums.age, float(sums.mean.max())
         share = np.cumsum(sums.fish) / sums.fish.sum()
-        self._young, self._old = sums.age[0], max(sums.age[np.searchsorted(share, 0.9)], sums.age[1])
+        self._young, self._old = (
+            sums.age[0],
+            max(sums.age[np.searchsorted(share, 0.9)], sums.age[1]),
+        )
         span = self._old - self._young
         k = float(np.clip(np.nan_to_num(point["k"].item()), 0.5 / span, 5 / span))
         shape = np.expm1(-k * (sums.age - self._young)) / np.expm1(-k * span)
@@ -125,9 +138,14 @@ class Growth(Model):
         state = self._parameters(graph)
         scatter = "sigma" if self._error == "constant" else "cv"
         state["scatter"] = graph.prior(scatter, self._by_group)
-        mean, sd = self._moments(state, graph.data("ages", sums.age), graph.data("groups", sums.group), xp)
+        mean, sd = self._moments(
+            state, graph.data("ages", sums.age), graph.data("groups", sums.group), xp
+        )
         fish, means = graph.data("fish", sums.fish), graph.data("means", sums.mean)
-        count, squares = graph.data("observations", sums.observations), graph.data("squares", sums.squares)
+        count, squares = (
+            graph.data("observations", sums.observations),
+            graph.data("squares", sums.squares),
+        )
         graph.observe(
             "length",
             ("cell",),
@@ -144,7 +162,10 @@ class Growth(Model):
         bounds = dict(zip(self._names, [Bounds(0), Bounds(0), Bounds(-inf, latest)], strict=True))
         phases = {}
         if curve == "biphasic":
-            phases = {"k_ratio": graph.prior("k_ratio", dims), "tm": graph.prior("tm", dims, lower=self._young)}
+            phases = {
+                "k_ratio": graph.prior("k_ratio", dims),
+                "tm": graph.prior("tm", dims, lower=self._young),
+            }
 
         def transform(free: Array) -> tuple[Values, Array]:
             triple = free[..., 0], free[..., 1], free[..., 2]
@@ -159,16 +180,34 @@ class Growth(Model):
             p = {name: graph.keep(name, dims, found[name]) for name in bounds}
         else:
             rough = {"k_ratio": 1.0, "tm": self._old} if phases else {}
-            start = to_parameters(curve, tuple(self._start), self._young, self._old, rough, NUMPY)[0]
-            p = {n: graph.prior(n, dims, lower=b.lower, upper=b.upper, start=start[n]) for n, b in bounds.items()}
+            start = to_parameters(curve, tuple(self._start), self._young, self._old, rough, NUMPY)[
+                0
+            ]
+            p = {
+                n: graph.prior(n, dims, lower=b.lower, upper=b.upper, start=start[n])
+                for n, b in bounds.items()
+            }
         if phases:
             p |= {"k2": p["k1"] * phases["k_ratio"], "tm": phases["tm"]}
         if not self._pooled:
             return p
         fish = np.bincount(self._sums.group, self._sums.fish)
         effects = [
-            graph.pooled(f"{name}_effect", ("group",), centre[..., None], graph.prior(name)[..., None], start, fish * each)
-            for name, centre, start, each in zip(_SPREADS, to_coordinates(curve, p, *ages, xp), self._start, (3, 1.5, 0.03), strict=True)
+            graph.pooled(
+                f"{name}_effect",
+                ("group",),
+                centre[..., None],
+                graph.prior(name)[..., None],
+                start,
+                fish * each,
+            )
+            for name, centre, start, each in zip(
+                _SPREADS,
+                to_coordinates(curve, p, *ages, xp),
+                self._start,
+                (3, 1.5, 0.03),
+                strict=True,
+            )
         ]
         shared = {name: value[..., None] + 0 * effects[0] for name, value in phases.items()}
         return to_parameters(curve, (effects[0], effects[1], effects[2]), *ages, shared, xp)[0]
@@ -176,7 +215,9 @@ class Growth(Model):
     def _moments(self, state: Values, age: Array, group: Array, xp: Array) -> tuple[Array, Array]:
         """The mean and SD of length, or of its logarithm."""
         at = group if self._by_group else None
-        mean = mean_length(self._curve, age, {n: state[n][..., at] for n in CURVES[self._curve]}, xp)
+        mean = mean_length(
+            self._curve, age, {n: state[n][..., at] for n in CURVES[self._curve]}, xp
+        )
         scatter = state["scatter"][..., at]
         if self._error == "lognormal":
             return xp.log(mean), xp.sqrt(xp.log1p(scatter**2)) + 0 * mean
@@ -195,7 +236,9 @@ class Growth(Model):
         sums = self._sums
         columns = {"mean": sums.mean, "squares": sums.squares, "age": sums.age, "fish": sums.fish}
         columns["group_number"] = sums.group
-        return xr.Dataset({n: ("cell", v) for n, v in columns.items()}, attrs={"error": self._error})
+        return xr.Dataset(
+            {n: ("cell", v) for n, v in columns.items()}, attrs={"error": self._error}
+        )
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
         sums, sd = self._sums, np.abs(state["sd"])
@@ -208,14 +251,29 @@ class Growth(Model):
         sums, mean, variance = self._sums, state["mean"], state["sd"] ** 2
         size = mean - (mean @ sums.observations / sums.observations.sum())[:, None]
         misses, trends = [], []
-        for means, squares in ((sums.mean, sums.squares), (replicated["mean"], replicated["squares"])):
+        for means, squares in (
+            (sums.mean, sums.squares),
+            (replicated["mean"], replicated["squares"]),
+        ):
             miss = sums.fish * (means - mean) ** 2 / variance
             misses.append(miss.sum(1))
             trends.append(np.abs(((miss + squares / variance) * size).sum(1)))
         other = "cv" if self._error == "constant" else "constant"
         return [
-            predictive.fit_check("curve_fit", misses[0], misses[1], "mean length at age", "Try another curve, or --group."),
-            predictive.fit_check("spread_fit", trends[0], trends[1], "the spread of length at age", f"Try --error {other}."),
+            predictive.fit_check(
+                "curve_fit",
+                misses[0],
+                misses[1],
+                "mean length at age",
+                "Try another curve, or --group.",
+            ),
+            predictive.fit_check(
+                "spread_fit",
+                trends[0],
+                trends[1],
+                "the spread of length at age",
+                f"Try --error {other}.",
+            ),
         ]
 
     def pointwise(self, graph: DrawsGraph, state: Values) -> Labelled:
@@ -227,7 +285,12 @@ class Growth(Model):
         sd = sd / np.sqrt(fish.fish[rows] / weights[rows])
         length = fish.length[rows]
         if self._error == "lognormal":
-            return {"length": (("fish",), likelihoods.normal(np.log(length), mean, sd, NUMPY) - np.log(length))}
+            return {
+                "length": (
+                    ("fish",),
+                    likelihoods.normal(np.log(length), mean, sd, NUMPY) - np.log(length),
+                )
+            }
         return {"length": (("fish",), likelihoods.normal(length, mean, sd, NUMPY))}
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[LengthAtAge, Labelled]:

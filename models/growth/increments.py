@@ -24,8 +24,13 @@ def increment_sd_prior(tags: Increments) -> Prior:
     return lognormal(0.05 * tags.length_recapture.mean(), 1)
 
 
-def observe_increments(graph: Graph, tags: Increments, linf: Array, k: Array, sd_name: str) -> Values:
-    start, years = graph.data("release_length", tags.length_release), graph.data("years", tags.years)
+def observe_increments(
+    graph: Graph, tags: Increments, linf: Array, k: Array, sd_name: str
+) -> Values:
+    start, years = (
+        graph.data("release_length", tags.length_release),
+        graph.data("years", tags.years),
+    )
     mean = increment(start, years, linf[..., None], k[..., None], graph.xp)
     sd, gain = graph.prior(sd_name)[..., None], graph.data("gains", tags.gain)
     graph.observe("increment", ("tag",), lambda: likelihoods.normal(gain, mean, sd, graph.xp))
@@ -48,18 +53,25 @@ class Fabens(Model):
             "sigma": increment_sd_prior(tags),
         }
         super().__init__(defaults, priors)
-        self._unbounded = all(low <= 0 and high == inf for low, high in (p.support() for p in self.priors.values()))
+        self._unbounded = all(
+            low <= 0 and high == inf for low, high in (p.support() for p in self.priors.values())
+        )
         self.options = (self._unbounded,)
 
     def define(self, graph: Graph) -> Values:
         xp, tags = graph.xp, self.data
         typical = float(tags.length_release.mean())
         if not self._unbounded:
-            return observe_increments(graph, tags, graph.prior("linf", lower=typical), graph.prior("k"), "sigma")
+            return observe_increments(
+                graph, tags, graph.prior("linf", lower=typical), graph.prior("k"), "sigma"
+            )
 
         # The growth rate of a typical fish is what tags measure, whatever K is.
         def transform(free: Array) -> tuple[Values, Array]:
-            p = {"linf": graph.data("typical", typical) + xp.exp(free[..., 0] - free[..., 1]), "k": xp.exp(free[..., 1])}
+            p = {
+                "linf": graph.data("typical", typical) + xp.exp(free[..., 0] - free[..., 1]),
+                "k": xp.exp(free[..., 1]),
+            }
             return p, sum((graph.log_density(graph.distribution(n), p[n]) for n in p), free[..., 0])
 
         def draw(prior: PriorGraph) -> Values:
@@ -68,7 +80,9 @@ class Fabens(Model):
 
         start = np.log([max(tags.gain.sum() / tags.years.sum(), 0.01 * typical), 0.3])
         p = graph.joint("rate", ("coordinate",), start, transform, draw)
-        return observe_increments(graph, tags, graph.keep("linf", (), p["linf"]), graph.keep("k", (), p["k"]), "sigma")
+        return observe_increments(
+            graph, tags, graph.keep("linf", (), p["linf"]), graph.keep("k", (), p["k"]), "sigma"
+        )
 
     def confounded(self) -> dict[str, bool]:
         with warnings.catch_warnings():

@@ -33,7 +33,11 @@ class Components:
         sd_curve: tuple[float, float] | None,
     ) -> None:
         self.sd = "age" if sd_curve else choose(sd, ("free", "equal", "cv", "age"), "--sd")
-        self.means = "known" if growth is not None else choose(means or default_means(data), ("free", "growth"), "--means")
+        self.means = (
+            "known"
+            if growth is not None
+            else choose(means or default_means(data), ("free", "growth"), "--means")
+        )
         self.sd_curve, self.priors, self.start = sd_curve, dict[str, Prior](), dict[str, Any]()
         self.ages = data.cohort_ages(size, per_year, birthday)
         low, high = data.quantiles([0.01, 0.99])
@@ -41,9 +45,13 @@ class Components:
         if growth is not None:
             self._take_growth(growth)
         elif per_year != 1 or self.sd == "age":
-            raise InputError("Several cohorts a year, or SD by age, need a growth curve: give --growth.")
+            raise InputError(
+                "Several cohorts a year, or SD by age, need a growth curve: give --growth."
+            )
         else:
-            self.ages = data.years_since_recruitment()[:, None] * (self.means == "growth") + np.arange(size)
+            self.ages = data.years_since_recruitment()[:, None] * (
+                self.means == "growth"
+            ) + np.arange(size)
             self._guess_means(data, size, low)
         self.seasons, self.season = np.unique(self.ages, axis=0, return_inverse=True)
         if self.sd == "cv":
@@ -51,7 +59,10 @@ class Components:
         elif self.sd != "age":
             self.priors["sigma"] = lognormal(0.35 * self.spread, 0.5)
         elif sd_curve is None:
-            self.priors |= {"largest_sd": lognormal(0.1 * high, 0.7), "sd_rate": lognormal(0.5, 0.7)}
+            self.priors |= {
+                "largest_sd": lognormal(0.1 * high, 0.7),
+                "sd_rate": lognormal(0.5, 0.7),
+            }
         else:
             require_positive(largest_sd=sd_curve[0], sd_rate=sd_curve[1])
 
@@ -64,7 +75,10 @@ class Components:
             if self._curve == "biphasic":
                 raise InputError("A biphasic posterior cannot guide a mixture. Give its estimates.")
             young = 1.0 if self._curve != "von_bertalanffy" else max(1.0, p["t0"].max() + 0.25)
-            self._reference = young, max(0.7 * float(growth["constant_data"]["oldest_age"]), young + 1)
+            self._reference = (
+                young,
+                max(0.7 * float(growth["constant_data"]["oldest_age"]), young + 1),
+            )
             free = np.array(to_coordinates(self._curve, p, *self._reference, NUMPY))
             self._normal = free.mean(axis=1), np.linalg.cholesky(np.cov(free))
             return
@@ -93,8 +107,17 @@ class Components:
         if data.aged is not None and data.aged.shape[2] == size and self.means == "free":
             aged = data.aged.sum(axis=0)
             read = aged.sum(axis=0) > 0
-            mean = np.interp(np.arange(size), np.flatnonzero(read), (data.mids @ aged)[read] / aged.sum(axis=0)[read])
-            self.start |= {"first_mean": mean[0], "gap": np.maximum(np.diff(mean), 0.3 * self.spread), "cv": 0.1, "sigma": 0.1 * mean.mean()}
+            mean = np.interp(
+                np.arange(size),
+                np.flatnonzero(read),
+                (data.mids @ aged)[read] / aged.sum(axis=0)[read],
+            )
+            self.start |= {
+                "first_mean": mean[0],
+                "gap": np.maximum(np.diff(mean), 0.3 * self.spread),
+                "cv": 0.1,
+                "sigma": 0.1 * mean.mean(),
+            }
 
     def moments(self, graph: Graph) -> tuple[Array, Array]:
         """Means and SDs by (…, season, component)."""
@@ -105,11 +128,18 @@ class Components:
 
         if self.means == "known":
             if self._normal is None:
-                p = {name: graph.data(f"fixed_{name}", value) for name, value in self._fixed.items()}
-                p |= {name: scalar(name, -inf if name in ("t0", "tm") else 0) for name in self._uncertain}
+                p = {
+                    name: graph.data(f"fixed_{name}", value) for name, value in self._fixed.items()
+                }
+                p |= {
+                    name: scalar(name, -inf if name in ("t0", "tm") else 0)
+                    for name in self._uncertain
+                }
             else:
                 p = self._from_posterior(graph, *self._normal)
-            mean = xp.maximum(mean_length(self._curve, ages, p, xp), graph.data("floor", self._floor))
+            mean = xp.maximum(
+                mean_length(self._curve, ages, p, xp), graph.data("floor", self._floor)
+            )
         elif self.means == "growth":
             mean = growing_means(ages, scalar("first_mean"), scalar("gain"), scalar("k"), xp)
         else:
@@ -119,17 +149,29 @@ class Components:
                 mean = mean + cumulative_from_zero(gaps, xp)[..., None, :]
         if self.sd == "age":
             names = ("largest_sd", "sd_rate")
-            given = map(graph.data, names, np.array(self.sd_curve, float)) if self.sd_curve else map(scalar, names)
+            given = (
+                map(graph.data, names, np.array(self.sd_curve, float))
+                if self.sd_curve
+                else map(scalar, names)
+            )
             return mean, sd_at_age(ages, *given, xp=xp)
         if self.sd == "free":
-            return mean, graph.prior("sigma", ("component",), start=self.start.get("sigma"))[..., None, :] + 0 * mean
+            return mean, graph.prior("sigma", ("component",), start=self.start.get("sigma"))[
+                ..., None, :
+            ] + 0 * mean
         return mean, scalar("cv") * mean if self.sd == "cv" else scalar("sigma") + 0 * mean
 
-    def _from_posterior(self, graph: Graph, centre: np.ndarray, root: np.ndarray) -> dict[str, Array]:
+    def _from_posterior(
+        self, graph: Graph, centre: np.ndarray, root: np.ndarray
+    ) -> dict[str, Array]:
         away = graph.pooled("growth_draw", ("coordinate",), 0.0, graph.data("one", 1.0), 0.0, 0.0)
-        free = graph.data("growth_centre", centre) + (graph.data("growth_root", root) * away[..., None, :]).sum(-1)
+        free = graph.data("growth_centre", centre) + (
+            graph.data("growth_root", root) * away[..., None, :]
+        ).sum(-1)
         young, old = graph.data("young", self._reference[0]), graph.data("old", self._reference[1])
-        p = to_parameters(self._curve, (free[..., 0], free[..., 1], free[..., 2]), young, old, {}, graph.xp)[0]
+        p = to_parameters(
+            self._curve, (free[..., 0], free[..., 1], free[..., 2]), young, old, {}, graph.xp
+        )[0]
         return {name: graph.keep(name, (), value)[..., None, None] for name, value in p.items()}
 
     @property

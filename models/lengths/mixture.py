@@ -53,7 +53,9 @@ class LengthMixture(Model):
         self.data, cautions = read_length_frequency(data).with_at_least(1)
         frequency, self.cautions = self.data, tuple(cautions)
         self._distribution = choose(distribution, DISTRIBUTIONS, "distribution")
-        self._parts = Components(frequency, components, means, sd, growth, cohorts_per_year, birthday, sd_curve)
+        self._parts = Components(
+            frequency, components, means, sd, growth, cohorts_per_year, birthday, sd_curve
+        )
         self._counts, self._overdispersed = frequency.padded(frequency.counts), overdispersed
         self._by_sample = ("sample",) * (len(frequency.samples) > 1)
         self._aged = self._aged_cells(components, cohorts_per_year, growth is not None)
@@ -71,7 +73,9 @@ class LengthMixture(Model):
         self._raising = None
         if landings is not None:
             if growth is None:
-                raise InputError("Catch at age needs real ages, and so a growth curve: give --growth.")
+                raise InputError(
+                    "Catch at age needs real ages, and so a growth curve: give --growth."
+                )
             self._raising = Raising(frequency, self._parts.ages, read_landings(landings), weight)
             self.coords |= self._raising.coords
         defaults = dict(self._parts.priors)
@@ -90,13 +94,19 @@ class LengthMixture(Model):
         if len(frequency.samples) * components > 100:
             self.settings = Settings(target_accept=0.9, tune=400, jitter=0.05)
 
-    def _aged_cells(self, components: int, per_year: int, real_ages: bool) -> tuple[np.ndarray, ...] | None:
+    def _aged_cells(
+        self, components: int, per_year: int, real_ages: bool
+    ) -> tuple[np.ndarray, ...] | None:
         """Sample, component, class and count of the aged fish."""
         if self.data.aged is None:
             return None
         aged = self.data.padded(self.data.aged)
         sample, length, age = np.nonzero(aged)
-        first = np.floor(self._parts.ages[sample, 0]).astype(int) if real_ages else self.data.youngest_age
+        first = (
+            np.floor(self._parts.ages[sample, 0]).astype(int)
+            if real_ages
+            else self.data.youngest_age
+        )
         component = age + self.data.youngest_age - first
         if per_year > 1 or component.min() < 0 or component.max() >= components:
             raise InputError(
@@ -134,7 +144,9 @@ class LengthMixture(Model):
             joint = proportion[..., s, k] * shares[..., season[s], k, b]
             graph.add("ages", lambda: n * xp.log(joint / mixed[..., s, b]))
         # Fixed curves have no axis of draws, so they borrow one.
-        zero = 0 * (mixed[..., :1, :1] + (state["concentration"][..., None] if self._overdispersed else 0))
+        zero = 0 * (
+            mixed[..., :1, :1] + (state["concentration"][..., None] if self._overdispersed else 0)
+        )
         state |= {name: state[name] + zero for name in ("mean", "sd", "proportion")}
         return state
 
@@ -153,7 +165,12 @@ class LengthMixture(Model):
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
         proportion, seasonal = state["proportion"], len(self._parts.seasons) > 1
-        values: Labelled = {"proportion": ((*self._by_sample, "component"), proportion if self._by_sample else proportion[:, 0])}
+        values: Labelled = {
+            "proportion": (
+                (*self._by_sample, "component"),
+                proportion if self._by_sample else proportion[:, 0],
+            )
+        }
         for name in ("mean", "sd"):
             dims = ("sample",) * seasonal + ("component",)
             values[f"{name}_length"] = (dims, state[name][:, self._parts.season if seasonal else 0])
@@ -167,7 +184,9 @@ class LengthMixture(Model):
 
     def pointwise(self, graph: Graph, state: Values) -> Labelled:
         if self._overdispersed:
-            terms = likelihoods.dirichlet_multinomial(self._counts, state["mixed"], state["concentration"], graph.xp)
+            terms = likelihoods.dirichlet_multinomial(
+                self._counts, state["mixed"], state["concentration"], graph.xp
+            )
         else:
             terms = likelihoods.multinomial(self._counts, state["mixed"], graph.xp)
         return {"count": (("sample",), terms)}
@@ -180,17 +199,25 @@ class LengthMixture(Model):
         return self.data.to_dataset()[["count"]]
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        counts = predictive.multinomial_counts(rng, self.data.fish, state["mixed"], state.get("concentration"))
+        counts = predictive.multinomial_counts(
+            rng, self.data.fish, state["mixed"], state.get("concentration")
+        )
         return {"count": counts[..., self.data.inside]}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         expected = (self.data.fish[:, None] * state["mixed"])[..., self.data.inside]
-        observed, again = (predictive.freeman_tukey(c, expected) for c in (self.data.counts, replicated["count"]))
+        observed, again = (
+            predictive.freeman_tukey(c, expected) for c in (self.data.counts, replicated["count"])
+        )
         remedy = "Try more --components, or another form of --sd."
-        return [predictive.fit_check("length_fit", observed, again, "the length frequencies", remedy)]
+        return [
+            predictive.fit_check("length_fit", observed, again, "the length frequencies", remedy)
+        ]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[LengthFrequency, Labelled]:
         mean, sd = (state[name][self._parts.season] for name in ("mean", "sd"))
         concentration = float(state["concentration"][0]) if self._overdispersed else np.inf
         lognormal = self._distribution == "lognormal"
-        return measured_fish(rng, self.data, state["proportion"], mean, sd, concentration, lognormal), {}
+        return measured_fish(
+            rng, self.data, state["proportion"], mean, sd, concentration, lognormal
+        ), {}

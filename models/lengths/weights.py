@@ -32,11 +32,15 @@ def rotate(counts: np.ndarray, shares: np.ndarray, step_sd: float, overdispersed
         slopes = sums.T @ (weights[..., None] * (shares - mixed[:, None]))
         information = effective[..., None] * (slopes / mixed[:, None]) @ slopes.transpose(0, 2, 1)
         score = effective * (slopes @ (observed / mixed)[..., None])[..., 0] - steps / step_sd**2
-        move = np.linalg.solve(information + np.eye(size - 1) / step_sd**2, score[..., None])[..., 0]
+        move = np.linalg.solve(information + np.eye(size - 1) / step_sd**2, score[..., None])[
+            ..., 0
+        ]
         steps += 0.7 * move / np.maximum(np.abs(move).max(axis=1, keepdims=True, initial=0), 1)
         if overdispersed and iteration == 30:
             filled = fish[:, None] * mixed > 1
-            pearson = ((observed - mixed) ** 2 / mixed * filled).sum() - (filled.sum(axis=1) / fish).sum()
+            pearson = ((observed - mixed) ** 2 / mixed * filled).sum() - (
+                filled.sum(axis=1) / fish
+            ).sum()
             concentration = float(np.clip(filled.sum() / max(pearson, 1e-12), 5, 30 * fish.mean()))
     strengths, axes = np.linalg.eigh(information)
     strengths, mode = np.maximum(strengths, 1e-12), (steps[:, None] @ axes)[:, 0]

@@ -38,7 +38,15 @@ def fished_stock(
     noise = catch_sd * rng.standard_normal(catch.shape)
     catch = np.maximum(catch + noise, 0) if normal_error else catch * np.exp(noise)
     indices = tuple(
-        Survey(name, design.years, design.ages, q * stock * survival**when * rng.lognormal(0, sd, q.shape), when)
+        Survey(
+            name,
+            design.years,
+            design.ages,
+            q * stock * survival**when * rng.lognormal(0, sd, q.shape),
+            when,
+        )
         for name, when, q, sd in surveys
     )
-    return replace(design, catch=np.where(design.catch > 0, catch, np.nan), surveys=indices, notes=NOTES)
+    return replace(
+        design, catch=np.where(design.catch > 0, catch, np.nan), surveys=indices, notes=NOTES
+    )

@@ -10,7 +10,11 @@ from . import NOTES, refuse_too_many
 
 
 def aged_fish(
-    rng: np.random.Generator, design: LengthAtAge, curve: str, error: str, truth: Mapping[str, np.ndarray]
+    rng: np.random.Generator,
+    design: LengthAtAge,
+    curve: str,
+    error: str,
+    truth: Mapping[str, np.ndarray],
 ) -> LengthAtAge:
     """Single fish with the design's ages and groups. A length at or below zero is not recorded."""
     refuse_too_many(design.fish.sum())

@@ -32,9 +32,15 @@ def measured_fish(
         leader = np.where(follows, (rng.random(fish) * order).astype(int), order)
         while (leader[leader] != leader).any():
             leader = leader[leader]
-        counts.append(np.bincount(np.searchsorted(design.cuts, length[leader]), minlength=len(design.cuts) + 1))
+        counts.append(
+            np.bincount(
+                np.searchsorted(design.cuts, length[leader]), minlength=len(design.cuts) + 1
+            )
+        )
     edges = np.r_[-np.inf, design.cuts, np.inf]
-    return LengthFrequency(edges, np.array(counts, float), design.samples, design.times, unit=design.unit, notes=NOTES)
+    return LengthFrequency(
+        edges, np.array(counts, float), design.samples, design.times, unit=design.unit, notes=NOTES
+    )
 
 
 def yellowfin_series(
@@ -53,5 +59,10 @@ def yellowfin_series(
     labels = tuple(f"{1952 + s // 4} Q{s % 4 + 1}" for s in range(samples))
     edges = np.r_[-np.inf, np.arange(21, 220, 2), np.inf]
     design = LengthFrequency(edges, counts, labels, 1952.125 + np.arange(samples) / 4, unit="cm")
-    mean, sd = 212.4 * (1 - np.exp(-0.292 * (quarters / 4 + 0.04))), 17.185 * (1 - np.exp(-0.0793 * quarters))
-    return measured_fish(rng, design, shares, *(np.tile(v, (samples, 1)) for v in (mean, sd))), shares
+    mean, sd = (
+        212.4 * (1 - np.exp(-0.292 * (quarters / 4 + 0.04))),
+        17.185 * (1 - np.exp(-0.0793 * quarters)),
+    )
+    return measured_fish(
+        rng, design, shares, *(np.tile(v, (samples, 1)) for v in (mean, sd))
+    ), shares

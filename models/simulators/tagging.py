@@ -31,7 +31,9 @@ def open_population(
     for now in range(size):
         last_release = np.r_[last_release, np.full(arrivals[now], _UNMARKED)]
         abundance[now], marked[now] = len(last_release), np.sum(last_release != _UNMARKED)
-        luck = np.ones(size + 1) if clumping is None else rng.gamma(clumping, 1 / clumping, size + 1)
+        luck = (
+            np.ones(size + 1) if clumping is None else rng.gamma(clumping, 1 / clumping, size + 1)
+        )
         in_net = rng.random(len(last_release)) < capture[now] * luck[last_release]
         m_array[:, now] = np.bincount(last_release[in_net] + 1, minlength=size + 1)[1:]
         kept = in_net & (rng.random(len(last_release)) >= put_back[now])
@@ -78,6 +80,8 @@ def decaying_release(
         return np.rint(counts * rng.gamma(clumping, 1 / clumping, lags))
 
     m_array = np.zeros((lags + 1, lags + 1))
-    m_array[0, 1:] = np.diff(np.minimum(np.r_[0, np.cumsum(landed(released, m + tag_loss))], released))
+    m_array[0, 1:] = np.diff(
+        np.minimum(np.r_[0, np.cumsum(landed(released, m + tag_loss))], released)
+    )
     caught = np.r_[released, np.maximum(landed(abundance, m), m_array[0, 1:])]
     return Captures(caught, np.r_[released, np.zeros(lags)], m_array.sum(0), m_array, notes=NOTES)

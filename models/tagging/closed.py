@@ -39,8 +39,10 @@ class ClosedPopulation(Model):
         graph.observe(
             "recaptured",
             ("occasion",),
-            lambda: log_rising(unmarked - new + 1, new, xp)
-            - log_rising(present - caught + 1, caught, xp),
+            lambda: (
+                log_rising(unmarked - new + 1, new, xp)
+                - log_rising(present - caught + 1, caught, xp)
+            ),
         )
         return {"abundance": abundance, "present": present}
 

@@ -50,7 +50,9 @@ class JollySeber(Model):
         self._fates = np.column_stack([self.data.released - m_array.sum(1), m_array[:, 1:]])[:-1]
         self._unmarked = self.data.caught - self.data.recaptured
         forms = {"survival": survival, "capture_probability": capture, "recruits": recruits}
-        self._forms = {name: choose(form, _FORMS, f"form of {name}") for name, form in forms.items()}
+        self._forms = {
+            name: choose(form, _FORMS, f"form of {name}") for name, form in forms.items()
+        }
         self._overdispersed = overdispersed
         self.options = (survival, capture, recruits, overdispersed)
         occasions = self.data.occasions
@@ -116,7 +118,9 @@ class JollySeber(Model):
                 lambda: likelihoods.negative_binomial(counts, expected, size_, xp),
             )
         else:
-            graph.observe("m_array", ("release",), lambda: likelihoods.multinomial(fates, shares, xp))
+            graph.observe(
+                "m_array", ("release",), lambda: likelihoods.multinomial(fates, shares, xp)
+            )
             graph.observe(
                 "unmarked_catch", ("occasion",), lambda: likelihoods.poisson(counts, expected, xp)
             )
@@ -157,7 +161,9 @@ class JollySeber(Model):
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
         marked, unmarked, recruits = draw_population(self.data, state, rng)
-        return _by_occasion(marked + unmarked, marked, state["survival"], recruits, state["capture"])
+        return _by_occasion(
+            marked + unmarked, marked, state["survival"], recruits, state["capture"]
+        )
 
     def _reported(self, graph: Graph, state: Values, rng: np.random.Generator) -> Labelled:
         reported = super()._reported(graph, state, rng)
@@ -190,7 +196,9 @@ class JollySeber(Model):
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
         released, expected = self.data.released[:-1], state["unmarked"] * state["capture"]
-        rows = predictive.multinomial_counts(rng, released, state["shares"], state.get("concentration"))
+        rows = predictive.multinomial_counts(
+            rng, released, state["shares"], state.get("concentration")
+        )
         return {
             "m_array": rows[..., 1:],
             "unmarked_catch": predictive.poisson_counts(rng, expected, state.get("size")),
@@ -199,7 +207,9 @@ class JollySeber(Model):
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         observed, again = self._fates[:, 1:], replicated["m_array"]
         expected = self.data.released[:-1, None] * state["shares"][..., 1:]
-        surprise = np.abs(np.sqrt(observed) - np.sqrt(again).mean(0)) / (np.sqrt(again).std(0) + 0.1)
+        surprise = np.abs(np.sqrt(observed) - np.sqrt(again).mean(0)) / (
+            np.sqrt(again).std(0) + 0.1
+        )
         worst = np.dstack(np.unravel_index(np.argsort(-surprise, axis=None)[:3], surprise.shape))[0]
         cells = "; ".join(
             f"released on occasion {i + 1} and next caught on {j + 2}: {observed[i, j]:.0f} fish "
@@ -212,7 +222,9 @@ class JollySeber(Model):
         return [predictive.fit_check("m_array_fit", *discrepancies, "the m-array", where)]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[Captures, Labelled]:
-        put_back = np.where(self.data.caught > 0, self.data.released / np.maximum(self.data.caught, 1), 1)
+        put_back = np.where(
+            self.data.caught > 0, self.data.released / np.maximum(self.data.caught, 1), 1
+        )
         survival, capture = state["survival"], state["capture"]
         data, abundance, marked, recruits = open_population(
             rng, state["entrants"], survival, capture, put_back, self.data.times, state.get("size")
