@@ -3,7 +3,8 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
@@ -16,6 +17,14 @@ class YearclassWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, YearclassWarning, stacklevel=3)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Hold back our warnings, for a step whose result carries them or is only a guess."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", YearclassWarning)
+        yield
 
 
 def choose(value: str, valid: Iterable[str], what: str) -> str:

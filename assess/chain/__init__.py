@@ -1,0 +1,1 @@
+"""One stock, from its raw files to advice."""

@@ -1,0 +1,61 @@
+"""The command line. Each command imports what it needs only when it runs."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from . import cohorts, growth, lengths, tagging, tools
+from .running import BAD_INPUT, INTERRUPTED, typed
+
+app = typer.Typer(
+    help="Fish stock assessment that tells you how far to trust a point estimate.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(tagging.tagging)
+app.command()(growth.growth)
+app.command()(growth.large_fish)
+app.command()(growth.mortality)
+app.command("yield")(growth.yield_per_recruit)
+app.command()(lengths.lengths)
+app.command()(cohorts.cohorts)
+app.command()(tools.compare)
+app.command()(tools.run)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(tools.design)
+app.command()(tools.demo)
+app.command()(tools.reproduce)
+
+
+@app.callback(invoke_without_command=True)
+def _version(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    if version:
+        from importlib.metadata import version as installed
+
+        print(f"yearclass {installed('yearclass')}")
+        raise typer.Exit
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exits 0, or 2 for bad input, 3 for a fit that failed its checks, 130 after Ctrl-C."""
+    typed[:] = sys.argv[1:] if arguments is None else map(str, arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # an old console cannot show L∞
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            app(list(typed), prog_name="yearclass")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except ValueError as error:
+        from ...core import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,1 @@
+"""The source papers' tables, computed again from the bundled data."""

@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, as_completed
 from contextlib import contextmanager, suppress
@@ -15,7 +14,8 @@ from loky import ProcessPoolExecutor, cpu_count
 from rich.console import Console
 from rich.progress import track
 
-from ...core import InputError, YearclassWarning
+from ...core import InputError
+from ...core.errors import quietly
 from ...core.result import write_whole
 
 
@@ -73,8 +73,7 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
 
 
 def _attempt(function: Callable[[Any], Any], task: Any) -> Outcome:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", YearclassWarning)  # results carry their own
+    with quietly():
         try:
             return Outcome(function(task))
         except InputError as error:

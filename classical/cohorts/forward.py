@@ -1,6 +1,5 @@
 """Wang & Tanaka's multi-cohort analysis, which works forwards from recruits."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from math import ceil
@@ -9,7 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core import CatchAtAge, InputError, Source, YearclassWarning, read_catch_at_age
+from ...core import CatchAtAge, InputError, Source, read_catch_at_age
+from ...core.errors import quietly
 from ...core.cohorts import CohortIndex
 from ...core.errors import require_positive
 from .stock import stock_estimates
@@ -100,8 +100,7 @@ def multi_cohort_profile(
     failure = np.full(ssc.shape, "", object)
     for i, j in np.ndindex(ssc.shape):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", YearclassWarning)
+            with quietly():
                 fit = multi_cohort(table, m=m[i], start=start[j])
             ssc[i, j], recruits[i, j] = fit["ssc"], fit["recruits"]
         except InputError as error:

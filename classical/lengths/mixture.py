@@ -1,6 +1,5 @@
 """Maximum-likelihood mixtures of length classes."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,8 @@ from scipy import sparse
 from scipy.optimize import least_squares
 from scipy.special import chdtrc, xlogy
 
-from ...core import InputError, LengthFrequency, Source, YearclassWarning, read_length_frequency
+from ...core import InputError, LengthFrequency, Source, read_length_frequency
+from ...core.errors import quietly
 from ...core.equations.lengths import DISTRIBUTIONS, class_shares, growing_means
 from ...core.errors import choose, require_positive
 from ...core.estimates import Estimates
@@ -228,8 +228,7 @@ def mixture_components(
     refusal = InputError("most must be 1 or more.")
     for count in range(1, most + 1):
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", YearclassWarning)
+            with quietly():
                 fit = length_mixture(
                     frequency, components=count, sd=sd, means=means, distribution=distribution
                 )

@@ -38,6 +38,25 @@ def read_increments(source: Source | Increments, **options: Unpack[ReadOptions])
     return source if isinstance(source, Increments) else increments(load_table(source, **options))
 
 
+def read_growth(
+    source: Source | LengthAtAge | Increments,
+    *,
+    age: str | None = None,
+    length: str | None = None,
+    group: str | None = None,
+    **options: Unpack[ReadOptions],
+) -> LengthAtAge | Increments:
+    """Whichever of the two the table holds."""
+    if isinstance(source, LengthAtAge | Increments):
+        return source
+    table = load_table(source, [age, length, group], **options)
+    if length is None and table.with_role("length_release", "length_recapture"):
+        if group is not None:
+            raise InputError("Tag increments cannot be split by --group. Give one file a group.")
+        return increments(table)
+    return length_at_age(table, age, length, group)
+
+
 def lengths_of(table: Table, column: int) -> np.ndarray:
     values = table.numbers(column, highest=LONGEST_FISH)
     table.refuse(values == 0, column, "is zero. Leave the cell empty if the length is missing")

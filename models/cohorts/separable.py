@@ -78,6 +78,15 @@ class MultiCohort(Model):
         self._reference = int(np.argmax(self._fished))
         super().__init__(self._default_priors(), priors)
 
+    def until(self, last_year: int) -> "MultiCohort":
+        """The same model, priors and ages of mean F, without the data after `last_year`."""
+        fished, kept = self.data.ages[self._fished], self.data.years <= last_year
+        same = {"m": self._m[kept], "f_ages": (fished[0], fished[-1]), "priors": self.priors}
+        data = self.data.until(last_year)
+        if not len(SurveyCells(data)):
+            same["priors"] = {n: p for n, p in self.priors.items() if not n.startswith("survey")}
+        return MultiCohort(data, **self._arguments | same)
+
     def _default_priors(self) -> dict[str, Prior]:
         caught = np.nansum(self.data.catch * np.exp(np.cumsum(self._m, axis=1) - self._m / 2), 1)
         self._recruit_guess = 1.5 * float(np.median(caught[caught > 0]))

@@ -1,13 +1,13 @@
 """Length at age."""
 
-import warnings
 from math import inf
 
 import numpy as np
 import xarray as xr
 
 from ...classical.growth.curves import fit_curve
-from ...core import Increments, InputError, LengthAtAge, Source, YearclassWarning
+from ...core import Increments, InputError, LengthAtAge, Source
+from ...core.errors import quietly
 from ...core import read_increments, read_length_at_age
 from ...core.checks import Check
 from ...core.equations import NUMPY, Array
@@ -87,8 +87,7 @@ class Growth(Model):
         )
         if len(sums.age) < len(CURVES[self._curve]):
             fit_curve(summary, self._curve)  # refuses, and says why
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", YearclassWarning)
+        with quietly():
             simple = "von_bertalanffy" if self._curve == "biphasic" else self._curve
             point = fit_curve(summary, simple)
         self._vague = [] if self._tags else [n for n in CURVES[simple] if point[f"{n}_flag"].item()]

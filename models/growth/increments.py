@@ -1,13 +1,13 @@
 """Growth from tag increments."""
 
-import warnings
 from math import inf
 
 import numpy as np
 import xarray as xr
 
 from ... import classical
-from ...core import Increments, Source, YearclassWarning, read_increments
+from ...core import Increments, Source, read_increments
+from ...core.errors import quietly
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.equations.growth import increment
@@ -85,8 +85,7 @@ class Fabens(Model):
         )
 
     def confounded(self) -> dict[str, bool]:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", YearclassWarning)
+        with quietly():
             point = classical.fabens(self.data)
         return {name: bool(point[f"{name}_flag"].item()) for name in ("linf", "k")}
 

@@ -78,6 +78,9 @@ class LengthMixture(Model):
                 )
             self._raising = Raising(frequency, self._parts.ages, read_landings(landings), weight)
             self.coords |= self._raising.coords
+        self._keyed = self._aged is not None and growth is None and not self._by_sample
+        if self._keyed:  # so that an age–length key can be compared
+            self.coords["age"] = frequency.youngest_age + np.arange(components)
         defaults = dict(self._parts.priors)
         if components > 1:
             defaults["proportion_sd"] = lognormal(1.2 / cohorts_per_year**0.5, 0.4)
@@ -178,6 +181,8 @@ class LengthMixture(Model):
             by_age = by_year_of_life(proportion, self._parts.ages)
             values["age_proportion"] = (("sample", "year_of_life"), by_age)
             values["mean_age"] = (("sample",), by_age @ self.coords["year_of_life"])
+        if self._keyed:
+            values["age_proportion"] = (("age",), proportion[:, 0])
         if self._raising is not None:
             values["catch"] = (("year", "age"), self._raising.catch(proportion))
         return values

@@ -66,3 +66,16 @@ def yellowfin_series(
     return measured_fish(
         rng, design, shares, *(np.tile(v, (samples, 1)) for v in (mean, sd))
     ), shares
+
+
+def seasonal_samples(rng: np.random.Generator) -> LengthFrequency:
+    """Six samples of 400 fish over two years, from three yearly cohorts of uneven strength."""
+    year, season = np.divmod(np.arange(6), 3)
+    ages = 1 + season[:, None] / 3 + np.arange(3)
+    numbers = rng.lognormal(0, 0.4, 4)[year[:, None] + 2 - np.arange(3)] * np.exp(-0.6 * ages)
+    mean, edges = 60 * (1 - np.exp(-0.3 * ages)), np.r_[-np.inf, np.arange(10, 54), np.inf]
+    counts = np.zeros((6, len(edges) - 1))
+    counts[:, 0] = 400
+    labels = tuple(f"{2023 + y}-{2 + 4 * s:02}" for y, s in zip(year, season, strict=True))
+    design = LengthFrequency(edges, counts, labels, 2023.125 + np.arange(6) / 3, unit="cm")
+    return measured_fish(rng, design, numbers / numbers.sum(axis=1)[:, None], mean, 0.08 * mean)

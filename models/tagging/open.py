@@ -1,13 +1,13 @@
 """The Jolly–Seber model: an m-array for marked fish, and counts for unmarked ones."""
 
-import warnings
 
 import numpy as np
 import xarray as xr
 from scipy.special import logit
 
 from ... import classical
-from ...core import Captures, Source, YearclassWarning, read_captures
+from ...core import Captures, Source, read_captures
+from ...core.errors import quietly
 from ...core.checks import Check
 from ...core.equations import Array, cumulative_from_zero
 from ...core.errors import choose
@@ -249,8 +249,7 @@ def _by_occasion(
 @np.errstate(divide="ignore", invalid="ignore")
 def _guesses(data: Captures, overdispersed: bool) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     """Rough values, with their precision on the link scale, to start and scale the sampler."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", YearclassWarning)
+    with quietly():
         point = classical.jolly_seber(data, corrected=True)
 
     def rough(name: str, low: float, high: float, fallback: float) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,137 @@
+"""Growth, both ways."""
+
+from functools import partial
+from typing import Unpack
+
+import numpy as np
+import xarray as xr
+
+from ... import classical, models
+from ...classical.growth.curves import fit_curve
+from ...core import Increments, InputError, LengthAtAge, Result, Source, read_increments
+from ...core.checks import Check
+from ...core.equations.growth import CURVES
+from ...core.errors import listing
+from ...core.readers.growth import read_growth
+from ..tables import prior_driven
+from ..wording import number, percent, spread, title_of
+from .analysis import Analysis, Maker, Shared
+
+_WORST_PARETO_K = 0.7
+
+
+def growth(
+    data: LengthAtAge | Increments | Source,
+    *,
+    increments: Increments | Source | None = None,
+    error: str = "constant",
+    groups: str = "pooled",
+    **shared: Unpack[Shared],
+) -> Result:
+    """Growth curves from lengths at age, from tag increments, or from both.
+
+    By default every curve that the ages can support is fitted, and they are weighted by stacking.
+    The options are those of `models.Growth`.
+    """
+    read, run = read_growth(data), Analysis("growth", "Growth", **shared)
+    fish = read if isinstance(read, LengthAtAge) else None
+    tagged = read if isinstance(read, Increments) else increments
+    tags = None if tagged is None else read_increments(tagged)
+    for name, part in (("ages", fish), ("tags", tags)):
+        if part:
+            run.take(name, part)
+    suitable = ["von_bertalanffy"] * bool(fish) + ["fabens"] * bool(tags)
+    methods = run.methods([*CURVES, "fabens"], suitable)
+    makers: list[Maker] = []
+    for method in methods:
+        if method == "fabens":
+            if not tags:
+                raise InputError("Fabens needs tags: length_release, length_recapture and a time.")
+            run.estimate(method, partial(classical.fabens, tags))
+            makers.append(partial(models.Fabens, tags))
+        elif fish is None:
+            raise InputError(f"The {method} curve needs ages, and these data are tag increments.")
+        else:
+            point = run.estimate(method, partial(fit_curve, fish, method))
+            joint = tags if method == "von_bertalanffy" and not fish.labels else None
+            options = {"curve": method, "error": error, "groups": groups, "increments": joint}
+            makers.append(partial(models.Growth, fish, **options))
+            if not run.asked and method == "von_bertalanffy" and point is not None:
+                methods += _rivals(fish, point)
+    several = len(set(methods) & set(CURVES)) > 1
+    trees = [run.fit(model, several and model.name == "growth") for model in run.models(makers)]
+    _describe(run, next((unit for part in (fish, tags) if part and (unit := part.unit)), ""))
+    if several:
+        _choose_curve(run, [tree for tree in trees if "log_likelihood" in tree.children])
+    if fish and len(fish.labels) > 1 and (fitted := _fitted_curves(run.result)):
+        _test_groups(run, fish, fitted[0].attrs["method"])
+    return run.finish()
+
+
+def _rivals(fish: LengthAtAge, point: xr.Dataset) -> list[str]:
+    """Data that cannot fix one curve cannot choose between several."""
+    if any((point[f"{name}_flag"] != "").any() for name in ("linf", "k")):
+        return []
+    ages = np.bincount(fish.sums().group).min()
+    return ["biphasic"] * int(ages >= 8) + ["gompertz", "logistic"] * int(ages >= 5)
+
+
+def _fitted_curves(result: Result) -> list[xr.Dataset]:
+    return [point for point in result.classical if point.attrs["method"] in CURVES]
+
+
+def _describe(run: Analysis, unit: str) -> None:
+    unit = f", with lengths in {unit}" * bool(unit)
+    for tree in run.result.posteriors:
+        draws = tree["posterior"].to_dataset()
+        curve = draws["curve"].item()
+        if tree is not run.result.posteriors[0] and curve != "fabens":
+            continue
+        rates = {"k": "K"} if "k" in draws else {"k1": "K₁", "k2": "K₂"}
+        for group in draws["group"].values[:6] if "group" in draws.dims else [None]:
+            own = draws if group is None else draws.sel(group=group)
+            values = [f"{label} is {spread(own[n])}" for n, label in ({"linf": "L∞"} | rates).items()]
+            opening = "" if group is None else f"For group {group}, "
+            run.say(f"{opening}on the {title_of(curve)} curve {listing(values)}{unit}.")
+        if prior_driven(tree, "linf").any():
+            run.say("that L∞ comes from its prior more than from these fish.")
+    for point in run.result.classical[:1]:
+        values = [
+            f"{label} = {listing(map(number, np.ravel(point[name])))}"
+            for name, label in (("linf", "L∞"), ("k", "K"))
+            if name in point
+        ]
+        by = f", for groups {listing(point['group'].values)}" if "group" in point.dims else ""
+        run.say(f"least squares ({title_of(point.attrs['method'])}) gives {'; '.join(values)}{by}.")
+
+
+def _choose_curve(run: Analysis, trees: list[xr.DataTree]) -> None:
+    scores = {p.attrs["method"]: float(p["aicc"].sum(skipna=False)) for p in _fitted_curves(run.result)}
+    ranked = sorted((score, name) for name, score in scores.items() if np.isfinite(score))
+    if len(ranked) > 1:
+        behind = [f"{title_of(n)} by {score - ranked[0][0]:.1f}" for score, n in ranked[1:]]
+        run.say(f"AICc prefers the {title_of(ranked[0][1])} curve: it beats {listing(behind)}.")
+    if not trees:
+        return
+    curves = run.result.extras["curves"] = models.compare_curves(trees)
+    for tree in trees:
+        del tree["log_likelihood"]  # it would be most of the result file
+    weights = curves["weight"].to_series().sort_values(ascending=False)
+    shares = [f"{title_of(name)} {percent(weight)}" for name, weight in weights.items()]
+    run.say(f"by how well they predict fish left out, the curves weigh {listing(shares)}.")
+    worst = float(curves["pareto_k"].max())
+    message = (
+        "No one observation sways the comparison of curves."
+        if worst <= _WORST_PARETO_K
+        else "A few observations sway the fit, so the curves' weights are rough."
+    )
+    run.result.checks.append(Check("pareto_k", worst, worst <= _WORST_PARETO_K, message))
+
+
+def _test_groups(run: Analysis, fish: LengthAtAge, curve: str) -> None:
+    test = run.result.extras["group_test"] = classical.growth_group_test(fish, curve=curve)
+    differ = "differ" if test["p"] < 0.05 else "cannot be told apart"
+    run.say(
+        f"the groups' curves {differ} by a likelihood-ratio test (χ² = "
+        f"{number(test['chi_square'])} on {int(test['freedom'])} df, p = {number(test['p'], 2)})."
+    )

@@ -1,0 +1,78 @@
+"""The report: one self-contained page."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, StrictUndefined
+
+from ..core import Result
+from ..core.quantities import describe
+from .comparison import CAVEAT, VERDICTS, compare
+from .plots import style
+from .plots.cohorts import trend_figure
+from .plots.gallery import prior_figures, subject_figures
+from .plots.priors import priors_of
+from .tables import estimates
+from .wording import capital, name_of, number, readable, title_of
+
+_MOST_ROWS = 150
+_DPI = 140
+
+
+def report(result: Result, stages: Sequence[Result] = ()) -> str:
+    """`stages` are the analyses that `result` rests on. Each gets a section."""
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["number"] = number
+    template = environment.from_string(files(__package__).joinpath("report.html.j2").read_text("utf-8"))
+    trends = dict(trend_figure(stage) for stage in stages if "forecast" in stage.extras)
+    main = _section(result)
+    main["figures"] = _images(trends) | main["figures"]
+    return template.render(main=main, stages=[_section(stage) for stage in stages], verdicts=VERDICTS, caveat=CAVEAT)
+
+
+def cautions(result: Result) -> list[str]:
+    """Failed checks and warnings, each once, and none that is already a finding."""
+    failed = [check.message for check in result.checks if not check.passed]
+    others = [text for text in result.warnings if not any(text in message for message in failed)]
+    return [text for text in dict.fromkeys(failed + others) if text not in result.findings]
+
+
+def _section(result: Result) -> dict[str, Any]:
+    comparison = compare(result).to_frame()
+    priors = {capital(name_of(tree)): priors_of(tree) for tree in result.posteriors}
+    return {
+        "result": result,
+        "cautions": cautions(result),
+        "figures": _images(subject_figures(result, comparison)),
+        "prior_figures": _images(prior_figures(result)),
+        "comparison": _tables(comparison.drop(columns=["interval", "level"])),
+        "estimates": _tables(estimates(result)),
+        "priors": {model: own for model, own in priors.items() if own},
+        "seeds": list(dict.fromkeys(tree.attrs["seed"] for tree in result.posteriors)),
+    }
+
+
+def _images(figures: dict[str, Any]) -> dict[str, str]:
+    return {caption: b64encode(style.png(figure, _DPI)).decode() for caption, figure in figures.items()}
+
+
+def _tables(table: pd.DataFrame) -> list[dict[str, Any]]:
+    parts = []
+    for name, rows in table.groupby("quantity", sort=False):
+        text = readable(rows.drop(columns="quantity").head(_MOST_ROWS))
+        text["method"] = text["method"].map(title_of)
+        if "verdict" in text:  # beside the method, so that a phone shows it without scrolling
+            text.insert(text.columns.get_loc("method") + 1, "verdict", text.pop("verdict"))
+        parts.append(
+            {
+                "label": capital(describe(str(name)).label),
+                "columns": [column.replace("_", " ") for column in text.columns],
+                "rows": text.to_numpy().tolist(),
+                "hidden": len(rows) - len(text),
+                "counts": rows["verdict"].value_counts().to_dict() if "verdict" in rows else {},
+            }
+        )
+    return parts
