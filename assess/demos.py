@@ -1,14 +1,15 @@
 """One worked analysis for each command."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
 
 from .. import assess
-from ..core import Result, datasets
+from ..core import LengthAtAge, Result, datasets
 from ..core.errors import choose
+from ..models.simulators.growth import aged_fish
+from ..models.simulators.lengths import seasonal_samples
 from .analyses.analysis import Shared
 from .studies.designs import make_design
 
@@ -33,8 +34,11 @@ def _yellowfin(**shared: Unpack[Shared]) -> Result:
 
 
 def _growth(**shared: Unpack[Shared]) -> Result:
-    fish = make_design("biphasic", fish=400).simulate(_SIMULATION_SEED).data
-    return assess.growth(replace(fish, length=np.round(fish.length, 1), unit="cm"), **shared)
+    ages = np.arange(2.0, 15)
+    truth = {"linf": 60.0, "k1": 0.35, "k2": 0.12, "tm": 3.5, "t0": -0.2, "scatter": 2.0}
+    design = LengthAtAge(ages, ages, np.full(len(ages), 30), unit="cm")
+    rng = np.random.default_rng(_SIMULATION_SEED)
+    return assess.growth(aged_fish(rng, design, "biphasic", "constant", truth), **shared)
 
 
 def _large_fish(**shared: Unpack[Shared]) -> Result:
@@ -56,8 +60,6 @@ def _yield(**shared: Unpack[Shared]) -> Result:
 
 
 def _lengths(**shared: Unpack[Shared]) -> Result:
-    from ..models.simulators.lengths import seasonal_samples
-
     data = seasonal_samples(np.random.default_rng(_SIMULATION_SEED))
     return assess.lengths(data, components=3, **shared)
 

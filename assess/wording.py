@@ -57,7 +57,7 @@ def spread(draws: xr.DataArray | np.ndarray, form: Any = number) -> str:
 
 
 def percent(share: Any) -> str:
-    return f"{float(share):.0%}".replace("-", "−")
+    return f"{float(share):z.0%}".replace("-", "−")
 
 
 def name_of(tree: xr.DataTree) -> str:
@@ -85,28 +85,28 @@ def verdict_findings(comparison: pd.DataFrame) -> list[str]:
     judged = comparison[comparison["verdict"] != "undefined"]
     counts = judged["verdict"].value_counts()
     parts = [f"{count:,} {_counted(verdict, count)}" for verdict, count in counts.items()]
-    total = f"{len(judged):,} point estimate{'s' * (len(judged) != 1)}"
-    return [f"Of {total} compared with the posterior, {listing(parts)}."] * bool(parts) + failures(
-        comparison
-    )
+    if len(counts) == 1 and counts.index[0] == "agrees":
+        return ["Every point estimate that can be compared agrees with the posterior."]
+    summary = f"Of the point estimates compared with the posterior, {listing(parts)}."
+    return [summary] * bool(parts) + failures(comparison)
 
 
 def failures(comparison: pd.DataFrame) -> list[str]:
     """A sentence for each method with estimates that do not hold up."""
     sentences = []
     for method, rows in comparison.groupby("method", sort=False):
-        clauses = []
         if len(wrong := rows[rows["verdict"] == "impossible"]):
-            clauses.append(f"gives impossible values for {_each(wrong)}")
+            sentences.append(_impossible(method, wrong))
         if len(outside := rows[rows["verdict"] == "disagrees"]):
             totals = rows[rows["verdict"] != "undefined"]["quantity"].value_counts()
             shares = [
                 describe(name).label + f" ({count} of {totals[name]})" * int(totals[name] > 1)
                 for name, count in outside["quantity"].value_counts(sort=False).items()
             ]
-            clauses.append(f"is outside the posterior interval for {listing(shares, 5)}")
-        if clauses:
-            sentences.append(f"The {title_of(str(method))} estimate {', and '.join(clauses)}.")
+            sentences.append(
+                f"The {title_of(str(method))} estimate is outside the posterior interval for "
+                f"{listing(shares, 5)}."
+            )
     return sentences
 
 
@@ -114,10 +114,7 @@ def classical_findings(result: Result) -> list[str]:
     """What can be said of the point estimates with no posterior."""
     table = tables.estimates(result)
     wrong = table[table["flag"].astype(str).str.startswith("impossible")]
-    return [
-        f"The {title_of(str(method))} estimate gives impossible values for {_each(rows)}."
-        for method, rows in wrong.groupby("method", sort=False)
-    ]
+    return [_impossible(method, rows) for method, rows in wrong.groupby("method", sort=False)]
 
 
 def _counted(verdict: str, count: int) -> str:
@@ -128,16 +125,14 @@ def _counted(verdict: str, count: int) -> str:
     return f"{'is' if count == 1 else 'are'} {verdict}"
 
 
-def _each(rows: pd.DataFrame) -> str:
-    def where(row: pd.Series) -> str:
-        own = [dim for dim in tables.dimensions(rows) if pd.notna(row[dim]) and dim != "curve"]
-        return ", ".join(f"{dim.replace('_', ' ')} {row[dim]}" for dim in own)
-
-    return listing(
-        (
-            f"{describe(row['quantity']).label}{f' at {where(row)}' * bool(where(row))} "
-            f"({number(row['estimate'])})"
-            for _, row in rows.iterrows()
-        ),
-        6,
-    )
+def _impossible(method: object, rows: pd.DataFrame) -> str:
+    parts = []
+    for name, own in rows.groupby("quantity", sort=False):
+        dims = [dim for dim in tables.dimensions(own) if dim != "curve"]
+        values = [
+            number(row["estimate"])
+            + f" ({', '.join(f'{dim} {row[dim]}' for dim in dims)})".replace("_", " ") * bool(dims)
+            for _, row in own.iterrows()
+        ]
+        parts.append(f"{describe(str(name)).label} of {listing(values, 4)}")
+    return f"The {title_of(str(method))} estimate has impossible values: {'; '.join(parts)}."

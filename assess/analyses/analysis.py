@@ -109,7 +109,8 @@ class Analysis:
         result = self.result
         if not result.classical and not result.posteriors:
             raise self._refusals[0]
-        result.checks = [*posterior_checks(result.posteriors), *result.checks]
+        of_fit = [c for c in _named_checks(result.posteriors) if c.check not in SAMPLER_CHECKS]
+        result.checks = [*sampler_summary(result.posteriors), *of_fit, *result.checks]
         if result.posteriors:
             result.findings += verdict_findings(compare(result).to_frame())
         else:
@@ -117,16 +118,19 @@ class Analysis:
         return result
 
 
-def posterior_checks(trees: Sequence[xr.DataTree]) -> list[Check]:
-    """The worst of each sampler check over all the fits, and then every check of fit."""
-    checks = [
-        check._replace(message=f"{capital(name_of(tree))}: " * (len(trees) > 1) + check.message)
-        for tree in trees
-        for check in stored_checks(tree)
-    ]
-    worst = []
+def sampler_summary(trees: Sequence[xr.DataTree]) -> list[Check]:
+    """The worst of each sampler check over all the fits."""
+    checks, worst = _named_checks(trees), []
     for name in SAMPLER_CHECKS:
         sign = -1 if name.startswith("ess") else 1
         if own := [check for check in checks if check.check == name]:
             worst.append(max(own, key=lambda check: (not check.passed, sign * check.value)))
-    return worst + [check for check in checks if check.check not in SAMPLER_CHECKS]
+    return worst
+
+
+def _named_checks(trees: Sequence[xr.DataTree]) -> list[Check]:
+    return [
+        check._replace(message=f"{capital(name_of(tree))}: " * (len(trees) > 1) + check.message)
+        for tree in trees
+        for check in stored_checks(tree)
+    ]

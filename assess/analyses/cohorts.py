@@ -110,7 +110,7 @@ def trend_findings(tree: xr.DataTree) -> list[str]:
         f"{describe(size_of(draws)).label} in {years[-1]} is {spread(size[..., -1])}, which is "
         f"{spread(change, percent)} of that in {earlier}. The chance that it has fallen is "
         f"{chance(change < 1)}.",
-        f"mean F at ages {ages[0]} to {ages[-1]} in {last_caught(tree)} is "
+        f"mean F at age{'s' * (len(ages) > 1)} {listing(ages)} in {last_caught(tree)} is "
         f"{spread(draws['mean_f'].sel(year=last_caught(tree)))}.",
         f"recruitment in the last {third} years is {spread(ratio, percent)} of that in the first "
         f"{third}. The chance that it has declined is {chance(ratio < 1)}.",

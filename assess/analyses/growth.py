@@ -60,9 +60,16 @@ def growth(
                 methods += _rivals(fish, point)
     several = len(set(methods) & set(CURVES)) > 1
     trees = [run.fit(model, several and model.name == "growth") for model in run.models(makers)]
-    _describe(run, next((unit for part in (fish, tags) if part and (unit := part.unit)), ""))
+    choice, best = [], None
     if several:
-        _choose_curve(run, [tree for tree in trees if "log_likelihood" in tree.children])
+        choice = _choose_curve(run, [tree for tree in trees if "log_likelihood" in tree.children])
+    if "curves" in run.result.extras:
+        name = run.result.extras["curves"]["weight"].idxmax().item()
+        best = next(tree for tree in trees if tree["posterior"]["curve"] == name)
+    shown = [t for t in trees if t is trees[0] or t is best or t.attrs["model"] == "fabens"]
+    _describe(run, shown, read.unit)
+    for sentence in choice:
+        run.say(sentence)
     if fish and len(fish.labels) > 1 and (fitted := _fitted_curves(run.result)):
         _test_groups(run, fish, fitted[0].attrs["method"])
     return run.finish()
@@ -80,13 +87,11 @@ def _fitted_curves(result: Result) -> list[xr.Dataset]:
     return [point for point in result.classical if point.attrs["method"] in CURVES]
 
 
-def _describe(run: Analysis, unit: str) -> None:
+def _describe(run: Analysis, trees: list[xr.DataTree], unit: str) -> None:
     unit = f", with lengths in {unit}" * bool(unit)
-    for tree in run.result.posteriors:
+    for tree in trees:
         draws = tree["posterior"].to_dataset()
         curve = draws["curve"].item()
-        if tree is not run.result.posteriors[0] and curve != "fabens":
-            continue
         rates = {"k": "K"} if "k" in draws else {"k1": "K₁", "k2": "K₂"}
         for group in draws["group"].values[:6] if "group" in draws.dims else [None]:
             own = draws if group is None else draws.sel(group=group)
@@ -105,20 +110,21 @@ def _describe(run: Analysis, unit: str) -> None:
         run.say(f"least squares ({title_of(point.attrs['method'])}) gives {'; '.join(values)}{by}.")
 
 
-def _choose_curve(run: Analysis, trees: list[xr.DataTree]) -> None:
+def _choose_curve(run: Analysis, trees: list[xr.DataTree]) -> list[str]:
+    said = []
     scores = {p.attrs["method"]: float(p["aicc"].sum(skipna=False)) for p in _fitted_curves(run.result)}
     ranked = sorted((score, name) for name, score in scores.items() if np.isfinite(score))
     if len(ranked) > 1:
         behind = [f"{title_of(n)} by {score - ranked[0][0]:.1f}" for score, n in ranked[1:]]
-        run.say(f"AICc prefers the {title_of(ranked[0][1])} curve: it beats {listing(behind)}.")
+        said.append(f"AICc prefers the {title_of(ranked[0][1])} curve: it beats {listing(behind)}.")
     if not trees:
-        return
+        return said
     curves = run.result.extras["curves"] = models.compare_curves(trees)
     for tree in trees:
         del tree["log_likelihood"]  # it would be most of the result file
     weights = curves["weight"].to_series().sort_values(ascending=False)
     shares = [f"{title_of(name)} {percent(weight)}" for name, weight in weights.items()]
-    run.say(f"by how well they predict fish left out, the curves weigh {listing(shares)}.")
+    said.append(f"by how well they predict fish left out, the curves weigh {listing(shares)}.")
     worst = float(curves["pareto_k"].max())
     message = (
         "No one observation sways the comparison of curves."
@@ -126,6 +132,7 @@ def _choose_curve(run: Analysis, trees: list[xr.DataTree]) -> None:
         else "A few observations sway the fit, so the curves' weights are rough."
     )
     run.result.checks.append(Check("pareto_k", worst, worst <= _WORST_PARETO_K, message))
+    return said
 
 
 def _test_groups(run: Analysis, fish: LengthAtAge, curve: str) -> None:

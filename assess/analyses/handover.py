@@ -86,11 +86,14 @@ def note_curve(run: Analysis, curve: Curve) -> None:
         run.caution("growth_determined", f"L∞ of the {curve.name} curve is {flag}.")
 
 
-def catch_from_lengths(source: Result | str | os.PathLike[str]) -> CatchAtAge:
-    """The catch at age of a lengths analysis, with its uncertainty. The oldest age is a plus group."""
+def catch_from_lengths(source: Result | str | os.PathLike[str], plus_age: int | None) -> CatchAtAge:
+    """The catch at age of a lengths analysis, with its uncertainty and a plus group."""
     result = result_of(source, "lengths")
     fits: list[Any] = [*(tree["posterior"] for tree in result.posteriors), *result.classical]
     catch = next((fit["catch"] for fit in fits if "catch" in fit), None)
     if catch is None:
         raise InputError("This lengths result has no catch at age: it needs --landings.")
-    return CatchAtAge.from_lengths(catch, plus_group=int(catch["age"].max()))
+    youngest, oldest = int(catch["age"].min()), int(catch["age"].max())
+    if plus_age is not None and not youngest < plus_age <= oldest:
+        raise InputError(f"The plus group must begin at an age from {youngest + 1} to {oldest}.")
+    return CatchAtAge.from_lengths(catch, plus_group=plus_age or oldest)

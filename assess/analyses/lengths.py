@@ -115,7 +115,7 @@ def _describe(run: Analysis, data: LengthFrequency) -> None:
         shares = draws["age_proportion" if quarterly else "proportion"]
         shares = shares.mean("sample") if "sample" in shares.dims else shares
         dim, middle = shares.dims[-1], shares.median(("chain", "draw"))
-        what, peak = str(dim).replace("_", " "), middle.idxmax().item()
+        what, peak = str(dim).replace("_", " "), int(middle.idxmax())
         run.say(
             f"the commonest {what} is number {peak}, with {spread(shares.sel({dim: peak}), percent)} "
             f"of the fish{' in the average sample' * (samples > 1)}."

@@ -15,7 +15,7 @@ from ...models.engine.trees import variable_of
 from ..wording import number, percent
 from .analysis import Analysis
 
-_SCALING_PRIORS = {"fishing_mortality": "F", "recruits": "recruitment", "m": "M"}
+_SCALING_PRIORS = {"fishing_mortality": "F", "recruits": "recruitment"}
 _NOTICEABLE = 0.1
 _DOMINANT = 0.4  # as for any other prior-driven quantity
 _ABSOLUTE = ("recruits", "mean_recruits", "abundance", "total_abundance", "ssb", "catchability")
@@ -30,7 +30,7 @@ def prior_leverage(tree: xr.DataTree) -> dict[str, float]:
     draws = tree["posterior"].to_dataset()
     size, priors = np.log(draws["mean_recruits"].values.ravel()), json.loads(tree.attrs["priors"])
     leverage = {}
-    for name in (name for name in _SCALING_PRIORS if name in priors):
+    for name in _SCALING_PRIORS:
         prior, values = Prior(priors[name]).distribution, draws[variable_of(name, draws)].values
         up, down = (prior.scipy("logpdf", values.ravel() * np.exp(step)) for step in (1e-4, -1e-4))
         slope = np.nan_to_num((down - up) / 2e-4, posinf=0, neginf=0)
@@ -40,27 +40,36 @@ def prior_leverage(tree: xr.DataTree) -> dict[str, float]:
 
 def judge_scale(run: Analysis, tree: xr.DataTree) -> None:
     leverage = prior_leverage(tree)
-    total = sum(abs(value) for name, value in leverage.items() if name != "m")
-    changes = listing(
-        f"{_SCALING_PRIORS[name]} would change the stock by {percent(2**value - 1)}"
-        for name, value in leverage.items()
-    )
+    total = sum(map(abs, leverage.values()))
     lead = (
-        "The data set the absolute size of the stock"
+        "The data, and not the priors, set the absolute size of the stock"
         if total < _NOTICEABLE
         else "The data and the priors together set the absolute size of the stock"
         if total < _DOMINANT
         else "The priors, more than the data, set the absolute size of the stock"
     )
-    message = f"{lead}, for a given M: doubling the prior's {changes}."
-    if total >= _NOTICEABLE:
-        message += " Trust trends and relative recruitment more than numbers of fish."
+    changes = [f"{percent(2**value - 1)} for {_SCALING_PRIORS[n]}" for n, value in leverage.items()]
+    message = (
+        f"{lead}: doubling a prior's median would change it by {listing(changes)}. It also rests "
+        f"on M: were M 30% higher, the same catches would need {percent(_need_for_m(tree, 1.3))} "
+        "more recruits."
+    )
+    if "index" not in tree["observed_data"]:
+        message += " With no survey, trust trends and relative recruitment more than numbers of fish."
     run.say(message)
     run.result.checks.append(Check("absolute_scale", total, total < _NOTICEABLE, message))
     if total >= _DOMINANT:
         flags = tree["prior_driven"]
         for name in (name for name in (*_ABSOLUTE, *_RATES) if name in flags):
             flags[name] = flags[name] | True
+
+
+def _need_for_m(tree: xr.DataTree, multiple: float) -> float:
+    """How many more recruits the catches themselves account for, under a higher M."""
+    m = tree["constant_data"]["m"].mean("year")
+    before_capture, catch = m.cumsum() - m / 2, tree["observed_data"]["catch"].sum("year")
+    needed = [float((catch * np.exp(times * before_capture)).sum()) for times in (1, multiple)]
+    return needed[1] / needed[0] - 1
 
 
 def profile_start(run: Analysis, point: xr.Dataset, refit: Callable[..., xr.Dataset]) -> None:

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from . import options as o
 from .running import analysis
@@ -21,6 +21,7 @@ def cohorts(
     effort: o.Column = None,
     use_effort: Annotated[bool, Option("--use-effort/--no-effort", help="If there is any.")] = True,
     plus_group: Annotated[bool | None, Option(help="Whether the oldest age is one.")] = None,
+    plus_age: Annotated[int | None, Option(help="Pool a lengths result from here.")] = None,
     weights: ByAge = None,
     maturity: ByAge = None,
     survey: Annotated[list[Path] | None, Option(metavar="FILE", help="An index at age.")] = None,
@@ -46,8 +47,10 @@ def cohorts(
     from ..analyses.handover import catch_from_lengths
     from ..studies.batch import dask_executor
 
+    if plus_age is not None and file.suffix != ".nc":
+        raise BadParameter("it applies only to a lengths result.", param_hint="--plus-age")
     data = read_catch_at_age(
-        catch_from_lengths(file) if file.suffix == ".nc" else file,
+        catch_from_lengths(file, plus_age) if file.suffix == ".nc" else file,
         effort=effort,
         plus_group=plus_group,
         weights=o.numbers(weights, "--weights"),

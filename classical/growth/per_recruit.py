@@ -34,7 +34,7 @@ def yield_per_recruit(
     require_positive(m=m, winf=winf)
     ages = check_ages(age_recruit, age_capture, age_mature, exponent)
     draws = {name: np.array([value]) for name, value in p.items()}
-    result = _estimates(ByCurve(curve, draws, np.array([m]), winf, exponent, *ages), spr, f)
+    result = reference_estimates(ByCurve(curve, draws, np.array([m]), winf, exponent, *ages), spr, f)
     if curve in ("von_bertalanffy", "biphasic") and p["t0"] > ages[1]:
         result.warn(f"Fish are caught before t0, {p['t0']:.2g}; their length counts as zero.")
     return result.dataset().assign_coords(curve=curve)
@@ -49,7 +49,7 @@ def yield_by_age(
     """
     schedule = read_schedule(data)
     model = schedule_model(schedule, schedule_m(schedule, m)[None])
-    result = _estimates(model, spr, f)
+    result = reference_estimates(model, spr, f)
     result.coords["age"] = schedule.ages
     result.detail("survivorship", model.survivorship(np.zeros(1))[0], ("age",))
     return result.dataset()
@@ -89,7 +89,7 @@ def schedule_model(schedule: Schedule, m: np.ndarray) -> ByAge:
     )
 
 
-def _estimates(model: PerRecruit, spr: float, f: ArrayLike | None) -> Estimates:
+def reference_estimates(model: PerRecruit, spr: float, f: ArrayLike | None) -> Estimates:
     points = {name: value[0] for name, value in model.reference_points(check_spr(spr)).items()}
     reach = 3 * min(points["fmax"], 2 * points["f01"], 10 * model.scale[0])
     grid = np.linspace(0, reach, 61) if f is None else np.ravel(f).astype(float)

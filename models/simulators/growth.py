@@ -14,7 +14,7 @@ def aged_fish(
     design: LengthAtAge,
     curve: str,
     error: str,
-    truth: Mapping[str, np.ndarray],
+    truth: Mapping[str, np.ndarray | float],
 ) -> LengthAtAge:
     """Single fish with the design's ages and groups. A length at or below zero is not recorded."""
     refuse_too_many(design.fish.sum())

@@ -1,0 +1,203 @@
+"""The last stage: reference points, the chance of being above them, and the stock's summary."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...classical.growth.per_recruit import check_ages, reference_estimates
+from ...core import InputError, Result, Schedule
+from ...core.equations.growth import fixed_curve
+from ...core.errors import listing, require_positive
+from ...models.engine.diagnostics import SAMPLER_CHECKS
+from ...models.growth.consequences import DRAWS, Inputs, reference_tree, thinned
+from ..analyses.analysis import Analysis, sampler_summary
+from ..analyses.cohorts import last_caught, trend_findings
+from ..analyses.handover import Curve, curves_of
+from ..comparison import compare
+from ..wording import chance, classical_findings, failures, number, percent, spread
+from .reference import Sources
+from .stages import FROM_GROWTH, Stages
+
+_RECENT_YEARS = 3
+
+
+def advise(stages: Stages) -> Result:
+    settings, results = stages.settings, stages.results
+    run = Analysis("stock", settings["name"], seed=settings["seed"], bayes=stages.bayes)
+    for tree in results["cohorts"].posteriors if "cohorts" in results else []:
+        run.say(trend_findings(tree)[0])
+    spr, inputs = settings.get("yield", {}).get("spr", 0.3), Inputs(run.seed)
+    gathered = _gather(run, stages, inputs)
+    if gathered:
+        point, draws = gathered
+        if point:
+            run.result.classical.append(reference_estimates(point.model(), spr, None).dataset())
+        if draws:
+            run.result.posteriors.append(_posterior(stages, inputs, draws, spr))
+            run.result.extras["uncertainty"] = draws.uncertainty(spr)
+        _status(run)
+    else:
+        run.say(
+            "there are no reference points: they need M, and either growth from ages or catch at "
+            "age with weights."
+        )
+    _doubtful_estimates(run, [*results.values(), run.result])
+    if "uncertainty" in run.result.extras:
+        _widths(run, run.result.extras["uncertainty"])
+    run.say(
+        "the stages were fitted in sequence, and not jointly: each takes the answers of those "
+        "before it, with their uncertainty, and cannot correct them."
+    )
+    for name, result in results.items():
+        run.result.checks += [c._replace(message=f"{result.title}: {c.message}") for c in result.checks if not c.passed and c.check not in SAMPLER_CHECKS]
+        if not result.reliable:
+            run.caution(f"{name}_reliable", f"The {name} stage failed the sampler's checks, so what rests on it is unreliable.")
+    if stages.reused:
+        run.result.notes.append(f"Unchanged, and not refitted: {listing(stages.reused)}.")
+    run.result.checks[:0] = sampler_summary([t for r in results.values() for t in r.posteriors])
+    return run.result
+
+
+def _gather(run: Analysis, stages: Stages, inputs: Inputs) -> tuple[Sources | None, Sources | None] | None:
+    """The sources as point estimates, and as draws."""
+    results, biology, options = stages.results, stages.biology, stages.settings.get("yield", {})
+    growth, stock = results.get("growth"), results.get("cohorts")
+    curves, weights = curves_of(growth, None) if growth and "ages" in growth.inputs else ([], None)
+    table = stock and stock.inputs["catch"]
+    m, prior = stages.natural_mortality(float(table["m"].mean()) if table and "m" in table else None)
+    if table and "catch_weight" in table and stock and FROM_GROWTH not in stock.notes:
+        curves = []  # measured weights come first
+    elif not curves:
+        return None
+    if m is None:
+        return None
+    weight = biology.get("weight", (1.0, 3.0))
+    require_positive(weight_coefficient=weight[0], f=options.get("f"))
+    if "age_capture" in options and stock:
+        raise InputError("age_capture in [yield] does not apply: [cohorts] estimates selectivity.")
+    capture = options.get("age_capture", _first_age(results))
+    _, capture, mature = check_ages(0, capture, biology.get("age_mature"), weight[1])
+    point: Sources | None = Sources(np.array([m]), _point_curve(curves), weight, mature, capture)
+    draws = None
+    if stages.bayes:
+        fitted: Any = stock.posteriors[0]["posterior"] if stock else {}
+        natural = inputs.draw("m", fitted["m"] if "m" in fitted else prior or m)
+        draws = Sources(natural, _drawn_curves(curves, weights if stock else None, inputs), weight, mature, capture)
+    if stock:
+        point, draws = _with_selectivity(stock, stages, point, draws)
+    else:
+        run.result.notes.append(f"Yield per recruit takes fishing to start at age {capture:g}.")
+        if draws and "mortality" in results:
+            draws.current_f = inputs.rng.permutation(thinned(results["mortality"].posteriors[0]["posterior"]["z"])) - draws.m
+    if draws and "f" in options:
+        draws.current_f = np.full(DRAWS, float(options["f"]))
+    return point, draws
+
+
+def _first_age(results: dict[str, Result]) -> float:
+    """Where the catch curve begins, since its F applies from there."""
+    points = results["mortality"].classical if "mortality" in results else []
+    return float(points[0].attrs["first_age"]) if points else 0.0
+
+
+def _point_curve(curves: list[Curve]) -> Any:
+    fixed = [fixed_curve(curve.point) for curve in curves[:1]]
+    return [(name, {n: np.array([v]) for n, v in p.items()}, np.array([0])) for name, p in fixed]
+
+
+def _drawn_curves(curves: list[Curve], weights: xr.DataArray | None, inputs: Inputs) -> Any:
+    """Each draw comes from one curve, chosen by the stacking weights."""
+    if not curves:
+        return []
+    shares = np.ones(1) if weights is None else weights.sel(curve=[c.name for c in curves]).values
+    picks = inputs.rng.choice(len(shares), DRAWS, p=shares / shares.sum())
+    # Stages share a seed, so their draws are shuffled apart.
+    order = inputs.rng.permutation(DRAWS)
+    drawn = [Inputs(inputs.seed).growth(curve.draws) for curve in curves[: len(shares)]]
+    inputs.source, inputs.from_data = curves[0].draws, True
+    return [(name, {n: v[order] for n, v in p.items()}, picks == at) for at, (name, p) in enumerate(drawn)]
+
+
+def _with_selectivity(
+    stock: Result, stages: Stages, point: Any, draws: Sources | None
+) -> tuple[Sources | None, Sources | None]:
+    table = stock.inputs["catch"]
+    caught = table["catch"].dropna("year", how="all")["year"].values
+    years, options = caught[-_RECENT_YEARS:], stages.settings["cohorts"]
+    recent = table.sel(year=years).mean("year")
+    column = {n: recent[n].values if n in recent else None for n in ("catch_weight", "stock_weight", "maturity")}
+    ones = np.ones(table.sizes["age"])
+    schedule = Schedule(
+        table["age"].values,
+        ones if column["catch_weight"] is None else np.nan_to_num(column["catch_weight"]),
+        ones,
+        column["maturity"],
+        column["stock_weight"],
+        recent["m"].values / float(table["m"].mean()) if "m" in recent else ones,
+        bool(table.attrs["plus_group"]),
+    )
+    shared = {"schedule": schedule, "equation": options.get("equation", "pope")}
+
+    def pattern(fit: Any) -> xr.DataArray:
+        own = fit.sel(year=years)
+        return own["fishing_mortality"].mean("year", skipna=False) / own["mean_f"].mean("year")
+
+    usable = [p for p in map(pattern, stock.classical) if np.isfinite(p).all()]
+    point = replace(point, selectivity=usable[0].values[None], **shared) if usable else None
+    if draws:
+        fit = stock.posteriors[0]["posterior"].to_dataset()
+        now = thinned(fit["mean_f"].sel(year=last_caught(stock.posteriors[0])))
+        draws = replace(draws, selectivity=thinned(pattern(fit)), current_f=now, **shared)
+    return point, draws
+
+
+def _posterior(stages: Stages, inputs: Inputs, draws: Sources, spr: float) -> xr.DataTree:
+    inputs.from_data = True
+    if draws.current_f is not None:
+        inputs.values["current_f"] = draws.current_f
+    tree = reference_tree(inputs, draws.model(), spr)
+    if draws.current_f is not None:
+        fit = tree["posterior"]
+        now = fit["f01"].copy(data=draws.current_f.reshape(fit["f01"].shape))
+        fit["current_f"], fit["f_over_f01"] = now, now / fit["f01"]
+    tree.attrs["reliable"] = int(all(result.reliable for result in stages.results.values()))
+    return tree
+
+
+def _status(run: Analysis) -> None:
+    for tree in run.result.posteriors:
+        fit = tree["posterior"]
+        if "current_f" in fit:
+            now = fit["current_f"]
+            above = xr.Dataset({name: (now > fit[name]).mean() for name in ("f01", "fmax")})
+            run.result.extras["probability_above"] = above
+            run.say(
+                f"the probability that F is above F0.1 is {chance(above['f01'])}, and that it is "
+                f"above Fmax, {chance(above['fmax'])}. F is now {spread(now)}."
+            )
+        run.say(f"F0.1 is {spread(fit['f01'])}, and Fmax is {spread(fit['fmax'])}.")
+    for point in run.result.classical:
+        run.say(f"the classical F0.1 is {number(point['f01'])}, and Fmax is {number(point['fmax'])}.")
+
+
+def _doubtful_estimates(run: Analysis, results: list[Result]) -> None:
+    found = [
+        f"{'Reference points' if result is run.result else result.title}: {sentence}"
+        for result in results
+        for sentence in (failures(compare(result).to_frame()) if result.posteriors else classical_findings(result))
+    ]
+    if run.bayes and not found:
+        run.say("no classical estimate is impossible, or outside its posterior interval.")
+    run.result.findings += found
+
+
+def _widths(run: Analysis, budget: xr.Dataset) -> None:
+    width = (budget["upper"] - budget["lower"]).to_series()
+    whole = width.pop("all together")
+    shares = [f"{name} {percent(own / whole)}" for name, own in width.sort_values(ascending=False).items()]
+    run.say(
+        f"the 95% interval of {budget.attrs['quantity']} is {number(whole)} wide. Each source of "
+        f"uncertainty alone gives this share of that width: {listing(shares)}."
+    )
