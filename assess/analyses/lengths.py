@@ -128,7 +128,8 @@ def _describe(run: Analysis, data: LengthFrequency) -> None:
             )
         if "catch" in draws:
             last = draws["catch"].isel(year=-1)
-            run.say(f"the landings of {int(last['year'])} were {spread(last.sum('age'))} fish.")
+            age = int(last.median(("chain", "draw")).idxmax())
+            run.say(f"the {int(last['year'])} catch had {spread(last.sel(age=age))} fish of age {age}.")
     for point in run.result.classical:
         name = title_of(point.attrs["method"])
         if "deviance" in point:

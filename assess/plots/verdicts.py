@@ -44,7 +44,7 @@ def split(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     for name, rows in table.groupby("quantity", sort=False):
         along = [dim for dim in dimensions(rows) if dim not in _LABELS]
         by = rows[along].notna().apply(lambda used: ", ".join(used.index[used]), axis=1)
-        for dims, part in rows.groupby(by if along else [""] * len(rows), sort=False):
+        for dims, part in rows.groupby(by, sort=False) if along else [("", rows)]:
             heading = capital(describe(str(name)).label) + f" by {dims}".replace("_", " ") * bool(dims)
             labels = [n for n in dimensions(part) if n in _LABELS and dims and part[n].nunique() > 1]
             if not labels:

@@ -59,14 +59,14 @@ def mortality_chapter() -> Ledger:
 def yellowfin_growth() -> Ledger:
     ledger, quarters = Ledger("Wang & Tanaka"), np.arange(1, 33)
     places = [f"quarter {quarter}" for quarter in quarters]
-    ledger.add("Table 3", "SD at age", places, _SD_BY_QUARTER.split(), sd_at_age(quarters, 17.185, 0.0793), ROUNDING)
+    ledger.add("Table 3", "SD at age", places, _SD_BY_QUARTER.split(), sd_at_age(quarters, 17.185, 0.0793), ROUNDING, {"quarter 19": "13.38"})
     table = printed_table("wang_tanaka_table08_growth_time")
     curves = list(zip(table["linf"], table["k"], strict=True))
     ours = [classical.growth_time(52.31, 92.14, linf=float(linf), k=float(k)) for linf, k in curves]
     places = [f"L∞ {linf}, K {k}" for linf, k in curves]
     misprint = {places[list(table["years"]).index("0.7940")]: "0.7936"}
     ledger.add("Table 8", "years to grow", places, table["years"], ours, ROUNDING, misprint)
-    # Three of the printed increments do not follow from their own lengths.
-    mean = classical.fabens(datasets.yellowfin_tags())["mean_increment"]
+    # Three of the printed increments do not follow from their own lengths. Its year is 365 days.
+    mean = classical.fabens(datasets.yellowfin_tags())["mean_increment"] * 365 / 365.25
     ledger.one("Table 9", "mean yearly increment", "39.8", mean, ROUNDING, "39.9")
     return ledger

@@ -130,7 +130,9 @@ def _cohorts(
     alive = 1e6 * np.exp(-(f + m) * (age - 1)) * np.ones((years, 1))
     survey = Survey("survey", when, age[:-1], 1e-3 * alive[:, :-1])
     data = CatchAtAge(when, age, alive * f * np.where(age > 1, 1, 0.3), True, surveys=(survey,))
-    model = models.MultiCohort(data, m=m)
+    # The default ages of mean F follow the catches, and so would differ from the truth's.
+    fixed: dict[str, Any] = {"m": m, "f_ages": (2, max(ages - 1, 2))}
+    model = models.MultiCohort(data, **fixed)
     truth: dict[str, Any] = {
         "fishing_mortality": f,
         "selectivity_step": np.r_[1.0, np.zeros(max(ages - 3, 0))],
@@ -138,4 +140,4 @@ def _cohorts(
     truth |= {"recruits": 1e6, "recruit_sd": 0.5, "recruit_correlation": 0.3, "effort_sd": 0.15}
     truth |= {"catch_sd": catch_sd, "survey_catchability": 1e-3, "survey_sd": survey_sd}
     judged = {"recruits": slice(ages - 1, None), "mean_f": ..., "total_abundance": ...}
-    return Design(model, partial(model.simulate, **truth), [classical.vpa], judged)
+    return Design(model, partial(model.simulate, **truth), [partial(classical.vpa, **fixed)], judged)

@@ -29,6 +29,7 @@ NUMPY = SimpleNamespace(
     gammaln=special.gammaln,
     log=np.log,
     log1p=np.log1p,
+    matmul=np.matmul,
     maximum=np.maximum,
     minimum=np.minimum,
     sigmoid=special.expit,

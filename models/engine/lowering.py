@@ -75,6 +75,9 @@ def _apply(tape: Tape, node: Any, inputs: list[Any]) -> Operand:
         return tape.cumsum(inputs[0], node.op.axis or 0)
     if name == "Dot" and all(variable.ndim == 2 for variable in node.inputs):
         return tape.matmul(*inputs)
+    if name == "Dot" and all(variable.ndim == 3 for variable in node.inputs):
+        stacks = ([Slots(m) for m in v.index] if isinstance(v, Slots) else v for v in inputs)
+        return Slots(np.array([tape.matmul(*pair).index for pair in zip(*stacks, strict=True)]))
     raise NotImplementedError(f"The tape has no operation for PyTensor's {node.op}.")
 
 

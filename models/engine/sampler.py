@@ -13,6 +13,7 @@ from .density import Density
 
 CHAINS = 4
 ATTEMPTS = 4
+_ENOUGH_DRAWS = 2000  # longer chains are thinned, to bound the memory and the result file
 _STATS = {"diverging": "diverging", "logp": "lp", "energy": "energy", "n_steps": "n_steps"}
 
 
@@ -24,6 +25,7 @@ class Settings:
     target_accept: float = 0.85
     tune: int = 600
     draws: int = 1000
+    thin: int = 1  # steps of the chain for each draw that is kept
     jitter: float = 0.3
 
     def stricter(self, checks: Sequence[Check]) -> "Settings":
@@ -33,7 +35,8 @@ class Settings:
         if "divergences" in failed:
             settings = replace(settings, target_accept=1 - (1 - self.target_accept) / 4)
         if failed - {"divergences"}:
-            settings = replace(settings, draws=self.draws * 2)
+            longer = "draws" if self.draws < _ENOUGH_DRAWS else "thin"
+            settings = replace(settings, **{longer: 2 * getattr(self, longer)})
         return settings
 
 
@@ -56,7 +59,7 @@ def sample(
             model,
             chains=CHAINS,
             cores=min(CHAINS, os.cpu_count() or 1),
-            draws=settings.draws,
+            draws=settings.draws * settings.thin,
             tune=settings.tune,
             target_accept=settings.target_accept,
             seed=seed,
@@ -75,7 +78,10 @@ def sample(
         columns = (compat.import_quietly("pyarrow").array(batch.column(name)) for batch in batches)
         flat = (column.flatten() if name == "position" else column for column in columns)
         values = np.stack([column.to_numpy(False) for column in flat])
-        return values.reshape(CHAINS, settings.tune + settings.draws, -1)[:, settings.tune :]
+        steps = settings.tune + settings.draws * settings.thin
+        kept = values.reshape(CHAINS, steps, -1)[:, settings.tune :]
+        runs = kept.reshape(CHAINS, settings.draws, settings.thin, -1)
+        return runs.any(axis=2) if name == "diverging" else runs[:, :, -1]
 
     statistics = {ours: gather(stats, theirs)[..., 0] for theirs, ours in _STATS.items()}
     return gather(draws, "position"), statistics

@@ -31,7 +31,7 @@ class LengthMixture(Model):
     """
 
     name = "length_mixture"
-    settings = Settings(low_rank=True, target_accept=0.95, tune=500, jitter=0.05)
+    settings = Settings(target_accept=0.93, tune=500, draws=1250, thin=2, jitter=0.05)
 
     def __init__(
         self,
@@ -95,7 +95,7 @@ class LengthMixture(Model):
         step_sd = self.priors["proportion_sd"].quantile(0.5) if components > 1 else 1
         self._rotation = rotate(self._counts, shares, step_sd, overdispersed)
         if len(frequency.samples) * components > 100:
-            self.settings = Settings(target_accept=0.9, tune=400, jitter=0.05)
+            self.settings = Settings(target_accept=0.85, tune=300, jitter=0.05)
 
     def _aged_cells(
         self, components: int, per_year: int, real_ages: bool
@@ -126,7 +126,7 @@ class LengthMixture(Model):
         if len(self._parts.seasons) == 1:
             mixed = xp.dot(proportion, shares[..., 0, :, :])
         else:
-            mixed = (proportion[..., None] * shares[..., season, :, :]).sum(-2)
+            mixed = xp.matmul(proportion[..., None, :], shares[..., season, :, :])[..., 0, :]
         state = {"mean": mean, "sd": sd, "proportion": proportion, "mixed": mixed}
 
         # Empty classes add nothing to either likelihood.
@@ -158,7 +158,8 @@ class LengthMixture(Model):
             return graph.data("whole", np.ones((len(self._counts), 1)))
         turn, sd = self._rotation, graph.prior("proportion_sd")[..., None, None]
         steps = graph.pooled("steps", ("sample", "older"), 0.0, sd, turn.guess, turn.information)
-        weights = graph.xp.exp((graph.data("rotation", turn.basis) * steps[..., None, :]).sum(-1))
+        basis = graph.data("rotation", turn.basis.transpose(0, 2, 1))
+        weights = graph.xp.exp(graph.xp.matmul(steps[..., None, :], basis)[..., 0, :])
         return weights / weights.sum(-1)[..., None]
 
     def _cells(self) -> int:

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from yearclass import classical
+from yearclass.core import LengthFrequency, read_length_frequency
+from yearclass.models.simulators.lengths import yellowfin_series
+
+FILES = {"pike": "pike_length_frequency.csv", "crabs": "crab_ratio_frequency.csv"}
+CURVE = {"linf": 212.4, "k": 0.292, "t0": -0.04}
+
+
+@pytest.mark.parametrize(
+    ("case", "name", "options"),
+    [
+        ("pike", "constant_cv", {}),
+        ("pike", "equal_sigma", {"sd": "equal"}),
+        ("pike", "growth_curve_constant_cv", {"means": "growth"}),
+        ("pike", "lognormal_constant_cv", {"distribution": "lognormal"}),
+        ("pike", "unconstrained", {"sd": "free"}),
+        ("crabs", "unconstrained", {"sd": "free"}),
+        ("crabs", "equal_sigma", {"sd": "equal"}),
+    ],
+)
+def test_mixtures_match_mixdist(peers, expected, case, name, options):
+    want = expected("mixtures", case)["fits"][name]
+    fit = classical.length_mixture(peers / FILES[case], components=len(want["means"]), **options)
+    assert fit["deviance"] <= want["chisq_deviance"] + 1e-6
+    assert fit["freedom"] == want["df"]
+    if (case, name) != ("pike", "unconstrained"):  # which is poorly determined
+        assert_allclose(fit["proportion"], want["proportions"], atol=1e-3)
+        assert_allclose(fit["mean_length"], want["means"], rtol=1e-3)
+        assert_allclose(fit["sd_length"], want["sigmas"], rtol=1e-3)
+
+
+def test_age_length_key_matches_fsa(peers, expected):
+    want = expected("age_length_key", "striped_bass")
+    data = read_length_frequency(peers / "striped_bass_age_length.csv", width=1)
+    fit = classical.age_length_key(data).sel(age=want["ages"])
+    for ours, theirs in {
+        "age_proportion": "proportion_at_age",
+        "age_proportion_se": "se_proportion",
+        "number": "number_at_age",
+        "mean_length": "mean_length_at_age",
+        "sd_length": "sd_length_at_age",
+    }.items():
+        assert_allclose(fit[ours], np.array(want[theirs], float), rtol=1e-6, atol=1e-9)
+
+
+def test_aic_finds_three_clear_modes():
+    rng, edges = np.random.default_rng(0), np.arange(5.0, 60)
+    lengths = np.repeat([15, 28, 42], [500, 300, 200]) * rng.normal(1, 0.08, 1000)
+    scores = classical.mixture_components(LengthFrequency(edges, np.histogram(lengths, edges)[0][None] * 1.0))
+    assert scores["bic"].idxmin() == 3
+
+
+@pytest.fixture(scope="module")
+def series():
+    return yellowfin_series(np.random.default_rng(0), samples=12, fish=120_000)
+
+
+def test_wang_tanaka_recovers_the_ages(series):
+    data, shares = series
+    fit = classical.wang_tanaka(data, growth=CURVE)
+    assert np.abs(fit["age_proportion"] - shares.reshape(-1, 8, 4).sum(-1)).mean() < 0.03
+
+
+def test_nnls_bounds_the_search(series):
+    search, exact = (classical.wang_tanaka(series[0], growth=CURVE, reweight=how) for how in ("search", "nnls"))
+    assert (exact["squared_error"] <= search["squared_error"] * (1 + 1e-9)).all()
+
+
+def test_the_raised_catch_weighs_what_was_landed(series):
+    data, (a, b) = series[0], (6.5874e-5, 2.750437)
+    fit = classical.wang_tanaka(data, growth=CURVE, landings={1952: 1e6}, weight=(a, b))
+    counts = data.counts[:4].sum(axis=0)
+    assert_allclose(fit["catch"].sum() * (counts @ (a * data.mids**b)) / counts.sum(), 1e6)

@@ -1,0 +1,56 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def peers(root):
+    folder = root.parent / "shared" / "peers"
+    if not (folder / "expected.json").is_file():
+        pytest.skip("the R packages' data are GPL and not bundled: put them in ../shared/peers")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def expected(peers):
+    topics = json.loads((peers / "expected.json").read_text())
+    return lambda topic, case: topics[topic][case]["expected"]
+
+
+@pytest.fixture
+def file(tmp_path):
+    """Writes a file; in text, | ends a line."""
+
+    def write(content, name="data.csv", encoding="utf-8"):
+        path = tmp_path / name
+        raw = content if isinstance(content, bytes) else content.replace("|", "\n").encode(encoding)
+        path.write_bytes(raw)
+        return path
+
+    return write
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command line in this process, and gives its status and all that it printed."""
+    from yearclass.assess.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main(arguments)
+        printed = capsys.readouterr()
+        return stop.value.code, printed.out + printed.err
+
+    return run

@@ -1,0 +1,55 @@
+import h5netcdf
+import pytest
+import xarray as xr
+
+from yearclass import assess
+from yearclass.core import InputError, Result, datasets
+from yearclass.models.engine.compat import import_quietly
+
+
+@pytest.fixture(scope="module")
+def result():
+    return assess.tagging(datasets.iida_bay(), methods=["schnabel", "nose"], releases=3, lags=6, seed=1)
+
+
+def test_a_result_loads_as_it_was_saved(result, tmp_path):
+    result.save(tmp_path / "result.nc")
+    loaded = Result.load(tmp_path / "result.nc")
+    for ours, theirs in zip(result.classical + result.posteriors, loaded.classical + loaded.posteriors, strict=True):
+        xr.testing.assert_identical(ours, theirs)
+    xr.testing.assert_identical(loaded.inputs["captures"], result.inputs["captures"])
+    assert (loaded.findings, loaded.checks, loaded.notes) == (result.findings, result.checks, result.notes)
+
+
+def test_arviz_and_xarray_open_it(result, tmp_path):
+    az = import_quietly("arviz")
+    result.save(tmp_path / "result.nc")
+    with xr.open_datatree(tmp_path / "result.nc") as tree:
+        assert tree.attrs["format_version"] == 1
+        assert list(az.summary(tree).index) == ["abundance"]
+    assert list(az.summary(az.from_netcdf(tmp_path / "result.nc")).index) == ["abundance"]
+
+
+def test_format_1_opens_whole(root, tmp_path):
+    """The file was written by release 0.1.0, and must never be made again."""
+    old = Result.load(root / "tests" / "files" / "format-1.nc")
+    assert old.subject == "mortality"
+    assert list(old.inputs["catch"]["catch"].values) == [100, 61, 37, 22, 34]
+    assert [point.attrs["method"] for point in old.classical] == ["catch_curve", "chapman_robson"]
+    assert old.posteriors[0]["posterior"]["z"].median() == pytest.approx(0.5, abs=0.03)
+    assert set(assess.compare(old).to_frame()["verdict"]) == {"agrees"}
+    assert old.findings[0] in assess.write(old, tmp_path).read_text("utf-8")
+
+
+def test_a_newer_format_asks_for_an_upgrade(result, tmp_path):
+    result.save(tmp_path / "result.nc")
+    with h5netcdf.File(tmp_path / "result.nc", "a") as stored:
+        stored.attrs["format_version"] = 99
+    with pytest.raises(InputError, match="Upgrade"):
+        Result.load(tmp_path / "result.nc")
+
+
+@pytest.mark.parametrize("kept", [0, 10, 5000])
+def test_a_damaged_file_is_refused(result, file, kept):
+    with pytest.raises(InputError, match="damaged"):
+        Result.load(file(result.to_bytes()[:kept], "result.nc"))

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from yearclass import assess, models
+from yearclass.assess.studies.designs import make_design
+from yearclass.core import InputError, datasets
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    design = make_design("cohorts", years=20, catch_sd=0.1, survey_sd=0.15)
+    data, truth = design.simulate(1)
+    model = design.model.with_data(data)
+    return model, model.fit(2), truth
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_yellowfin_passes(seed):
+    assert models.MultiCohort(datasets.yellowfin(), m=0.4).fit(seed).attrs["reliable"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_cod_passes_and_follows_sam(peers, expected, seed):
+    tree = models.MultiCohort(peers / "north_sea_cod").fit(seed)
+    assert tree.attrs["reliable"]
+    ours, sam = tree["posterior"]["ssb"].median(("chain", "draw")), expected("sam_fit", "north_sea_cod")["ssb"]
+    assert np.corrcoef(np.log(ours), np.log(sam["estimate"]))[0, 1] >= 0.9
+
+
+@pytest.mark.parametrize("name", ["recruits", "mean_f"])
+def test_the_truth_is_recovered(simulated, name):
+    _, tree, truth = simulated
+    draws = np.log(tree["posterior"][name])
+    miss = draws.mean(("chain", "draw")) - np.log(truth[name])
+    assert np.abs(miss / draws.std(("chain", "draw"))).max() < 3.5
+    assert np.abs(miss).mean() < 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "options",
+    [{"selectivity": "drifting"}, {"recruitment": "random_walk"}, {"zeros": "censored"}, {"error": "normal"}],
+    ids=str,
+)
+def test_each_option_recovers_its_own_simulation(simulated, options):
+    model = models.MultiCohort(simulated[0].data, m=0.2, f_ages=(2, 4), **options)
+    truth = {"fishing_mortality": 0.4, "selectivity_step": 0.2, "effort_sd": 0.15, "recruits": 1e6}
+    truth |= {"recruit_sd": 0.3, "catch_sd": 0.1, "survey_sd": 0.15}
+    data, truth = model.simulate(1, **truth)
+    draws = np.log(model.with_data(data).fit(2)["posterior"]["mean_f"])
+    assert np.abs((draws.mean(("chain", "draw")) - np.log(truth["mean_f"])) / draws.std(("chain", "draw"))).max() < 4
+
+
+def test_known_catch_error_widens_the_answer(simulated):
+    model, tree, _ = simulated
+    vague = model.with_data(replace(model.data, catch_sd=0.5)).fit(2)
+    before, after = (np.log(t["posterior"]["mean_f"]).std(("chain", "draw")).mean() for t in (tree, vague))
+    assert after > 1.3 * before
+
+
+def test_a_forecast_by_catch_finds_the_f_that_takes_it(simulated):
+    tree = simulated[1]
+    by_f = models.forecast(tree, f=[0.3], seed=1)
+    catch = float(by_f["catch"][0, 0, 0])
+    by_catch = models.forecast(tree, catch=[catch], limit=float(by_f["total_abundance"].median()), seed=1)
+    assert_allclose(by_catch["mean_f"][0, 0, 0], 0.3)
+    assert_allclose(by_catch["probability_below"], 0.5, atol=1e-3)
+    with pytest.raises(InputError, match="not both"):
+        models.forecast(tree, f=[0.3], catch=[catch])
+
+
+@pytest.mark.slow
+def test_a_retrospective_of_the_right_model_has_little_bias(simulated):
+    peels = assess.retrospective(*simulated[:2], peels=2)
+    assert list(peels["mean_f"].count("year").values) == [20, 19, 18]
+    assert abs(peels["total_abundance_rho"]) < 0.2
+
+
+@pytest.mark.slow
+def test_the_stated_leverage_of_a_prior_is_what_a_refit_finds():
+    from yearclass.assess.analyses.scale import prior_leverage
+
+    design = make_design("cohorts", years=8, f=0.05)
+    data = design.simulate(1).data
+    one, two = (
+        models.MultiCohort(data, m=0.2, priors={"fishing_mortality": f"LogNormal(median={f}, sigma=0.4)"}).fit(1)
+        for f in (0.05, 0.075)
+    )
+    change = np.log(two["posterior"]["mean_recruits"]).mean() - np.log(one["posterior"]["mean_recruits"]).mean()
+    stated = np.mean([prior_leverage(tree)["fishing_mortality"] for tree in (one, two)])
+    assert stated < -0.4
+    assert_allclose(stated * np.log(1.5), change, atol=0.06)
