@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV ?= .venv
+TESTS ?=
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint notebooks
+
+demo: $(VENV)/installed
+	$(BIN)/yearclass demo --out results
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n 2 $(TESTS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/types && ln -sfn ../.. build/types/yearclass
+	MYPYPATH=build/types $(BIN)/mypy -p yearclass.core -p yearclass.classical -p yearclass.models -p yearclass.assess
+
+notebooks: $(VENV)/installed-dev
+	$(BIN)/jupyter execute --inplace notebooks/*.ipynb
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@ $(VENV)/installed

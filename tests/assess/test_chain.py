@@ -1,0 +1,102 @@
+import runpy
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from yearclass import assess
+from yearclass.core import InputError, Result
+
+SIMPLE = """
+[biology]
+m = 0.3
+[growth]
+file = "ages.csv"
+methods = ["von_bertalanffy"]
+[mortality]
+file = "catch.csv"
+"""
+
+
+@pytest.fixture
+def folder(root, tmp_path):
+    shutil.copytree(root / "examples" / "stock", tmp_path, dirs_exist_ok=True)
+    ages = np.arange(2, 10)
+    pd.DataFrame({"age": ages, "catch": np.rint(1e5 * np.exp(-0.9 * ages))}).to_csv(tmp_path / "catch.csv", index=False)
+    (tmp_path / "simple.toml").write_text(SIMPLE)
+    return tmp_path
+
+
+def true_reference_points(stock):
+    f, ages = np.arange(0, 2, 1e-3)[:, None], stock["AGES"]
+    fishing, m = f * stock["SELECTIVITY"], stock["M"]
+    alive = np.exp(fishing + m - np.cumsum(fishing + m, axis=1))
+    harvest = (alive * (1 - np.exp(-fishing))) @ stock["mean_length"](ages + 0.5) ** 3
+    slope = np.diff(harvest)
+    return {"f01": f[np.argmax(slope < 0.1 * slope[0]), 0], "fmax": f[harvest.argmax(), 0]}
+
+
+@pytest.mark.slow
+def test_the_chain_recovers_a_simulated_stock(root, folder):
+    stock = runpy.run_path(str(root / "examples" / "simulate_stock.py"))
+    truth = stock["simulate"](folder)
+    assert (folder / "lengths.csv").read_text() == (root / "examples/stock/lengths.csv").read_text()
+    result = assess.run_stock(folder / "stock.toml", folder / "out")
+    draws = result.posteriors[0]["posterior"]
+    assert result.reliable
+    for name, value in (true_reference_points(stock) | {"current_f": truth["f"].iloc[-1]}).items():
+        assert draws[name].quantile(0.025) < value < draws[name].quantile(0.975), name
+    assert result.extras["probability_above"]["f01"] > 0.95
+    fitted = Result.load(folder / "out/cohorts/result.nc").posteriors[0]["posterior"]
+    recruits = fitted["recruits"].sel(year_class=truth.index.values).median(("chain", "draw"))
+    assert np.abs(np.log(recruits.values / truth["recruits"])).mean() < 0.15
+    width = result.extras["uncertainty"]["upper"] - result.extras["uncertainty"]["lower"]
+    assert width.idxmax() == "all together"
+    report = (folder / "out" / "report.html").read_text("utf-8")
+    said = ["has fallen", "above F0.1", "outside the posterior", "in sequence", "<img"]
+    assert sorted(said, key=report.index) == said
+
+
+def test_f_from_a_catch_curve_and_only_changed_stages_are_refitted(folder):
+    def run():
+        result = assess.run_stock(folder / "simple.toml", folder / "out")
+        return result, " ".join(result.notes)
+
+    first, notes = run()
+    assert first.posteriors[0]["posterior"]["current_f"].median() == pytest.approx(0.6, abs=0.03)
+    assert "not refitted" not in notes
+    again, notes = run()
+    assert ("not refitted: growth and mortality" in notes, again.findings) == (True, first.findings)
+    (folder / "simple.toml").write_text(SIMPLE.replace("m = 0.3", "m = 0.4"))
+    assert "not refitted: growth." in run()[1]
+    with (folder / "ages.csv").open("a") as ages:
+        ages.write("3.5,50\n")
+    assert "not refitted: mortality." in run()[1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("[growth]", "[grwth]", "Did you mean 'growth'"),
+        ("methods", "method", r"\[growth\].*Did you mean 'methods'"),
+        ("m = 0.3", 'm = "0.3"', "must be a number"),
+        ("catch.csv", "lost.csv", "does not exist"),
+        ("m = 0.3", "m = ", "not valid TOML"),
+        ("[mortality]", '[mortality]\npriors = {z = "exit()"}', "Unknown prior"),
+    ],
+)
+def test_mistakes_are_found_before_any_fit(folder, old, new, cause):
+    (folder / "simple.toml").write_text(SIMPLE.replace(old, new))
+    with pytest.raises(InputError, match=cause):
+        assess.run_stock(folder / "simple.toml", folder / "out")
+    assert not (folder / "out").exists()
+
+
+@pytest.mark.slow
+def test_a_batch_outlives_one_bad_stock(command, folder):
+    (folder / "bad.toml").write_text("[growht]")
+    files = [folder / f"{name}.toml" for name in ("bad", "simple", "stock")]
+    assert command("run", *files, "--no-bayes", "--out", folder / "out")[0] == 2
+    assert list(pd.read_csv(folder / "out" / "stocks.csv")["status"]) == ["failed", "done", "done"]
+    assert (folder / "out" / "simple" / "report.html").is_file()

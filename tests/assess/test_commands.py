@@ -1,0 +1,150 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from yearclass.assess.published import tables
+from yearclass.assess.published.ledger import ROUNDING, Ledger
+from yearclass.core import Result, datasets
+from yearclass.models.engine import diagnostics
+
+FIVE = {"estimates.csv", "comparison.csv", "checks.csv", "result.nc", "report.html"}
+CATCH = "age,catch|3,100|4,61|5,37|6,22|7,13"
+
+
+def table(folder, name):
+    return pd.read_csv(folder / f"{name}.csv")
+
+
+def estimate(folder, method, quantity):
+    return table(folder, "estimates").query("method == @method and quantity == @quantity")["estimate"]
+
+
+def test_the_iida_bay_demo(command, tmp_path):
+    assert command("demo", "--out", tmp_path)[0] == 0
+    assert {path.name for path in tmp_path.iterdir()} == FIVE
+    rows = table(tmp_path, "comparison").query("method == 'jolly_seber'")
+    assert rows.query("quantity == 'survival' and occasion == 1")["verdict"].item() == "impossible"
+    assert list(rows.query("quantity == 'recruits' and estimate < 0")["verdict"]) == ["impossible"] * 4
+    checks = table(tmp_path, "checks")
+    assert {"divergences", "r_hat", "ess_bulk"} <= set(checks[checks["passed"]]["check"])
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert report.index("fit the model badly") < report.index("<img")
+    assert "http" not in report.replace('src="data:', "").split("base64")[0]
+    assert "not a p-value" in report
+
+
+@pytest.mark.slow
+def test_the_yellowfin_demo(command, tmp_path):
+    status, printed = command("demo", "yellowfin", "--out", tmp_path)
+    assert status == 0
+    assert "absolute scale follows from its starting value" in printed
+    assert "decline in recruitment is robust" in printed
+    assert estimate(tmp_path, "multi_cohort", "ssc").item() == pytest.approx(0.823398e12)
+    assert "mohns_rho" in set(table(tmp_path, "checks")["check"])
+
+
+@pytest.mark.parametrize("name", ["growth", "large-fish", "mortality", "yield", "lengths"])
+def test_the_other_demos(command, tmp_path, name):
+    assert command("demo", name, "--out", tmp_path)[0] == 0
+    assert len(table(tmp_path, "comparison"))
+    assert ("simulated" in (tmp_path / "report.html").read_text("utf-8")) == (name != "large-fish")
+
+
+@pytest.mark.parametrize("name", ["iida-bay", "yellowfin", "growth", "large-fish", "mortality", "yield", "lengths"])
+def test_no_bayes(command, tmp_path, name):
+    assert command("demo", name, "--no-bayes", "--quiet", "--out", tmp_path) == (0, "")
+    assert {path.name for path in tmp_path.iterdir()} == FIVE
+    assert "posterior" not in set(table(tmp_path, "estimates")["method"])
+    assert "<img" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_growth_reaches_yield_and_large_fish(command, peers, tmp_path):
+    fish, growth = peers / "croaker_length_age.csv", tmp_path / "growth" / "result.nc"
+    curves = ("--method", "von_bertalanffy,gompertz")
+    assert command("growth", fish, "--group", "sex", *curves, "--out", growth.parent)[0] == 0
+    status, printed = command("yield", "--growth", growth, "--m", 0.3, "--out", tmp_path)
+    assert (status, "--group" in printed) == (2, True)
+    shared = ("--growth", growth, "--group", "F", "--out", tmp_path)
+    assert "overfishes" in command("yield", *shared, "--m", 0.3, "--age-capture", 1)[1]
+    rows = table(tmp_path, "estimates").query("method == 'posterior' and quantity == 'fmax'")
+    assert list(rows["curve"]) == ["stacked", "von_bertalanffy", "gompertz"]
+    assert command("large-fish", *shared, "--length", 500, "--survival", 0.6)[0] == 0
+    assert estimate(tmp_path, "inoko", "age_probability").sum() == pytest.approx(2)
+
+
+def test_yield_from_numbers(command, tmp_path):
+    assert command("yield", "--k", 0.2, "--t0", -0.5, "--m", 0.32, "--out", tmp_path)[0] == 0
+    assert estimate(tmp_path, "beverton_holt", "fmax").item() == pytest.approx(0.2127473)
+    assert estimate(tmp_path, "posterior", "fmax").item() == pytest.approx(0.2127473, rel=0.03)
+
+
+def test_a_prior_is_used_and_recorded(command, file, tmp_path):
+    assert command("mortality", file(CATCH), "--prior", "z=Normal(0.6, 0.001)", "--out", tmp_path)[0] == 0
+    assert estimate(tmp_path, "posterior", "z").item() == pytest.approx(0.6, abs=0.002)
+    assert "Normal(mu=0.6, sigma=0.001)" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--prior", "zz=Normal(1, 1)"], "Valid names: z, first_catch"),
+        (["--prior", "z=Normal(1)"], "one number each"),
+        (["--prior", "Normal(1, 1)"], "--prior"),
+        (["--method", "catchcurve"], "Did you mean 'catch_curve'"),
+        (["--ages", "old"], "such as 2-7"),
+        (["--ages", "1-9"], "not within"),
+        (["--age", "years"], "no column 'years'"),
+        (["--seed", "-1"], "seed"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(command, file, tmp_path, options, cause):
+    status, printed = command("mortality", file(CATCH), *options, "--out", tmp_path / "out")
+    assert (status, cause in printed, "Traceback" in printed) == (2, True, False)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_failed_fit_is_written_and_exits_3(command, file, tmp_path, monkeypatch):
+    monkeypatch.setattr(diagnostics, "SMALLEST_ESS", 10**9)
+    status, printed = command("mortality", file(CATCH), "--quiet", "--out", tmp_path)
+    assert (status, "unreliable" in printed) == (3, True)
+    assert set(table(tmp_path, "comparison")["verdict"]) == {"unreliable"}
+    assert not Result.load(tmp_path / "result.nc").reliable
+
+
+def test_compare_takes_anyones_estimates(command, file, tmp_path):
+    command("mortality", file(CATCH), "--out", tmp_path / "fit")
+    theirs = file("method;quantity;estimate|paper;z;0,5|other;z;3|other;survival;1,2", "theirs.csv")
+    status, printed = command("compare", theirs, tmp_path / "fit" / "result.nc", "--out", tmp_path / "judged")
+    assert (status, "disagrees" in printed) == (0, True)
+    assert list(table(tmp_path / "judged", "comparison")["verdict"]) == ["agrees", "disagrees", "impossible"]
+
+
+def test_a_lowestoft_folder_needs_no_options(command, peers, expected, tmp_path):
+    assert command("cohorts", peers / "north_sea_cod", "--no-bayes", "--out", tmp_path)[0] == 0
+    want = np.transpose(expected("vpa", "north_sea_cod")["pope"]["N"]).ravel()
+    np.testing.assert_allclose(estimate(tmp_path, "vpa", "abundance"), want, rtol=1e-5)
+
+
+def test_estimates_keep_full_precision(command, tmp_path):
+    from yearclass import classical
+
+    command("tagging", datasets.FOLDER / "iida_bay_m_array.csv", "--no-bayes", "--out", tmp_path)
+    written = pd.read_csv(tmp_path / "estimates.csv", float_precision="round_trip")
+    rows = written.query("method == 'jolly_seber' and quantity == 'abundance'")
+    np.testing.assert_array_equal(rows["estimate"], classical.jolly_seber(datasets.iida_bay())["abundance"])
+
+
+def test_every_published_value_is_reproduced(command, tmp_path):
+    assert command("reproduce", "--out", tmp_path)[0] == 0
+    values = table(tmp_path, "reproduce")
+    assert set(values["status"]) == {"matched", "misprint"}
+    named = " ".join(values[values["paper"] == "Wang & Tanaka"]["table"].unique())
+    assert {3, 8, 9, 11, *range(13, 25)} == {int(w.strip(",")) for w in named.split() if w[0].isdigit()}
+
+
+def test_a_miss_fails_reproduce(command, monkeypatch):
+    ledger = Ledger("A paper")
+    ledger.add("Table 1", "x", ["a", "b"], ["0.50", "0.50"], [0.504, 0.506], ROUNDING)
+    monkeypatch.setattr(tables, "inoko", lambda: ledger)
+    status, printed = command("reproduce")
+    assert (status, "1 are missed" in printed) == (1, True)

@@ -1,0 +1,53 @@
+import errno
+import signal
+from pathlib import Path
+
+import pytest
+
+from yearclass.assess.outputs import write_files
+from yearclass.core import InputError
+
+OLD, NEW = (dict.fromkeys("abc", content) for content in (b"old", b"new"))
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def on_call(monkeypatch, method, number, happen):
+    original, calls = getattr(Path, method), []
+
+    def patched(*arguments):
+        calls.append(arguments)
+        if len(calls) == number:
+            happen()
+        return original(*arguments)
+
+    monkeypatch.setattr(Path, method, patched)
+
+
+def full_disk():
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+@pytest.mark.parametrize(("method", "call"), [("write_bytes", 3), ("replace", 3), ("replace", 6)])
+def test_a_failed_write_leaves_the_earlier_results(tmp_path, monkeypatch, method, call):
+    write_files(tmp_path, OLD)
+    on_call(monkeypatch, method, call, full_disk)
+    with pytest.raises(InputError, match="No space left"):
+        write_files(tmp_path, NEW)
+    assert contents(tmp_path) == OLD
+
+
+@pytest.mark.parametrize(("method", "left"), [("write_bytes", OLD), ("replace", NEW)])
+def test_ctrl_c_never_leaves_a_mixture(tmp_path, monkeypatch, method, left):
+    write_files(tmp_path, OLD)
+    on_call(monkeypatch, method, 2, lambda: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        write_files(tmp_path, NEW)
+    assert contents(tmp_path) == left
+
+
+def test_an_unwritable_folder_is_found_before_the_fit(command, file):
+    status, printed = command("demo", "--out", file("x") / "results")
+    assert (status, "Cannot write" in printed, "Sampling" in printed) == (2, True, False)
