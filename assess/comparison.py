@@ -167,7 +167,7 @@ class _Target:
                 return None
         if set(place) - set(dims) - set(self.labels) - _MAY_BE_CONSTANT:
             return None
-        found = [self.positions[dim].get(str(place.get(dim)), ()) for dim in dims]
+        found: list[Any] = [self.positions[dim].get(str(place.get(dim)), ()) for dim in dims]
         if not all(found):
             return None
         index = tuple(position[0] for position in found)
@@ -176,7 +176,11 @@ class _Target:
             return None
         place |= self.labels | {dim: at[1] for dim, at in zip(dims, found, strict=True)}
         doubt = "prior-driven" * bool(driven[index])
-        return place, values[~np.isnan(values)], doubt if tables.is_reliable(self.tree) else "unreliable"
+        return (
+            place,
+            values[~np.isnan(values)],
+            doubt if tables.is_reliable(self.tree) else "unreliable",
+        )
 
 
 def _judge(row: Row, place: Row, draws: np.ndarray, doubt: str, level: float, kind: str) -> Row:

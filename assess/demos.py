@@ -47,7 +47,9 @@ def _large_fish(**shared: Unpack[Shared]) -> Result:
 
 
 def _mortality(**shared: Unpack[Shared]) -> Result:
-    return assess.mortality(make_design("mortality").simulate(_SIMULATION_SEED).data, m=0.2, **shared)
+    return assess.mortality(
+        make_design("mortality").simulate(_SIMULATION_SEED).data, m=0.2, **shared
+    )
 
 
 def _yield(**shared: Unpack[Shared]) -> Result:

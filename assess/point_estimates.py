@@ -29,12 +29,17 @@ def read_estimates(
     if (method := table.find("method")) is not None:
         table.leave_out(table.texts(method) == "posterior", "not a point estimate")
     keys = [key(header) for header in table.headers]
-    known = [*_ALWAYS_DIMENSIONS, *(str(name) for tree in trees for name in tree["posterior"].coords)]
+    known = [
+        *_ALWAYS_DIMENSIONS,
+        *(str(name) for tree in trees for name in tree["posterior"].coords),
+    ]
     labels = {name: keys.index(key(name)) for name in known if key(name) in keys}
     values = {"estimate": estimate} | ({"se": keys.index("se")} if "se" in keys else {})
     table.used |= {column: name for name, column in (labels | values).items()}
     columns: dict[str, Any] = {
-        "method": ["given"] * len(table) if method is None else [unprotected(t) or "given" for t in table.texts(method)],
+        "method": ["given"] * len(table)
+        if method is None
+        else [unprotected(t) or "given" for t in table.texts(method)],
         "quantity": [text.lower().replace(" ", "_") for text in table.texts(quantity)],
         **{name: [_label(text, name) for text in table.texts(c)] for name, c in labels.items()},
         **{n: table.numbers(c, lowest=-np.inf, highest=np.inf).tolist() for n, c in values.items()},
@@ -75,7 +80,9 @@ def _dataset(rows: list[Row], method: str, quantity: str, *dims: str) -> xr.Data
     table = pd.DataFrame(rows).reindex(columns=[*dims, "estimate", "se"])
     if table.assign(one=1).duplicated(["one", *dims]).any():
         where = f" for one {listing(dims)}" * bool(dims)
-        raise InputError(f"{method} has several estimates of {quantity}{where}. Give each its own method.")
+        raise InputError(
+            f"{method} has several estimates of {quantity}{where}. Give each its own method."
+        )
     grid = table.set_index(list(dims)).to_xarray() if dims else table.iloc[0]
     result = Estimates(method, **{dim: grid[dim].values.tolist() for dim in dims})
     result.add(quantity, grid["estimate"], dims, se=grid["se"], undefined="none was given")

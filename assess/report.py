@@ -24,13 +24,19 @@ _DPI = 140
 
 def report(result: Result, stages: Sequence[Result] = ()) -> str:
     """`stages` are the analyses that `result` rests on. Each gets a section."""
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters["number"] = number
-    template = environment.from_string(files(__package__).joinpath("report.html.j2").read_text("utf-8"))
+    template = environment.from_string(
+        files(__package__).joinpath("report.html.j2").read_text("utf-8")
+    )
     trends = dict(trend_figure(stage) for stage in stages if "forecast" in stage.extras)
     main = _section(result)
     main["figures"] = _images(trends) | main["figures"]
-    return template.render(main=main, stages=[_section(stage) for stage in stages], verdicts=VERDICTS, caveat=CAVEAT)
+    return template.render(
+        main=main, stages=[_section(stage) for stage in stages], verdicts=VERDICTS, caveat=CAVEAT
+    )
 
 
 def cautions(result: Result) -> list[str]:
@@ -56,7 +62,9 @@ def _section(result: Result) -> dict[str, Any]:
 
 
 def _images(figures: dict[str, Any]) -> dict[str, str]:
-    return {caption: b64encode(style.png(figure, _DPI)).decode() for caption, figure in figures.items()}
+    return {
+        caption: b64encode(style.png(figure, _DPI)).decode() for caption, figure in figures.items()
+    }
 
 
 def _tables(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -92,7 +92,7 @@ def quantiles(draws: np.ndarray, shares: Iterable[float]) -> np.ndarray:
 
 
 def prior_driven(tree: xr.DataTree, name: str) -> np.ndarray:
-    flags = tree.children.get("prior_driven", {})
+    flags: Any = tree.children.get("prior_driven", {})
     shape = tree["posterior"][name].transpose("chain", "draw", ...).shape[2:]
     return np.broadcast_to(flags[name].values if name in flags else False, shape)
 

@@ -42,7 +42,9 @@ def number(value: Any, digits: int = 3) -> str:
     if not np.isfinite(value):
         return "undefined" if np.isnan(value) else "−∞" if value < 0 else "∞"
     rounded = float(f"{value:.{digits}g}")
-    text = f"{rounded:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e10 else f"{rounded:.{digits}g}"
+    text = (
+        f"{rounded:,.0f}" if 10 ** (digits - 1) <= abs(rounded) < 1e10 else f"{rounded:.{digits}g}"
+    )
     return text.replace("-", "−")
 
 
@@ -71,7 +73,9 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     """Rounded text for reading, without the columns that no row uses."""
 
     def cell(value: Any) -> str:
-        return "" if pd.isna(value) else number(value, 4) if isinstance(value, float) else str(value)
+        return (
+            "" if pd.isna(value) else number(value, 4) if isinstance(value, float) else str(value)
+        )
 
     text = table.astype(object).map(cell)
     if "percentile" in table:

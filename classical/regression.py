@@ -25,7 +25,7 @@ def fit_line(x: np.ndarray, y: np.ndarray, weights: np.ndarray | None = None) ->
     coefficients = inverse @ design.T @ (weights * y)
     freedom = int((weights > 0).sum()) - 2
     variance = weights @ (y - design @ coefficients) ** 2 / freedom if freedom else np.nan
-    return Line(*coefficients, variance * inverse, freedom)
+    return Line(coefficients[0], coefficients[1], variance * inverse, freedom)
 
 
 def t_interval(

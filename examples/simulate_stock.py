@@ -33,14 +33,18 @@ def simulate(folder: Path, seed: int = 0) -> pd.DataFrame:
         length = mean_length(age) * rng.normal(1, CV, len(age))
         landings.append((year, round(catch.sum() * np.mean(WEIGHT[0] * length ** WEIGHT[1]))))
         counts = np.histogram(length[:1500], np.arange(14, 104, 2))[0]
-        samples.append(pd.DataFrame({"year": year, "lower": np.arange(14, 102, 2), "count": counts}))
+        samples.append(
+            pd.DataFrame({"year": year, "lower": np.arange(14, 102, 2), "count": counts})
+        )
         index = 1e-3 * (alive * np.exp(-z / 2))[:4] * rng.lognormal(0, 0.2, 4)
         survey.append((year, *index.round(1)))
         truth.append((year, level, alive.sum(), alive[0]))
         alive = np.r_[1e6 * rng.lognormal(0, 0.35), (alive * np.exp(-z))[:-1]]
     age = rng.integers(1, 11, 400) + 0.5
     tables = {
-        "ages": pd.DataFrame({"age": age, "length_cm": (mean_length(age) * rng.normal(1, CV, 400)).round(1)}),
+        "ages": pd.DataFrame(
+            {"age": age, "length_cm": (mean_length(age) * rng.normal(1, CV, 400)).round(1)}
+        ),
         "lengths": pd.concat(samples).query("count > 0"),
         "landings": pd.DataFrame(landings, columns=["year", "landings_kg"]),
         "survey": pd.DataFrame(survey, columns=["year", *(f"age_{a}" for a in AGES[:4])]),

@@ -57,7 +57,9 @@ def test_a_zero_is_data_to_the_count_model(file):
     data = file("age,catch|3,50|4,20|5,8|6,0|7,1")
     assert "left out age 6" in classical.catch_curve(data).attrs["warnings"]
     unrecorded = file("age,catch|3,50|4,20|5,8|6,|7,1", "other.csv")
-    used, unused = (models.CatchCurve(d).fit(1)["posterior"]["z"].mean() for d in (data, unrecorded))
+    used, unused = (
+        models.CatchCurve(d).fit(1)["posterior"]["z"].mean() for d in (data, unrecorded)
+    )
     assert used > unused + 0.05
 
 
@@ -110,7 +112,13 @@ def test_unequal_bins_are_integrated():
     from scipy.stats import norm
 
     edges = np.array([10, 12, 14, 20, 40])
-    table = pd.DataFrame({"lower": edges[:-1], "upper": edges[1:], "count": np.diff(norm.cdf(edges, 18, 2)) * 1e7 // 1})
+    table = pd.DataFrame(
+        {
+            "lower": edges[:-1],
+            "upper": edges[1:],
+            "count": np.diff(norm.cdf(edges, 18, 2)) * 1e7 // 1,
+        }
+    )
     fit = classical.length_mixture(table, components=1)
     assert_allclose([fit["mean_length"][0], fit["sd_length"][0]], [18, 2], rtol=2e-3)
 
@@ -149,7 +157,12 @@ def test_survivorship(plus_group, total):
     fit = classical.yield_by_age(schedule(plus_group, maturity=np.ones(5)), m=0.2, f=[0])
     assert_allclose([fit["survivorship"].sum(), fit["spawning_per_recruit"][0]], total, atol=5e-3)
     design = CatchAtAge(np.arange(2001, 2005), np.arange(1, 6), np.ones((4, 5)), plus_group)
-    unfished = {"fishing_mortality": 1e-12, "selectivity_step": 0, "recruits": 1, "recruit_sd": 1e-9}
+    unfished = {
+        "fishing_mortality": 1e-12,
+        "selectivity_step": 0,
+        "recruits": 1,
+        "recruit_sd": 1e-9,
+    }
     truth = models.MultiCohort(design, m=0.2).simulate(1, **unfished).truth
     assert_allclose(truth["total_abundance"], total, atol=5e-3)
 
@@ -174,7 +187,10 @@ def test_catch_weights_do_not_touch_spawning(stock):
     assert_allclose(two["catch"], 2 * one["catch"])
     assert_allclose(two["ssb"], one["ssb"])
     plain = schedule(True, maturity=np.ones(5), stock_weight=np.ones(5))
-    one, two = (classical.yield_by_age(s, m=0.2, f=[0.3]) for s in (plain, replace(plain, weight=2 * plain.weight)))
+    one, two = (
+        classical.yield_by_age(s, m=0.2, f=[0.3])
+        for s in (plain, replace(plain, weight=2 * plain.weight))
+    )
     assert_allclose(two["yield_per_recruit"], 2 * one["yield_per_recruit"])
     assert_allclose(two["spawning_per_recruit"], one["spawning_per_recruit"])
 
@@ -183,12 +199,16 @@ def test_mohns_rho():
     def series(*values):
         return xr.DataArray(list(values), {"year": 2020 + np.arange(len(values))})
 
-    assert assess.mohns_rho(series(110, 100, 90), [series(105, 120), series(99)]) == pytest.approx(0.05)
+    assert assess.mohns_rho(series(110, 100, 90), [series(105, 120), series(99)]) == pytest.approx(
+        0.05
+    )
 
 
 @pytest.mark.parametrize("header", ["体長", "尾叉長"])
 def test_japanese_files(file, header):
-    fish = core.read_length_at_age(file(f"年齢,{header}|１,１０．５|２,２０|３,２６", encoding="cp932"))
+    fish = core.read_length_at_age(
+        file(f"年齢,{header}|１,１０．５|２,２０|３,２６", encoding="cp932")
+    )
     assert (list(fish.age), list(fish.length)) == ([1, 2, 3], [10.5, 20, 26])
     counts = core.read_age_counts(file("年齢,漁獲尾数|１,１００|２,４０", encoding="cp932"))
     assert list(counts.catch) == [100, 40]
@@ -198,9 +218,23 @@ def test_group_names_stay_text(tmp_path, command):
     names, rng = ["<b>x</b>", "$a_1$", "=1+1", "雌", r"$\broken{$", "a/b"], np.random.default_rng(0)
     age = np.tile(np.arange(1, 9), 3 * len(names))
     length = 50 * (1 - np.exp(-0.4 * age)) + rng.normal(0, 1, len(age))
-    pd.DataFrame({"age": age, "length": length, "sex": np.repeat(names, 24)}).to_csv(tmp_path / "fish.csv", index=False)
+    pd.DataFrame({"age": age, "length": length, "sex": np.repeat(names, 24)}).to_csv(
+        tmp_path / "fish.csv", index=False
+    )
     out = tmp_path / "out"
-    assert command("growth", tmp_path / "fish.csv", "--group", "sex", "--method", "von_bertalanffy", "--out", out)[0] == 0
+    assert (
+        command(
+            "growth",
+            tmp_path / "fish.csv",
+            "--group",
+            "sex",
+            "--method",
+            "von_bertalanffy",
+            "--out",
+            out,
+        )[0]
+        == 0
+    )
     report = (out / "report.html").read_text("utf-8")
     assert "<b>x" not in report
     assert "&lt;b&gt;x" in report
@@ -208,5 +242,10 @@ def test_group_names_stay_text(tmp_path, command):
     result = core.Result.load(out / "result.nc")
     assert set(result.classical[0]["group"].values) == set(names)
     assert set(assess.compare(out / "estimates.csv", result).to_frame()["group"]) == set(names)
-    shown = [t.get_text() for f in assess.figures(result).values() for box in f.legends for t in box.texts]
+    shown = [
+        t.get_text()
+        for f in assess.figures(result).values()
+        for box in f.legends
+        for t in box.texts
+    ]
     assert r"\$a_1\$" in shown

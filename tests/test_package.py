@@ -34,13 +34,15 @@ def test_layers_import_only_downwards(root, folder):
     [
         ("import yearclass.assess.cli", {"numpy", "pandas", "scipy", "xarray", "matplotlib"}),
         (
-            "from yearclass import classical, core; classical.jolly_seber(core.datasets.iida_bay())",
+            "from yearclass import classical, core;classical.jolly_seber(core.datasets.iida_bay())",
             {"pymc", "pytensor", "arviz", "matplotlib", "numba"},
         ),
     ],
 )
 def test_nothing_heavy_is_imported(script, unwanted):
-    loaded = subprocess.check_output([sys.executable, "-c", f"{script}; import sys; print(*sys.modules)"], text=True)
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", f"{script}; import sys; print(*sys.modules)"], text=True
+    )
     assert not unwanted & set(loaded.split())
 
 
@@ -54,25 +56,42 @@ def public_names():
         module = import_module(f"yearclass.{folder}")
         for name in module.__all__:
             value = getattr(module, name)
-            takes = callable(value) and not (isinstance(value, type) and issubclass(value, Exception))
+            takes = callable(value) and not (
+                isinstance(value, type) and issubclass(value, Exception)
+            )
             found[f"{folder}.{name}"] = list(signature(value).parameters) if takes else []
     for name, command in typer.main.get_command(app).commands.items():
-        found[f"yearclass {name}"] = [o for p in command.params for o in p.opts + p.secondary_opts if o[0] == "-"]
+        found[f"yearclass {name}"] = [
+            o for p in command.params for o in p.opts + p.secondary_opts if o[0] == "-"
+        ]
     return found
 
 
 def test_released_names_still_exist(root):
     """Add to the list at each release, and never take from it."""
     now = public_names()
-    for name, arguments in json.loads((root / "tests/files/released-names.json").read_text()).items():
+    for name, arguments in json.loads(
+        (root / "tests/files/released-names.json").read_text()
+    ).items():
         assert set(arguments) <= set(now[name]), name
 
 
 @pytest.mark.slow
 def test_the_wheel_runs_outside_the_checkout(root, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "results"))
-    pip = [sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--no-index", "--no-build-isolation"]
+    shutil.copytree(
+        root, source, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "results")
+    )
+    pip = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+    ]
     subprocess.run([*pip, "--target", site, source], check=True)
     shutil.rmtree(source)
     script = (
@@ -80,8 +99,16 @@ def test_the_wheel_runs_outside_the_checkout(root, tmp_path):
         "assert cli.__file__.startswith(sys.argv[1]);"
         "cli.main(['demo', '--out', 'out'])"
     )
-    subprocess.run([sys.executable, "-c", script, site], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, check=True)
+    subprocess.run(
+        [sys.executable, "-c", script, site],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(site)},
+        check=True,
+    )
     assert len(list((tmp_path / "out").iterdir())) == 5
     for folder in MAY_IMPORT:
-        ours, built = ({p.relative_to(base) for p in (base / folder).rglob("*.py")} for base in (root, site / "yearclass"))
+        ours, built = (
+            {p.relative_to(base) for p in (base / folder).rglob("*.py")}
+            for base in (root, site / "yearclass")
+        )
         assert ours == built

@@ -54,7 +54,7 @@ def cohorts(
         m = run.priors["m"].quantile(0.5)
     table.natural_mortality(m)
     both: dict[str, Any] = {"m": m, "f_ages": f_ages}
-    forward = both | {"start": start, "use_effort": use_effort}
+    forward: dict[str, Any] = both | {"start": start, "use_effort": use_effort}
     estimators: dict[str, Callable[..., xr.Dataset]] = {
         "multi_cohort": partial(classical.multi_cohort, **forward),
         "tanaka": partial(classical.tanaka, **forward),
@@ -63,9 +63,15 @@ def cohorts(
     }
     by_effort = table.effort is not None and use_effort
     suitable = ["multi_cohort", "single_cohort"] if by_effort else ["vpa"]
-    for method in run.methods(estimators, suitable + ["multi_cohort"] * bool(start and not by_effort)):
+    for method in run.methods(
+        estimators, suitable + ["multi_cohort"] * bool(start and not by_effort)
+    ):
         run.estimate(method, partial(estimators[method], table))
-    options = both | {"use_effort": use_effort, "equation": equation, "zeros": zeros}
+    options: dict[str, Any] = both | {
+        "use_effort": use_effort,
+        "equation": equation,
+        "zeros": zeros,
+    }
     options |= {"selectivity": selectivity, "recruitment": recruitment, "error": error}
     for model in run.models([partial(models.MultiCohort, table, **options)]):
         tree = run.fit(model)
@@ -76,7 +82,9 @@ def cohorts(
         _look_back(run, model, tree, peels, executor)
     for point in run.result.classical:
         name = title_of(point.attrs["method"])
-        run.say(f"the {name} analysis gives a mean recruitment of {number(point['mean_recruits'])}.")
+        run.say(
+            f"the {name} analysis gives a mean recruitment of {number(point['mean_recruits'])}."
+        )
         if point.attrs["method"] == "multi_cohort":
             profile_start(run, point, partial(estimators["multi_cohort"], table))
     return run.finish()
@@ -87,7 +95,9 @@ def _single_cohort(
 ) -> xr.Dataset:
     if np.size(terminal_f) > 1:
         raise InputError("Single-cohort analysis takes one terminal F, and not one for each age.")
-    given = {} if terminal_f is None else {"terminal_f": float(np.ravel(terminal_f)[0])}
+    given: dict[str, Any] = (
+        {} if terminal_f is None else {"terminal_f": float(np.ravel(terminal_f)[0])}
+    )
     return classical.single_cohort(table, last_age=last_age, **given, **options)
 
 
@@ -137,7 +147,9 @@ def _forecast(
         f"{below and below + chance(last['probability_below'])}."
     )
     if catch is not None and (short := float(ahead["catch_not_met"].max())) > 0.01:
-        message = f"The chance that the stock cannot supply the forecast's catch is {chance(short)}."
+        message = (
+            f"The chance that the stock cannot supply the forecast's catch is {chance(short)}."
+        )
         run.caution("forecast_catch_met", message, short)
 
 
@@ -148,7 +160,9 @@ def _look_back(
     if not peels:
         return
     run.announce(f"Refitting {peels} times for the retrospective")
-    found = retrospective(model, tree, peels=peels, executor=executor, progress=None if run.progress else False)
+    found = retrospective(
+        model, tree, peels=peels, executor=executor, progress=None if run.progress else False
+    )
     run.result.extras["retrospective"], size = found, size_of(found)
     rho, others = float(found[f"{size}_rho"]), (found[f"{n}_rho"] for n in ("mean_f", "recruits"))
     message = (

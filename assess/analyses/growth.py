@@ -1,7 +1,7 @@
 """Growth, both ways."""
 
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -54,7 +54,12 @@ def growth(
         else:
             point = run.estimate(method, partial(fit_curve, fish, method))
             joint = tags if method == "von_bertalanffy" and not fish.labels else None
-            options = {"curve": method, "error": error, "groups": groups, "increments": joint}
+            options: dict[str, Any] = {
+                "curve": method,
+                "error": error,
+                "groups": groups,
+                "increments": joint,
+            }
             makers.append(partial(models.Growth, fish, **options))
             if not run.asked and method == "von_bertalanffy" and point is not None:
                 methods += _rivals(fish, point)
@@ -95,7 +100,9 @@ def _describe(run: Analysis, trees: list[xr.DataTree], unit: str) -> None:
         rates = {"k": "K"} if "k" in draws else {"k1": "K₁", "k2": "K₂"}
         for group in draws["group"].values[:6] if "group" in draws.dims else [None]:
             own = draws if group is None else draws.sel(group=group)
-            values = [f"{label} is {spread(own[n])}" for n, label in ({"linf": "L∞"} | rates).items()]
+            values = [
+                f"{label} is {spread(own[n])}" for n, label in ({"linf": "L∞"} | rates).items()
+            ]
             opening = "" if group is None else f"For group {group}, "
             run.say(f"{opening}on the {title_of(curve)} curve {listing(values)}{unit}.")
         if prior_driven(tree, "linf").any():
@@ -112,7 +119,9 @@ def _describe(run: Analysis, trees: list[xr.DataTree], unit: str) -> None:
 
 def _choose_curve(run: Analysis, trees: list[xr.DataTree]) -> list[str]:
     said = []
-    scores = {p.attrs["method"]: float(p["aicc"].sum(skipna=False)) for p in _fitted_curves(run.result)}
+    scores = {
+        p.attrs["method"]: float(p["aicc"].sum(skipna=False)) for p in _fitted_curves(run.result)
+    }
     ranked = sorted((score, name) for name, score in scores.items() if np.isfinite(score))
     if len(ranked) > 1:
         behind = [f"{title_of(n)} by {score - ranked[0][0]:.1f}" for score, n in ranked[1:]]

@@ -37,7 +37,9 @@ def curves_of(
         return [Curve(name, growth, {"curve": name, **numbers})], None
     result = result_of(growth, "growth")
     points = {p.attrs["method"]: p for p in result.classical if p.attrs["method"] in CURVES}
-    trees = {t["posterior"]["curve"].item(): t for t in result.posteriors if t.attrs["model"] == "growth"}
+    trees = {
+        t["posterior"]["curve"].item(): t for t in result.posteriors if t.attrs["model"] == "growth"
+    }
     names = list(points | trees)
     if not names:
         raise InputError("Tags alone give no t0, so this growth curve cannot be placed in age.")
@@ -61,11 +63,15 @@ def _of_group(fit: Any, group: str | None) -> Any:
         return fit
     labels = data["group"].values.tolist()
     if group is None:
-        raise InputError(f"This growth fit has groups {', '.join(labels)}. Choose one with --group.")
+        raise InputError(
+            f"This growth fit has groups {', '.join(labels)}. Choose one with --group."
+        )
     return fit.sel(group=choose(group, labels, "group"), drop=True)
 
 
-def inputs_for(run: Analysis, curve: Curve, others: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+def inputs_for(
+    run: Analysis, curve: Curve, others: Mapping[str, Any]
+) -> tuple[Any, dict[str, Any]]:
     """The growth and the other inputs, with the user's priors in place of plain numbers."""
     numbers = {} if isinstance(curve.draws, xr.DataTree) else curve.draws
     given = run.uncertain({n: v for n, v in numbers.items() if n != "curve"} | dict(others))

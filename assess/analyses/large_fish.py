@@ -44,8 +44,14 @@ def large_fish(
     for each in curves:
         note_curve(run, each)
         if each.point is not None:
-            own = {"cv": cv or _implied_cv(each, length), "survival": rate, "recruits": recruits}
-            run.estimate("inoko", partial(classical.inoko, each.point, **own, **asked), curve=each.name)
+            own: dict[str, Any] = {
+                "cv": cv or _implied_cv(each, length),
+                "survival": rate,
+                "recruits": recruits,
+            }
+            run.estimate(
+                "inoko", partial(classical.inoko, each.point, **own, **asked), curve=each.name
+            )
     if not run.result.classical and curves[0].point is not None:
         run.finish()  # raises the refusal
     for each in curves if run.bayes else []:
@@ -88,7 +94,9 @@ def _describe(run: Analysis, fish: str) -> None:
     def ages(probability: xr.DataArray) -> str:
         age, total = probability["age"].values, probability.values.cumsum()
         low, high = age[np.searchsorted(total / total[-1], [0.025, 0.975])]
-        return f"most probably {age[probability.values.argmax()]} years old (95% from {low} to {high})"
+        return (
+            f"most probably {age[probability.values.argmax()]} years old (95% from {low} to {high})"
+        )
 
     for tree in run.result.posteriors[:1]:
         draws = tree["posterior"]

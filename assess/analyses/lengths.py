@@ -58,7 +58,9 @@ def lengths(
     valid = ("maximum_likelihood", "wang_tanaka", "age_length_key")
     methods = run.methods(valid, suitable + ["age_length_key"] * has_ages)
     if "wang_tanaka" in methods and not known:
-        raise InputError("wang_tanaka needs a growth curve: give --growth, or --linf, --k and --t0.")
+        raise InputError(
+            "wang_tanaka needs a growth curve: give --growth, or --linf, --k and --t0."
+        )
     if components is None:
         components = _count(run, frequency, known, cohorts_per_year, shape)
     estimators: dict[str, Callable[..., xr.Dataset]] = {
@@ -74,8 +76,12 @@ def lengths(
     }
     for method in methods:
         run.estimate(method, partial(estimators[method], frequency))
-    options = shape | series | {"overdispersed": overdispersed, "growth": known and known.draws}
-    for model in run.models([partial(models.LengthMixture, frequency, components=components, **options)]):
+    options: dict[str, Any] = (
+        shape | series | {"overdispersed": overdispersed, "growth": known and known.draws}
+    )
+    for model in run.models(
+        [partial(models.LengthMixture, frequency, components=components, **options)]
+    ):
         run.fit(model)
     how_many, run.result.findings = run.result.findings, []
     _describe(run, frequency)
@@ -108,7 +114,9 @@ def _count(
 
 def _describe(run: Analysis, data: LengthFrequency) -> None:
     samples = len(data.samples)
-    run.say(f"{data.fish.sum():,.0f} fish were measured{f', in {samples} samples' * (samples > 1)}.")
+    run.say(
+        f"{data.fish.sum():,.0f} fish were measured{f', in {samples} samples' * (samples > 1)}."
+    )
     for tree in run.result.posteriors:
         draws = tree["posterior"].to_dataset()
         quarterly = "year_of_life" in draws.dims
@@ -117,7 +125,8 @@ def _describe(run: Analysis, data: LengthFrequency) -> None:
         dim, middle = shares.dims[-1], shares.median(("chain", "draw"))
         what, peak = str(dim).replace("_", " "), int(middle.idxmax())
         run.say(
-            f"the commonest {what} is number {peak}, with {spread(shares.sel({dim: peak}), percent)} "
+            f"the commonest {what} is number {peak}, with "
+            f"{spread(shares.sel({dim: peak}), percent)} "
             f"of the fish{' in the average sample' * (samples > 1)}."
         )
         if draws["mean_length"].ndim == 3 and not quarterly:
@@ -129,7 +138,9 @@ def _describe(run: Analysis, data: LengthFrequency) -> None:
         if "catch" in draws:
             last = draws["catch"].isel(year=-1)
             age = int(last.median(("chain", "draw")).idxmax())
-            run.say(f"the {int(last['year'])} catch had {spread(last.sel(age=age))} fish of age {age}.")
+            run.say(
+                f"the {int(last['year'])} catch had {spread(last.sel(age=age))} fish of age {age}."
+            )
     for point in run.result.classical:
         name = title_of(point.attrs["method"])
         if "deviance" in point:
@@ -138,6 +149,6 @@ def _describe(run: Analysis, data: LengthFrequency) -> None:
                 f"{int(point['freedom'])} degrees of freedom (p = {number(point['p'], 2)})."
             )
         elif "mean_age" in point:
-            run.say(f"by the {name} procedure, the mean year of life is {number(point['mean_age'].mean())}.")
+            run.say(f"by {name}, the mean year of life is {number(point['mean_age'].mean())}.")
         else:
             run.say(f"by the {name}, the commonest age is {int(point['age_proportion'].idxmax())}.")

@@ -54,7 +54,9 @@ def yield_per_recruit(
         natural = _uncertain_m(run, float(schedule_m(growth, m).mean()), m_sd)
         if run.bayes:
             given = run.uncertain({"m": natural})
-            run.result.posteriors.append(models.yield_by_age(growth, spr=spr, seed=run.seed, **given))
+            run.result.posteriors.append(
+                models.yield_by_age(growth, spr=spr, seed=run.seed, **given)
+            )
     else:
         curves, weights = curves_of(growth, group, curve)
         m = m or _from_k(run, curves_of(growth, group)[0])
@@ -112,8 +114,8 @@ def describe_reference_points(run: Analysis, f: float | None) -> None:
     for point in run.result.classical:
         on = f" on the {title_of(point['curve'].item())} curve" if "curve" in point.coords else ""
         run.say(
-            f"the classical F0.1{on} is {number(point['f01'])}, and Fmax is {number(point['fmax'])}."
-            + _risk(point["fmax"], trees)
+            f"the classical F0.1{on} is {number(point['f01'])}, "
+            f"and Fmax is {number(point['fmax'])}." + _risk(point["fmax"], trees)
         )
 
 

@@ -55,7 +55,9 @@ def judge_scale(run: Analysis, tree: xr.DataTree) -> None:
         "more recruits."
     )
     if "index" not in tree["observed_data"]:
-        message += " With no survey, trust trends and relative recruitment more than numbers of fish."
+        message += (
+            " With no survey, trust trends and relative recruitment more than numbers of fish."
+        )
     run.say(message)
     run.result.checks.append(Check("absolute_scale", total, total < _NOTICEABLE, message))
     if total >= _DOMINANT:
@@ -93,7 +95,8 @@ def profile_start(run: Analysis, point: xr.Dataset, refit: Callable[..., xr.Data
     steady = trends.max() < 2 * trends.min() and len(set(trends > 1)) == 1
     robust = "is robust" if steady else "depends on it too"
     run.say(
-        f"its absolute scale follows from its starting value: starts of {listing(map(number, starts))} "
+        f"its absolute scale follows from its starting value: "
+        f"starts of {listing(map(number, starts))} "
         f"give a mean recruitment of {listing(map(number, profile['mean_recruits'].values))}. The "
         f"{'decline' if trends[0] < 1 else 'rise'} in recruitment {robust}: the last third of the "
         f"year classes are {listing(map(percent, trends))} of the first third."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
@@ -43,7 +43,7 @@ def tagging(
         **{n: partial(getattr(classical, n), releases=releases, lags=lags) for n in _DECAY},
     }
     methods = run.methods(estimators, _suitable(captures, releases > 1 or lags > 0))
-    forms = {"survival": survival, "capture": capture, "recruits": recruits}
+    forms: dict[str, Any] = {"survival": survival, "capture": capture, "recruits": recruits}
     kinds: list[Maker] = []
     if set(methods) & set(_OPEN):
         kinds.append(partial(models.JollySeber, overdispersed=overdispersed, **forms))

@@ -51,22 +51,33 @@ def advise(stages: Stages) -> Result:
         "before it, with their uncertainty, and cannot correct them."
     )
     for name, result in results.items():
-        run.result.checks += [c._replace(message=f"{result.title}: {c.message}") for c in result.checks if not c.passed and c.check not in SAMPLER_CHECKS]
+        run.result.checks += [
+            c._replace(message=f"{result.title}: {c.message}")
+            for c in result.checks
+            if not c.passed and c.check not in SAMPLER_CHECKS
+        ]
         if not result.reliable:
-            run.caution(f"{name}_reliable", f"The {name} stage failed the sampler's checks, so what rests on it is unreliable.")
+            run.caution(
+                f"{name}_reliable",
+                f"The {name} stage failed the sampler's checks, so what rests on it is unreliable.",
+            )
     if stages.reused:
         run.result.notes.append(f"Unchanged, and not refitted: {listing(stages.reused)}.")
     run.result.checks[:0] = sampler_summary([t for r in results.values() for t in r.posteriors])
     return run.result
 
 
-def _gather(run: Analysis, stages: Stages, inputs: Inputs) -> tuple[Sources | None, Sources | None] | None:
+def _gather(
+    run: Analysis, stages: Stages, inputs: Inputs
+) -> tuple[Sources | None, Sources | None] | None:
     """The sources as point estimates, and as draws."""
     results, biology, options = stages.results, stages.biology, stages.settings.get("yield", {})
     growth, stock = results.get("growth"), results.get("cohorts")
     curves, weights = curves_of(growth, None) if growth and "ages" in growth.inputs else ([], None)
     table = stock and stock.inputs["catch"]
-    m, prior = stages.natural_mortality(float(table["m"].mean()) if table and "m" in table else None)
+    m, prior = stages.natural_mortality(
+        float(table["m"].mean()) if table and "m" in table else None
+    )
     if table and "catch_weight" in table and stock and FROM_GROWTH not in stock.notes:
         curves = []  # measured weights come first
     elif not curves:
@@ -83,14 +94,25 @@ def _gather(run: Analysis, stages: Stages, inputs: Inputs) -> tuple[Sources | No
     draws = None
     if stages.bayes:
         fitted: Any = stock.posteriors[0]["posterior"] if stock else {}
-        natural = inputs.draw("m", fitted["m"] if "m" in fitted else prior or m)
-        draws = Sources(natural, _drawn_curves(curves, weights if stock else None, inputs), weight, mature, capture)
+        natural = inputs.draw("m", fitted.get("m", prior or m))
+        draws = Sources(
+            natural,
+            _drawn_curves(curves, weights if stock else None, inputs),
+            weight,
+            mature,
+            capture,
+        )
     if stock:
         point, draws = _with_selectivity(stock, stages, point, draws)
     else:
         run.result.notes.append(f"Yield per recruit takes fishing to start at age {capture:g}.")
         if draws and "mortality" in results:
-            draws.current_f = inputs.rng.permutation(thinned(results["mortality"].posteriors[0]["posterior"]["z"])) - draws.m
+            draws.current_f = (
+                inputs.rng.permutation(
+                    thinned(results["mortality"].posteriors[0]["posterior"]["z"])
+                )
+                - draws.m
+            )
     if draws and "f" in options:
         draws.current_f = np.full(DRAWS, float(options["f"]))
     return point, draws
@@ -117,7 +139,10 @@ def _drawn_curves(curves: list[Curve], weights: xr.DataArray | None, inputs: Inp
     order = inputs.rng.permutation(DRAWS)
     drawn = [Inputs(inputs.seed).growth(curve.draws) for curve in curves[: len(shares)]]
     inputs.source, inputs.from_data = curves[0].draws, True
-    return [(name, {n: v[order] for n, v in p.items()}, picks == at) for at, (name, p) in enumerate(drawn)]
+    return [
+        (name, {n: v[order] for n, v in p.items()}, picks == at)
+        for at, (name, p) in enumerate(drawn)
+    ]
 
 
 def _with_selectivity(
@@ -127,7 +152,10 @@ def _with_selectivity(
     caught = table["catch"].dropna("year", how="all")["year"].values
     years, options = caught[-_RECENT_YEARS:], stages.settings["cohorts"]
     recent = table.sel(year=years).mean("year")
-    column = {n: recent[n].values if n in recent else None for n in ("catch_weight", "stock_weight", "maturity")}
+    column = {
+        n: recent[n].values if n in recent else None
+        for n in ("catch_weight", "stock_weight", "maturity")
+    }
     ones = np.ones(table.sizes["age"])
     schedule = Schedule(
         table["age"].values,
@@ -179,14 +207,20 @@ def _status(run: Analysis) -> None:
             )
         run.say(f"F0.1 is {spread(fit['f01'])}, and Fmax is {spread(fit['fmax'])}.")
     for point in run.result.classical:
-        run.say(f"the classical F0.1 is {number(point['f01'])}, and Fmax is {number(point['fmax'])}.")
+        run.say(
+            f"the classical F0.1 is {number(point['f01'])}, and Fmax is {number(point['fmax'])}."
+        )
 
 
 def _doubtful_estimates(run: Analysis, results: list[Result]) -> None:
     found = [
         f"{'Reference points' if result is run.result else result.title}: {sentence}"
         for result in results
-        for sentence in (failures(compare(result).to_frame()) if result.posteriors else classical_findings(result))
+        for sentence in (
+            failures(compare(result).to_frame())
+            if result.posteriors
+            else classical_findings(result)
+        )
     ]
     if run.bayes and not found:
         run.say("no classical estimate is impossible, or outside its posterior interval.")
@@ -196,7 +230,9 @@ def _doubtful_estimates(run: Analysis, results: list[Result]) -> None:
 def _widths(run: Analysis, budget: xr.Dataset) -> None:
     width = (budget["upper"] - budget["lower"]).to_series()
     whole = width.pop("all together")
-    shares = [f"{name} {percent(own / whole)}" for name, own in width.sort_values(ascending=False).items()]
+    shares = [
+        f"{name} {percent(own / whole)}" for name, own in width.sort_values(ascending=False).items()
+    ]
     run.say(
         f"the 95% interval of {budget.attrs['quantity']} is {number(whole)} wide. Each source of "
         f"uncertainty alone gives this share of that width: {listing(shares)}."

@@ -42,7 +42,9 @@ class Sources:
         if self.schedule is None or self.selectivity is None:
             name, p, _ = self.curves[0]
             p, (a, b) = {n: own("growth", v) for n, v in p.items()}, self.weight
-            return ByCurve(name, p, m, a * p["linf"] ** b, b, 0.0, self.age_capture, self.age_mature)
+            return ByCurve(
+                name, p, m, a * p["linf"] ** b, b, 0.0, self.age_capture, self.age_mature
+            )
         table: Any = self.schedule
         more = _YEARS_IN_PLUS_GROUP * bool(self.curves and table.plus_group)
         ages = np.arange(table.ages[0], table.ages[-1] + 1 + more)
@@ -52,7 +54,15 @@ class Sources:
             catch, stock = (own("growth", self._weights(ages + time)) for time in (0.5, 0))
         spawning = None if table.maturity is None or stock is None else stock * table.maturity[at]
         selectivity = own("selectivity", self.selectivity)[:, at]
-        return ByAge(ages, catch, selectivity, m[:, None] * table.m[at], spawning, table.plus_group, self.equation)
+        return ByAge(
+            ages,
+            catch,
+            selectivity,
+            m[:, None] * table.m[at],
+            spawning,
+            table.plus_group,
+            self.equation,
+        )
 
     def _weights(self, ages: np.ndarray) -> np.ndarray:
         length = np.zeros((len(self.m), len(ages)))
@@ -83,4 +93,6 @@ class Sources:
         from_m = away * (away @ f / (away @ away) if np.ptp(self.m) else 0)
         rest = f - from_m
         held = np.full(DRAWS, np.median(rest))
-        return from_m * ("natural mortality" in varying) + (rest if "current F" in varying else held)
+        return from_m * ("natural mortality" in varying) + (
+            rest if "current F" in varying else held
+        )

@@ -102,7 +102,12 @@ def read_settings(path: Path) -> Settings:
             raise InputError(f"{path.name}: {key} must be a section, headed [{key}].")
         kinds, where = _SECTIONS[key], f"[{key}] of {path.name}"
         settings[key] = {
-            name: _checked(own, kinds[choose(name, kinds, f"key in {where}:")], f"{name} in {where}", path.parent)
+            name: _checked(
+                own,
+                kinds[choose(name, kinds, f"key in {where}:")],
+                f"{name} in {where}",
+                path.parent,
+            )
             for name, own in value.items()
         }
         if "file" in kinds and "file" not in value and key != "cohorts":

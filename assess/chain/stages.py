@@ -42,7 +42,9 @@ class Stages:
     def biology(self) -> Settings:
         return self.settings.get("biology", {})
 
-    def natural_mortality(self, otherwise: float | None = None) -> tuple[float | None, Prior | None]:
+    def natural_mortality(
+        self, otherwise: float | None = None
+    ) -> tuple[float | None, Prior | None]:
         """M for the classical answers, and its prior unless `m_sd` is zero."""
         m, sd = self.biology.get("m", otherwise), self.biology.get("m_sd", M_LOG_SD)
         if "m" not in self.biology and "max_age" in self.biology:
@@ -58,7 +60,9 @@ class Stages:
             if "landings" not in self.settings.get("lengths", {}):
                 raise InputError("[cohorts] needs a file, or else [lengths] with landings.")
             if self.natural_mortality()[0] is None:
-                raise InputError("Cohort analysis needs natural mortality: m or max_age in [biology].")
+                raise InputError(
+                    "Cohort analysis needs natural mortality: m or max_age in [biology]."
+                )
         m = ("m", "m_sd", "max_age")
         self._stage("growth", self._growth, (), ())
         self._stage("tagging", self._tagging, (), ())
@@ -67,7 +71,13 @@ class Stages:
         sources = ("growth", *["lengths"] * (not own_catch))
         self._stage("cohorts", self._cohorts, sources, (*m, "weight", "age_mature"))
 
-    def _stage(self, name: str, analyse: Callable[[Settings], Result], after: tuple[str, ...], biology: tuple[str, ...]) -> None:
+    def _stage(
+        self,
+        name: str,
+        analyse: Callable[[Settings], Result],
+        after: tuple[str, ...],
+        biology: tuple[str, ...],
+    ) -> None:
         if name not in self.settings:
             return
         shared = {"seed": self.settings["seed"], "bayes": self.bayes}
@@ -111,9 +121,13 @@ class Stages:
 
     def _cohorts(self, options: Settings) -> Result:
         timing = options.pop("survey_timing", 0.5)
-        options["surveys"] = [core.read_survey(p, timing=timing) for p in options.get("surveys", ())]
+        options["surveys"] = [
+            core.read_survey(p, timing=timing) for p in options.get("surveys", ())
+        ]
         if "file" not in options:
-            options["file"] = catch_from_lengths(self.results["lengths"], options.pop("plus_age", None))
+            options["file"] = catch_from_lengths(
+                self.results["lengths"], options.pop("plus_age", None)
+            )
         elif "plus_age" in options:
             raise InputError("plus_age applies only to a catch at age that comes from [lengths].")
         names = ("effort", "plus_group", "weights", "maturity", "surveys")
@@ -130,11 +144,17 @@ class Stages:
         """Spawning biomass from the growth curve, where the catch table has no weights."""
         if data.maturity is None and "age_mature" in self.biology:
             data = replace(data, maturity=1.0 * (data.ages >= self.biology["age_mature"]))
-        if data.catch_weight is not None or "growth" not in self.results or "weight" not in self.biology:
+        if (
+            data.catch_weight is not None
+            or "growth" not in self.results
+            or "weight" not in self.biology
+        ):
             return data
         curve, p = fixed_curve(curves_of(self.results["growth"], None)[0][0].point)
         a, b = self.biology["weight"]
-        stock, catch = (a * np.maximum(mean_length(curve, data.ages + t, p), 0) ** b for t in (0, 0.5))
+        stock, catch = (
+            a * np.maximum(mean_length(curve, data.ages + t, p), 0) ** b for t in (0, 0.5)
+        )
         notes = (*data.notes, FROM_GROWTH)
         return replace(data, stock_weight=stock, catch_weight=catch, notes=notes)
 

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
+import xarray as xr
 
 from ...core import InputError, Result
 from ..outputs import write, write_files
@@ -74,7 +75,7 @@ def run_batch(
 def _one(seed: int | None, bayes: bool, task: tuple[Path, Path]) -> dict[str, object]:
     with ThreadPoolExecutor(1) as in_turn:  # the stocks already fill the workers
         result = run_stock(*task, seed=seed, bayes=bayes, executor=in_turn, progress=False)
-    above = result.extras.get("probability_above", {})
+    above = result.extras.get("probability_above", xr.Dataset())
     return {
         "status": "done" if result.reliable else "unreliable",
         "message": result.findings[0],

@@ -27,13 +27,17 @@ app.command()(lengths.lengths)
 app.command()(cohorts.cohorts)
 app.command()(tools.compare)
 app.command()(tools.run)
-app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(tools.design)
+app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+    tools.design
+)
 app.command()(tools.demo)
 app.command()(tools.reproduce)
 
 
 @app.callback(invoke_without_command=True)
-def _version(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+def _version(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
     if version:
         from importlib.metadata import version as installed
 

@@ -60,10 +60,22 @@ def cohorts(
     )
     with dask_executor(scheduler) as executor:
         return assess.cohorts(
-            data, m=o.numbers(m, "--m"), use_effort=use_effort, start=start,
-            terminal_f=o.numbers(terminal_f, "--terminal-f"), last_age=last_age, equation=equation,
-            f_ages=o.span(f_ages, "--f-ages"), selectivity=selectivity, recruitment=recruitment,
-            zeros=zeros, error=error, peels=peels, forecast_f=o.numbers(forecast_f, "--forecast-f"),
-            forecast_catch=o.numbers(forecast_catch, "--forecast-catch"), limit=limit,
-            executor=executor, **shared
+            data,
+            m=o.numbers(m, "--m"),
+            use_effort=use_effort,
+            start=start,
+            terminal_f=o.numbers(terminal_f, "--terminal-f"),
+            last_age=last_age,
+            equation=equation,
+            f_ages=o.span(f_ages, "--f-ages"),
+            selectivity=selectivity,
+            recruitment=recruitment,
+            zeros=zeros,
+            error=error,
+            peels=peels,
+            forecast_f=o.numbers(forecast_f, "--forecast-f"),
+            forecast_catch=o.numbers(forecast_catch, "--forecast-catch"),
+            limit=limit,
+            executor=executor,
+            **shared,
         )

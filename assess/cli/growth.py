@@ -19,17 +19,25 @@ def growth(
     age: o.Column = None,
     length: o.Column = None,
     group: o.GroupColumn = None,
-    groups: Annotated[str, Option(metavar="pooled|separate", help="Share strength or not.")] = "pooled",
+    groups: Annotated[
+        str, Option(metavar="pooled|separate", help="Share strength or not.")
+    ] = "pooled",
     error: Annotated[str, Option(metavar="constant|cv|lognormal", help="Of length.")] = "constant",
-    increments: Annotated[Path | None, Option(metavar="FILE", help="Tags, to join the ages.")] = None,
-    weight: Annotated[str | None, Option(metavar="COLUMN", help="Add a length-weight curve.")] = None,
+    increments: Annotated[
+        Path | None, Option(metavar="FILE", help="Tags, to join the ages.")
+    ] = None,
+    weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="Add a length-weight curve.")
+    ] = None,
 ) -> Any:
     """Growth curves from lengths at age, or from tag increments."""
     from ... import assess, classical
     from ...core.readers.growth import read_growth
 
     data = read_growth(file, age=age, length=length, group=group, **reading)
-    weights = [classical.length_weight(file, length=length, weight=weight, **reading)] if weight else []
+    weights = (
+        [classical.length_weight(file, length=length, weight=weight, **reading)] if weight else []
+    )
     result = assess.growth(data, increments=increments, error=error, groups=groups, **shared)
     for point in weights:
         a, b = (float(point[f"weight_{name}"]) for name in ("coefficient", "exponent"))
@@ -64,8 +72,17 @@ def large_fish(
     if (survival is None) == (mortality is None):
         raise BadParameter("give either --survival or --mortality RESULT.nc.")
     return assess.large_fish(
-        source, length=length, survival=mortality or survival or 0.0, cv=cv, recruits=recruits,
-        z_sd=z_sd, oldest=oldest, exactly=exactly, group=group, curve=curve, **shared
+        source,
+        length=length,
+        survival=mortality or survival or 0.0,
+        cv=cv,
+        recruits=recruits,
+        z_sd=z_sd,
+        oldest=oldest,
+        exactly=exactly,
+        group=group,
+        curve=curve,
+        **shared,
     )
 
 
@@ -121,7 +138,18 @@ def yield_per_recruit(
     elif growth is None:
         source["linf"] = 1.0  # only length relative to L∞ matters
     return assess.yield_per_recruit(
-        source, m=m, m_sd=m_sd, max_age=max_age, f=f, winf=winf, age_recruit=age_recruit,
-        age_capture=age_capture, exponent=exponent, age_mature=age_mature, spr=spr, group=group,
-        curve=curve, **shared
+        source,
+        m=m,
+        m_sd=m_sd,
+        max_age=max_age,
+        f=f,
+        winf=winf,
+        age_recruit=age_recruit,
+        age_capture=age_capture,
+        exponent=exponent,
+        age_mature=age_mature,
+        spr=spr,
+        group=group,
+        curve=curve,
+        **shared,
     )

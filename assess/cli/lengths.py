@@ -40,11 +40,24 @@ def lengths(
     from ... import assess
     from ...core import read_length_frequency
 
-    data = read_length_frequency(file, length=length, count=count, bins=bins, width=width, **reading)
+    data = read_length_frequency(
+        file, length=length, count=count, bins=bins, width=width, **reading
+    )
     return assess.lengths(
-        data, components=components, sd=sd, means=means, distribution=distribution,
-        overdispersed=overdispersed, growth=o.growth_of(growth, linf=linf, k=k, t0=t0), group=group,
-        curve=curve, cohorts_per_year=cohorts_per_year, birthday=birthday,
-        sd_curve=o.numbers(sd_curve, "--sd-curve", 2), smallest_sample=smallest_sample,
-        landings=landings, weight=o.numbers(weight, "--weight", 2), **shared
+        data,
+        components=components,
+        sd=sd,
+        means=means,
+        distribution=distribution,
+        overdispersed=overdispersed,
+        growth=o.growth_of(growth, linf=linf, k=k, t0=t0),
+        group=group,
+        curve=curve,
+        cohorts_per_year=cohorts_per_year,
+        birthday=birthday,
+        sd_curve=o.numbers(sd_curve, "--sd-curve", 2),
+        smallest_sample=smallest_sample,
+        landings=landings,
+        weight=o.numbers(weight, "--weight", 2),
+        **shared,
     )

@@ -62,7 +62,9 @@ def growth_of(file: Path | None, **given: float | None) -> Any:
     if len(missing) == len(given):
         return file
     if file is not None:
-        raise BadParameter("give a growth result or the curve's numbers, not both.", param_hint="--growth")
+        raise BadParameter(
+            "give a growth result or the curve's numbers, not both.", param_hint="--growth"
+        )
     if missing:
         raise BadParameter(f"the growth curve also needs {' and '.join(missing)}.")
     return given

@@ -35,10 +35,18 @@ def _shared(
     for text in prior or []:
         name, equals, spec = text.partition("=")
         if not equals or "(" in name:
-            raise typer.BadParameter(f'write {text!r} like "linf=Normal(400, 50)".', param_hint="--prior")
+            raise typer.BadParameter(
+                f'write {text!r} like "linf=Normal(400, 50)".', param_hint="--prior"
+            )
         priors[name.strip()] = spec
     methods = [word.lower().replace("-", "_") for word in o.words(method)]
-    return {"methods": methods, "bayes": not no_bayes, "seed": seed, "priors": priors, "progress": not quiet}
+    return {
+        "methods": methods,
+        "bayes": not no_bayes,
+        "seed": seed,
+        "priors": priors,
+        "progress": not quiet,
+    }
 
 
 def _reading(

@@ -42,5 +42,9 @@ def tagging(
         for rate in o.words(rates)
     }
     when = o.numbers(times, "--times")
-    data = read_captures(file, group=group, times=when, period=period, inp_groups=inp_groups, **reading)
-    return assess.tagging(data, overdispersed=overdispersed, releases=releases, lags=lags, **forms, **shared)
+    data = read_captures(
+        file, group=group, times=when, period=period, inp_groups=inp_groups, **reading
+    )
+    return assess.tagging(
+        data, overdispersed=overdispersed, releases=releases, lags=lags, **forms, **shared
+    )

@@ -30,14 +30,19 @@ def compare(
     from ..point_estimates import judged_result, read_estimates
 
     fitted = Result.load(result)
-    rows, notes = read_estimates(estimates, fitted.posteriors, sheet=sheet, encoding=encoding, decimal=decimal)
+    rows, notes = read_estimates(
+        estimates, fitted.posteriors, sheet=sheet, encoding=encoding, decimal=decimal
+    )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         comparison = assess.compare(rows, fitted, level=level)
     for warning in caught:
         print(f"Take care: {warning.message}", file=sys.stderr)
     if out is not None:
-        if out.resolve() in (result.resolve().parent, estimates.resolve().parent) and (out / "result.nc").exists():
+        if (
+            out.resolve() in (result.resolve().parent, estimates.resolve().parent)
+            and (out / "result.nc").exists()
+        ):
             raise BadParameter("that would replace the results being compared.", param_hint="--out")
         prepare(out)
         judged = judged_result(rows, fitted, notes)
@@ -109,8 +114,13 @@ def design(
     require_writable(out)
     with dask_executor(scheduler) as executor, warnings.catch_warnings(record=True) as caught:
         table = assess.design_study(
-            kind, replicates=replicates, seed=seed, executor=executor, resume=out / "replicates",
-            progress=False if quiet else None, **settings
+            kind,
+            replicates=replicates,
+            seed=seed,
+            executor=executor,
+            resume=out / "replicates",
+            progress=False if quiet else None,
+            **settings,
         )
     for warning in caught:
         print(f"Take care: {warning.message}", file=sys.stderr)
@@ -149,7 +159,9 @@ def demo(
 
 def reproduce(
     out: Table = None,
-    every: Annotated[bool, Option("--all", help="Print every value, not one line a table.")] = False,
+    every: Annotated[
+        bool, Option("--all", help="Print every value, not one line a table.")
+    ] = False,
     quiet: o.Quiet = False,
 ) -> None:
     """Compute the source papers' tables again, and check them."""

@@ -26,17 +26,27 @@ def cohort_figures(result: Result) -> Figures:
         caught, predicted = (part.where(part > 0) for part in (observed["catch"], again["catch"]))
         residuals = standardised(np.log(caught), np.log(predicted))
         yield "Catch residuals by age and year", bubbles(residuals, "Year", "Age")
-        series = {f"age {age}": (caught.sel(age=age), predicted.sel(age=age)) for age in caught["age"].values}
+        series = {
+            f"age {age}": (caught.sel(age=age), predicted.sel(age=age))
+            for age in caught["age"].values
+        }
         yield "Catch at each age, and the model's 95% prediction", _fits(series)
         if "index" in observed:
             labels = observed["index_series"].values
-            both = [part["index"].assign_coords(year=observed["index_year"]) for part in (observed, again)]
+            both = [
+                part["index"].assign_coords(year=observed["index_year"])
+                for part in (observed, again)
+            ]
             series = {
-                name: (both[0][labels == name], both[1][..., labels == name]) for name in dict.fromkeys(labels)
+                name: (both[0][labels == name], both[1][..., labels == name])
+                for name in dict.fromkeys(labels)
             }
             yield "Survey indices, and the model's 95% prediction", _fits(series)
     if "retrospective" in result.extras:
-        yield "Retrospective: the same model with the last years left out", _peels(result.extras["retrospective"])
+        yield (
+            "Retrospective: the same model with the last years left out",
+            _peels(result.extras["retrospective"]),
+        )
 
 
 def trend_figure(result: Result) -> tuple[str, Plot]:
@@ -59,7 +69,9 @@ def _starts(profile: xr.Dataset) -> Figures:
     for ax, name in zip(axes, ("recruits", "relative_recruits"), strict=True):
         for at, start in enumerate(profile["start"].values):
             line = profile[name].sel(start=start)
-            ax.plot(line["year_class"], line, color=style.colour(at), label=f"start {number(start)}")
+            ax.plot(
+                line["year_class"], line, color=style.colour(at), label=f"start {number(start)}"
+            )
         style.title(ax, capital(describe(name).label))
         style.whole_numbers(ax.xaxis)
     style.log_scale(axes[0])
@@ -86,8 +98,13 @@ def _peels(peels: xr.Dataset) -> Plot:
     recent = peels.isel(year=slice(-20, None))
     for ax, name in zip(axes, names, strict=True):
         for peel in recent["peel"].values:
-            line, tint = recent[name].sel(peel=peel).dropna("year"), style.colour(peel - 1) if peel else POSTERIOR
+            line, tint = (
+                recent[name].sel(peel=peel).dropna("year"),
+                style.colour(peel - 1) if peel else POSTERIOR,
+            )
             ax.plot(line["year"], line, "o-", color=tint, markevery=[-1], markersize=4)
-        style.title(ax, f"{capital(describe(name).label)}: Mohn's rho {float(peels[f'{name}_rho']):.2f}")
+        style.title(
+            ax, f"{capital(describe(name).label)}: Mohn's rho {float(peels[f'{name}_rho']):.2f}"
+        )
         style.whole_numbers(ax.xaxis)
     return figure

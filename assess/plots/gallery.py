@@ -56,19 +56,29 @@ def subject_figures(result: Result, comparison: pd.DataFrame) -> dict[str, Plot]
     own, quantities = _SUBJECTS.get(result.subject, (lambda _: iter(()), ()))
     table = _unjudged(result) if comparison.empty else comparison
     verdicts = dict(verdict_figures(table, quantities))
-    return verdicts | dict(own(result)) if result.subject in ("tagging", "cohorts") else dict(own(result)) | verdicts
+    return (
+        verdicts | dict(own(result))
+        if result.subject in ("tagging", "cohorts")
+        else dict(own(result)) | verdicts
+    )
 
 
 def prior_figures(result: Result) -> dict[str, Plot]:
     sampled = [tree for tree in result.posteriors if "sample_stats" in tree.children][:6]
-    drawn = {f"Priors and posteriors of the {name_of(tree)} model": prior_figure(tree) for tree in sampled}
+    drawn = {
+        f"Priors and posteriors of the {name_of(tree)} model": prior_figure(tree)
+        for tree in sampled
+    }
     return {caption: figure for caption, figure in drawn.items() if figure}
 
 
 def _unjudged(result: Result) -> pd.DataFrame:
     """The estimates in the form of a comparison, for an analysis with only one side."""
     table = estimates(result)
-    posterior, verdict = table["method"] == "posterior", table["flag"].astype(str).str.split(":").str[0]
+    posterior, verdict = (
+        table["method"] == "posterior",
+        table["flag"].astype(str).str.split(":").str[0],
+    )
     table = table.assign(median=table["estimate"].where(posterior), level=0.95, verdict=verdict)
     table["estimate"] = table["estimate"].mask(posterior)
     along = [dim for dim in dimensions(table) if dim not in ("curve", "group")]

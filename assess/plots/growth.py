@@ -61,14 +61,18 @@ def _length_at_age(result: Result, fish: xr.Dataset) -> Figures:
                 p = {n: of(points[curve], group)[n].values for n in CURVES[curve]}
                 named = "least squares" if curve in fits or group is None else label
                 line = "black" if curve in fits else tint
-                ax.plot(ages, mean_length(curve, ages, p), "--", color=line, linewidth=1, label=named)
+                ax.plot(
+                    ages, mean_length(curve, ages, p), "--", color=line, linewidth=1, label=named
+                )
         style.legend(ax)
         yield f"Length at age, with the {title_of(curve)} curve", figure
     if len(points) > 1 and groups[0] is None:
         figure, ax = scatter()
         for number, (curve, point) in enumerate(points.items()):
             p = {name: point[name].values for name in CURVES[curve]}
-            ax.plot(ages, mean_length(curve, ages, p), color=style.colour(number), label=title_of(curve))
+            ax.plot(
+                ages, mean_length(curve, ages, p), color=style.colour(number), label=title_of(curve)
+            )
         style.legend(ax)
         yield "The least-squares curves, which part where the data end", figure
 
@@ -84,7 +88,9 @@ def mortality_figures(result: Result) -> Figures:
         ages = np.arange(point.attrs["first_age"], last + 1)
         weighted = point.attrs["method"].endswith("weighted")
         line = np.exp(float(point["intercept"]) - float(point["z"]) * ages)
-        ax.plot(ages, line, "--", color=style.colour(weighted), label=title_of(point.attrs["method"]))
+        ax.plot(
+            ages, line, "--", color=style.colour(weighted), label=title_of(point.attrs["method"])
+        )
     caught = counts["catch"].where(counts["catch"] > 0)
     ax.plot(counts["age"], caught, "o", color=DATA, label="observed")
     style.log_scale(ax)
@@ -102,20 +108,26 @@ def large_fish_figures(result: Result) -> Figures:
         ax.bar(mean["age"], mean, color=POSTERIOR, alpha=0.4, label="with uncertain inputs")
     for number, point in enumerate(result.classical):
         label = f"Inoko, {title_of(point['curve'].item())}"
-        ax.plot(point["age"], point["age_probability"], ".-", color=style.colour(number), label=label)
+        ax.plot(
+            point["age"], point["age_probability"], ".-", color=style.colour(number), label=label
+        )
     style.legend(ax)
     yield "The probable age of such a fish", figure
 
 
 def yield_figures(result: Result) -> Figures:
     figure, ax = style.panel("F", "Yield per recruit", 3.6)
-    for tree in [tree for tree in result.posteriors if "yield_per_recruit" in tree["posterior"]][:1]:
+    for tree in [tree for tree in result.posteriors if "yield_per_recruit" in tree["posterior"]][
+        :1
+    ]:
         draws = tree["posterior"]["yield_per_recruit"]
         of = f" ({title_of(draws['curve'].item())})" if len(result.classical) > 1 else ""
         style.band(ax, draws["f"], draws, label=f"posterior{of}, 95%")
     for number, point in enumerate(result.classical):
         label = title_of(point["curve"].item()) if len(result.classical) > 1 else "classical"
-        ax.plot(point["f"], point["yield_per_recruit"], "--", color=style.colour(number), label=label)
+        ax.plot(
+            point["f"], point["yield_per_recruit"], "--", color=style.colour(number), label=label
+        )
         for name, marker in (("f01", "s"), ("fmax", "o")):
             height = np.interp(point[name], point["f"], point["yield_per_recruit"], right=np.nan)
             ax.plot(point[name], height, marker, color=style.colour(number))

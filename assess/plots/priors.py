@@ -27,7 +27,9 @@ def prior_figure(tree: xr.DataTree) -> Plot | None:
     for ax, (name, prior) in zip(axes, priors.items(), strict=True):
         values = draws_of(draws[variable_of(name, draws)])
         values = values.reshape(len(values), -1)[:, :_MOST_ELEMENTS]
-        ends = np.r_[quantiles(values, [0.002, 0.998]).ravel(), prior.quantile(0.1), prior.quantile(0.9)]
+        ends = np.r_[
+            quantiles(values, [0.002, 0.998]).ravel(), prior.quantile(0.1), prior.quantile(0.9)
+        ]
         low, high = np.nanmin(ends), np.nanmax(ends)
         logged = prior.distribution.family == "LogNormal" and high > 30 * low
         edges = (np.geomspace if logged else np.linspace)(low, high, 61)

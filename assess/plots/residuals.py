@@ -21,7 +21,9 @@ def bubbles(residuals: xr.DataArray, x_label: str, y_label: str) -> Plot:
         own = sign * values > 0
         ax.scatter(x[own], y[own], area * np.abs(values[own]), colour, alpha=0.6, linewidths=0)
         side = "above" if sign > 0 else "below"
-        ax.scatter([], [], 2 * area, colour, alpha=0.6, linewidths=0, label=f"2 SD {side} the model")
+        ax.scatter(
+            [], [], 2 * area, colour, alpha=0.6, linewidths=0, label=f"2 SD {side} the model"
+        )
     for axis in (ax.xaxis, ax.yaxis):
         style.whole_numbers(axis, 11 if x.max() < 100 else 7)
     ax.margins(0.04, 0.08)

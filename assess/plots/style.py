@@ -42,7 +42,9 @@ def png(figure: Figure, dpi: int) -> bytes:
     return buffer.getvalue()
 
 
-def panels(count: int = 1, columns: int = 1, height: float = 3.3, width: float = _WIDTH) -> tuple[Plot, list[Any]]:
+def panels(
+    count: int = 1, columns: int = 1, height: float = 3.3, width: float = _WIDTH
+) -> tuple[Plot, list[Any]]:
     columns = min(columns, count)
     rows = ceil(count / columns)
     figure = Plot(figsize=(width, height * rows + 0.3 * (rows > 1)), layout="constrained")
@@ -52,7 +54,9 @@ def panels(count: int = 1, columns: int = 1, height: float = 3.3, width: float =
         ax.tick_params(labelsize=9 if columns == 1 else 8, labelfontfamily=fonts())
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(short)
-            axis.set_major_locator(ticker.MaxNLocator(6 if columns == 1 else 3, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(
+                ticker.MaxNLocator(6 if columns == 1 else 3, steps=[1, 2, 5, 10])
+            )
     return figure, axes
 
 

@@ -45,8 +45,12 @@ def split(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         along = [dim for dim in dimensions(rows) if dim not in _LABELS]
         by = rows[along].notna().apply(lambda used: ", ".join(used.index[used]), axis=1)
         for dims, part in rows.groupby(by, sort=False) if along else [("", rows)]:
-            heading = capital(describe(str(name)).label) + f" by {dims}".replace("_", " ") * bool(dims)
-            labels = [n for n in dimensions(part) if n in _LABELS and dims and part[n].nunique() > 1]
+            heading = capital(describe(str(name)).label) + f" by {dims}".replace("_", " ") * bool(
+                dims
+            )
+            labels = [
+                n for n in dimensions(part) if n in _LABELS and dims and part[n].nunique() > 1
+            ]
             if not labels:
                 yield heading, part
             for label, own in part.groupby(labels, sort=False) if labels else ():
@@ -87,7 +91,9 @@ def _listed(ax: Any, rows: pd.DataFrame) -> None:
 
 def _series(ax: Any, rows: pd.DataFrame, dim: str) -> None:
     x = rows[dim]
-    x = (x if pd.api.types.is_numeric_dtype(x) else pd.Series(pd.factorize(x)[0] + 1, x.index)).astype(float)
+    x = (
+        x if pd.api.types.is_numeric_dtype(x) else pd.Series(pd.factorize(x)[0] + 1, x.index)
+    ).astype(float)
     once = rows.assign(x=x).dropna(subset="median").drop_duplicates("x").sort_values("x")
     if len(once) > _MOST_BARS:
         shade = {"color": POSTERIOR, "alpha": 0.2, "linewidth": 0, "label": _interval(rows)}
@@ -118,7 +124,13 @@ def _points(ax: Any, x: pd.Series, rows: pd.DataFrame, size: float) -> None:
     for number, (method, own) in enumerate(rows.groupby("method", sort=False)):
         marker, label = style.MARKERS[number % len(style.MARKERS)], title_of(str(method))
         look = {"color": style.colour(number), "markersize": size}
-        ax.plot(x[own.index], own["estimate"], marker, label=style.plain(label, f"method {number + 1}"), **look)
+        ax.plot(
+            x[own.index],
+            own["estimate"],
+            marker,
+            label=style.plain(label, f"method {number + 1}"),
+            **look,
+        )
     _cross(ax, x, rows["estimate"], rows)
 
 

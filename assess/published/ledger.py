@@ -76,5 +76,13 @@ class Ledger:
                 }
             )
 
-    def one(self, table: str, quantity: str, printed: str, ours: Any, tolerance: Tolerance, right: str = "") -> None:
+    def one(
+        self,
+        table: str,
+        quantity: str,
+        printed: str,
+        ours: Any,
+        tolerance: Tolerance,
+        right: str = "",
+    ) -> None:
         self.add(table, quantity, [""], [printed], ours, tolerance, {"": right or printed})

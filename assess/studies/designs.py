@@ -80,7 +80,7 @@ def _tagging(
     return Design(model, partial(model.simulate, **truth), rivals, judged)  # type: ignore[arg-type]
 
 
-def _growth(curve: str, fish: int, oldest: int, **truth: float) -> Design:
+def _growth(curve: str, fish: int, oldest: int, **truth: Any) -> Design:
     """Old fish are rarer: the oldest age has a fifth as many as the first."""
     ages = np.arange(1.0, oldest + 1)
     share = 0.2 ** (ages / oldest)
@@ -140,4 +140,6 @@ def _cohorts(
     truth |= {"recruits": 1e6, "recruit_sd": 0.5, "recruit_correlation": 0.3, "effort_sd": 0.15}
     truth |= {"catch_sd": catch_sd, "survey_catchability": 1e-3, "survey_sd": survey_sd}
     judged = {"recruits": slice(ages - 1, None), "mean_f": ..., "total_abundance": ...}
-    return Design(model, partial(model.simulate, **truth), [partial(classical.vpa, **fixed)], judged)
+    return Design(
+        model, partial(model.simulate, **truth), [partial(classical.vpa, **fixed)], judged
+    )

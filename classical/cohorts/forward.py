@@ -9,9 +9,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core import CatchAtAge, InputError, Source, read_catch_at_age
-from ...core.errors import quietly
 from ...core.cohorts import CohortIndex
-from ...core.errors import require_positive
+from ...core.errors import quietly, require_positive
 from .stock import stock_estimates
 
 _MOST_ITERATIONS = 50_000

@@ -139,7 +139,7 @@ def _fit(sums: AgeSums, curve: str) -> _Fit:
     elif curve == "von_bertalanffy" and not unbounded and mean_length(curve, 0, p) > p["linf"] / 3:
         cautions.append(
             f"t0 is {p['t0']:.2g}: the curve makes a newborn fish over a third of L∞. Young fish "
-            "are missing, or only the largest of them were caught. An Fmax from it will be too high."
+            "are missing, or only the largest of them were caught. Its Fmax will be too high."
         )
     return _Fit(p, se, rss, n, doubts, cautions)
 
@@ -183,7 +183,8 @@ def _estimates(method: str, fits: list[_Fit], labels: list[str]) -> Estimates:
 
     size, n, rss = len(fits[0].p), column(lambda f: f.n), column(lambda f: f.rss)
     for name in fits[0].p:
-        value, se = (np.reshape([f[i][name] for f in fits], n.shape) for i in (0, 1))  # type: ignore[index]
+        value = np.reshape([fit.p[name] for fit in fits], n.shape)
+        se = np.reshape([fit.se[name] for fit in fits], n.shape)
         doubt = np.reshape([fit.doubts.get(name, "") for fit in fits], n.shape)
         interval = t_interval(value, se, n - size)
         result.add(name, value, dims, se=se, interval=interval, doubt=doubt, undefined=UNDETERMINED)

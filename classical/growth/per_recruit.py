@@ -34,7 +34,9 @@ def yield_per_recruit(
     require_positive(m=m, winf=winf)
     ages = check_ages(age_recruit, age_capture, age_mature, exponent)
     draws = {name: np.array([value]) for name, value in p.items()}
-    result = reference_estimates(ByCurve(curve, draws, np.array([m]), winf, exponent, *ages), spr, f)
+    result = reference_estimates(
+        ByCurve(curve, draws, np.array([m]), winf, exponent, *ages), spr, f
+    )
     if curve in ("von_bertalanffy", "biphasic") and p["t0"] > ages[1]:
         result.warn(f"Fish are caught before t0, {p['t0']:.2g}; their length counts as zero.")
     return result.dataset().assign_coords(curve=curve)
@@ -62,7 +64,7 @@ def check_ages(
     require_positive(exponent=exponent, age_mature=mature)
     if not 0 <= recruit <= capture < np.inf:
         raise InputError(
-            f"The age at recruitment, {recruit:g}, must be from 0 to the age at capture, {capture:g}."
+            f"The age at recruitment, {recruit:g}, must be from 0 to that at capture, {capture:g}."
         )
     return recruit, capture, mature
 

@@ -78,7 +78,7 @@ def search(
     def residuals(x: np.ndarray) -> np.ndarray:
         return _line(shape(x), y, weight, intercept)[2]
 
-    axes = [np.linspace(*edges, count) for edges, count in zip(box, steps, strict=True)]
+    axes = [np.linspace(low, high, count) for (low, high), count in zip(box, steps, strict=True)]
     grid = np.stack(np.meshgrid(*axes), -1).reshape(-1, len(box))
     blocks = np.array_split(grid, min(len(grid), 1 + len(grid) * len(y) // 1_000_000))
     sums = np.concatenate([(residuals(block) ** 2).sum(-1) for block in blocks])

@@ -26,7 +26,8 @@ def age_length_key(data: LengthFrequency | Source) -> xr.Dataset:
     )
     if (unkeyed := (measured > 0) & (read == 0)).any():
         result.warn(
-            f"The key left out {measured[unkeyed].sum():.0f} fish of length {listing(mids[unkeyed])}, "
+            f"The key left out {measured[unkeyed].sum():.0f} fish of length "
+            f"{listing(mids[unkeyed])}, "
             "where none was aged. Widen the classes with --width."
         )
     key, measured = np.nan_to_num(aged / read[:, None]), measured * ~unkeyed

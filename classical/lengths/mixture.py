@@ -9,9 +9,8 @@ from scipy.optimize import least_squares
 from scipy.special import chdtrc, xlogy
 
 from ...core import InputError, LengthFrequency, Source, read_length_frequency
-from ...core.errors import quietly
 from ...core.equations.lengths import DISTRIBUTIONS, class_shares, growing_means
-from ...core.errors import choose, require_positive
+from ...core.errors import choose, quietly, require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
 

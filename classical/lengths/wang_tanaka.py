@@ -64,7 +64,8 @@ def wang_tanaka(
     )
     if not (placed := present.any(axis=1)).all():
         raise InputError(
-            f"No cohort of this growth curve falls among the fish of sample {frequency.samples[placed.argmin()]}."
+            f"No cohort of this growth curve falls among the fish of sample "
+            f"{frequency.samples[placed.argmin()]}."
         )
     shapes = peeling.curves(mids, means, sd) * present[..., None]
     if reweight == "nnls":

@@ -136,7 +136,7 @@ def read_folder(folder: Path, encoding: str | None) -> CatchAtAge:
 
 def _find_files(folder: Path) -> dict[str, Path]:
     paths = sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] != ".")
-    files = {}
+    files: dict[str, Path] = {}
     for name, stems in _NAMES.items():
         found = [p for p in paths if re.fullmatch(rf"({stems})", p.stem.lower())]
         found = found or [p for p in paths if re.fullmatch(rf".*[-_.]({stems})", p.stem.lower())]

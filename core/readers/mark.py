@@ -34,7 +34,7 @@ def read_inp(path: Path, by_group: bool, groups: int | None, encoding: str | Non
         raise InputError(f"{path.name} has {len(first) - 1} count columns, not {groups}.")
     counts = np.array([_counts(f[1 : groups + 1], line, path.name) for line, f in records])
     seen = np.array([[digit == "1" for digit in fields[0]] for _, fields in records])
-    record, group = np.nonzero(counts * seen.any(axis=1)[:, None])
+    record, group = np.nonzero(counts * seen.any(axis=1, keepdims=True))
     if not len(record):
         raise InputError(f"{path.name} records no fish.")
     order = np.argsort(group, kind="stable")

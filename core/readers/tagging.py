@@ -67,9 +67,9 @@ def _from_table(table: Table, group: str | None, period: str) -> Captures:
     table.leave_out_missing(column)
     if table.with_role("history"):
         return _histories(table, column, _history_text(table))
-    if table.with_role("tag", "id") and table.with_role("date", "year", "occasion"):
-        if not _binary_columns(table)[1:]:
-            return _log(table, column, _PERIODS[choose(period, _PERIODS, "period")])
+    dated = table.with_role("tag", "id") and table.with_role("date", "year", "occasion")
+    if dated and not _binary_columns(table)[1:]:
+        return _log(table, column, _PERIODS[choose(period, _PERIODS, "period")])
     return _histories(table, column, _history_columns(table))
 
 

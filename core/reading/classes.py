@@ -63,7 +63,8 @@ def edges_of_labels(labels: np.ndarray, kind: str, name: str) -> tuple[np.ndarra
         points = np.linspace(points[0], points[-1], int(multiples.round().sum()) + 1)
     elif kind == "mid":
         raise InputError(
-            f"{name}: midpoints of unequal classes do not fix their edges. Give 'lower' and 'upper'."
+            f"{name}: midpoints of unequal classes do not fix their edges. "
+            "Give 'lower' and 'upper'."
         )
     first, last = points[1] - points[0], points[-1] - points[-2]
     edges = (

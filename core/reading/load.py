@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, TypeAlias, TypedDict, Unpack
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from .table import Table
 from .text import DELIMITERS, ONE_COLUMN, decode, read_bytes, split_rows
 from .workbook import Rows, read_workbook
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 _HEAD_ROWS = 60
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -135,13 +135,13 @@ def _find_header(rows: Rows, named: set[str]) -> tuple[int, int]:
         )
 
     # The header is never below a row of data, whose words (sex 'M') may look like headers.
-    candidates = []
+    candidates: list[tuple[tuple[int, bool], int]] = []
     for line, row in head:
         wide = _filled(row) >= usual - 1 and _filled(row) >= min(usual, 2)
         is_data = wide and any(map(_is_value, row))
-        if is_data and any(score[1] for score, _ in candidates):
-            if not (recognised(row[:1]) and not any(all(score) for score, _ in candidates)):
-                break
+        heads_numbers = recognised(row[:1]) and not any(all(score) for score, _ in candidates)
+        if is_data and any(score[1] for score, _ in candidates) and not heads_numbers:
+            break
         candidates.append(((recognised(row), wide), line))
     (count, _), line = max(candidates, key=lambda item: (item[0][1], item[0][0]))
     if not count:  # no word is known: take the last row of text above the numbers

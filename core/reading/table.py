@@ -153,7 +153,7 @@ class Table:
             f"{self.name}, row {self.rows[position]}, column {self.headers[column]!r}: {problem}"
         )
 
-    def leave_out(self, unwanted: np.ndarray, reason: str | None) -> None:
+    def leave_out(self, unwanted: Any, reason: str | None) -> None:
         if not unwanted.any():
             return
         if reason:

@@ -11,7 +11,9 @@ class SurveyCells:
     """Every usable survey value, with its year, age, survey and (survey, age) series."""
 
     def __init__(self, data: CatchAtAge) -> None:
-        cells, self.names, self.cautions = [], [], []
+        cells = []
+        self.names: list[str] = []
+        self.cautions: list[str] = []
         for survey in data.surveys:
             inside = np.isin(survey.years, data.years)[:, None] & np.isin(survey.ages, data.ages)
             if not np.isin(survey.ages, data.ages).all():
@@ -62,6 +64,6 @@ def catch_checks(observed: np.ndarray, replicated: np.ndarray) -> list[Check]:
 def survey_checks(cells: SurveyCells, observed: np.ndarray, replicated: np.ndarray) -> list[Check]:
     order = np.lexsort((cells.year, cells.series))
     same = np.diff(cells.series[order]) == 0
-    runs = (r[:, order][:, 1:] * r[:, order][:, :-1] @ same for r in (observed, replicated))
-    remedy = "The surveys and the catches disagree on the trend: catchability or reporting may have changed."
-    return [predictive.fit_check("survey_fit", *runs, "the surveys' trends", remedy)]
+    seen, again = (r[:, order][:, 1:] * r[:, order][:, :-1] @ same for r in (observed, replicated))
+    remedy = "Surveys and catches disagree: catchability or reporting may have changed."
+    return [predictive.fit_check("survey_fit", seen, again, "the surveys' trends", remedy)]

@@ -1,6 +1,7 @@
 """The separable catch-at-age model."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -81,7 +82,11 @@ class MultiCohort(Model):
     def until(self, last_year: int) -> "MultiCohort":
         """The same model, priors and ages of mean F, without the data after `last_year`."""
         fished, kept = self.data.ages[self._fished], self.data.years <= last_year
-        same = {"m": self._m[kept], "f_ages": (fished[0], fished[-1]), "priors": self.priors}
+        same: dict[str, Any] = {
+            "m": self._m[kept],
+            "f_ages": (fished[0], fished[-1]),
+            "priors": self.priors,
+        }
         data = self.data.until(last_year)
         if not len(SurveyCells(data)):
             same["priors"] = {n: p for n, p in self.priors.items() if not n.startswith("survey")}

@@ -28,9 +28,8 @@ _REARRANGING = {
 # A parameter out of range already makes the density NaN, which the sampler rejects.
 _PASSING = {"Assert", "CheckAndRaise", "CheckParameterValue", "SpecifyShape", "ViewOp"}
 _DIRECT = {"Sub": Op.SUB, "TrueDiv": Op.DIV, "LT": Op.LESS, "EQ": Op.EQUAL, "GammaLn": Op.GAMMALN}
-_DIRECT |= {
-    name: Op[name.upper()] for name in "Exp Expm1 Log Log1p Sqrt Sigmoid Softplus Erfc".split()
-}
+_SAME_NAME = ("Exp", "Expm1", "Log", "Log1p", "Sqrt", "Sigmoid", "Softplus", "Erfc")
+_DIRECT |= {name: Op[name.upper()] for name in _SAME_NAME}
 
 
 def lower(tape: Tape, output: Any, known: Mapping[Any, Operand]) -> Operand:
@@ -61,7 +60,7 @@ def _apply(tape: Tape, node: Any, inputs: list[Any]) -> Operand:
     if name == "Elemwise":
         return _elementwise(tape, type(node.op.scalar_op).__name__, inputs)
     if name in ("Shape", "Shape_i"):
-        return _perform(node, [inputs[0].index])
+        return _perform(node, [inputs[0].numbers])
     if name in _REARRANGING:
         numbered = [
             tape.slots(value).astype(float) if _is_float(variable) else value
@@ -69,15 +68,15 @@ def _apply(tape: Tape, node: Any, inputs: list[Any]) -> Operand:
         ]
         return Slots(np.asarray(_perform(node, numbered)).astype(np.int64))
     if name == "Sum":
-        axes = range(inputs[0].index.ndim) if node.op.axis is None else node.op.axis
+        axes = range(inputs[0].numbers.ndim) if node.op.axis is None else node.op.axis
         return tape.sum(inputs[0], tuple(axes))
     if name == "CumOp" and node.op.mode == "add":
         return tape.cumsum(inputs[0], node.op.axis or 0)
     if name == "Dot" and all(variable.ndim == 2 for variable in node.inputs):
         return tape.matmul(*inputs)
     if name == "Dot" and all(variable.ndim == 3 for variable in node.inputs):
-        stacks = ([Slots(m) for m in v.index] if isinstance(v, Slots) else v for v in inputs)
-        return Slots(np.array([tape.matmul(*pair).index for pair in zip(*stacks, strict=True)]))
+        stacks = ([Slots(m) for m in v.numbers] if isinstance(v, Slots) else v for v in inputs)
+        return Slots(np.array([tape.matmul(*pair).numbers for pair in zip(*stacks, strict=True)]))
     raise NotImplementedError(f"The tape has no operation for PyTensor's {node.op}.")
 
 
@@ -127,6 +126,6 @@ def _elementwise(tape: Tape, name: str, inputs: list[Any]) -> Operand:
 
 
 def _filled(shape: tuple[int, ...], value: Operand) -> Operand:
-    plain = value.index if isinstance(value, Slots) else value
+    plain = value.numbers if isinstance(value, Slots) else value
     spread = np.broadcast_to(plain, np.broadcast_shapes(shape, np.shape(plain)))
     return Slots(spread) if isinstance(value, Slots) else spread

@@ -81,7 +81,7 @@ def sample(
         steps = settings.tune + settings.draws * settings.thin
         kept = values.reshape(CHAINS, steps, -1)[:, settings.tune :]
         runs = kept.reshape(CHAINS, settings.draws, settings.thin, -1)
-        return runs.any(axis=2) if name == "diverging" else runs[:, :, -1]
+        return runs.max(axis=2) if name == "diverging" else runs[:, :, -1]
 
     statistics = {ours: gather(stats, theirs)[..., 0] for theirs, ours in _STATS.items()}
     return gather(draws, "position"), statistics

@@ -12,7 +12,7 @@ _CONSTANT = 2**40  # constants are numbered from here until their count is known
 class Slots(NamedTuple):
     """An array whose values depend on the parameters: each element is a slot's number."""
 
-    index: np.ndarray
+    numbers: np.ndarray
 
 
 Operand = Slots | np.ndarray
@@ -30,7 +30,7 @@ class Tape:
 
     def slots(self, operand: Operand) -> np.ndarray:
         if isinstance(operand, Slots):
-            return operand.index
+            return operand.numbers
         values = np.asarray(operand, float)
         key = (values.shape, values.tobytes())
         if key not in self._seen:
@@ -47,15 +47,15 @@ class Tape:
         return self._record(op, spread[0].shape, np.concatenate([s.ravel() for s in spread]))
 
     def sum(self, operand: Slots, axes: tuple[int, ...]) -> Slots:
-        kept = [axis for axis in range(operand.index.ndim) if axis not in axes]
-        index = operand.index.transpose(*kept, *axes)
+        kept = [axis for axis in range(operand.numbers.ndim) if axis not in axes]
+        index = operand.numbers.transpose(*kept, *axes)
         depth = int(np.prod(index.shape[len(kept) :]))
         return self._record(Op.SUM, index.shape[: len(kept)], index.ravel(), depth)
 
     def cumsum(self, operand: Slots, axis: int) -> Slots:
-        index = np.moveaxis(operand.index, axis, -1)
+        index = np.moveaxis(operand.numbers, axis, -1)
         totals = self._record(Op.CUMSUM, index.shape, index.ravel(), index.shape[-1])
-        return Slots(np.moveaxis(totals.index, -1, axis))
+        return Slots(np.moveaxis(totals.numbers, -1, axis))
 
     def matmul(self, left: Operand, right: Operand) -> Slots:
         """A product of matrices, each first laid out in a row so that the loops vectorise."""
@@ -80,7 +80,7 @@ class Tape:
         index = self.slots(operand)
         if (np.diff(index.ravel()) == 1).all() and index.flat[0] >= self._size:
             return index
-        return self.each(Op.COPY, Slots(index)).index
+        return self.each(Op.COPY, Slots(index)).numbers
 
     def _record(
         self, op: Op, shape: tuple[int, ...], operands: np.ndarray, depth: int = 0, width: int = 0

@@ -6,13 +6,11 @@ import numpy as np
 import xarray as xr
 
 from ...classical.growth.curves import fit_curve
-from ...core import Increments, InputError, LengthAtAge, Source
-from ...core.errors import quietly
-from ...core import read_increments, read_length_at_age
+from ...core import Increments, InputError, LengthAtAge, Source, read_increments, read_length_at_age
 from ...core.checks import Check
 from ...core.equations import NUMPY, Array
 from ...core.equations.growth import CURVES, mean_length
-from ...core.errors import choose
+from ...core.errors import choose, quietly
 from ...core.estimates import stored_warnings
 from ..engine import likelihoods, predictive
 from ..engine.graph import Bounds, DrawsGraph, Graph, PriorGraph, Values

@@ -7,10 +7,10 @@ import xarray as xr
 
 from ... import classical
 from ...core import Increments, Source, read_increments
-from ...core.errors import quietly
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.equations.growth import increment
+from ...core.errors import quietly
 from ..engine import likelihoods, predictive
 from ..engine.graph import Bounds, Graph, PriorGraph, Values
 from ..engine.sampler import Settings

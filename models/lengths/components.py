@@ -149,12 +149,12 @@ class Components:
                 mean = mean + cumulative_from_zero(gaps, xp)[..., None, :]
         if self.sd == "age":
             names = ("largest_sd", "sd_rate")
-            given = (
+            largest, rate = (
                 map(graph.data, names, np.array(self.sd_curve, float))
                 if self.sd_curve
                 else map(scalar, names)
             )
-            return mean, sd_at_age(ages, *given, xp=xp)
+            return mean, sd_at_age(ages, largest, rate, xp)
         if self.sd == "free":
             return mean, graph.prior("sigma", ("component",), start=self.start.get("sigma"))[
                 ..., None, :

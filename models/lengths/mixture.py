@@ -114,7 +114,8 @@ class LengthMixture(Model):
         if per_year > 1 or component.min() < 0 or component.max() >= components:
             raise InputError(
                 f"The aged fish need one component for each year of age, and so --components "
-                f"{component.max() + 1} or more, with one cohort a year and none younger than the first."
+                f"{component.max() + 1} or more, with one cohort a year "
+                "and none younger than the first."
             )
         return sample, component, length, aged[sample, length, age]
 

@@ -63,9 +63,8 @@ def yellowfin_series(
         212.4 * (1 - np.exp(-0.292 * (quarters / 4 + 0.04))),
         17.185 * (1 - np.exp(-0.0793 * quarters)),
     )
-    return measured_fish(
-        rng, design, shares, *(np.tile(v, (samples, 1)) for v in (mean, sd))
-    ), shares
+    mean, sd = np.tile(mean, (samples, 1)), np.tile(sd, (samples, 1))
+    return measured_fish(rng, design, shares, mean, sd), shares
 
 
 def seasonal_samples(rng: np.random.Generator) -> LengthFrequency:

@@ -1,16 +1,14 @@
 """The Jolly–Seber model: an m-array for marked fish, and counts for unmarked ones."""
 
-
 import numpy as np
 import xarray as xr
 from scipy.special import logit
 
 from ... import classical
 from ...core import Captures, Source, read_captures
-from ...core.errors import quietly
 from ...core.checks import Check
 from ...core.equations import Array, cumulative_from_zero
-from ...core.errors import choose
+from ...core.errors import choose, quietly
 from ..engine import likelihoods, predictive
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
@@ -153,11 +151,11 @@ class JollySeber(Model):
             return linked
         if form == "constant":
             return linked[..., None] + graph.data(f"{dim}_zeros", np.zeros(len(guess)))
-        hint = hint or (np.log(guess) if is_count else logit(guess), information)
+        centre, weight = hint or (np.log(guess) if is_count else logit(guess), information)
         sd = graph.prior(f"{name}_sd")[..., None]
         stock = (self.data.caught[1:] + 1) / self._guesses["capture_probability"][0][1:]
         wall = np.log(0.2 * stock / self.data.intervals) if is_count else None
-        return graph.pooled(f"{name}_effect", (dim,), linked[..., None], sd, *hint, wall)
+        return graph.pooled(f"{name}_effect", (dim,), linked[..., None], sd, centre, weight, wall)
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
         marked, unmarked, recruits = draw_population(self.data, state, rng)
@@ -217,9 +215,9 @@ class JollySeber(Model):
             for i, j in worst
         )
         remedy = "" if self._overdispersed else " --overdispersed allows for the extra scatter."
-        discrepancies = (predictive.freeman_tukey(counts, expected) for counts in (observed, again))
+        ours, theirs = (predictive.freeman_tukey(counts, expected) for counts in (observed, again))
         where = f"The worst cells are fish {cells}.{remedy}"
-        return [predictive.fit_check("m_array_fit", *discrepancies, "the m-array", where)]
+        return [predictive.fit_check("m_array_fit", ours, theirs, "the m-array", where)]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[Captures, Labelled]:
         put_back = np.where(

@@ -23,7 +23,9 @@ file = "catch.csv"
 def folder(root, tmp_path):
     shutil.copytree(root / "examples" / "stock", tmp_path, dirs_exist_ok=True)
     ages = np.arange(2, 10)
-    pd.DataFrame({"age": ages, "catch": np.rint(1e5 * np.exp(-0.9 * ages))}).to_csv(tmp_path / "catch.csv", index=False)
+    pd.DataFrame({"age": ages, "catch": np.rint(1e5 * np.exp(-0.9 * ages))}).to_csv(
+        tmp_path / "catch.csv", index=False
+    )
     (tmp_path / "simple.toml").write_text(SIMPLE)
     return tmp_path
 

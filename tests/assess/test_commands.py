@@ -16,7 +16,9 @@ def table(folder, name):
 
 
 def estimate(folder, method, quantity):
-    return table(folder, "estimates").query("method == @method and quantity == @quantity")["estimate"]
+    return table(folder, "estimates").query("method == @method and quantity == @quantity")[
+        "estimate"
+    ]
 
 
 def test_the_iida_bay_demo(command, tmp_path):
@@ -24,7 +26,9 @@ def test_the_iida_bay_demo(command, tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == FIVE
     rows = table(tmp_path, "comparison").query("method == 'jolly_seber'")
     assert rows.query("quantity == 'survival' and occasion == 1")["verdict"].item() == "impossible"
-    assert list(rows.query("quantity == 'recruits' and estimate < 0")["verdict"]) == ["impossible"] * 4
+    assert (
+        list(rows.query("quantity == 'recruits' and estimate < 0")["verdict"]) == ["impossible"] * 4
+    )
     checks = table(tmp_path, "checks")
     assert {"divergences", "r_hat", "ess_bulk"} <= set(checks[checks["passed"]]["check"])
     report = (tmp_path / "report.html").read_text("utf-8")
@@ -50,7 +54,9 @@ def test_the_other_demos(command, tmp_path, name):
     assert ("simulated" in (tmp_path / "report.html").read_text("utf-8")) == (name != "large-fish")
 
 
-@pytest.mark.parametrize("name", ["iida-bay", "yellowfin", "growth", "large-fish", "mortality", "yield", "lengths"])
+@pytest.mark.parametrize(
+    "name", ["iida-bay", "yellowfin", "growth", "large-fish", "mortality", "yield", "lengths"]
+)
 def test_no_bayes(command, tmp_path, name):
     assert command("demo", name, "--no-bayes", "--quiet", "--out", tmp_path) == (0, "")
     assert {path.name for path in tmp_path.iterdir()} == FIVE
@@ -79,7 +85,10 @@ def test_yield_from_numbers(command, tmp_path):
 
 
 def test_a_prior_is_used_and_recorded(command, file, tmp_path):
-    assert command("mortality", file(CATCH), "--prior", "z=Normal(0.6, 0.001)", "--out", tmp_path)[0] == 0
+    assert (
+        command("mortality", file(CATCH), "--prior", "z=Normal(0.6, 0.001)", "--out", tmp_path)[0]
+        == 0
+    )
     assert estimate(tmp_path, "posterior", "z").item() == pytest.approx(0.6, abs=0.002)
     assert "Normal(mu=0.6, sigma=0.001)" in (tmp_path / "report.html").read_text("utf-8")
 
@@ -114,9 +123,15 @@ def test_a_failed_fit_is_written_and_exits_3(command, file, tmp_path, monkeypatc
 def test_compare_takes_anyones_estimates(command, file, tmp_path):
     command("mortality", file(CATCH), "--out", tmp_path / "fit")
     theirs = file("method;quantity;estimate|paper;z;0,5|other;z;3|other;survival;1,2", "theirs.csv")
-    status, printed = command("compare", theirs, tmp_path / "fit" / "result.nc", "--out", tmp_path / "judged")
+    status, printed = command(
+        "compare", theirs, tmp_path / "fit" / "result.nc", "--out", tmp_path / "judged"
+    )
     assert (status, "disagrees" in printed) == (0, True)
-    assert list(table(tmp_path / "judged", "comparison")["verdict"]) == ["agrees", "disagrees", "impossible"]
+    assert list(table(tmp_path / "judged", "comparison")["verdict"]) == [
+        "agrees",
+        "disagrees",
+        "impossible",
+    ]
 
 
 def test_a_lowestoft_folder_needs_no_options(command, peers, expected, tmp_path):
@@ -131,7 +146,9 @@ def test_estimates_keep_full_precision(command, tmp_path):
     command("tagging", datasets.FOLDER / "iida_bay_m_array.csv", "--no-bayes", "--out", tmp_path)
     written = pd.read_csv(tmp_path / "estimates.csv", float_precision="round_trip")
     rows = written.query("method == 'jolly_seber' and quantity == 'abundance'")
-    np.testing.assert_array_equal(rows["estimate"], classical.jolly_seber(datasets.iida_bay())["abundance"])
+    np.testing.assert_array_equal(
+        rows["estimate"], classical.jolly_seber(datasets.iida_bay())["abundance"]
+    )
 
 
 def test_every_published_value_is_reproduced(command, tmp_path):
@@ -139,7 +156,9 @@ def test_every_published_value_is_reproduced(command, tmp_path):
     values = table(tmp_path, "reproduce")
     assert set(values["status"]) == {"matched", "misprint"}
     named = " ".join(values[values["paper"] == "Wang & Tanaka"]["table"].unique())
-    assert {3, 8, 9, 11, *range(13, 25)} == {int(w.strip(",")) for w in named.split() if w[0].isdigit()}
+    assert {3, 8, 9, 11, *range(13, 25)} == {
+        int(w.strip(",")) for w in named.split() if w[0].isdigit()
+    }
 
 
 def test_a_miss_fails_reproduce(command, monkeypatch):

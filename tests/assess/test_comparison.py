@@ -21,7 +21,9 @@ def posterior(driven=False, reliable=1):
         {"occasion": [1, 2]},
     )
     flags = xr.Dataset({"survival": ("occasion", [driven, False])})
-    return xr.DataTree.from_dict({"/": xr.Dataset(attrs={"reliable": reliable}), "posterior": draws, "prior_driven": flags})
+    return xr.DataTree.from_dict(
+        {"/": xr.Dataset(attrs={"reliable": reliable}), "posterior": draws, "prior_driven": flags}
+    )
 
 
 def judged(estimate, tree, **options):
@@ -48,7 +50,11 @@ def test_verdicts(estimate, state, verdict):
 def test_the_numbers_are_those_of_the_distribution():
     row = judged(0.3, posterior(), level=0.8)
     assert_allclose(row[["lower", "median", "upper"]].astype(float), [0.1, 0.5, 0.9], atol=1e-3)
-    assert (row["percentile"], row["interval"], row["level"]) == (pytest.approx(30), "equal-tailed", 0.8)
+    assert (row["percentile"], row["interval"], row["level"]) == (
+        pytest.approx(30),
+        "equal-tailed",
+        0.8,
+    )
 
 
 def test_the_highest_density_interval_of_an_exponential_starts_at_zero():

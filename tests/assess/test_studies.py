@@ -30,7 +30,9 @@ def test_an_interrupted_study_resumes(tmp_path):
 
     with ThreadPoolExecutor(1) as executor:
         assess.run_many(double, {"a": 1, "b": 2}, executor=executor, resume=tmp_path)
-        outcomes = assess.run_many(double, {"a": 1, "b": 2, "c": 3}, executor=executor, resume=tmp_path)
+        outcomes = assess.run_many(
+            double, {"a": 1, "b": 2, "c": 3}, executor=executor, resume=tmp_path
+        )
     assert called == [1, 2, 3]
     assert [outcome.value for outcome in outcomes.values()] == [2, 4, 6]
 
@@ -42,7 +44,13 @@ def test_dask_and_local_processes_agree():
 
     study = {"replicates": 4, "seed": 1, "fish": 500}
     with (
-        LocalCluster(n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0") as cluster,
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+        ) as cluster,
         dask_executor(cluster.scheduler_address) as executor,
     ):
         remote = assess.design_study("mortality", executor=executor, **study)
@@ -53,7 +61,10 @@ def test_dask_and_local_processes_agree():
 def test_four_times_the_fish_halve_the_interval(command, tmp_path):
     widths = []
     for fish in (200, 800):
-        assert command("design", "growth", "--fish", fish, "--replicates", 8, "--out", tmp_path)[0] == 0
+        assert (
+            command("design", "growth", "--fish", fish, "--replicates", 8, "--out", tmp_path)[0]
+            == 0
+        )
         widths.append(pd.read_csv(tmp_path / "design.csv").query("quantity == 'k'")["width"].mean())
     assert widths[0] / widths[1] == pytest.approx(2, rel=0.1)
 

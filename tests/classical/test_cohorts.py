@@ -26,8 +26,14 @@ def test_vpa_matches_frasyr(peers, expected, case, name, m, equation):
 @pytest.mark.parametrize("last", ["true_age", "plus_group"])
 def test_one_cohort_matches_tropfishr(peers, expected, equation, last):
     want = expected("vpa", "whiting_1974_cohort")[f"{equation}_last_age_{last}"]
-    start = {"terminal_f": 0.5, "last_age": 6, "terminal": "baranov" if last == "true_age" else last}
-    fit = classical.single_cohort(peers / "whiting_catch_at_age.csv", m=0.2, equation=equation, **start)
+    start = {
+        "terminal_f": 0.5,
+        "last_age": 6,
+        "terminal": "baranov" if last == "true_age" else last,
+    }
+    fit = classical.single_cohort(
+        peers / "whiting_catch_at_age.csv", m=0.2, equation=equation, **start
+    )
     for ours, theirs in (("abundance", "N"), ("fishing_mortality", "F")):
         cohort = [fit[ours].sel(year=1974 + age, age=age) for age in range(7)]
         assert_allclose(cohort, want.get(f"{theirs}_exact_root", want[theirs]), rtol=1e-5)
@@ -36,7 +42,10 @@ def test_one_cohort_matches_tropfishr(peers, expected, equation, last):
 def test_lowestoft_files_match_sam(peers, expected):
     want = dict(expected("ices_files", "north_sea_cod"))
     surveys = read_catch_at_age(peers / "north_sea_cod").surveys
-    pairs = [(s.years, s.ages, s.index, own) for s, own in zip(surveys, want.pop("survey.dat"), strict=True)]
+    pairs = [
+        (s.years, s.ages, s.index, own)
+        for s, own in zip(surveys, want.pop("survey.dat"), strict=True)
+    ]
     pairs += [(*read_grid(peers / "north_sea_cod" / name), own) for name, own in want.items()]
     for years, ages, values, own in pairs:
         assert [*years[[0, -1]], *ages[[0, -1]]] == own["years"] + own["ages"]
@@ -53,7 +62,9 @@ def exact_stock(seed):
     for year in range(11):
         stock[year + 1, 1:] = (stock[year] * np.exp(-0.3) * (1 - q * effort[year]))[:-1]
     harvest = q * effort[:, None]
-    data = CatchAtAge(np.arange(2000, 2012), np.arange(1, 5), stock * np.exp(-0.15) * harvest, effort=effort)
+    data = CatchAtAge(
+        np.arange(2000, 2012), np.arange(1, 5), stock * np.exp(-0.15) * harvest, effort=effort
+    )
     return data, stock, -np.log1p(-harvest)
 
 

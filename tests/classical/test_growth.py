@@ -8,7 +8,11 @@ from yearclass import classical
 from yearclass.core import InputError, LengthAtAge, read_length_at_age
 
 SIGMOID = {"Linf": "linf", "g": "k", "ti": "t0"}
-NAMES = {"von_bertalanffy": {"Linf": "linf", "K": "k", "t0": "t0"}, "gompertz": SIGMOID, "logistic": SIGMOID}
+NAMES = {
+    "von_bertalanffy": {"Linf": "linf", "K": "k", "t0": "t0"},
+    "gompertz": SIGMOID,
+    "logistic": SIGMOID,
+}
 
 
 def assert_matches_nls(fit, want, names):
@@ -37,7 +41,9 @@ def test_groups_match_r(peers, expected):
     fish = read_length_at_age(peers / "croaker_length_age.csv", group="sex")
     want, fit = expected("growth", "croaker"), classical.von_bertalanffy(fish)
     for sex in "FM":
-        assert_matches_nls(fit.sel(group=sex), want[sex]["von_bertalanffy"], NAMES["von_bertalanffy"])
+        assert_matches_nls(
+            fit.sel(group=sex), want[sex]["von_bertalanffy"], NAMES["von_bertalanffy"]
+        )
     test, want = classical.growth_group_test(fish), want["separate_vs_pooled"]
     ours = [test["chi_square"], test["p"], test["f"], test["f_p"]]
     assert_allclose(ours, [want[name] for name in ("lr_chisq", "lr_p", "F", "F_p")], rtol=1e-5)
@@ -62,7 +68,10 @@ def test_biphasic_is_no_worse_than_a_dense_search(seed):
     length = two_phases(ages, *truth) + rng.normal(0, 0.7, len(ages))
     bounds = ([1, 1e-3, 1e-3, -50], [1e4, 10, 10, 1])
     dense = min(
-        2 * least_squares(lambda p, tm=tm: two_phases(ages, *p, tm) - length, truth[:4], bounds=bounds).cost
+        2
+        * least_squares(
+            lambda p, tm=tm: two_phases(ages, *p, tm) - length, truth[:4], bounds=bounds
+        ).cost
         for tm in np.linspace(ages[1], ages[-2], 60)
     )
     fit = classical.biphasic(LengthAtAge(ages, length))
@@ -73,7 +82,9 @@ def test_biphasic_is_no_worse_than_a_dense_search(seed):
 def test_means_with_sds_give_the_same_fit_as_single_fish():
     rng = np.random.default_rng(3)
     age = rng.integers(1, 9, 200)
-    fish = pd.DataFrame({"age": age, "length": 50 * (1 - np.exp(-0.3 * age)) + rng.normal(0, 2, 200)})
+    fish = pd.DataFrame(
+        {"age": age, "length": 50 * (1 - np.exp(-0.3 * age)) + rng.normal(0, 2, 200)}
+    )
     means = fish.groupby("age")["length"].agg(mean_length="mean", n="count", sd="std")
     one, other = classical.von_bertalanffy(fish), classical.von_bertalanffy(means)
     for name in ("linf", "k", "linf_se", "rss"):

@@ -50,7 +50,9 @@ def test_age_length_key_matches_fsa(peers, expected):
 def test_aic_finds_three_clear_modes():
     rng, edges = np.random.default_rng(0), np.arange(5.0, 60)
     lengths = np.repeat([15, 28, 42], [500, 300, 200]) * rng.normal(1, 0.08, 1000)
-    scores = classical.mixture_components(LengthFrequency(edges, np.histogram(lengths, edges)[0][None] * 1.0))
+    scores = classical.mixture_components(
+        LengthFrequency(edges, np.histogram(lengths, edges)[0][None] * 1.0)
+    )
     assert scores["bic"].idxmin() == 3
 
 
@@ -66,7 +68,9 @@ def test_wang_tanaka_recovers_the_ages(series):
 
 
 def test_nnls_bounds_the_search(series):
-    search, exact = (classical.wang_tanaka(series[0], growth=CURVE, reweight=how) for how in ("search", "nnls"))
+    search, exact = (
+        classical.wang_tanaka(series[0], growth=CURVE, reweight=how) for how in ("search", "nnls")
+    )
     assert (exact["squared_error"] <= search["squared_error"] * (1 + 1e-9)).all()
 
 

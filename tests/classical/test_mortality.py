@@ -39,7 +39,9 @@ def test_catch_curves_match_fsa(peers, expected, case):
 def test_natural_mortality_matches_fsa(expected):
     want = expected("natural_mortality", "set_1")["M"]
     fit = classical.natural_mortality(max_age=12, k=0.25, linf_cm=60, temperature=14)
-    assert_allclose(fit["m"].sel(estimator=[ESTIMATORS[name] for name in want]), list(want.values()))
+    assert_allclose(
+        fit["m"].sel(estimator=[ESTIMATORS[name] for name in want]), list(want.values())
+    )
 
 
 def test_cohort_ratio():

@@ -31,12 +31,17 @@ def test_yield_matches_tropfishr(expected, case):
     given = want["inputs"]
     curve = {"linf": 1, "k": given["K"], "t0": given["t0"]}
     ages = {"age_recruit": given["tr"], "age_capture": given["tc"]}
-    assert_matches(classical.yield_per_recruit(curve, m=given["M"], winf=given["Winf"], f=want["F"], **ages), want)
+    assert_matches(
+        classical.yield_per_recruit(curve, m=given["M"], winf=given["Winf"], f=want["F"], **ages),
+        want,
+    )
 
 
 def test_yield_by_age_matches_fishmethods(peers, expected):
     want = expected("yield_per_recruit", "haddock_by_age")
-    assert_matches(classical.yield_by_age(peers / "haddock_per_recruit.csv", m=0.2, f=want["F"]), want)
+    assert_matches(
+        classical.yield_by_age(peers / "haddock_per_recruit.csv", m=0.2, f=want["F"]), want
+    )
 
 
 def test_f_spr_when_every_spawner_is_fished_from_birth():
@@ -54,6 +59,9 @@ def test_one_phase_fitted_to_two_overstates_fmax():
     ratios = []
     for _ in range(20):
         single = classical.von_bertalanffy(LengthAtAge(age, rng.normal(mean, 2)))
-        fmax = [classical.yield_per_recruit(c, m=1.6 * float(single["k"]))["fmax"] for c in (single, truth)]
+        fmax = [
+            classical.yield_per_recruit(c, m=1.6 * float(single["k"]))["fmax"]
+            for c in (single, truth)
+        ]
         ratios.append(float(fmax[0]) / float(fmax[1]))
     assert min(ratios) > 1

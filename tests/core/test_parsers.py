@@ -14,7 +14,9 @@ from yearclass.core import InputError
 from yearclass.core.readers.lowestoft import read_grid
 from yearclass.models import Prior
 
-NOISE = st.sampled_from([*'0123456789,;.-+"/* \t\n\r\0eé年()=', "NA", "inf", "1e400", "age", "7+", ""])
+NOISE = st.sampled_from(
+    [*'0123456789,;.-+"/* \t\n\r\0eé年()=', "NA", "inf", "1e400", "age", "7+", ""]
+)
 EDITS = st.lists(st.tuples(st.floats(0, 1), st.integers(0, 6), NOISE), min_size=1, max_size=4)
 SAMPLES = [
     (core.read_length_at_age, "age,length,n\n1,10.5,2\n2,20,3\n3,25,1\n"),
@@ -60,7 +62,9 @@ def read(reader, content, name="data.csv", encoding="utf-8"):
 def test_tables_round_trip(fish, marks, end, encoding, title):
     gap, decimal = marks
     rows = [f"{age}{gap}{length / 100:.2f}".replace(".", decimal) for age, length in fish]
-    found = read(core.read_length_at_age, end.join([*title, f"Age{gap}Length", *rows]), encoding=encoding)
+    found = read(
+        core.read_length_at_age, end.join([*title, f"Age{gap}Length", *rows]), encoding=encoding
+    )
     assert_allclose(np.c_[found.age, 100 * found.length], fish)
 
 
@@ -73,11 +77,16 @@ def test_damaged_tables_are_read_or_refused(sample, edits):
         assert not any((np.isinf(part) | (part < 0)).any() for part in values)
 
 
-@given(st.dictionaries(st.integers(1, 31), st.integers(-9, 99).filter(bool), min_size=1), st.sampled_from([" ", "\t", " /* a; 1 */ "]))
+@given(
+    st.dictionaries(st.integers(1, 31), st.integers(-9, 99).filter(bool), min_size=1),
+    st.sampled_from([" ", "\t", " /* a; 1 */ "]),
+)
 def test_inp_round_trips(counts, gap):
     text = "".join(f"{history:05b}{gap}{count};\n" for history, count in counts.items())
     found = read(core.read_captures, text, "a.inp")
-    assert_array_equal(found.caught, [sum(abs(n) for h, n in counts.items() if h >> (4 - i) & 1) for i in range(5)])
+    assert_array_equal(
+        found.caught, [sum(abs(n) for h, n in counts.items() if h >> (4 - i) & 1) for i in range(5)]
+    )
     assert (found.caught - found.released).sum() == -sum(n for n in counts.values() if n < 0)
 
 
@@ -85,16 +94,33 @@ def test_inp_round_trips(counts, gap):
 @given(EDITS)
 def test_damaged_inp_is_read_or_refused(edits):
     with suppress(InputError):
-        found = read(core.read_captures, edited("/* x */ 101 3 0;\n011 0 -2;\n110 4 1;\n", edits), "a.inp")
+        found = read(
+            core.read_captures, edited("/* x */ 101 3 0;\n011 0 -2;\n110 4 1;\n", edits), "a.inp"
+        )
         assert (found.released <= found.caught).all()
 
 
-@given(st.integers(1, 5), st.integers(1, 5), st.sampled_from([1, 2, 3, 5]), st.sampled_from([" ", "\t", ", "]), st.randoms())
+@given(
+    st.integers(1, 5),
+    st.integers(1, 5),
+    st.sampled_from([1, 2, 3, 5]),
+    st.sampled_from([" ", "\t", ", "]),
+    st.randoms(),
+)
 def test_lowestoft_round_trips(years, ages, form, gap, random):
     shape = {1: (years, ages), 2: (1, ages), 3: (1, 1), 5: (years, 1)}[form]
     values = np.reshape([random.randrange(10_000) / 8 for _ in range(np.prod(shape))], shape)
-    lines = ["Title", "1 2", f"2001 {2000 + years}", f"1 {ages}", str(form), *(gap.join(map(str, row)) for row in values)]
-    assert_array_equal(read(read_grid, "\n".join(lines)).values, np.broadcast_to(values, (years, ages)))
+    lines = [
+        "Title",
+        "1 2",
+        f"2001 {2000 + years}",
+        f"1 {ages}",
+        str(form),
+        *(gap.join(map(str, row)) for row in values),
+    ]
+    assert_array_equal(
+        read(read_grid, "\n".join(lines)).values, np.broadcast_to(values, (years, ages))
+    )
 
 
 @settings(max_examples=500)
@@ -113,7 +139,12 @@ def test_priors_round_trip(mu, sigma):
 
 
 @settings(max_examples=500)
-@given(st.sampled_from(["Normal(4, 2)", "LogNormal(median=3, sigma=1)", "Uniform(1, 2)", "Exponential(2)"]), EDITS)
+@given(
+    st.sampled_from(
+        ["Normal(4, 2)", "LogNormal(median=3, sigma=1)", "Uniform(1, 2)", "Exponential(2)"]
+    ),
+    EDITS,
+)
 def test_damaged_priors_are_read_or_refused(text, edits):
     with suppress(InputError):
         assert np.isfinite(Prior(edited(text, edits)).quantile(0.5))

@@ -37,7 +37,10 @@ def workbook(**sheets):
         (CLEAN + "|4,NA|5,-|6,—|,30", "utf-8"),
         ('"","age","length"|"1",1,10.5|"2",2,20|"3",3,1250.5', "ascii"),
         ('"age" "length"|"1" 1 10.5|"2" 2 20|"3" 3 1250.5', "ascii"),
-        (workbook(notes=[["Read me"]], fish=[["age", "TL"], [1, 10.5], [2, 20], [3, "1250.5"]]), ""),
+        (
+            workbook(notes=[["Read me"]], fish=[["age", "TL"], [1, 10.5], [2, 20], [3, "1250.5"]]),
+            "",
+        ),
     ],
     ids=range(11),
 )
@@ -47,7 +50,9 @@ def test_an_ordinary_file_reads_as_a_clean_one(file, content, encoding):
 
 
 def test_the_notes_say_what_was_used_and_left_out(file):
-    notes = " ".join(core.read_length_at_age(file("age,length,boat|1,10,A|2,,B|3,30,A|Total,40,")).notes)
+    notes = " ".join(
+        core.read_length_at_age(file("age,length,boat|1,10,A|2,,B|3,30,A|Total,40,")).notes
+    )
     for said in ("row 3: no length", "row 5: a totals row", "'age' as age", "Did not use 'boat'"):
         assert said in notes
 
@@ -71,7 +76,16 @@ def test_an_ambiguity_names_the_option_that_settles_it(file, content, option, se
 
 
 @pytest.mark.parametrize(
-    "date", ["2024-03-15", "15/03/2024", "3/15/2024", "15.03.2024", "15 Mar 2024", "2024年3月15日", "45366"]
+    "date",
+    [
+        "2024-03-15",
+        "15/03/2024",
+        "3/15/2024",
+        "15.03.2024",
+        "15 Mar 2024",
+        "2024年3月15日",
+        "45366",
+    ],
 )
 def test_date_spellings(file, date):
     rows = "|".join(f"{date},{length},5" for length in (10, 11, 12))
@@ -119,7 +133,9 @@ def test_unlabelled_classes_ask(file):
         core.read_length_frequency(file("length,count|10,3|12,5|14,1"))
 
 
-@pytest.mark.parametrize(("bad", "cause"), [(-3, "negative"), ("x", "not a number"), (1e12, "limit"), (0, "zero")])
+@pytest.mark.parametrize(
+    ("bad", "cause"), [(-3, "negative"), ("x", "not a number"), (1e12, "limit"), (0, "zero")]
+)
 def test_a_dataframe_is_validated_like_a_file(bad, cause):
     with pytest.raises(InputError, match=f"row 2, column 'length'.*{cause}"):
         core.read_length_at_age(pd.DataFrame({"age": [1, 2], "length": [10, bad]}))

@@ -9,16 +9,24 @@ from yearclass.models.engine.compat import import_quietly
 
 @pytest.fixture(scope="module")
 def result():
-    return assess.tagging(datasets.iida_bay(), methods=["schnabel", "nose"], releases=3, lags=6, seed=1)
+    return assess.tagging(
+        datasets.iida_bay(), methods=["schnabel", "nose"], releases=3, lags=6, seed=1
+    )
 
 
 def test_a_result_loads_as_it_was_saved(result, tmp_path):
     result.save(tmp_path / "result.nc")
     loaded = Result.load(tmp_path / "result.nc")
-    for ours, theirs in zip(result.classical + result.posteriors, loaded.classical + loaded.posteriors, strict=True):
+    for ours, theirs in zip(
+        result.classical + result.posteriors, loaded.classical + loaded.posteriors, strict=True
+    ):
         xr.testing.assert_identical(ours, theirs)
     xr.testing.assert_identical(loaded.inputs["captures"], result.inputs["captures"])
-    assert (loaded.findings, loaded.checks, loaded.notes) == (result.findings, result.checks, result.notes)
+    assert (loaded.findings, loaded.checks, loaded.notes) == (
+        result.findings,
+        result.checks,
+        result.notes,
+    )
 
 
 def test_arviz_and_xarray_open_it(result, tmp_path):

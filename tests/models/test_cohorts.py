@@ -27,7 +27,10 @@ def test_yellowfin_passes(seed):
 def test_cod_passes_and_follows_sam(peers, expected, seed):
     tree = models.MultiCohort(peers / "north_sea_cod").fit(seed)
     assert tree.attrs["reliable"]
-    ours, sam = tree["posterior"]["ssb"].median(("chain", "draw")), expected("sam_fit", "north_sea_cod")["ssb"]
+    ours, sam = (
+        tree["posterior"]["ssb"].median(("chain", "draw")),
+        expected("sam_fit", "north_sea_cod")["ssb"],
+    )
     assert np.corrcoef(np.log(ours), np.log(sam["estimate"]))[0, 1] >= 0.9
 
 
@@ -43,7 +46,12 @@ def test_the_truth_is_recovered(simulated, name):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
-    [{"selectivity": "drifting"}, {"recruitment": "random_walk"}, {"zeros": "censored"}, {"error": "normal"}],
+    [
+        {"selectivity": "drifting"},
+        {"recruitment": "random_walk"},
+        {"zeros": "censored"},
+        {"error": "normal"},
+    ],
     ids=str,
 )
 def test_each_option_recovers_its_own_simulation(simulated, options):
@@ -52,13 +60,20 @@ def test_each_option_recovers_its_own_simulation(simulated, options):
     truth |= {"recruit_sd": 0.3, "catch_sd": 0.1, "survey_sd": 0.15}
     data, truth = model.simulate(1, **truth)
     draws = np.log(model.with_data(data).fit(2)["posterior"]["mean_f"])
-    assert np.abs((draws.mean(("chain", "draw")) - np.log(truth["mean_f"])) / draws.std(("chain", "draw"))).max() < 4
+    assert (
+        np.abs(
+            (draws.mean(("chain", "draw")) - np.log(truth["mean_f"])) / draws.std(("chain", "draw"))
+        ).max()
+        < 4
+    )
 
 
 def test_known_catch_error_widens_the_answer(simulated):
     model, tree, _ = simulated
     vague = model.with_data(replace(model.data, catch_sd=0.5)).fit(2)
-    before, after = (np.log(t["posterior"]["mean_f"]).std(("chain", "draw")).mean() for t in (tree, vague))
+    before, after = (
+        np.log(t["posterior"]["mean_f"]).std(("chain", "draw")).mean() for t in (tree, vague)
+    )
     assert after > 1.3 * before
 
 
@@ -66,7 +81,9 @@ def test_a_forecast_by_catch_finds_the_f_that_takes_it(simulated):
     tree = simulated[1]
     by_f = models.forecast(tree, f=[0.3], seed=1)
     catch = float(by_f["catch"][0, 0, 0])
-    by_catch = models.forecast(tree, catch=[catch], limit=float(by_f["total_abundance"].median()), seed=1)
+    by_catch = models.forecast(
+        tree, catch=[catch], limit=float(by_f["total_abundance"].median()), seed=1
+    )
     assert_allclose(by_catch["mean_f"][0, 0, 0], 0.3)
     assert_allclose(by_catch["probability_below"], 0.5, atol=1e-3)
     with pytest.raises(InputError, match="not both"):
@@ -87,10 +104,15 @@ def test_the_stated_leverage_of_a_prior_is_what_a_refit_finds():
     design = make_design("cohorts", years=8, f=0.05)
     data = design.simulate(1).data
     one, two = (
-        models.MultiCohort(data, m=0.2, priors={"fishing_mortality": f"LogNormal(median={f}, sigma=0.4)"}).fit(1)
+        models.MultiCohort(
+            data, m=0.2, priors={"fishing_mortality": f"LogNormal(median={f}, sigma=0.4)"}
+        ).fit(1)
         for f in (0.05, 0.075)
     )
-    change = np.log(two["posterior"]["mean_recruits"]).mean() - np.log(one["posterior"]["mean_recruits"]).mean()
+    change = (
+        np.log(two["posterior"]["mean_recruits"]).mean()
+        - np.log(one["posterior"]["mean_recruits"]).mean()
+    )
     stated = np.mean([prior_leverage(tree)["fishing_mortality"] for tree in (one, two)])
     assert stated < -0.4
     assert_allclose(stated * np.log(1.5), change, atol=0.06)

@@ -25,17 +25,29 @@ def fish(groups=False):
 
 MODELS = {
     "jolly_seber": lambda: models.JollySeber(datasets.iida_bay()),
-    "overdispersed": lambda: models.JollySeber(datasets.iida_bay(), survival="free", capture="constant", overdispersed=True),
+    "overdispersed": lambda: models.JollySeber(
+        datasets.iida_bay(), survival="free", capture="constant", overdispersed=True
+    ),
     "closed": lambda: models.ClosedPopulation(datasets.iida_bay()),
     "decay": lambda: models.TagDecay(datasets.iida_bay(), releases=3, lags=6),
     "growth": lambda: models.Growth(fish(), increments=datasets.yellowfin_tags(), error="cv"),
     "groups": lambda: models.Growth(fish(True), curve="gompertz", error="lognormal"),
-    "biphasic": lambda: models.Growth(fish(True), curve="biphasic", groups="separate", priors={"linf": "Uniform(40, 90)"}),
+    "biphasic": lambda: models.Growth(
+        fish(True), curve="biphasic", groups="separate", priors={"linf": "Uniform(40, 90)"}
+    ),
     "fabens": lambda: models.Fabens(datasets.yellowfin_tags()),
     "catch_curve": lambda: models.CatchCurve(COUNTS, priors={"z": "Gamma(2, 4)"}),
-    "mixture": lambda: models.LengthMixture(seasonal_samples(np.random.default_rng(0)), components=3),
-    "yellowfin": lambda: models.MultiCohort(datasets.yellowfin(), m=0.4, zeros="censored", selectivity="drifting"),
-    "surveyed": lambda: models.MultiCohort(make_design("cohorts").simulate(0).data, equation="baranov", priors={"m": "Normal(0.2, 0.05)"}),
+    "mixture": lambda: models.LengthMixture(
+        seasonal_samples(np.random.default_rng(0)), components=3
+    ),
+    "yellowfin": lambda: models.MultiCohort(
+        datasets.yellowfin(), m=0.4, zeros="censored", selectivity="drifting"
+    ),
+    "surveyed": lambda: models.MultiCohort(
+        make_design("cohorts").simulate(0).data,
+        equation="baranov",
+        priors={"m": "Normal(0.2, 0.05)"},
+    ),
 }
 
 
@@ -48,7 +60,10 @@ def test_the_tape_is_pymcs_density(name):
     rng = np.random.default_rng(0)
     position = density.start + 0.05 * rng.standard_normal(len(density.start))
     parts = np.split(position, np.cumsum([start.size for start in starts.values()])[:-1])
-    point = {built.rvs_to_values[built[n]].name: part.reshape(starts[n].shape) for n, part in zip(starts, parts, strict=True)}
+    point = {
+        built.rvs_to_values[built[n]].name: part.reshape(starts[n].shape)
+        for n, part in zip(starts, parts, strict=True)
+    }
     mode = import_quietly("pytensor.compile.mode").Mode("py", None)
     value, gradient = density(position)
     assert_allclose(value, built.compile_logp(mode=mode)(point), rtol=1e-8)
@@ -68,7 +83,9 @@ def test_a_posterior_matches_quadrature():
     from scipy import stats
 
     table = pd.DataFrame({"caught": [60, 50], "recaptured": [0, 12]})
-    draws = models.ClosedPopulation(table, priors={"abundance": "Uniform(98, 2000)"}).fit(1, draws=5000)
+    draws = models.ClosedPopulation(table, priors={"abundance": "Uniform(98, 2000)"}).fit(
+        1, draws=5000
+    )
     grid = np.arange(98, 2001)
     below = np.cumsum(stats.hypergeom.pmf(12, grid, 60, 50))
     found = np.quantile(draws["posterior"]["abundance"], [0.1, 0.5, 0.9])
@@ -79,8 +96,19 @@ def test_a_posterior_matches_quadrature():
 def test_pymc_samples_the_built_model_to_the_same_answer():
     model, pm = models.CatchCurve(COUNTS), import_quietly("pymc")
     with np.errstate(all="ignore"):
-        trace = pm.sample(model=model.build(), chains=2, cores=1, draws=2000, random_seed=1, progressbar=False, target_accept=0.95, nuts_sampler="pymc")
-    assert_allclose(trace["posterior"]["z"].mean(), model.fit(1)["posterior"]["z"].mean(), atol=0.03)
+        trace = pm.sample(
+            model=model.build(),
+            chains=2,
+            cores=1,
+            draws=2000,
+            random_seed=1,
+            progressbar=False,
+            target_accept=0.95,
+            nuts_sampler="pymc",
+        )
+    assert_allclose(
+        trace["posterior"]["z"].mean(), model.fit(1)["posterior"]["z"].mean(), atol=0.03
+    )
 
 
 def test_diagnostics_match_arviz():
@@ -97,7 +125,9 @@ def test_diagnostics_match_arviz():
 
 
 def test_the_same_seed_gives_the_same_draws():
-    first, again, other = (models.CatchCurve(COUNTS).fit(seed)["posterior"].to_dataset() for seed in (1, 1, 2))
+    first, again, other = (
+        models.CatchCurve(COUNTS).fit(seed)["posterior"].to_dataset() for seed in (1, 1, 2)
+    )
     assert first.identical(again)
     assert not first.equals(other)
 
@@ -130,7 +160,12 @@ def test_the_cache_is_private_shared_and_mends_itself(tmp_path):
 
     def origins(count=1):
         environment = os.environ | {"YEARCLASS_CACHE": str(tmp_path)}
-        started = [subprocess.Popen([sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE, text=True) for _ in range(count)]
+        started = [
+            subprocess.Popen(
+                [sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE, text=True
+            )
+            for _ in range(count)
+        ]
         return {process.communicate()[0].strip() for process in started}
 
     assert origins(2) in ({"compiler"}, {"compiler", "disk"})

@@ -19,7 +19,10 @@ def fish():
 
 def assert_covers(draws, truth):
     for name, value in truth.items():
-        assert (np.abs(draws[name].mean(("chain", "draw")) - value) < 3.5 * draws[name].std(("chain", "draw"))).all(), name
+        assert (
+            np.abs(draws[name].mean(("chain", "draw")) - value)
+            < 3.5 * draws[name].std(("chain", "draw"))
+        ).all(), name
 
 
 @pytest.mark.parametrize("curve", ["von_bertalanffy", "biphasic", "gompertz", "logistic"])
@@ -30,14 +33,25 @@ def test_default_fits_pass(peers, name, curve):
 
 def test_brown_trout_linf_is_prior_driven(peers):
     result = assess.growth(peers / "brown_trout_length_age.csv", seed=1)
-    assert assess.compare(result).to_frame().set_index("quantity")["verdict"]["linf"] == "prior-driven"
+    assert (
+        assess.compare(result).to_frame().set_index("quantity")["verdict"]["linf"] == "prior-driven"
+    )
 
 
 @pytest.mark.parametrize("groups", ["pooled", "separate"])
 def test_croaker_by_sex(peers, expected, groups):
-    tree = models.Growth(read_length_at_age(peers / "croaker_length_age.csv", group="sex"), groups=groups).fit(1)
+    tree = models.Growth(
+        read_length_at_age(peers / "croaker_length_age.csv", group="sex"), groups=groups
+    ).fit(1)
     assert tree.attrs["reliable"]
-    assert_covers(tree["posterior"], {"linf": np.array([expected("growth", "croaker")[s]["von_bertalanffy"]["Linf"] for s in "FM"])})
+    assert_covers(
+        tree["posterior"],
+        {
+            "linf": np.array(
+                [expected("growth", "croaker")[s]["von_bertalanffy"]["Linf"] for s in "FM"]
+            )
+        },
+    )
 
 
 @pytest.mark.parametrize("error", ["constant", "cv", "lognormal"])
@@ -52,8 +66,13 @@ def test_the_truth_is_recovered(fish, curve, error):
 
 
 def test_the_unit_does_not_matter(fish):
-    cm, mm = (models.Growth(replace(fish, length=fish.length * unit)).fit(1)["posterior"] for unit in (1, 10))
-    assert_allclose([mm["linf"].mean() / 10, mm["k"].mean()], [cm["linf"].mean(), cm["k"].mean()], rtol=2e-3)
+    cm, mm = (
+        models.Growth(replace(fish, length=fish.length * unit)).fit(1)["posterior"]
+        for unit in (1, 10)
+    )
+    assert_allclose(
+        [mm["linf"].mean() / 10, mm["k"].mean()], [cm["linf"].mean(), cm["k"].mean()], rtol=2e-3
+    )
 
 
 def test_the_work_of_sampling_does_not_grow_with_the_fish():
@@ -68,20 +87,30 @@ def test_the_work_of_sampling_does_not_grow_with_the_fish():
 def test_tags_narrow_the_curve():
     rng = np.random.default_rng(0)
     start, years = rng.uniform(15, 55, 300), rng.uniform(0.5, 3, 300)
-    tags = Increments(start, 60 - (60 - start) * np.exp(-0.25 * years) + rng.normal(0, 1, 300), years)
+    tags = Increments(
+        start, 60 - (60 - start) * np.exp(-0.25 * years) + rng.normal(0, 1, 300), years
+    )
     few = make_design("growth", fish=30, oldest=5).simulate(1).data
-    alone, joint = (models.Growth(few, increments=given).fit(1)["posterior"] for given in (None, tags))
+    alone, joint = (
+        models.Growth(few, increments=given).fit(1)["posterior"] for given in (None, tags)
+    )
     assert_covers(joint, TRUTH)
     assert_covers(models.Fabens(tags).fit(1)["posterior"], {"linf": 60, "k": 0.25})
     assert joint["linf"].std() < alone["linf"].std() / 3
 
 
 def test_stacking_favours_the_true_curve(fish):
-    trees = [models.Growth(fish, curve=c).fit(1, log_likelihood=True) for c in ("logistic", "von_bertalanffy")]
+    trees = [
+        models.Growth(fish, curve=c).fit(1, log_likelihood=True)
+        for c in ("logistic", "von_bertalanffy")
+    ]
     assert models.compare_curves(trees)["weight"].sel(curve="von_bertalanffy") > 0.7
     draw = {name: float(value[0, 0]) for name, value in trees[1]["posterior"].data_vars.items()}
     mean = draw["linf"] * (1 - np.exp(-draw["k"] * (fish.age - draw["t0"])))
-    assert_allclose(trees[1]["log_likelihood"]["length"][0, 0], stats.norm.logpdf(fish.length, mean, draw["sigma"]))
+    assert_allclose(
+        trees[1]["log_likelihood"]["length"][0, 0],
+        stats.norm.logpdf(fish.length, mean, draw["sigma"]),
+    )
 
 
 def test_uncertain_m_reaches_fmax():
@@ -89,7 +118,9 @@ def test_uncertain_m_reaches_fmax():
     prior = models.natural_mortality_prior(18)
     fmax = models.yield_per_recruit(TRUTH, m=prior, seed=1)["posterior"]["fmax"]
     for share in (0.1, 0.5, 0.9):
-        point = classical.yield_per_recruit(TRUTH, m=0.3 * np.exp(0.31 * stats.norm.ppf(share)))["fmax"]
+        point = classical.yield_per_recruit(TRUTH, m=0.3 * np.exp(0.31 * stats.norm.ppf(share)))[
+            "fmax"
+        ]
         assert (fmax < float(point)).mean() == pytest.approx(share, abs=0.025)
 
 

@@ -27,14 +27,18 @@ def test_iida_bay_samples_well_and_fits_badly(seed):
 
 @pytest.mark.slow
 def test_overdispersion_absorbs_the_misfit_and_widens_the_intervals():
-    plain, wide = (models.JollySeber(datasets.iida_bay(), overdispersed=on).fit(1) for on in (False, True))
+    plain, wide = (
+        models.JollySeber(datasets.iida_bay(), overdispersed=on).fit(1) for on in (False, True)
+    )
     assert not failed(wide)
     plain, wide = (np.log(t["posterior"]["abundance"].sel(occasion=5)).std() for t in (plain, wide))
     assert wide > 1.3 * plain
 
 
 def test_dipper_with_constant_rates(peers):
-    draws = models.JollySeber(peers / "dipper.inp", survival="constant", capture="constant").fit(1)["posterior"]
+    draws = models.JollySeber(peers / "dipper.inp", survival="constant", capture="constant").fit(1)[
+        "posterior"
+    ]
     assert draws["survival"].median() == pytest.approx(0.560, abs=0.02)
     assert draws["capture_probability"].median() == pytest.approx(0.903, abs=0.02)
 
@@ -43,23 +47,37 @@ def assert_recovers(model, names, **truth):
     data, truth = model.simulate(1, **truth)
     draws = model.with_data(data).fit(2)["posterior"]
     for name in names:
-        away = (draws[name].mean(("chain", "draw")) - truth[name]) / draws[name].std(("chain", "draw"), ddof=0)
+        away = (draws[name].mean(("chain", "draw")) - truth[name]) / draws[name].std(
+            ("chain", "draw"), ddof=0
+        )
         assert np.nanmax(np.abs(away)) < 3.5, name
     return draws
 
 
 def test_an_open_population_with_losses_and_uneven_intervals():
     caught = np.full(7, 1000.0)
-    design = Captures(caught, 0.8 * caught, 0 * caught, np.zeros((7, 7)), np.array([0, 1, 2, 5, 6, 6.5, 8]))
+    design = Captures(
+        caught, 0.8 * caught, 0 * caught, np.zeros((7, 7)), np.array([0, 1, 2, 5, 6, 6.5, 8])
+    )
     model = models.JollySeber(design, survival="constant")
     truth = {"survival": 0.8, "capture_probability": 0.25, "recruits": 900, "first_abundance": 4000}
-    draws = assert_recovers(model, ["abundance", "survival", "capture_probability"], **truth, capture_probability_sd=0.3, recruits_sd=0.3)
+    draws = assert_recovers(
+        model,
+        ["abundance", "survival", "capture_probability"],
+        **truth,
+        capture_probability_sd=0.3,
+        recruits_sd=0.3,
+    )
     assert draws["survival"].sel(occasion=3).mean() == pytest.approx(0.8**3, abs=0.04)
 
 
 def test_a_closed_population():
     caught = np.full(5, 200.0)
-    draws = assert_recovers(models.ClosedPopulation(Captures(caught, caught - 20, 0 * caught)), ["abundance"], abundance=1500)
+    draws = assert_recovers(
+        models.ClosedPopulation(Captures(caught, caught - 20, 0 * caught)),
+        ["abundance"],
+        abundance=1500,
+    )
     assert draws["abundance"].std() < 150
 
 
@@ -80,5 +98,7 @@ def test_each_group_is_judged_by_its_own_posterior(peers):
     medians = assess.compare(result).to_frame().groupby("group")["median"].first()
     for tree in result.posteriors:
         draws = tree["posterior"]
-        assert medians[draws["group"].item()] == pytest.approx(draws["abundance"].median(), rel=1e-3)
+        assert medians[draws["group"].item()] == pytest.approx(
+            draws["abundance"].median(), rel=1e-3
+        )
     assert medians.nunique() == 2
