@@ -53,7 +53,7 @@ class Model(ABC):
 
     def __init__(self, defaults: Mapping[str, Prior], priors: Priors) -> None:
         given = {choose(name, defaults, "prior"): Prior(p) for name, p in (priors or {}).items()}
-        self.priors = {**defaults, **given}
+        self._defaults, self.priors = defaults, {**defaults, **given}
 
     def __repr__(self) -> str:
         lines = [f"  {name} ~ {prior}" for name, prior in self.priors.items()]
@@ -147,7 +147,7 @@ class Model(ABC):
                 f"attempts. {' '.join(failures)} Try a simpler model or more informative priors."
             )
         predicted, model_checks = self._predict(positions, rng)
-        model_checks.append(trees.prior_conflict(posterior, self.priors))
+        model_checks.append(trees.prior_conflict(posterior, self.priors, self._defaults))
         warnings += [check.message for check in model_checks if not check.passed]
         prior = self._prior(rng, _PRIOR_DRAWS)[0]
         groups = {

@@ -67,7 +67,7 @@ def lengths(
         "maximum_likelihood": partial(classical.length_mixture, components=components, **shape),
         "wang_tanaka": partial(
             classical.wang_tanaka,
-            growth=known and known.point,  # type: ignore[arg-type]
+            growth=known and known.point,
             components=components,
             smallest_sample=smallest_sample,
             **series,

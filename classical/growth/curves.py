@@ -13,7 +13,7 @@ from ...core.errors import choose
 from ...core.estimates import Estimates
 from ...core.growth import AgeSums
 from ..regression import fit_line, t_interval
-from .search import FASTEST, SLOWEST, Parameters, best_curve, search
+from .search import FASTEST, SLOWEST, Parameters, best_curve, minimise
 
 NO_ASYMPTOTE = "not determined: no asymptote is in sight"
 UNDETERMINED = "not determined by these data"
@@ -82,9 +82,7 @@ def fabens(data: Increments | Source) -> xr.Dataset:
         return (s * (gain + s * start)).sum(-1, keepdims=True) / (s * s).sum(-1, keepdims=True)
 
     box = np.log([[SLOWEST, FASTEST]]) - np.log(years.max())
-    x = search(lambda x: (linf(x) - start) * share(x), gain, np.ones(len(gain)), box, [80], False)[
-        1
-    ]
+    x = minimise(lambda x: gain - (linf(x) - start) * share(x), gain, box, [80])[1]
     p = {"linf": float(linf(x)[0]), "k": float(np.exp(x[0]))}
     rss = float(((gain - increment(start, years, **p)) ** 2).sum())
     se = _standard_errors(

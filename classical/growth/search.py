@@ -73,11 +73,13 @@ def search(
     steps: list[int],
     intercept: bool = True,
 ) -> tuple[float, np.ndarray]:
-    """The least sum of squares within `box`, and where it is."""
+    """The least sum of squares of a line in `shape`, within `box`, and where it is."""
+    return minimise(lambda x: _line(shape(x), y, weight, intercept)[2], y, box, steps)
 
-    def residuals(x: np.ndarray) -> np.ndarray:
-        return _line(shape(x), y, weight, intercept)[2]
 
+def minimise(
+    residuals: Shape, y: np.ndarray, box: np.ndarray, steps: list[int]
+) -> tuple[float, np.ndarray]:
     axes = [np.linspace(low, high, count) for (low, high), count in zip(box, steps, strict=True)]
     grid = np.stack(np.meshgrid(*axes), -1).reshape(-1, len(box))
     blocks = np.array_split(grid, min(len(grid), 1 + len(grid) * len(y) // 1_000_000))
@@ -86,6 +88,9 @@ def search(
     # A plateau at the slowest rates can hide a narrow valley, so also start from well inside.
     inside = (np.abs(grid - box.mean(axis=1)) < 0.3 * np.diff(box).ravel())[:, :2].all(axis=1)
     starts = {int(np.nanargmin(sums)), int(np.nanargmin(np.where(inside, sums, np.inf)))}
+    if len(box) == 3:  # a short second phase has minima at both slow and fast rates
+        fast = grid[:, 1] > box[1] @ [0.2, 0.8]
+        starts |= {int(np.nanargmin(np.where(side, sums, np.inf))) for side in (fast, ~fast)}
     tight = {"xtol": 1e-14, "ftol": 1e-14, "gtol": 1e-14, "max_nfev": 100, "jac": "3-point"}
     fits = [
         least_squares(lambda x: residuals(x) / scale, grid[i], bounds=box.T, **tight)

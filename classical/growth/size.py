@@ -1,7 +1,7 @@
 """The time to grow between lengths, weight from length, and the age of very large fish."""
 
 from collections.abc import Mapping
-from typing import Unpack
+from typing import TypeAlias, Unpack
 
 import numpy as np
 import xarray as xr
@@ -15,7 +15,7 @@ from ...core.readers.growth import lengths_of
 from ...core.reading import ReadOptions, load_table
 from ..regression import fit_line, t_interval
 
-Growth = xr.Dataset | Mapping[str, float | str]
+Growth: TypeAlias = xr.Dataset | Mapping[str, float | str]
 
 
 def growth_time(start: float, end: float, *, linf: float, k: float) -> float:

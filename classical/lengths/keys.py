@@ -34,7 +34,7 @@ def age_length_key(data: LengthFrequency | Source) -> xr.Dataset:
     share, numbers = measured / measured.sum(), measured[:, None] * key
     proportion, at_age = share @ key, numbers.sum(axis=0)
     within = np.where(read > 1, share**2 / (read - 1), 0) @ (key * (1 - key))
-    between = share @ (key - proportion) ** 2 / measured.sum()
+    between = (share * (read > 1)) @ (key - proportion) ** 2 / measured.sum()
     mean = mids @ numbers / at_age
     variance = (numbers * (mids[:, None] - mean) ** 2).sum(axis=0) / (at_age - 1)
     result.add("age_proportion", proportion, ("age",), se=np.sqrt(within + between))

@@ -43,7 +43,7 @@ def chapman(data: Captures | Source, *, interval: str = "binomial") -> xr.Datase
     if interval == "normal":
         limits = estimate(m) - _Z * se, estimate(m) + _Z * se
     else:
-        few, many = _poisson(m) if interval == "poisson" else _wilson(m, n)
+        few, many = _poisson(m) if interval == "poisson" else np.subtract(_wilson(m + 1, n + 1), 1)
         limits = estimate(many), estimate(few)
     return _abundance("chapman", captures, np.where(n > 0, estimate(m), np.nan), se, limits)
 

@@ -237,5 +237,5 @@ def _dated(days: np.ndarray) -> Samples:
     distinct, sample = np.unique(days, return_inverse=True)
     within_limit(len(distinct), "samples", hint="Pool the dates by month or quarter.")
     index = pd.DatetimeIndex(distinct)
-    times = index.year + (index.dayofyear - 0.5) / (365 + index.is_leap_year)
+    times = index.year + (index.day_of_year - 0.5) / (365 + index.is_leap_year)
     return sample, distinct.astype(str).tolist(), times.to_numpy()

@@ -4,8 +4,10 @@ import dataclasses
 import importlib
 import inspect
 import logging
+import sys
 import warnings
 from collections.abc import Callable, Mapping
+from functools import cache, wraps
 from types import SimpleNamespace
 from typing import Any
 
@@ -22,7 +24,26 @@ def import_quietly(name: str) -> Any:
         warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing")
         module = importlib.import_module(name)
     warnings.filterwarnings("ignore", _BLAS_NOTICE)
+    if "arviz" in sys.modules:
+        _let_old_arviz_take_trees()
     return module
+
+
+@cache
+def _let_old_arviz_take_trees() -> None:
+    """ArviZ 0.x refuses a DataTree. Convert it on the way in, and leave all else as it was."""
+    az: Any = sys.modules["arviz"]
+    if not az.__version__.startswith("0."):
+        return
+    original = az.convert_to_inference_data
+
+    @wraps(original)
+    def convert(obj: Any, **options: Any) -> Any:
+        return original(az.from_datatree(obj) if isinstance(obj, xr.DataTree) else obj, **options)
+
+    for name, module in list(sys.modules.items()):
+        if name.split(".")[0] == "arviz" and vars(module).get(original.__name__) is original:
+            setattr(module, original.__name__, convert)
 
 
 def log_density_graph(model: Any, names: list[str]) -> tuple[Any, dict[str, Any], list[Any]]:

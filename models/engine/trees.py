@@ -16,6 +16,7 @@ Labelled = dict[str, tuple[Dims, np.ndarray]]
 # A normal posterior's central 90% holds this share of a prior that gave 40% of its precision.
 _PRIOR_MASS = 0.7
 _CONFLICT_TAIL = 0.001
+_LENGTHS = ("linf", "first_mean")
 
 
 def draws_dataset(
@@ -46,8 +47,15 @@ def prior_driven(
     return xr.Dataset(flags, coords=posterior.drop_vars(["chain", "draw"]).coords)
 
 
-def prior_conflict(posterior: xr.Dataset, priors: Mapping[str, Prior]) -> Check:
+def prior_conflict(
+    posterior: xr.Dataset, priors: Mapping[str, Prior], defaults: Mapping[str, Prior]
+) -> Check:
     """Whether the data pushed any parameter into the far tail of its prior."""
+    # A tight prior in the wrong unit wins, and the misfit hides in the residual SD.
+    for name in (name for name in _LENGTHS if name in defaults):
+        below = float(defaults[name].distribution.scipy("cdf", priors[name].quantile(0.5)))
+        if (tail := min(below, 1 - below)) < _CONFLICT_TAIL:
+            return _conflict(name, defaults[name].quantile(0.5), priors[name], tail)
     tails, medians = {}, {}
     for name, prior in priors.items():
         median = np.nanmedian(posterior[variable_of(name, posterior)].values, axis=(0, 1))
@@ -57,11 +65,15 @@ def prior_conflict(posterior: xr.Dataset, priors: Mapping[str, Prior]) -> Check:
     worst = min(tails, key=tails.__getitem__)
     if tails[worst] >= _CONFLICT_TAIL:
         return Check("prior_conflict", tails[worst], True, "No prior conflicts with the data.")
+    return _conflict(worst, medians[worst], priors[worst], tails[worst])
+
+
+def _conflict(name: str, value: float, prior: Prior, tail: float) -> Check:
     message = (
-        f"The prior and the data conflict: the data put {worst} near {medians[worst]:.3g}, far "
-        f"outside its prior, {priors[worst]}. Are the priors in the same units as the data?"
+        f"The prior and the data conflict: the data put {name} near {value:.3g}, far "
+        f"outside its prior, {prior}. Are the priors in the same units as the data?"
     )
-    return Check("prior_conflict", tails[worst], False, message)
+    return Check("prior_conflict", tail, False, message)
 
 
 def variable_of(prior: str, posterior: xr.Dataset) -> str:

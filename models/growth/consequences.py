@@ -4,7 +4,7 @@ Nothing is sampled here: each draw of the inputs gives one draw of the answer.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -23,7 +23,7 @@ from ..engine.sampler import CHAINS
 from ..priors import Prior
 
 Uncertain = float | Prior | str | xr.DataArray
-GrowthDraws = xr.DataTree | Mapping[str, Uncertain]
+GrowthDraws: TypeAlias = xr.DataTree | Mapping[str, Uncertain]
 DRAWS = 4000
 
 

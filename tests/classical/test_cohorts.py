@@ -87,5 +87,5 @@ def test_estimated_effort_has_mean_one_and_fits_better():
 
 
 def test_too_small_a_start_names_the_cell():
-    with pytest.raises(InputError, match=r"at age \d in 19\d\d .* at least 5,476,482"):
+    with pytest.raises(InputError, match=r"at age \d in 19\d\d .*at least 5,476,482"):
         classical.multi_cohort(datasets.yellowfin(), m=0.4, start=5_476_481)

@@ -31,6 +31,7 @@ def test_a_result_loads_as_it_was_saved(result, tmp_path):
 
 def test_arviz_and_xarray_open_it(result, tmp_path):
     az = import_quietly("arviz")
+    assert list(az.summary(result.posteriors[0]).index) == ["abundance"]
     result.save(tmp_path / "result.nc")
     with xr.open_datatree(tmp_path / "result.nc") as tree:
         assert tree.attrs["format_version"] == 1

@@ -8,6 +8,7 @@ from scipy import stats
 from yearclass import assess, classical, models
 from yearclass.assess.studies.designs import make_design
 from yearclass.core import Increments, LengthAtAge, read_length_at_age
+from yearclass.models.engine.compat import import_quietly
 
 TRUTH = {"linf": 60, "k": 0.25, "t0": -0.5}
 
@@ -105,6 +106,7 @@ def test_stacking_favours_the_true_curve(fish):
         for c in ("logistic", "von_bertalanffy")
     ]
     assert models.compare_curves(trees)["weight"].sel(curve="von_bertalanffy") > 0.7
+    assert import_quietly("arviz").loo(trees[1]).n_data_points == 600
     draw = {name: float(value[0, 0]) for name, value in trees[1]["posterior"].data_vars.items()}
     mean = draw["linf"] * (1 - np.exp(-draw["k"] * (fish.age - draw["t0"])))
     assert_allclose(
