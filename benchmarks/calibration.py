@@ -54,6 +54,7 @@ def calibration_row(kind: str, table: pd.DataFrame) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200)
+    parser.add_argument("--fixed-replicates", type=int, default=100)
     parser.add_argument("--only", default=",".join(SETTINGS))
     parser.add_argument("--resume", type=Path, default=Path("build/calibration"))
     parser.add_argument("--scheduler")
@@ -66,7 +67,7 @@ def main() -> None:
             fit = partial(fit_replicate, design, True)
             table = run_replicates(fit, "prior", options.replicates, 1, executor, folder, None)
             ranks.append(calibration_row(kind, table))
-            shared = {"replicates": options.replicates, "executor": executor, "resume": folder}
+            shared = {"replicates": options.fixed_replicates, "executor": executor, "resume": folder}
             scores.append(design_study(kind, seed=2, **shared).assign(design=kind))
     print(markdown(pd.DataFrame(ranks)), end="\n\n")
     print(markdown(pd.concat(scores).set_index("design").reset_index(), "{:.1%}"))

@@ -77,7 +77,7 @@ def _starts(profile: xr.Dataset) -> Figures:
     style.log_scale(axes[0])
     axes[1].set_xlabel("Year class")
     style.legend(axes[0])
-    yield "Multi-cohort analysis from three starts: the scale moves, and the pattern stays", figure
+    yield "Multi-cohort analysis from three starts", figure
 
 
 def _fits(series: dict[str, tuple[xr.DataArray, xr.DataArray]]) -> Plot:

@@ -151,9 +151,8 @@ class MultiCohort(Model):
         log_f = (level[..., None] + by_age)[..., None, :]
         sd, information = graph.prior("effort_sd"), 8.0 * ages
         if self._effort is None:
-            log_f = log_f + processes.random_walk(
-                graph, "effort_wave", ("wave", "series"), sd, information
-            )
+            walk = processes.random_walk(graph, "effort_wave", ("wave", "series"), sd, information)
+            log_f = log_f + walk[..., 0][..., None]  # PyTensor broadcasts only a new axis
         else:
             away = graph.pooled("effort_error", ("year",), 0.0, sd[..., None], 0.0, information)
             relative = np.log(self._effort / self._effort.mean() + 1e-12)

@@ -35,15 +35,16 @@ def _let_old_arviz_take_trees() -> None:
     az: Any = sys.modules["arviz"]
     if not az.__version__.startswith("0."):
         return
-    original = az.convert_to_inference_data
+    target = "convert_to_inference_data"
+    original = getattr(az, target)
 
     @wraps(original)
     def convert(obj: Any, **options: Any) -> Any:
         return original(az.from_datatree(obj) if isinstance(obj, xr.DataTree) else obj, **options)
 
     for name, module in list(sys.modules.items()):
-        if name.split(".")[0] == "arviz" and vars(module).get(original.__name__) is original:
-            setattr(module, original.__name__, convert)
+        if name.split(".")[0] == "arviz" and vars(module).get(target) is original:
+            setattr(module, target, convert)
 
 
 def log_density_graph(model: Any, names: list[str]) -> tuple[Any, dict[str, Any], list[Any]]:

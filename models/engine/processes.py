@@ -18,7 +18,8 @@ def random_walk(graph: Graph, name: str, dims: Dims, sd: Array, information: Any
     size = len(graph.coords[dims[0]]) + 1
     wave = np.arange(1, size)
     basis = np.sqrt(2 / size) * np.cos(np.pi * np.outer(np.arange(size) + 0.5, wave) / size)
-    spread = graph.data(f"{name}_spread", 1 / (2 * np.sin(np.pi * wave[:, None] / (2 * size))))
+    each = 1 / (2 * np.sin(np.pi * wave[:, None] / (2 * size)))
+    spread = graph.data(f"{name}_spread", np.broadcast_to(each, graph.shape(dims)))
     heights = graph.pooled(name, dims, 0.0, sd[..., None, None] * spread, 0.0, information)
     return graph.xp.dot(graph.data(f"{name}_basis", basis), heights)
 

@@ -53,9 +53,9 @@ def prior_conflict(
     """Whether the data pushed any parameter into the far tail of its prior."""
     # A tight prior in the wrong unit wins, and the misfit hides in the residual SD.
     for name in (name for name in _LENGTHS if name in defaults):
-        below = float(defaults[name].distribution.scipy("cdf", priors[name].quantile(0.5)))
-        if (tail := min(below, 1 - below)) < _CONFLICT_TAIL:
-            return _conflict(name, defaults[name].quantile(0.5), priors[name], tail)
+        share = float(defaults[name].distribution.scipy("cdf", priors[name].quantile(0.5)))
+        if (far := min(share, 1 - share)) < _CONFLICT_TAIL:
+            return _conflict(name, defaults[name].quantile(0.5), priors[name], far)
     tails, medians = {}, {}
     for name, prior in priors.items():
         median = np.nanmedian(posterior[variable_of(name, posterior)].values, axis=(0, 1))

@@ -22,7 +22,7 @@ from ..engine.graph import PriorGraph
 from ..engine.sampler import CHAINS
 from ..priors import Prior
 
-Uncertain = float | Prior | str | xr.DataArray
+Uncertain: TypeAlias = float | Prior | str | xr.DataArray
 GrowthDraws: TypeAlias = xr.DataTree | Mapping[str, Uncertain]
 DRAWS = 4000
 

@@ -144,10 +144,10 @@ def test_estimates_keep_full_precision(command, tmp_path):
     from yearclass import classical
 
     command("tagging", datasets.FOLDER / "iida_bay_m_array.csv", "--no-bayes", "--out", tmp_path)
-    written = pd.read_csv(tmp_path / "estimates.csv", float_precision="round_trip")
+    written = pd.read_csv(tmp_path / "estimates.csv", dtype={"estimate": str})
     rows = written.query("method == 'jolly_seber' and quantity == 'abundance'")
     np.testing.assert_array_equal(
-        rows["estimate"], classical.jolly_seber(datasets.iida_bay())["abundance"]
+        [float(text) for text in rows["estimate"]], classical.jolly_seber(datasets.iida_bay())["abundance"]
     )
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from yearclass import classical
 from yearclass.core import InputError, datasets, read_captures
@@ -41,9 +42,18 @@ def test_two_samples_match_fsa(peers, expected):
     for name, fit in fits.items():
         ours = [fit["abundance"][-1], fit["abundance_se"][-1]]
         assert_allclose(ours, [want[name]["N"], want[name]["se"]], rtol=1e-6)
-    for kind in ("binomial", "poisson", "normal"):
+    for kind in ("binomial", "normal"):
         ours = limits(classical.chapman(data, interval=kind))
         assert_allclose(ours, want["chapman"][f"ci95_{kind}"], rtol=1e-6)
+
+
+def test_chapmans_poisson_interval_is_the_exact_one(peers, expected):
+    """FSA finds these limits with R's `uniroot`, which stops within 1.2e-4 of the root."""
+    ours = limits(classical.chapman(peers / "bluegill_histories.csv", interval="poisson"))
+    fsa = expected("closed_mark_recapture", "bluegill")["chapman"]["ci95_poisson"]
+    (many, few), theirs = 197 * 91 / (np.array([ours, fsa]) + 1) - 1
+    assert_allclose([stats.poisson.cdf(9, many), stats.poisson.sf(8, few)], 0.025, rtol=1e-10)
+    assert_allclose([many, few], theirs, rtol=0, atol=1.2e-4)
 
 
 @pytest.mark.parametrize("case", ["pike", "sunfish"])
