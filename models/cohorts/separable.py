@@ -33,7 +33,7 @@ class MultiCohort(Model):
     """
 
     name = "multi_cohort"
-    settings = Settings(low_rank=True, target_accept=0.9, jitter=0.1)
+    settings = Settings(low_rank=True, target_accept=0.95, tune=500, jitter=0.1)
 
     def __init__(
         self,
@@ -177,11 +177,13 @@ class MultiCohort(Model):
         known = weights.any(axis=1)
         weights = weights / np.where(known, weights.sum(axis=1), 1)[:, None]
         logs = self._index.by_cohort(np.log(np.where(usable, self.data.catch, 1)), 0)
-        mean = graph.xp.log(graph.prior("recruits", start=self._recruit_guess))
+        start = (weights * logs).sum(axis=1)
         offset = (log_catch_per_recruit * graph.data("cohort_weights", weights)).sum(-1)
+        typical = (offset * graph.data("known_cohorts", known / known.sum())).sum(-1)
+        mean = graph.xp.log(graph.scaled("recruits", (), typical, start[known].mean()))
         offset = offset - mean[..., None] * graph.data("unseen_cohort", ~known)
         rho = graph.prior("recruit_correlation", upper=1) if self._ar1 else None
-        sd, start = graph.prior("recruit_sd"), (weights * logs).sum(axis=1)
+        sd = graph.prior("recruit_sd")
         return processes.autoregression(
             graph, "cohort_size", "year_class", mean, sd, rho, offset, start
         )
@@ -223,9 +225,10 @@ class MultiCohort(Model):
         present = (
             state["log_n"][..., year, age] - graph.data("timing", cells.timing) * z[..., year, age]
         )
-        rough = np.log(self._recruit_guess) - (np.cumsum(self._m.mean(0) + 0.2) - 0.2)[cells.age]
-        start = np.bincount(cells.series, cells.log_index - rough) / np.bincount(cells.series)
-        q = graph.prior("survey_catchability", ("survey_age",), start=np.exp(start))
+        member = np.arange(len(cells.labels))[:, None] == cells.series
+        average = member / member.sum(axis=1, keepdims=True)
+        typical = graph.xp.dot(present[..., None, :], graph.data("series_average", average.T))
+        q = graph.scaled("survey_catchability", ("survey_age",), typical[..., 0, :], average @ cells.log_index)
         mean = state["survey_mean"] = (
             present + graph.xp.log(q)[..., graph.data("survey_series", cells.series)]
         )

@@ -62,6 +62,25 @@ class Graph(ABC):
         value = self.variable(name, self.distribution(name), dims, bounds, start)
         return self.keep(name, dims, value)
 
+    def scaled(self, name: str, dims: Dims, log_factor: Array, start: Any) -> Array:
+        """A positive parameter, sampled as the logarithm of its product with a factor.
+
+        For when the data pin down that product. A prior with hard limits is sampled as it is.
+        """
+        low, high = self.priors[name].support()
+        if low > 0 or high < inf:
+            return self.prior(name, dims)
+        distribution = self.distribution(name)
+
+        def transform(free: Array) -> tuple[Values, Array]:
+            value = self.xp.exp(free - log_factor)
+            return {name: value}, self.log_density(distribution, value) + free - log_factor
+
+        def draw(graph: PriorGraph) -> Values:
+            return {name: graph.variable(name, distribution, dims, Bounds(0))}
+
+        return self.keep(name, dims, self.joint(f"{name}_scaled", dims, start, transform, draw)[name])
+
     def keep(self, name: str, dims: Dims, value: Array) -> Array:
         """Store a parameter in the posterior."""
         self.parameters[name] = (dims, value)
