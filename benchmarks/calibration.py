@@ -67,7 +67,11 @@ def main() -> None:
             fit = partial(fit_replicate, design, True)
             table = run_replicates(fit, "prior", options.replicates, 1, executor, folder, None)
             ranks.append(calibration_row(kind, table))
-            shared = {"replicates": options.fixed_replicates, "executor": executor, "resume": folder}
+            shared = {
+                "replicates": options.fixed_replicates,
+                "executor": executor,
+                "resume": folder,
+            }
             scores.append(design_study(kind, seed=2, **shared).assign(design=kind))
     print(markdown(pd.DataFrame(ranks)), end="\n\n")
     print(markdown(pd.concat(scores).set_index("design").reset_index(), "{:.1%}"))

@@ -25,10 +25,20 @@ def main() -> None:
         "NNLS, true SDs": {"sd_curve": SD_CURVE, "reweight": "nnls"},
     }.items():
         began = time.perf_counter()
-        error = np.abs(classical.wang_tanaka(data, growth=CURVE, **options)["age_proportion"] - truth)
-        rows.append({"method": name, "seconds": time.perf_counter() - began, "mean error": float(error.mean())})
+        error = np.abs(
+            classical.wang_tanaka(data, growth=CURVE, **options)["age_proportion"] - truth
+        )
+        rows.append(
+            {
+                "method": name,
+                "seconds": time.perf_counter() - began,
+                "mean error": float(error.mean()),
+            }
+        )
     began = time.perf_counter()
-    tree = models.LengthMixture(data, components=32, cohorts_per_year=4, growth=CURVE, sd_curve=SD_CURVE).fit(1)
+    tree = models.LengthMixture(
+        data, components=32, cohorts_per_year=4, growth=CURVE, sd_curve=SD_CURVE
+    ).fit(1)
     seconds, draws = time.perf_counter() - began, tree["posterior"]["age_proportion"]
     low, middle, high = draws.quantile([0.025, 0.5, 0.975], ("chain", "draw")).values
     rows.append(

@@ -28,7 +28,10 @@ def iida_bay(model: Model) -> None:
 
     phi = pooled("survival", size - 1, pm.math.logit, pt.sigmoid)
     p = pooled("capture_probability", size, pm.math.logit, pt.sigmoid)
-    recruits, unmarked = pooled("recruits", size - 1, pt.log, pt.exp), [prior(model, "first_abundance")]
+    recruits, unmarked = (
+        pooled("recruits", size - 1, pt.log, pt.exp),
+        [prior(model, "first_abundance")],
+    )
     for i in range(size - 1):
         unmarked.append(unmarked[-1] * (1 - p[i]) * phi[i] + recruits[i])
         seen = pt.cumprod(phi[i:] * (1 - p[i + 1 :])) * p[i + 1 :] / (1 - p[i + 1 :])
@@ -47,7 +50,9 @@ def pike(model: Model) -> None:
     shares = pt.diff(pt.concatenate([pt.zeros((5, 1)), below, pt.ones((5, 1))], axis=1)) + 1e-12
     mixed = pm.Deterministic("each_proportion", weights) @ shares
     counts = model.data.counts[0].astype(int)
-    pm.DirichletMultinomial("count", counts.sum(), prior(model, "concentration") * mixed, observed=counts)
+    pm.DirichletMultinomial(
+        "count", counts.sum(), prior(model, "concentration") * mixed, observed=counts
+    )
 
 
 def yellowfin(model: Model) -> None:
@@ -55,7 +60,11 @@ def yellowfin(model: Model) -> None:
     years, ages = data.catch.shape
     by_age = pt.concatenate([[0], pt.cumsum(prior(model, "selectivity_step", shape=ages - 1))])
     by_age = by_age - by_age[data.fished_ages().argmax()]
-    effort = data.effort / data.effort.mean() * pt.exp(prior(model, "effort_sd") * pm.Normal("noise", shape=years))
+    effort = (
+        data.effort
+        / data.effort.mean()
+        * pt.exp(prior(model, "effort_sd") * pm.Normal("noise", shape=years))
+    )
     f = prior(model, "fishing_mortality") * effort[:, None] * pt.exp(by_age)
     pm.Deterministic("each_mean_f", f[:, data.fished_ages()].mean(axis=1))
     sd, rho = prior(model, "recruit_sd"), prior(model, "recruit_correlation")
@@ -68,4 +77,9 @@ def yellowfin(model: Model) -> None:
     log_n = pt.stack([n[ages - 1 - age :][:years] for age, n in enumerate(log_n)], axis=1)
     year, age = np.nonzero(data.catch > 0)
     mean = (log_n - m / 2 + pt.log(1 - pt.exp(-f)))[year, age]
-    pm.Normal("catch", mean, prior(model, "catch_sd", shape=ages)[age], observed=np.log(data.catch[year, age]))
+    pm.Normal(
+        "catch",
+        mean,
+        prior(model, "catch_sd", shape=ages)[age],
+        observed=np.log(data.catch[year, age]),
+    )

@@ -16,7 +16,9 @@ RNG = np.random.default_rng(0)
 
 def aged_fish(fish: int) -> pd.DataFrame:
     age = RNG.integers(1, 21, fish)
-    return pd.DataFrame({"age": age, "length": RNG.normal(60 * -np.expm1(-0.2 * (age + 1)), 2).round(1)})
+    return pd.DataFrame(
+        {"age": age, "length": RNG.normal(60 * -np.expm1(-0.2 * (age + 1)), 2).round(1)}
+    )
 
 
 def histories(fish: int) -> pd.DataFrame:
@@ -24,11 +26,15 @@ def histories(fish: int) -> pd.DataFrame:
 
 
 def measured_fish(fish: int) -> pd.DataFrame:
-    return pd.DataFrame({"length": (RNG.choice([20, 33, 45], fish) * RNG.normal(1, 0.08, fish)).round(1)})
+    return pd.DataFrame(
+        {"length": (RNG.choice([20, 33, 45], fish) * RNG.normal(1, 0.08, fish)).round(1)}
+    )
 
 
 def catch(years: int) -> pd.DataFrame:
-    table = pd.DataFrame(RNG.lognormal(10 - 0.6 * np.arange(10), 0.2, (years, 10)).round()).add_prefix("age_")
+    table = pd.DataFrame(
+        RNG.lognormal(10 - 0.6 * np.arange(10), 0.2, (years, 10)).round()
+    ).add_prefix("age_")
     return table.assign(year=2025 - years + np.arange(years))
 
 
@@ -47,11 +53,22 @@ def main() -> None:
         for size in sizes:
             with tempfile.TemporaryDirectory() as folder:
                 make(size).to_csv(Path(folder, "simulated.csv"), index=False)
-                words = [Path(sys.executable).with_name("yearclass"), *command.split(), "simulated.csv", "--quiet"]
+                words = [
+                    Path(sys.executable).with_name("yearclass"),
+                    *command.split(),
+                    "simulated.csv",
+                    "--quiet",
+                ]
                 began = time.perf_counter()
                 _, status, usage = os.wait4(subprocess.Popen(words, cwd=folder).pid, 0)
-                row = {"command": f"`{command}`", "size": f"{size:,} {unit}", "seconds": time.perf_counter() - began}
-                rows.append(row | {"MB": usage.ru_maxrss // 1024, "exit": os.waitstatus_to_exitcode(status)})
+                row = {
+                    "command": f"`{command}`",
+                    "size": f"{size:,} {unit}",
+                    "seconds": time.perf_counter() - began,
+                }
+                rows.append(
+                    row | {"MB": usage.ru_maxrss // 1024, "exit": os.waitstatus_to_exitcode(status)}
+                )
     print(markdown(pd.DataFrame(rows), "{:.1f}"))
 
 

@@ -48,39 +48,67 @@ def time_fit(case: str, side: str, seed: int, pike: str) -> dict[str, float]:
         began = time.perf_counter()
         with plain.pm.Model():
             getattr(plain, case)(model)
-            tree = plain.pm.sample(chains=4, cores=2, random_seed=seed, progressbar=False, compute_convergence_checks=False)
+            tree = plain.pm.sample(
+                chains=4,
+                cores=2,
+                random_seed=seed,
+                progressbar=False,
+                compute_convergence_checks=False,
+            )
     else:
         tree = model.fit(seed, progress=False)
     seconds, draws = time.perf_counter() - began, tree["posterior"]
     values = [draws.get(f"each_{name}", draws.get(name)).values for name in JUDGED[case]]
     series = np.concatenate([v.reshape(*v.shape[:2], -1) for v in values], -1).transpose(2, 0, 1)
     size = convergence(series[np.isfinite(series).all(axis=(1, 2))])[1].min()
-    return {"seconds": seconds, "rate": size / seconds, "divergences": int(tree["sample_stats"]["diverging"].sum())}
+    return {
+        "seconds": seconds,
+        "rate": size / seconds,
+        "divergences": int(tree["sample_stats"]["diverging"].sum()),
+    }
 
 
 def in_new_process(*arguments: object) -> dict[str, float]:
     command = [sys.executable, "-W", "ignore", __file__, *map(str, arguments)]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1])
+    return json.loads(
+        subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1]
+    )
 
 
 def classical_times() -> pd.DataFrame:
     tags, catch = datasets.iida_bay(), datasets.yellowfin()
     curve = {"linf": 590, "k": 0.165, "t0": -0.42}
-    names = ("jolly_seber", "petersen", "chapman", "schnabel", "schumacher_eschmeyer", "beverton_holt", "nose")
+    names = (
+        "jolly_seber",
+        "petersen",
+        "chapman",
+        "schnabel",
+        "schumacher_eschmeyer",
+        "beverton_holt",
+        "nose",
+    )
     calls = {name: partial(getattr(classical, name), tags) for name in names}
-    calls |= {n: partial(getattr(classical, n), catch, m=0.4) for n in ("single_cohort", "multi_cohort", "tanaka")}
+    calls |= {
+        n: partial(getattr(classical, n), catch, m=0.4)
+        for n in ("single_cohort", "multi_cohort", "tanaka")
+    }
     calls |= {
         "vpa": partial(classical.vpa, catch, m=0.4, terminal_f=0.4),
         "fabens": partial(classical.fabens, datasets.yellowfin_tags()),
         "inoko": partial(classical.inoko, curve, length=600, cv=0.15, survival=0.45),
         "yield_per_recruit": partial(classical.yield_per_recruit, curve, m=0.3),
     }
-    times = {name: 1000 * np.median(timeit.repeat(call, number=1, repeat=5)) for name, call in calls.items()}
+    times = {
+        name: 1000 * np.median(timeit.repeat(call, number=1, repeat=5))
+        for name, call in calls.items()
+    }
     return pd.DataFrame(times.items(), columns=["estimator", "ms"])
 
 
 def main(pike: str) -> None:
-    help_ = partial(subprocess.run, [Path(sys.executable).with_name("yearclass"), "--help"], capture_output=True)
+    help_ = partial(
+        subprocess.run, [Path(sys.executable).with_name("yearclass"), "--help"], capture_output=True
+    )
     print(f"yearclass --help: {np.median(timeit.repeat(help_, number=1, repeat=5)):.2f} s\n")
     print(markdown(classical_times()), end="\n\n")
     rows = []

@@ -101,6 +101,11 @@ def test_impossible_counts_name_their_cell(file, rows, where):
         core.read_captures(file(f"caught,recaptured,released|{rows}"))
 
 
+def test_an_occasion_with_no_label_is_not_dropped(file):
+    with pytest.raises(InputError, match="row 2, column 'sample'"):
+        core.read_captures(file("sample,caught,recaptured|,10,0|2,20,0|3,15,4"))
+
+
 def test_an_empty_sample_is_named_and_the_others_fitted(file):
     rows = "|".join(f"{10 + i},{n},0,{n + 1}" for i, n in enumerate([1, 8, 25, 40, 24, 9, 2]))
     result = assess.lengths(file(f"mid,May,June,July|{rows}"), components=1, seed=1)

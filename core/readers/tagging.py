@@ -76,6 +76,8 @@ def _from_table(table: Table, group: str | None, period: str) -> Captures:
 def _summary(table: Table) -> Captures:
     order = table.find("occasion", "sample")
     clock = table.find("time", "date")
+    if order is not None:  # only a last row, of totals, may go unlabelled
+        table.refuse(np.r_[table.test(order, is_missing)[:-1], False], order, "is missing")
     table.leave_out_missing(order)
     within_limit(len(table), "occasions", table.name)
     if order is not None and table.test(order, lambda c: parse_number(c) is not None).all():

@@ -87,6 +87,8 @@ def _from_file(path: Path, named: set[str], options: ReadOptions) -> Table:
     layout = f"separated by {DELIMITERS[delimiter]}" if delimiter in DELIMITERS else "in one column"
     row_names = delimiter != "," or bool(re.search(r'(?m)^"\d+",', text[:5000]))
     note = f"Read {path.name} as {encoding} text, {layout}."
+    if not encoding.startswith("utf") and not options.get("encoding"):
+        note += " That encoding is a guess: if labels look wrong, give --encoding."
     return _from_rows(rows, path.name, named, delimiter, note, row_names)
 
 

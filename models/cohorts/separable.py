@@ -228,7 +228,9 @@ class MultiCohort(Model):
         member = np.arange(len(cells.labels))[:, None] == cells.series
         average = member / member.sum(axis=1, keepdims=True)
         typical = graph.xp.dot(present[..., None, :], graph.data("series_average", average.T))
-        q = graph.scaled("survey_catchability", ("survey_age",), typical[..., 0, :], average @ cells.log_index)
+        q = graph.scaled(
+            "survey_catchability", ("survey_age",), typical[..., 0, :], average @ cells.log_index
+        )
         mean = state["survey_mean"] = (
             present + graph.xp.log(q)[..., graph.data("survey_series", cells.series)]
         )

@@ -79,7 +79,9 @@ class Graph(ABC):
         def draw(graph: PriorGraph) -> Values:
             return {name: graph.variable(name, distribution, dims, Bounds(0))}
 
-        return self.keep(name, dims, self.joint(f"{name}_scaled", dims, start, transform, draw)[name])
+        return self.keep(
+            name, dims, self.joint(f"{name}_scaled", dims, start, transform, draw)[name]
+        )
 
     def keep(self, name: str, dims: Dims, value: Array) -> Array:
         """Store a parameter in the posterior."""

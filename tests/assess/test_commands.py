@@ -147,7 +147,8 @@ def test_estimates_keep_full_precision(command, tmp_path):
     written = pd.read_csv(tmp_path / "estimates.csv", dtype={"estimate": str})
     rows = written.query("method == 'jolly_seber' and quantity == 'abundance'")
     np.testing.assert_array_equal(
-        [float(text) for text in rows["estimate"]], classical.jolly_seber(datasets.iida_bay())["abundance"]
+        [float(text) for text in rows["estimate"]],
+        classical.jolly_seber(datasets.iida_bay())["abundance"],
     )
 
 
