@@ -53,9 +53,8 @@ def _mortality(**shared: Unpack[Shared]) -> Result:
 
 
 def _yield(**shared: Unpack[Shared]) -> Result:
-    shared["methods"] = ["von_bertalanffy", "biphasic"]
-    growth = _growth(**shared)
-    del shared["methods"]
+    curves: Shared = {"methods": ["von_bertalanffy", "biphasic"], "priors": None}
+    growth = _growth(**shared | curves)
     result = assess.yield_per_recruit(growth, m=0.3, **shared)
     result.notes += growth.notes
     return result

@@ -43,7 +43,7 @@ def main() -> None:
     low, middle, high = draws.quantile([0.025, 0.5, 0.975], ("chain", "draw")).values
     rows.append(
         {
-            "method": f"Posterior, true SDs ({'passed' if tree.attrs['reliable'] else 'failed'} its checks)",
+            "method": "Posterior, true SDs" + " (failed its checks)" * (not tree.attrs["reliable"]),
             "seconds": seconds,
             "mean error": np.abs(middle - truth).mean(),
             "coverage": ((low <= truth) & (truth <= high)).mean(),

@@ -34,7 +34,8 @@ def cod(folder: Path, sam: dict) -> None:
         style.title(ax, title)
         logs = np.log([draws[ours].median(("chain", "draw")), sam[theirs]["estimate"]])
         print(
-            f"{title}: logs correlate at {np.corrcoef(logs)[0, 1]:.3f}; ratio {np.exp(np.mean(logs[0] - logs[1])):.2f}"
+            f"{title}: logs correlate at {np.corrcoef(logs)[0, 1]:.3f}; "
+            f"ratio {np.exp(np.mean(logs[0] - logs[1])):.2f}"
         )
     style.legend(axes[0])
     figure.savefig(Path(__file__).parents[1] / "docs" / "cod.png", dpi=110)

@@ -66,7 +66,10 @@ def cohorts(
     for method in run.methods(
         estimators, suitable + ["multi_cohort"] * bool(start and not by_effort)
     ):
-        run.estimate(method, partial(estimators[method], table))
+        if start and method == "multi_cohort":  # a start that fails is the user's to mend
+            run.result.classical.append(estimators[method](table))
+        else:
+            run.estimate(method, partial(estimators[method], table))
     options: dict[str, Any] = both | {
         "use_effort": use_effort,
         "equation": equation,

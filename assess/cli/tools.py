@@ -9,9 +9,11 @@ from typer import Argument, BadParameter, Context, Exit, Option
 
 from ..studies.settings import SETTINGS
 from . import options as o
-from .running import BAD_INPUT, UNRELIABLE, bullet, command_line, conclude, prepare
+from .running import BAD_INPUT, UNRELIABLE, analysis, bullet, command_line, conclude, prepare
 
 Table = Annotated[Path | None, Option(metavar="DIR", help="Also write the table here.")]
+# So that a script can give every command the same options.
+UnusedSeed = Annotated[int, Option(hidden=True)]
 
 
 def compare(
@@ -22,6 +24,7 @@ def compare(
     sheet: o.Sheet = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
+    seed: UnusedSeed = 1,
     quiet: o.Quiet = False,
 ) -> None:
     """Judge anyone's point estimates against a posterior."""
@@ -138,23 +141,17 @@ design.__doc__ = f"{(design.__doc__ or '').strip()}\n\n    " + "\n\n    ".join(
 )
 
 
+@analysis
 def demo(
+    shared: Any,
     name: Annotated[
         str, Argument(help="iida-bay, yellowfin, growth, large-fish, mortality, yield or lengths.")
     ] = "iida-bay",
-    out: o.Out = o.RESULTS,
-    no_bayes: o.NoBayes = False,
-    seed: o.Seed = 1,
-    quiet: o.Quiet = False,
-) -> None:
+) -> Any:
     """Analyse bundled or simulated data."""
-    prepare(out)
     from ..demos import run_demo
-    from ..outputs import write
 
-    result = run_demo(name, bayes=not no_bayes, seed=seed, progress=not quiet)
-    result.command = command_line()
-    conclude(result, write(result, out), quiet)
+    return run_demo(name, **shared)
 
 
 def reproduce(
@@ -162,6 +159,7 @@ def reproduce(
     every: Annotated[
         bool, Option("--all", help="Print every value, not one line a table.")
     ] = False,
+    seed: UnusedSeed = 1,
     quiet: o.Quiet = False,
 ) -> None:
     """Compute the source papers' tables again, and check them."""

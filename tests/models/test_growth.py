@@ -105,7 +105,12 @@ def test_stacking_favours_the_true_curve(fish):
         models.Growth(fish, curve=c).fit(1, log_likelihood=True)
         for c in ("logistic", "von_bertalanffy")
     ]
-    assert models.compare_curves(trees)["weight"].sel(curve="von_bertalanffy") > 0.7
+    scores, grid = models.compare_curves(trees), np.linspace(0, 1, 1001)[:, None]
+    # Plain importance sampling for each fish left out, and a search for the best mixture.
+    wrong, right = (1 / np.exp(-t["log_likelihood"]["length"].values).mean((0, 1)) for t in trees)
+    best = grid[np.log(grid * right + (1 - grid) * wrong).sum(axis=1).argmax(), 0]
+    assert_allclose(scores["weight"], [1 - best, best], atol=0.01)
+    assert scores["elpd"].idxmax() == "von_bertalanffy"
     assert import_quietly("arviz").loo(trees[1]).n_data_points == 600
     draw = {name: float(value[0, 0]) for name, value in trees[1]["posterior"].data_vars.items()}
     mean = draw["linf"] * (1 - np.exp(-draw["k"] * (fish.age - draw["t0"])))

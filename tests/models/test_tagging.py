@@ -99,6 +99,6 @@ def test_each_group_is_judged_by_its_own_posterior(peers):
     for tree in result.posteriors:
         draws = tree["posterior"]
         assert medians[draws["group"].item()] == pytest.approx(
-            draws["abundance"].median(), rel=1e-3
+            float(draws["abundance"].median()), rel=1e-3
         )
     assert medians.nunique() == 2
