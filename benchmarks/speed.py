@@ -116,6 +116,7 @@ def main(pike: str) -> None:
         # The first run of each side only warms its cache.
         ours = pd.DataFrame([in_new_process(pike, case, "ours", seed) for seed in range(4)][1:])
         theirs = [in_new_process(pike, case, "plain", 0) for _ in range(2)][1]
+        print(case, "is timed", file=sys.stderr)
         rows.append(
             {
                 "case": case,

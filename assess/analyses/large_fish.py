@@ -63,7 +63,8 @@ def large_fish(
     if run.bayes:
         add_stacked(run, weights)
     run.result.inputs["question"] = xr.Dataset({"length": length, "survival": rate})
-    _describe(run, f"a fish {'of' if exactly else 'above'} {length:g}")
+    unit = " for each unit of length" * exactly + " for each recruit" * (recruits == 1)
+    _describe(run, f"a fish {'of' if exactly else 'above'} {length:g}", unit)
     return run.finish()
 
 
@@ -90,7 +91,7 @@ def _implied_cv(curve: Curve, length: float) -> float:
     return float(curve.point["sigma"] / min(mean_length(curve.name, oldest, curve.point), length))
 
 
-def _describe(run: Analysis, fish: str) -> None:
+def _describe(run: Analysis, fish: str, unit: str) -> None:
     def ages(probability: xr.DataArray) -> str:
         age, total = probability["age"].values, probability.values.cumsum()
         low, high = age[np.searchsorted(total / total[-1], [0.025, 0.975])]
@@ -103,11 +104,11 @@ def _describe(run: Analysis, fish: str) -> None:
         run.say(
             f"allowing for uncertainty in the inputs, {fish} is "
             f"{ages(draws['age_probability'].mean(('chain', 'draw')))}. The expected number of "
-            f"such fish is {spread(draws['expected_number'].sum('age'))}."
+            f"such fish is {spread(draws['expected_number'].sum('age'))}{unit}."
         )
     for point in run.result.classical:
         run.say(
             f"by Inoko's method on the {title_of(point['curve'].item())} curve, {fish} is "
             f"{ages(point['age_probability'])}, and {number(point['expected_number'].sum())} "
-            "are expected."
+            f"are expected{unit}."
         )

@@ -55,7 +55,7 @@ def panels(
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_formatter(short)
             axis.set_major_locator(
-                ticker.MaxNLocator(6 if columns == 1 else 3, steps=[1, 2, 5, 10])
+                ticker.MaxNLocator(6 if columns == 1 or width > _WIDTH else 3, steps=[1, 2, 5, 10])
             )
     return figure, axes
 

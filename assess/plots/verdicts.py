@@ -45,9 +45,9 @@ def split(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
         along = [dim for dim in dimensions(rows) if dim not in _LABELS]
         by = rows[along].notna().apply(lambda used: ", ".join(used.index[used]), axis=1)
         for dims, part in rows.groupby(by, sort=False) if along else [("", rows)]:
-            heading = capital(describe(str(name)).label) + f" by {dims}".replace("_", " ") * bool(
-                dims
-            )
+            heading = capital(describe(str(name)).label)
+            if dims and not heading.endswith(dims):
+                heading += f" by {dims}".replace("_", " ")
             labels = [
                 n for n in dimensions(part) if n in _LABELS and dims and part[n].nunique() > 1
             ]

@@ -136,7 +136,7 @@ class LengthMixture(Model):
         count = graph.data("counts", self._counts[sample, length])
         if self._overdispersed:
             size = graph.prior("concentration", start=self._rotation.concentration)[..., None]
-            state["concentration"] = size
+            state["concentration"] = size = likelihoods.bounded(size)
             fish = graph.data("fish", self.data.fish)
             graph.add("sample_sizes", lambda: -likelihoods.log_rising(size, fish, xp))
             graph.add("classes", lambda: likelihoods.log_rising(size * seen, count, xp))

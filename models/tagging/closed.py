@@ -7,7 +7,7 @@ from ...core import Captures, Source, read_captures
 from ...core.checks import Check
 from ..engine import predictive
 from ..engine.graph import Graph, Values
-from ..engine.likelihoods import log_rising
+from ..engine.likelihoods import log_rising_from_any
 from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import lognormal
@@ -40,8 +40,8 @@ class ClosedPopulation(Model):
             "recaptured",
             ("occasion",),
             lambda: (
-                log_rising(unmarked - new + 1, new, xp)
-                - log_rising(present - caught + 1, caught, xp)
+                log_rising_from_any(unmarked - new + 1, new, xp)
+                - log_rising_from_any(present - caught + 1, caught, xp)
             ),
         )
         return {"abundance": abundance, "present": present}

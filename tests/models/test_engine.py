@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 from yearclass import models
 from yearclass.assess.studies.designs import make_design
 from yearclass.core import InputError, LengthAtAge, datasets
-from yearclass.models.engine import diagnostics
+from yearclass.core.equations import NUMPY
+from yearclass.models.engine import diagnostics, likelihoods
 from yearclass.models.engine.compat import import_quietly
 from yearclass.models.simulators.lengths import seasonal_samples
 
@@ -77,6 +78,14 @@ def test_every_model_predicts_from_its_prior(name):
     tree = MODELS[name]().prior_predictive(1, draws=20)
     for variable, values in tree["prior_predictive"].data_vars.items():
         assert values.shape == (1, 20, *tree["observed_data"][variable].shape)
+
+
+@pytest.mark.parametrize("size", [1e8, 1e17, 1e30])
+def test_a_vanishing_dispersion_leaves_the_plain_likelihood(size):
+    counts, shares = np.array([3.0, 40, 7]), np.array([0.1, 0.7, 0.2])
+    mixed = likelihoods.dirichlet_multinomial(counts, shares, np.array(size), NUMPY)
+    assert_allclose(mixed, counts @ np.log(shares), atol=1e-4)
+    assert_allclose(likelihoods.negative_binomial(7, 5, size, NUMPY), 7 * np.log(5) - 5, atol=1e-4)
 
 
 def test_a_posterior_matches_quadrature():
