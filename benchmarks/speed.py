@@ -4,6 +4,8 @@ PIKE.csv is mixdist's pike65, as lower, upper and count. Each fit is timed in a 
 """
 
 import json
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -23,6 +25,7 @@ from yearclass.models.engine.compat import import_quietly
 from yearclass.models.engine.diagnostics import convergence
 from yearclass.models.model import Model
 
+PATIENCE = 90  # seconds
 # The quantities whose smallest effective sample size is counted, on both sides.
 JUDGED = {
     "growth": ("linf", "k", "t0", "sigma"),
@@ -49,6 +52,8 @@ def time_fit(case: str, side: str, seed: int, pike: str) -> dict[str, float]:
         with plain.pm.Model():
             getattr(plain, case)(model)
             tree = plain.pm.sample(
+                draws=1000 if seed else 5,  # seed 0 only warms the cache
+                tune=1000 if seed else 5,
                 chains=4,
                 cores=2,
                 random_seed=seed,
@@ -69,10 +74,14 @@ def time_fit(case: str, side: str, seed: int, pike: str) -> dict[str, float]:
 
 
 def in_new_process(*arguments: object) -> dict[str, float]:
+    """A run that is cut off is credited with a perfect sample, so its rate is an upper bound."""
     command = [sys.executable, "-W", "ignore", __file__, *map(str, arguments)]
-    return json.loads(
-        subprocess.run(command, capture_output=True, check=True).stdout.splitlines()[-1]
-    )
+    with subprocess.Popen(command, stdout=subprocess.PIPE, process_group=0) as process:
+        try:
+            return json.loads(process.communicate(timeout=PATIENCE)[0].splitlines()[-1])
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            return {"seconds": np.inf, "rate": 4000 / PATIENCE, "divergences": np.nan}
 
 
 def classical_times() -> pd.DataFrame:
@@ -115,8 +124,8 @@ def main(pike: str) -> None:
     for case in JUDGED:
         # The first run of each side only warms its cache.
         ours = pd.DataFrame([in_new_process(pike, case, "ours", seed) for seed in range(4)][1:])
-        theirs = [in_new_process(pike, case, "plain", 0) for _ in range(2)][1]
-        print(case, "is timed", file=sys.stderr)
+        theirs = [in_new_process(pike, case, "plain", seed) for seed in range(2)][1]
+        print(case, ours.to_dict("list"), theirs, file=sys.stderr)
         rows.append(
             {
                 "case": case,

@@ -27,6 +27,7 @@ class PyMCGraph(Graph):
         return self.model[name]
 
     def keep(self, name: str, dims: Dims, value: Array) -> Array:
+        super().keep(name, dims, value)
         if name not in self.model.named_vars:
             pm.Deterministic(name, value, dims=dims or None)
         return value

@@ -10,7 +10,7 @@ from ...core.checks import Check
 from ...core.equations import Array, cumulative_from_zero
 from ...core.errors import choose, quietly
 from ..engine import likelihoods, predictive
-from ..engine.graph import Graph, Values
+from ..engine.graph import Bounds, Graph, PriorGraph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
@@ -30,7 +30,7 @@ class JollySeber(Model):
     """
 
     name = "jolly_seber"
-    settings = Settings(target_accept=0.98, tune=400, draws=1500)
+    settings = Settings(target_accept=0.96, tune=400, draws=1100)
 
     def __init__(
         self,
@@ -71,6 +71,8 @@ class JollySeber(Model):
         if overdispersed:
             defaults |= {"concentration": lognormal(100, 1.5), "catch_cv": lognormal(0.2, 0.8)}
         super().__init__(defaults, priors)
+        low, high = self.priors["first_abundance"].support()
+        self._joined = recruits == "pooled" and low <= 0 and high == np.inf
         self._guesses = _guesses(self.data, overdispersed)
 
     def define(self, graph: Graph) -> Values:
@@ -78,8 +80,7 @@ class JollySeber(Model):
         intervals = graph.data("intervals", self.data.intervals)
         later = graph.data("later", np.triu(np.ones((size - 1, size - 1))))
         log_survival = -xp.softplus(-self._rate(graph, "survival", "release")) * intervals
-        recruits = xp.exp(self._rate(graph, "recruits", "release")) * intervals
-        first = graph.prior("first_abundance", start=self._guesses["first_abundance"][0])
+        first, recruits = self._entrants(graph, intervals)
         entrants = xp.concatenate([first[..., None], recruits], -1)
 
         def follow(log_missed: Array) -> tuple[Array, Array]:
@@ -124,6 +125,31 @@ class JollySeber(Model):
             )
         return state
 
+    def _entrants(self, graph: Graph, intervals: Array) -> tuple[Array, Array]:
+        """The first stock and the recruits. The data pin down the sum of that stock and the first
+        recruits, so the sampler moves the sum and its split."""
+        xp, name = graph.xp, "first_abundance"
+        logs, start = self._rate(graph, "recruits", "release"), self._guesses[name][0]
+        if not self._joined:
+            return graph.prior(name, start=start), xp.exp(logs) * intervals
+        mean, sd = (graph.parameters[own][1] for own in ("recruits", "recruits_sd"))
+        free, span, prior = logs[..., 0], xp.log(intervals[0]), graph.distribution(name)
+
+        def split(total: Array) -> tuple[Values, Array]:
+            squeeze = xp.softplus(free + span - total)
+            first, early = xp.exp(total - squeeze), free - squeeze
+            # The recruits' prior moves from the free value to the real one.
+            before, after = (likelihoods.normal(v, xp.log(mean), sd, xp) for v in (free, early))
+            density = graph.log_density(prior, first) + total - squeeze + after - before
+            return {"first": first, "early": early}, density
+
+        def draw(drawing: PriorGraph) -> Values:
+            return {"first": drawing.variable(name, prior, (), Bounds(0)), "early": free}
+
+        found = graph.joint("first_total", (), np.log(start), split, draw)
+        logs = xp.concatenate([found["early"][..., None], logs[..., 1:]], -1)
+        return graph.keep(name, (), found["first"]), xp.exp(logs) * intervals
+
     def _capture_odds(self, graph: Graph, rough: Array, unmarked: Array) -> Array:
         """Large catches pin the product of stock and capture probability, so the sampler moves
         the second relative to the first."""
@@ -155,6 +181,8 @@ class JollySeber(Model):
         sd = graph.prior(f"{name}_sd")[..., None]
         stock = (self.data.caught[1:] + 1) / self._guesses["capture_probability"][0][1:]
         wall = np.log(0.2 * stock / self.data.intervals) if is_count else None
+        if wall is not None and self._joined:
+            wall[0] += 1  # the first recruits may take over most of the first stock
         return graph.pooled(f"{name}_effect", (dim,), linked[..., None], sd, centre, weight, wall)
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
