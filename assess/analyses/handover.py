@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import xarray as xr
@@ -13,6 +14,7 @@ from ...core.errors import choose
 from .analysis import Analysis
 
 GrowthSource = Result | str | os.PathLike[str] | Mapping[str, Any]
+_NOT_RECRUITED = 0.001
 
 
 class Curve(NamedTuple):
@@ -99,7 +101,11 @@ def catch_from_lengths(source: Result | str | os.PathLike[str], plus_age: int | 
     catch = next((fit["catch"] for fit in fits if "catch" in fit), None)
     if catch is None:
         raise InputError("This lengths result has no catch at age: it needs --landings.")
-    youngest, oldest = int(catch["age"].min()), int(catch["age"].max())
+    by_age = catch.sum([dim for dim in catch.dims if dim != "age"])
+    caught = catch["age"][by_age.cumsum() > _NOT_RECRUITED * by_age.sum()]
+    youngest, oldest = int(caught.min()), int(caught.max())
     if plus_age is not None and not youngest < plus_age <= oldest:
         raise InputError(f"The plus group must begin at an age from {youngest + 1} to {oldest}.")
-    return CatchAtAge.from_lengths(catch, plus_group=plus_age or oldest)
+    data = CatchAtAge.from_lengths(catch.sel(age=caught), plus_group=plus_age or oldest)
+    left_out = f"Left out the ages below {youngest}, which are under 0.1% of the catch."
+    return replace(data, notes=data.notes + (left_out,) * (len(caught) < len(by_age)))
