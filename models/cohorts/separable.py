@@ -307,7 +307,7 @@ def _log_plus_group(log_n: Array, z: Array, xp: Array) -> Array:
     """The survivors of all who have reached the oldest age, starting from a steady state."""
     arriving, loss = log_n[..., -1], z[..., -1]
     elapsed = cumulative_from_zero(loss[..., :-1], xp)
-    elapsed = elapsed - elapsed[..., -1:] / 2  # keeps the exponentials in range
+    elapsed = elapsed - elapsed[..., -1][..., None] / 2  # keeps the exponentials in range
     first = arriving[..., :1] - xp.log(-xp.expm1(-loss[..., :1]))
     arriving = xp.concatenate([first, arriving[..., 1:]], -1)
     return xp.log(xp.cumsum(xp.exp(arriving + elapsed), -1)) - elapsed
