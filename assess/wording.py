@@ -34,7 +34,7 @@ def title_of(name: str) -> str:
 
 
 def capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return text if text.startswith("t₀") else text[:1].upper() + text[1:]
 
 
 def number(value: Any, digits: int = 3) -> str:

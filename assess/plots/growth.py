@@ -116,7 +116,8 @@ def large_fish_figures(result: Result) -> Figures:
 
 
 def yield_figures(result: Result) -> Figures:
-    figure, ax = style.panel("F", "Yield per recruit", 3.6)
+    unit = ", by each curve's W∞" * (len(result.classical) > 1)
+    figure, ax = style.panel("F", "Yield per recruit" + unit, 3.6)
     for tree in [tree for tree in result.posteriors if "yield_per_recruit" in tree["posterior"]][
         :1
     ]:

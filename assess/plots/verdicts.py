@@ -105,7 +105,7 @@ def _series(ax: Any, rows: pd.DataFrame, dim: str) -> None:
         ax.plot(once["x"], once["median"], "_", color=POSTERIOR, markersize=11, markeredgewidth=2)
     _points(ax, x, rows, 3 if len(once) > _MOST_BARS else 5)
     values = rows[["estimate", "median"]].stack().dropna()
-    if values.min() > 0 and values.max() > 20 * values.median():
+    if 20 * values.median() < values.max() < 1e8 * values.min():
         style.log_scale(ax)
     _, lowest, highest = describe(rows["quantity"].iloc[0])
     for edge, crossed in ((lowest, values.min() < lowest), (highest, values.max() > highest)):
@@ -115,6 +115,8 @@ def _series(ax: Any, rows: pd.DataFrame, dim: str) -> None:
 
 
 def _against(ax: Any, rows: pd.DataFrame) -> None:
+    bars = {"linewidth": 2, "alpha": 0.25, "label": _interval(rows)}
+    ax.hlines(rows["estimate"], rows["lower"], rows["upper"], POSTERIOR, **bars)
     _points(ax, rows["median"], rows, 2.5)
     ends = [rows["median"].min(), rows["median"].max()]
     ax.plot(ends, ends, color=POSTERIOR, linewidth=1, label="equal")

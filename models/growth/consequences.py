@@ -202,7 +202,9 @@ def stack(
     names = [
         n for n in parts[0] if all(n in part for part in parts) and "f" not in parts[0][n].dims
     ]
-    names = [name for name in names if not any(name in p for p in CURVES.values())]
+    # These mean something different on each curve; yield is relative to the curve's own W∞.
+    own = {"max_yield", *(name for parameters in CURVES.values() for name in parameters)}
+    names = [name for name in names if name not in own]
     picks = np.random.default_rng(seed).choice(
         len(parts), (CHAINS, DRAWS // CHAINS), p=shares / shares.sum()
     )
