@@ -23,7 +23,7 @@ from .coordinates import to_coordinates, to_parameters
 from .increments import increment_sd_prior, observe_increments
 
 _MOST_AGES = 2000
-_MOST_POINTWISE = 2000
+_MOST_POINTWISE = 1000
 _SPREADS = {"size_sd": 0.1, "gain_sd": 0.2, "k_sd": 0.25}
 
 
@@ -32,7 +32,7 @@ class Growth(Model):
 
     `error` is a 'constant' SD, a constant 'cv', or 'lognormal'. If the data have groups, their
     curves are partially 'pooled' or 'separate'. Tag `increments` share L∞ and K with the ages.
-    Pointwise log-likelihoods are for at most 2,000 fish, evenly spread through the table.
+    Pointwise log-likelihoods are for at most 1,000 fish, evenly spread through the table.
     """
 
     name = "growth"
