@@ -124,11 +124,12 @@ def _describe(run: Analysis, data: LengthFrequency) -> None:
         shares = shares.mean("sample") if "sample" in shares.dims else shares
         dim, middle = shares.dims[-1], shares.median(("chain", "draw"))
         what, peak = str(dim).replace("_", " "), int(middle.idxmax())
-        run.say(
-            f"the commonest {what} is number {peak}, with "
-            f"{spread(shares.sel({dim: peak}), percent)} "
-            f"of the fish{' in the average sample' * (samples > 1)}."
-        )
+        if len(middle) > 1:
+            run.say(
+                f"the commonest {what} is number {peak}, with "
+                f"{spread(shares.sel({dim: peak}), percent)} "
+                f"of the fish{' in the average sample' * (samples > 1)}."
+            )
         if draws["mean_length"].ndim == 3 and not quarterly:
             means = draws["mean_length"].median(("chain", "draw")).values
             run.say(
