@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core import InputError, Result, Source
+from ..core.draws import draws_of
 from ..core.equations.growth import CURVES
 from ..core.errors import choose, listing, warn
 from ..core.quantities import describe
@@ -158,7 +159,7 @@ class _Target:
         if name not in self.variables:
             own = [str(dim) for dim in self.data[name].dims if dim not in ("chain", "draw")]
             flags = tables.prior_driven(self.tree, name)
-            self.variables[name] = own, tables.draws_of(self.data[name]), flags
+            self.variables[name] = own, draws_of(self.data[name]), flags
         dims, draws, driven = self.variables[name]
         place = {n: v for n, v in row.items() if n not in ("method", "quantity", *VALUES)}
         wanted = {"curve": row["method"]} if row["method"] in (*CURVES, "fabens") else {}

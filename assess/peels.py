@@ -12,6 +12,7 @@ from ..core import InputError
 from ..core.errors import warn
 from ..models import MultiCohort
 from .studies.batch import run_many
+from .tables import size_of
 
 _FEWEST_YEARS = 4
 
@@ -62,6 +63,6 @@ def _refit(model: MultiCohort, seed: int, last_year: int) -> xr.Dataset:
 
 def _medians(tree: xr.DataTree) -> xr.Dataset:
     draws: Any = tree["posterior"].to_dataset()
-    series = draws[["ssb" if "ssb" in draws else "total_abundance", "mean_f"]]
+    series = draws[[size_of(draws), "mean_f"]]
     series["recruits"] = draws["abundance"].isel(age=0, drop=True)
     return series.median(("chain", "draw")).assign(reliable=bool(tree.attrs["reliable"]))

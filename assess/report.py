@@ -10,13 +10,13 @@ from jinja2 import Environment, StrictUndefined
 
 from ..core import Result
 from ..core.quantities import describe
+from ..models.engine.trees import priors_of
 from .comparison import CAVEAT, VERDICTS, compare
 from .plots import style
 from .plots.cohorts import trend_figure
 from .plots.gallery import prior_figures, subject_figures
-from .plots.priors import priors_of
 from .tables import estimates
-from .wording import capital, name_of, number, readable, title_of
+from .wording import capital, name_of, readable, title_of
 
 _MOST_ROWS = 150
 _DPI = 140
@@ -27,7 +27,6 @@ def report(result: Result, stages: Sequence[Result] = ()) -> str:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["number"] = number
     template = environment.from_string(
         files(__package__).joinpath("report.html.j2").read_text("utf-8")
     )

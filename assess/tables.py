@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core import Result
+from ..core.draws import draws_of
 from ..core.estimates import estimated_names
 
 Row = dict[str, Any]
@@ -79,9 +80,9 @@ def posterior_rows(tree: xr.DataTree) -> Iterator[Row]:
                 yield {"method": "posterior", "quantity": name, **place, **named}
 
 
-def draws_of(variable: xr.DataArray) -> np.ndarray:
-    values = variable.transpose("chain", "draw", ...).values
-    return values.reshape(-1, *values.shape[2:])
+def size_of(draws: Any) -> str:
+    """The quantity that measures the stock."""
+    return "ssb" if "ssb" in draws else "total_abundance"
 
 
 def quantiles(draws: np.ndarray, shares: Iterable[float]) -> np.ndarray:

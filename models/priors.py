@@ -74,6 +74,12 @@ class Prior:
         return float(lower), float(upper)
 
 
+def allows_any_positive(prior: Prior) -> bool:
+    """Only then can the parameter be sampled in other coordinates than its own."""
+    low, high = prior.support()
+    return low <= 0 and high == math.inf
+
+
 def lognormal(median: float, sigma: float) -> Prior:
     return Prior(f"LogNormal(median={float(median)!r}, sigma={float(sigma)!r})")
 

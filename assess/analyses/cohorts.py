@@ -15,11 +15,12 @@ from ...core.checks import Check
 from ...core.errors import listing
 from ...core.quantities import describe
 from ..peels import most_peels, retrospective
+from ..tables import size_of
 from ..wording import chance, number, percent, spread, title_of
 from .analysis import Analysis, Shared
 from .scale import judge_scale, profile_start
 
-_LARGEST_RHO = 0.2  # Hurtado-Ferro et al. (2015), for long-lived fish
+_LARGEST_RHO = 0.2  # a common rule of thumb for long-lived fish
 
 
 def cohorts(
@@ -102,10 +103,6 @@ def _single_cohort(
         {} if terminal_f is None else {"terminal_f": float(np.ravel(terminal_f)[0])}
     )
     return classical.single_cohort(table, last_age=last_age, **given, **options)
-
-
-def size_of(draws: Any) -> str:
-    return "ssb" if "ssb" in draws else "total_abundance"
 
 
 def last_caught(tree: xr.DataTree) -> int:

@@ -1,5 +1,6 @@
 """Yield per recruit, both ways."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, Unpack
 
@@ -14,7 +15,7 @@ from ...models.mortality import M_LOG_SD
 from ...models.priors import lognormal
 from ..wording import chance, number, spread, title_of
 from .analysis import Analysis, Shared
-from .handover import Curve, GrowthSource, add_stacked, curves_of, inputs_for, note_curve
+from .handover import Curve, GrowthSource, add_stacked, curves_of, inputs_for, note_curve, result_of
 
 _JENSEN = 1.6
 
@@ -58,6 +59,7 @@ def yield_per_recruit(
                 models.yield_by_age(growth, spr=spr, seed=run.seed, **given)
             )
     else:
+        growth = growth if isinstance(growth, Mapping) else result_of(growth, "growth")
         curves, weights = curves_of(growth, group, curve)
         m = m or _from_k(run, curves_of(growth, group)[0])
         natural = _uncertain_m(run, m, m_sd)
@@ -75,7 +77,7 @@ def yield_per_recruit(
         if run.bayes:
             add_stacked(run, weights)
     inputs, run.result.findings = run.result.findings, []
-    describe_reference_points(run, f)
+    _describe(run, f)
     run.result.findings += inputs
     return run.finish()
 
@@ -96,7 +98,7 @@ def _uncertain_m(run: Analysis, m: float, m_sd: float) -> Any:
     return prior or m
 
 
-def describe_reference_points(run: Analysis, f: float | None) -> None:
+def _describe(run: Analysis, f: float | None) -> None:
     trees = run.result.posteriors
     for tree in trees[:1]:
         draws = tree["posterior"]

@@ -1,6 +1,5 @@
 """What sets the absolute size of a stock: the data, a prior, or a starting value."""
 
-import json
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -10,8 +9,7 @@ import xarray as xr
 from ...core import InputError
 from ...core.checks import Check
 from ...core.errors import listing, quietly
-from ...models import Prior
-from ...models.engine.trees import variable_of
+from ...models.engine.trees import priors_of, variable_of
 from ..wording import number, percent
 from .analysis import Analysis
 
@@ -28,10 +26,10 @@ def prior_leverage(tree: xr.DataTree) -> dict[str, float]:
     That is the posterior covariance of log recruitment with the slope of the log prior.
     """
     draws = tree["posterior"].to_dataset()
-    size, priors = np.log(draws["mean_recruits"].values.ravel()), json.loads(tree.attrs["priors"])
+    size, priors = np.log(draws["mean_recruits"].values.ravel()), priors_of(tree)
     leverage = {}
     for name in _SCALING_PRIORS:
-        prior, values = Prior(priors[name]).distribution, draws[variable_of(name, draws)].values
+        prior, values = priors[name].distribution, draws[variable_of(name, draws)].values
         up, down = (prior.scipy("logpdf", values.ravel() * np.exp(step)) for step in (1e-4, -1e-4))
         slope = np.nan_to_num((down - up) / 2e-4, posinf=0, neginf=0)
         leverage[name] = float(np.cov(size, slope)[0, 1])

@@ -9,7 +9,8 @@ import xarray as xr
 
 from ... import classical, models
 from ...core import Captures, Result, Source, read_captures
-from ..tables import draws_of, labels_of, prior_driven
+from ...core.draws import draws_of
+from ..tables import labels_of, prior_driven
 from ..wording import number, spread, title_of
 from .analysis import Analysis, Maker, Shared
 

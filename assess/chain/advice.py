@@ -138,7 +138,7 @@ def _drawn_curves(curves: list[Curve], weights: xr.DataArray | None, inputs: Inp
     # Stages share a seed, so their draws are shuffled apart.
     order = inputs.rng.permutation(DRAWS)
     drawn = [Inputs(inputs.seed).growth(curve.draws) for curve in curves[: len(shares)]]
-    inputs.source, inputs.from_data = curves[0].draws, True
+    inputs.source = curves[0].draws
     return [
         (name, {n: v[order] for n, v in p.items()}, picks == at)
         for at, (name, p) in enumerate(drawn)
@@ -183,8 +183,6 @@ def _with_selectivity(
 
 def _posterior(stages: Stages, inputs: Inputs, draws: Sources, spr: float) -> xr.DataTree:
     inputs.from_data = True
-    if draws.current_f is not None:
-        inputs.values["current_f"] = draws.current_f
     tree = reference_tree(inputs, draws.model(), spr)
     if draws.current_f is not None:
         fit = tree["posterior"]

@@ -35,8 +35,9 @@ class Sources:
         """With the sources that are not `varying` held at their typical values."""
 
         def own(name: str, draws: np.ndarray) -> np.ndarray:
-            held = np.broadcast_to(np.median(draws, axis=0), draws.shape)
-            return draws if varying is None or name in varying else held
+            if varying is None or name in varying:
+                return draws
+            return np.broadcast_to(np.median(draws, axis=0), draws.shape)
 
         m = own("natural mortality", self.m)
         if self.schedule is None or self.selectivity is None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core import InputError
 from ...core.errors import choose
+from ...core.reading import ReadOptions
 from ...core.reading.text import decode, read_bytes
 from ...models import Prior
 
@@ -49,7 +50,7 @@ def _keys(**kinds: str) -> dict[str, str]:
     return {key: kind for kind, keys in kinds.items() for key in keys.split()}
 
 
-READING = ("sheet", "encoding", "decimal", "date_order")
+READING = tuple(ReadOptions.__annotations__)
 _STAGE = _keys(file="file", texts="methods", priors="priors", text=" ".join(READING))
 _TOP = _keys(text="name", whole="seed")
 _SECTIONS = {

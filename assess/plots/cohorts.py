@@ -1,18 +1,16 @@
 """The stock, its fit to catches and surveys, the retrospective, and what sets its scale."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import xarray as xr
 
 from ...core import Result
 from ...core.quantities import describe
+from ..tables import size_of
 from ..wording import capital, number
 from . import style
 from .residuals import bubbles, standardised
-from .style import DATA, POSTERIOR, Plot
+from .style import DATA, POSTERIOR, Figures, Plot
 
-Figures = Iterator[tuple[str, Plot]]
 _MOST_PANELS = 18
 
 
@@ -51,7 +49,7 @@ def cohort_figures(result: Result) -> Figures:
 
 def trend_figure(result: Result) -> tuple[str, Plot]:
     ahead, draws = result.extras["forecast"], result.posteriors[0]["posterior"]
-    name = "ssb" if "ssb" in ahead else "total_abundance"
+    name = size_of(ahead)
     figure, ax = style.panel("Year", capital(describe(name).label))
     style.band(ax, draws["year"], draws[name], label="posterior, 95%")
     coming = xr.concat([draws[name].isel(year=[-1]), ahead[name]], "year")

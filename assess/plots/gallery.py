@@ -1,6 +1,6 @@
 """Which figures each subject shows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,9 @@ from .cohorts import cohort_figures
 from .growth import growth_figures, large_fish_figures, mortality_figures, yield_figures
 from .lengths import length_figures
 from .priors import prior_figure
-from .style import POSTERIOR, Plot
+from .style import POSTERIOR, Figures, Plot
 from .tagging import tagging_figures
 from .verdicts import verdict_figures
-
-Figures = Iterator[tuple[str, Plot]]
 
 
 def _advice_figures(result: Result) -> Figures:

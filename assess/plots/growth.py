@@ -1,19 +1,18 @@
 """Growth curves, catch curves, large fish and yield per recruit."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...core import Result
+from ...core.draws import draws_of
 from ...core.equations.growth import CURVES, increment, mean_length
-from ..tables import draws_of, quantiles
+from ..tables import quantiles
 from ..wording import title_of
 from . import style
-from .style import DATA, POSTERIOR, Plot
+from .style import DATA, POSTERIOR, Figures, Plot
 
-Figures = Iterator[tuple[str, Plot]]
 _MOST_POINTS = 3000
 _MOST_GROUPS = 7
 

@@ -1,21 +1,15 @@
 """Each prior beside its posterior."""
 
-import json
-
 import numpy as np
 import xarray as xr
 
-from ...models.engine.trees import variable_of
-from ...models.priors import Prior
-from ..tables import draws_of, quantiles
+from ...core.draws import draws_of
+from ...models.engine.trees import priors_of, variable_of
+from ..tables import quantiles
 from . import style
 from .style import POSTERIOR, Plot
 
 _MOST_ELEMENTS = 12
-
-
-def priors_of(tree: xr.DataTree) -> dict[str, Prior]:
-    return {name: Prior(text) for name, text in json.loads(tree.attrs.get("priors", "{}")).items()}
 
 
 def prior_figure(tree: xr.DataTree) -> Plot | None:

@@ -1,5 +1,6 @@
 """One look for every figure, and labels that stay plain text in any script."""
 
+from collections.abc import Iterator
 from functools import cache
 from io import BytesIO
 from math import ceil
@@ -10,7 +11,8 @@ import xarray as xr
 from matplotlib import font_manager, ticker
 from matplotlib.figure import Figure
 
-from ..tables import draws_of, quantiles
+from ...core.draws import draws_of
+from ..tables import quantiles
 
 POSTERIOR, DATA, WRONG = "#1f6aa5", "#444444", "#c1272d"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -34,6 +36,9 @@ class Plot(Figure):
 
     def _repr_png_(self) -> bytes:
         return png(self, 100)
+
+
+Figures = Iterator[tuple[str, Plot]]  # each with its caption
 
 
 def png(figure: Figure, dpi: int) -> bytes:

@@ -14,8 +14,9 @@ import xarray as xr
 from scipy.special import ndtri
 
 from ...core import InputError
+from ...core.draws import draws_of
 from ...core.errors import warn
-from ...models.engine.trees import choose_seed, pooled_draws
+from ...models.engine.trees import choose_seed
 from .batch import run_many
 from .designs import Design, make_design
 
@@ -90,7 +91,7 @@ def fit_replicate(design: Design, same_priors: bool, seed: int) -> dict[str, Any
     rng, rows = np.random.default_rng(seed + 2), []
     for name, judged in design.quantities.items():
         true = np.ravel(truth[name].values[judged])
-        draws = pooled_draws(tree["posterior"][name])[:, judged].reshape(-1, len(true))
+        draws = draws_of(tree["posterior"][name])[:, judged].reshape(-1, len(true))
         # Counts of fish tie with the truth, and ties are broken at random.
         rank = (draws < true).mean(0) + rng.random(len(true)) * (draws == true).mean(0)
         answers = {"posterior": [*np.quantile(draws, [0.5, 0.025, 0.975], axis=0), rank]}

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError
+from ...core.draws import draws_of
 from ...core.equations.cohorts import caught_share
 from ...core.limits import within_limit
-from ..engine.trees import draws_dataset, pooled_draws
+from ..engine.trees import draws_dataset
 
 _RECENT_YEARS = 3
 _HIGHEST_F = 5.0
@@ -38,7 +39,7 @@ def forecast(
     if posterior.attrs.get("model") != "multi_cohort":
         raise InputError("A forecast needs the posterior of the catch-at-age model.")
     rng, fixed = np.random.default_rng(seed), posterior["constant_data"].to_dataset()
-    draws = {str(name): pooled_draws(v) for name, v in posterior["posterior"].data_vars.items()}
+    draws = {str(name): draws_of(v) for name, v in posterior["posterior"].data_vars.items()}
     recent = fixed.drop_vars("fished").isel(year=slice(-_RECENT_YEARS, None)).mean("year")
     biology = {str(name): variable.values for name, variable in recent.data_vars.items()}
     scale = draws["m"][:, None] / float(fixed["m"].mean()) if "m" in draws else 1.0

@@ -15,7 +15,7 @@ from scipy.special import logit
 
 from ...core.equations import NUMPY, Array
 from ...core.errors import InputError
-from ..priors import Distribution, Prior
+from ..priors import Distribution, Prior, allows_any_positive
 from . import likelihoods
 
 Dims = tuple[str, ...]
@@ -67,8 +67,7 @@ class Graph(ABC):
 
         For when the data pin down that product. A prior with hard limits is sampled as it is.
         """
-        low, high = self.priors[name].support()
-        if low > 0 or high < inf:
+        if not allows_any_positive(self.priors[name]):
             return self.prior(name, dims)
         distribution = self.distribution(name)
 

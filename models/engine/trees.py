@@ -98,9 +98,8 @@ def posterior_tree(
     return xr.DataTree.from_dict({"/": root, **groups, "checks": checks_dataset(checks)})
 
 
-def pooled_draws(variable: xr.DataArray) -> np.ndarray:
-    """The draws of all chains on one leading axis."""
-    return variable.values.reshape(-1, *variable.shape[2:])
+def priors_of(tree: xr.DataTree) -> dict[str, Prior]:
+    return {name: Prior(text) for name, text in json.loads(tree.attrs.get("priors", "{}")).items()}
 
 
 def choose_seed(seed: int | None) -> int:

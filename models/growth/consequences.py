@@ -12,6 +12,7 @@ import xarray as xr
 from ...classical.growth.per_recruit import check_ages, check_spr, schedule_m, schedule_model
 from ...core import InputError, Schedule, Source, read_schedule
 from ...core.checks import stored_checks
+from ...core.draws import draws_of
 from ...core.equations.growth import CURVES, curve_of, large_fish_per_recruit, mean_length
 from ...core.equations.per_recruit import ByCurve, PerRecruit
 from ...core.errors import require_positive
@@ -91,7 +92,7 @@ class Inputs:
 
 def thinned(variable: xr.DataArray) -> np.ndarray:
     """Evenly spaced draws, the same for every variable of one posterior."""
-    draws = trees.pooled_draws(variable.transpose("chain", "draw", ...))
+    draws = draws_of(variable)
     return draws[np.linspace(0, len(draws) - 1, DRAWS).round().astype(int)]
 
 

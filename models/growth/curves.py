@@ -17,7 +17,7 @@ from ..engine.graph import Bounds, DrawsGraph, Graph, PriorGraph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
-from ..priors import Prior, lognormal, normal
+from ..priors import Prior, allows_any_positive, lognormal, normal
 from ..simulators.growth import aged_fish
 from .coordinates import to_coordinates, to_parameters
 from .increments import increment_sd_prior, observe_increments
@@ -65,9 +65,8 @@ class Growth(Model):
             self.coords["group"] = fish.labels
         self._survey_the_data()
         super().__init__(self._default_priors(), priors)
-        supports = [self.priors[name].support() for name in self._names]
-        self._unbounded = (
-            all(low <= 0 and high == inf for low, high in supports) and supports[2][0] == -inf
+        self._unbounded = self.priors["t0"].support()[0] == -inf and all(
+            allows_any_positive(self.priors[name]) for name in self._names
         )
         self.options = (curve, error, groups, self._unbounded)
         if curve == "biphasic":

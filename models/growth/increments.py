@@ -1,7 +1,5 @@
 """Growth from tag increments."""
 
-from math import inf
-
 import numpy as np
 import xarray as xr
 
@@ -16,7 +14,7 @@ from ..engine.graph import Bounds, Graph, PriorGraph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
-from ..priors import Prior, lognormal
+from ..priors import Prior, allows_any_positive, lognormal
 from ..simulators.growth import regrown_fish
 
 
@@ -53,9 +51,7 @@ class Fabens(Model):
             "sigma": increment_sd_prior(tags),
         }
         super().__init__(defaults, priors)
-        self._unbounded = all(
-            low <= 0 and high == inf for low, high in (p.support() for p in self.priors.values())
-        )
+        self._unbounded = all(map(allows_any_positive, self.priors.values()))
         self.options = (self._unbounded,)
 
     def define(self, graph: Graph) -> Values:

@@ -14,7 +14,7 @@ from ..engine.graph import Bounds, Graph, PriorGraph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
-from ..priors import Prior, lognormal
+from ..priors import Prior, allows_any_positive, lognormal
 from ..simulators.tagging import open_population
 from .unseen import draw_population
 
@@ -71,8 +71,7 @@ class JollySeber(Model):
         if overdispersed:
             defaults |= {"concentration": lognormal(100, 1.5), "catch_cv": lognormal(0.2, 0.8)}
         super().__init__(defaults, priors)
-        low, high = self.priors["first_abundance"].support()
-        self._joined = recruits == "pooled" and low <= 0 and high == np.inf
+        self._joined = recruits == "pooled" and allows_any_positive(self.priors["first_abundance"])
         self._guesses = _guesses(self.data, overdispersed)
 
     def define(self, graph: Graph) -> Values:
