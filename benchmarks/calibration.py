@@ -5,6 +5,7 @@ the classical and Bayesian answers at fixed truths. An interrupted run resumes.
 """
 
 import argparse
+import sys
 from functools import partial
 from pathlib import Path
 
@@ -67,6 +68,8 @@ def main() -> None:
             fit = partial(fit_replicate, design, True)
             table = run_replicates(fit, "prior", options.replicates, 1, executor, folder, None)
             ranks.append(calibration_row(kind, table))
+            for number, cause in table.attrs["failures"].items():
+                print(f"{kind} replicate {number} failed: {cause}", file=sys.stderr)
             shared = {
                 "replicates": options.fixed_replicates,
                 "executor": executor,

@@ -17,7 +17,7 @@ from .engine import trees
 from .engine.density import Density
 from .engine.diagnostics import sampler_checks
 from .engine.graph import DrawsGraph, Graph, LayoutGraph, PriorGraph, Values
-from .engine.sampler import ATTEMPTS, CHAINS, Settings, sample
+from .engine.sampler import ATTEMPTS, CHAINS, Settings, affordable_multiple, sample
 from .engine.trees import Labelled, draws_dataset
 from .priors import Prior
 
@@ -138,7 +138,9 @@ class Model(ABC):
             checks = sampler_checks(posterior, int(stats["diverging"].sum()))
             if all(check.passed for check in checks) or attempt == ATTEMPTS:
                 break
-            settings = settings.stricter(checks)
+            # Whoever sets `draws` has chosen the size of the run.
+            room = 0 if draws else affordable_multiple(density, settings, stats["n_steps"])
+            settings = settings.stricter(checks, room)
         failures = [check.message for check in checks if not check.passed]
         warnings = list(self.cautions)
         if failures:

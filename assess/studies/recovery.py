@@ -14,8 +14,10 @@ import xarray as xr
 from scipy.special import ndtri
 
 from ...core import InputError
+from ...core.checks import stored_checks
 from ...core.draws import draws_of
 from ...core.errors import warn
+from ...models.engine.diagnostics import SAMPLER_CHECKS
 from ...models.engine.trees import choose_seed
 from .batch import run_many
 from .designs import Design, make_design
@@ -59,7 +61,10 @@ def run_replicates(
     resume: str | os.PathLike[str] | None,
     progress: bool | None,
 ) -> pd.DataFrame:
-    """A row for each replicate, method and true value. `attrs` has the replicates asked for."""
+    """A row for each replicate, method and true value.
+
+    `attrs` has the number of `replicates` asked for, and the cause of each of the `failures`.
+    """
     seeds = np.random.default_rng(seed).integers(2**62, size=replicates).tolist()
     tasks = {f"{version('yearclass')} {name} {own}": own for own in seeds}
     outcomes = list(
@@ -78,6 +83,11 @@ def run_replicates(
     ]
     table = pd.DataFrame(rows, columns=[*_FIELDS, "replicate", "reliable", "attempts"])
     table.attrs["replicates"] = replicates
+    table.attrs["failures"] = {
+        number: error or ", ".join(value["failed"])
+        for number, (value, error) in enumerate(outcomes)
+        if error or value["failed"]
+    }
     return table
 
 
@@ -105,6 +115,11 @@ def fit_replicate(design: Design, same_priors: bool, seed: int) -> dict[str, Any
         "rows": rows,
         "reliable": bool(tree.attrs["reliable"]),
         "attempts": tree.attrs["attempts"],
+        "failed": [
+            f"{c.check} {c.value:.4g}"
+            for c in stored_checks(tree)
+            if c.check in SAMPLER_CHECKS and not c.passed
+        ],
     }
 
 

@@ -40,6 +40,7 @@ class Density:
                 _graphs[key] = compat.log_density_graph(build(), list(layout.starts))
             # Held here for as long as the table points at them.
             *self._arrays, workspace = _record(layout, *_graphs[key])
+        self.operands = len(self._arrays[1])
         places = [part for array in self._arrays for part in (array.ctypes.data, len(array))]
         self.table = np.array([*places, workspace], np.int64)
         if not np.isclose(found := self(self.start)[0], expected, rtol=1e-7, atol=1e-5):

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,6 +15,10 @@ from .density import Density
 CHAINS = 4
 ATTEMPTS = 4
 _ENOUGH_DRAWS = 2000  # longer chains are thinned, to bound the memory and the result file
+_AIMED_ESS = 1000  # R-hat passes reliably only well above the smallest ESS allowed
+_MOST_GROWTH = 8
+_STEP_WORK = 2000  # the sampler's own work for each step, in operands of the tape
+_WORK_BUDGET = 2e10  # about a minute on two cores
 _STATS = {"diverging": "diverging", "logp": "lp", "energy": "energy", "n_steps": "n_steps"}
 
 
@@ -28,16 +33,32 @@ class Settings:
     thin: int = 1  # steps of the chain for each draw that is kept
     jitter: float = 0.3
 
-    def stricter(self, checks: Sequence[Check]) -> "Settings":
-        """Smaller steps against divergences; longer chains against poor mixing."""
+    def stricter(self, checks: Sequence[Check], affordable: float) -> "Settings":
+        """Smaller steps against divergences; longer chains against poor mixing.
+
+        Chains double, or grow by what the ESS calls for, up to the `affordable` multiple.
+        """
         failed = {check.check for check in checks if not check.passed}
-        settings = replace(self, tune=int(self.tune * 1.5))
-        if "divergences" in failed:
-            settings = replace(settings, target_accept=1 - (1 - self.target_accept) / 4)
+        factor = 1
         if failed - {"divergences"}:
-            longer = "draws" if self.draws < _ENOUGH_DRAWS else "thin"
-            settings = replace(settings, **{longer: 2 * getattr(self, longer)})
-        return settings
+            ess = min((c.value for c in checks if c.check.startswith("ess")), default=_AIMED_ESS)
+            factor = max(2, int(min(ceil(_AIMED_ESS / ess), affordable, _MOST_GROWTH)))
+        more = 2 if factor > 1 and self.draws < _ENOUGH_DRAWS else 1
+        draws, thin = self.draws * more, ceil(self.thin * factor / more)
+        # A far longer chain reaches further into the tails, where it would diverge.
+        caution = 4 if "divergences" in failed else 2 if factor > 2 else 1
+        return replace(
+            self,
+            target_accept=1 - (1 - self.target_accept) / caution,
+            tune=max(int(self.tune * 1.5), draws * thin // 10),
+            draws=draws,
+            thin=thin,
+        )
+
+
+def affordable_multiple(density: Density, settings: Settings, steps: np.ndarray) -> float:
+    """How many such runs fit in the budget. Work is counted, not timed, so that seeds repeat."""
+    return _WORK_BUDGET / (float(steps.sum()) * settings.thin * (density.operands + _STEP_WORK))
 
 
 def sample(

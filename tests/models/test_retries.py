@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.integrate import quad
+
+from yearclass.core.checks import Check
+from yearclass.models import Prior
+from yearclass.models.engine.sampler import Settings
+from yearclass.models.model import Model
+
+DEPTH = 6  # of the valley between the modes, in log density
+
+
+class TwoModes(Model):
+    """Only the square of x is observed, so chains seldom change its sign."""
+
+    name = "two_modes"
+
+    def __init__(self):
+        self.coords = {}
+        super().__init__({"x": Prior("Normal(0.5, 1)")}, None)
+
+    def define(self, graph):
+        x = graph.prior("x", lower=-np.inf)
+        graph.observe("square", (), lambda: -DEPTH * (x**2 - 1) ** 2)
+        return {"x": x}
+
+    def observed(self):
+        return xr.Dataset({"square": 1.0})
+
+    def replicate(self, state, rng):
+        return {"square": rng.normal(state["x"] ** 2, (2 * DEPTH) ** -0.5)}
+
+    def generate(self, state, rng):
+        return self.replicate(state, rng), {}
+
+
+def test_chains_grow_until_they_weigh_two_modes():
+    def density(x):
+        return np.exp(-0.5 * (x - 0.5) ** 2 - DEPTH * (x**2 - 1) ** 2)
+
+    tree = TwoModes().fit(1)
+    assert tree.attrs["reliable"] and tree.attrs["attempts"] > 1
+    share = quad(density, 0, 4)[0] / quad(density, -4, 4)[0]
+    # Three standard errors at the 400 effective draws that a reliable fit has.
+    assert (tree["posterior"]["x"] > 0).mean() == pytest.approx(share, abs=0.067)
+
+
+@pytest.mark.parametrize(
+    ("ess", "affordable", "growth"), [(600, 99, 2), (250, 99, 4), (5, 99, 8), (5, 4, 4), (5, 0, 2)]
+)
+def test_growth_follows_the_shortfall_within_the_budget(ess, affordable, growth):
+    checks = [Check("r_hat", 1.1, False, ""), Check("ess_bulk", ess, ess >= 400, "")]
+    longer = Settings(draws=1000).stricter(checks, affordable)
+    assert (longer.draws, longer.draws * longer.thin) == (2000, 1000 * growth)
+
+
+def test_divergences_alone_shorten_the_steps_only():
+    checks = [Check("divergences", 3, False, ""), Check("ess_bulk", 900, True, "")]
+    stricter = Settings(target_accept=0.8).stricter(checks, 99)
+    assert (stricter.target_accept, stricter.draws, stricter.thin) == (pytest.approx(0.95), 1000, 1)
