@@ -3,7 +3,7 @@
 import sys
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import partial
 from math import ceil, prod
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
@@ -14,10 +14,10 @@ import xarray as xr
 from ..core.checks import Check
 from ..core.errors import InputError, choose
 from .engine import trees
+from .engine.attempts import ATTEMPTS, sample_until_reliable
 from .engine.density import Density
-from .engine.diagnostics import sampler_checks
 from .engine.graph import DrawsGraph, Graph, LayoutGraph, PriorGraph, Values
-from .engine.sampler import ATTEMPTS, CHAINS, Settings, affordable_multiple, sample
+from .engine.sampler import CHAINS, Settings
 from .engine.trees import Labelled, draws_dataset
 from .priors import Prior
 
@@ -131,17 +131,12 @@ class Model(ABC):
         rng = np.random.default_rng(seed)
         progress = sys.stderr.isatty() if progress is None else progress
         density = self._density()
-        settings = replace(self.settings, draws=draws or self.settings.draws)
-        for attempt in range(1, ATTEMPTS + 1):
-            positions, stats = sample(density, settings, int(rng.integers(2**63)), progress)
-            posterior = self._posterior(positions, rng)
-            checks = sampler_checks(posterior, int(stats["diverging"].sum()))
-            if all(check.passed for check in checks) or attempt == ATTEMPTS:
-                break
-            # Whoever sets `draws` has chosen the size of the run.
-            room = 0 if draws else affordable_multiple(density, settings, stats["n_steps"])
-            settings = settings.stricter(checks, room)
-        failures = [check.message for check in checks if not check.passed]
+        quantities = partial(self._posterior, rng=rng)
+        run = sample_until_reliable(
+            density, self.settings, quantities, rng, draws=draws, progress=progress
+        )
+        positions, posterior = run.positions, run.posterior
+        failures = [check.message for check in run.failed]
         warnings = list(self.cautions)
         if failures:
             warnings.append(
@@ -155,7 +150,7 @@ class Model(ABC):
         groups = {
             "posterior": posterior.assign_coords(self.labels),
             "sample_stats": draws_dataset(
-                {k: ((), v.ravel()) for k, v in stats.items()}, {}, CHAINS
+                {k: ((), v.ravel()) for k, v in run.stats.items()}, {}, CHAINS
             ),
             "posterior_predictive": predicted,
             "observed_data": self.observed(),
@@ -168,13 +163,14 @@ class Model(ABC):
             groups["log_likelihood"] = self._by_blocks(positions, self.pointwise)
         return trees.posterior_tree(
             groups,
-            [*checks, *model_checks],
+            [*run.checks, *model_checks],
             self.priors,
             warnings,
             model=self.name,
             seed=seed,
             reliable=int(not failures),
-            attempts=attempt,
+            attempts=run.attempt,
+            sampler=run.sampler,
             compiled_from=density.code.origin,
         )
 

@@ -30,6 +30,7 @@ class Density:
                 "Check that any priors you gave are in the data's units."
             )
         self.start = layout.start()
+        self.names = np.repeat(list(layout.starts), [v.size for v in layout.starts.values()])
         with _lock:
             self.code = cache.compiled(evaluator.density, evaluator.DENSITY_SIGNATURE)
             self.copy = cache.compiled(evaluator.copy, evaluator.COPY_SIGNATURE)
@@ -52,6 +53,18 @@ class Density:
         pointers = (array.ctypes.data for array in (position, gradient, value, self.table))
         failed = _CALL(self.code.address)(len(position), *pointers)
         return -np.inf if failed else float(value), gradient
+
+    def at_each(self, positions: np.ndarray) -> np.ndarray:
+        """The log-density of each row."""
+        positions = np.ascontiguousarray(positions, float)
+        count, size = positions.shape
+        gradient, values = np.zeros(size), np.empty(count)
+        rows, slope, out, table = (a.ctypes.data for a in (positions, gradient, values, self.table))
+        call, step = _CALL(self.code.address), values.itemsize
+        for i in range(count):
+            if call(size, rows + i * size * step, slope, out + i * step, table):
+                values[i] = -np.inf
+        return values
 
 
 def _record(

@@ -1,4 +1,4 @@
-"""The one sampler: nutpie's NUTS, run again with stricter settings when a check fails."""
+"""One run of nutpie's NUTS, and the stricter settings for the next when a check fails."""
 
 import os
 from collections.abc import Sequence
@@ -13,7 +13,6 @@ from . import compat
 from .density import Density
 
 CHAINS = 4
-ATTEMPTS = 4
 _ENOUGH_DRAWS = 2000  # longer chains are thinned, to bound the memory and the result file
 _AIMED_ESS = 1000  # R-hat passes reliably only well above the smallest ESS allowed
 _MOST_GROWTH = 8
@@ -32,6 +31,8 @@ class Settings:
     draws: int = 1000
     thin: int = 1  # steps of the chain for each draw that is kept
     jitter: float = 0.3
+    jumps: bool = False  # mend poor mixing by Metropolis jumps
+    scan: str = ""  # a parameter along which there may be separate modes
 
     def stricter(self, checks: Sequence[Check], affordable: float) -> "Settings":
         """Smaller steps against divergences; longer chains against poor mixing.
@@ -62,15 +63,13 @@ def affordable_multiple(density: Density, settings: Settings, steps: np.ndarray)
 
 
 def sample(
-    density: Density, settings: Settings, seed: int, progress: bool
+    density: Density, centre: np.ndarray, settings: Settings, seed: int, progress: bool
 ) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """Positions as (chain, draw, coordinate), and the sampler's statistics."""
-    size = len(density.start)
+    size = len(centre)
 
     def start(chain_seed: int) -> np.ndarray:
-        return density.start + settings.jitter * np.random.default_rng(chain_seed).uniform(
-            -1, 1, size
-        )
+        return centre + settings.jitter * np.random.default_rng(chain_seed).uniform(-1, 1, size)
 
     model = compat.nutpie_model(
         size, density.code.address, density.copy.address, density.table, start

@@ -70,7 +70,7 @@ class Growth(Model):
         )
         self.options = (curve, error, groups, self._unbounded)
         if curve == "biphasic":
-            self.settings = Settings(target_accept=0.95, tune=500, draws=1250, thin=4, jitter=0.1)
+            self.settings = Settings(target_accept=0.97, jitter=0.01, jumps=True, scan="tm")
 
     def _survey_the_data(self) -> None:
         """The reference ages, a starting curve, and what least squares could not determine."""

@@ -31,7 +31,7 @@ class LengthMixture(Model):
     """
 
     name = "length_mixture"
-    settings = Settings(target_accept=0.93, tune=500, draws=1250, thin=2, jitter=0.05)
+    settings = Settings(target_accept=0.93, tune=500, draws=1250, thin=2, jitter=0.05, jumps=True)
 
     def __init__(
         self,
