@@ -30,6 +30,7 @@ _OPTIONS = {
     "_nrt": False,
 }
 _compiled = numba.njit(**_OPTIONS)
+_inlined = numba.njit(forceinline=True, **_OPTIONS)  # a call costs more than a short row
 _vectorised = numba.njit(fastmath={"reassoc", "contract"}, **_OPTIONS)
 
 
@@ -120,7 +121,7 @@ def _inner(left: np.ndarray, right: np.ndarray) -> float:
     return total
 
 
-@_compiled
+@_inlined
 def _forward(row: np.ndarray, slots: np.ndarray, v: np.ndarray) -> None:
     op, first, n, at, depth, width = row[0], row[1], row[2], row[3], row[4], row[5]
     out, a, b, c = v[first : first + n], slots[at:], slots[at + n :], slots[at + 2 * n :]
@@ -178,7 +179,7 @@ def _forward(row: np.ndarray, slots: np.ndarray, v: np.ndarray) -> None:
                 _add_multiple(line, left[i * depth + j], right[j * width :])
 
 
-@_compiled
+@_inlined
 def _backward(row: np.ndarray, slots: np.ndarray, v: np.ndarray, g: np.ndarray) -> None:
     op, first, n, at, depth, width = row[0], row[1], row[2], row[3], row[4], row[5]
     out, up = v[first : first + n], g[first : first + n]
