@@ -112,6 +112,11 @@ def _parse(text: str) -> Distribution:
     if not complete or not all(abs(value) < 1e100 for value in values.values()):
         raise InputError(f"In {text!r}, {family} needs one number each for {', '.join(names)}.")
     _check(family, values, text)
+    if family == "LogNormal" and "mu" in given and abs(values["mu"]) > _LARGEST_LOG:
+        raise InputError(
+            f"In {text!r}, mu is a logarithm. For the natural scale write "
+            f"LogNormal(median={values['mu']:g}, sigma={values['sigma']:g})."
+        )
     return Distribution(family, {name: values[name] for name in names})
 
 
@@ -121,8 +126,3 @@ def _check(family: str, values: dict[str, float], text: str) -> None:
             raise InputError(f"In {text!r}, {name} must be above zero.")
     if family == "Uniform" and values["lower"] >= values["upper"]:
         raise InputError(f"In {text!r}, lower must be below upper.")
-    if family == "LogNormal" and abs(values["mu"]) > _LARGEST_LOG:
-        raise InputError(
-            f"In {text!r}, mu is a logarithm. For the natural scale write "
-            f"LogNormal(median={values['mu']:g}, sigma={values['sigma']:g})."
-        )

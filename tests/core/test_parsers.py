@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -148,6 +149,12 @@ def test_priors_round_trip(mu, sigma):
 def test_damaged_priors_are_read_or_refused(text, edits):
     with suppress(InputError):
         assert np.isfinite(Prior(edited(text, edits)).quantile(0.5))
+
+
+def test_only_a_written_mu_is_suspected_of_being_on_the_natural_scale():
+    with pytest.raises(InputError, match="mu is a logarithm"):
+        Prior("LogNormal(400, 0.2)")
+    assert_allclose(Prior("LogNormal(median=1e-40, sigma=1)").quantile(0.5), 1e-40)
 
 
 def test_a_prior_is_never_evaluated(tmp_path):
