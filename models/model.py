@@ -96,9 +96,12 @@ class Model(ABC):
     def with_data(self, data: Any, *, same_priors: bool = False) -> Self:
         """The same model of other data. Default priors follow the data, unless `same_priors`."""
         constructor: Any = type(self)
-        return constructor(
-            data, **self._arguments | ({"priors": self.priors} if same_priors else {})
-        )
+        model = constructor(data, **self._arguments)
+        if not same_priors:
+            return model
+        # Other data may lack a part, such as a survey, and so have no use for its priors.
+        shared = {name: prior for name, prior in self.priors.items() if name in model.priors}
+        return constructor(data, **self._arguments | {"priors": shared})
 
     def build(self) -> Any:
         """The model as a plain `pm.Model`, to inspect or extend."""

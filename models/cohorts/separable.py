@@ -22,6 +22,8 @@ from ..priors import Prior, lognormal
 from ..simulators.cohorts import fished_stock
 from .observations import SurveyCells, catch_checks, survey_checks
 
+_STEEPEST_START = 20  # F at any age, over F at the first age of mean F
+
 
 class MultiCohort(Model):
     """F is the product of an age's selectivity and a year's effort, or a random walk without it.
@@ -166,7 +168,11 @@ class MultiCohort(Model):
 
     def _step_guess(self) -> np.ndarray:
         totals = np.log(np.nansum(self.data.catch, axis=0) + 1e-6 * np.nansum(self.data.catch))
-        return (np.diff(totals) + self._m.mean(axis=0)[:-1] + 0.2)[: len(self.coords["age_step"])]
+        steps = (np.diff(totals) + self._m.mean(axis=0)[:-1] + 0.2)[: len(self.coords["age_step"])]
+        by_age = np.r_[0, np.cumsum(steps)]
+        # Catches that vanish with age would give a starting F that leaves no fish at all.
+        ceiling = by_age[min(self._reference, len(steps))] + np.log(_STEEPEST_START)
+        return np.diff(np.minimum(by_age, ceiling))
 
     def _log_recruits(self, graph: Graph, log_catch_per_recruit: Array) -> Array:
         """A cohort's mean catch is what the data pin down, so that is what the sampler moves."""

@@ -116,3 +116,18 @@ def test_the_stated_leverage_of_a_prior_is_what_a_refit_finds():
     stated = np.mean([prior_leverage(tree)["fishing_mortality"] for tree in (one, two)])
     assert stated < -0.4
     assert_allclose(stated * np.log(1.5), change, atol=0.06)
+
+
+def test_a_stock_fished_out_at_its_first_age_has_a_usable_start():
+    model = make_design("cohorts").model
+    data = model.simulate(1, fishing_mortality=0.8, selectivity_step=np.r_[-3.2, -0.7, 0]).data
+    assert np.isfinite(model.with_data(data)._layout().total())
+
+
+def test_priors_carry_over_to_data_without_the_survey():
+    model = make_design("cohorts").model
+    other = model.with_data(
+        replace(model.data, catch=9 * model.data.catch, surveys=()), same_priors=True
+    )
+    assert other.priors["recruits"].text() == model.priors["recruits"].text()
+    assert "survey_sd" not in other.priors
