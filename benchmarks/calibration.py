@@ -55,7 +55,7 @@ def calibration_row(kind: str, table: pd.DataFrame) -> dict[str, object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200)
-    parser.add_argument("--fixed-replicates", type=int, default=100)
+    parser.add_argument("--fixed-replicates", type=int, default=50)
     parser.add_argument("--only", default=",".join(SETTINGS))
     parser.add_argument("--resume", type=Path, default=Path("build/calibration"))
     parser.add_argument("--scheduler")
