@@ -16,6 +16,7 @@ from .sampler import Settings, affordable_multiple, sample
 
 ATTEMPTS = 4
 _MOST_JUMPING = 16  # parameters; with more, too few jumps are accepted
+_LOST = 0.2  # with this share of draws diverging, longer chains only take longer
 _SCOUTING = 150  # draws, and as many to tune, around each lesser peak
 
 
@@ -68,12 +69,14 @@ def sample_until_reliable(
             jumped = judge(positions, stats, attempt, "nuts, then jumps")
             if not jumped.failed:
                 return jumped
-        if not run.failed:
+        lost = diverging.mean() > _LOST
+        if not run.failed or (lost and attempt > 1):
             break
         # Whoever sets `draws` has chosen the size of the run.
         room = 0 if draws else affordable_multiple(density, settings, run.stats["n_steps"])
         checks = run.checks
-        if jumps and diverging.any() and attempt < ATTEMPTS - 1:
-            checks = [c for c in checks if c.check == "divergences"]  # jumps may do the rest
+        jumps_may_mend = jumps and diverging.any() and attempt < ATTEMPTS - 1
+        if lost or jumps_may_mend:
+            checks = [c for c in checks if c.check == "divergences"]
         settings = settings.stricter(checks, room)
     return run
