@@ -59,3 +59,18 @@ def test_divergences_alone_shorten_the_steps_only():
     checks = [Check("divergences", 3, False, ""), Check("ess_bulk", 900, True, "")]
     stricter = Settings(target_accept=0.8).stricter(checks, 99)
     assert (stricter.target_accept, stricter.draws, stricter.thin) == (pytest.approx(0.95), 1000, 1)
+
+
+class Walled(TwoModes):
+    """The density drops off a cliff that no step size can follow."""
+
+    def define(self, graph):
+        x = graph.prior("x", lower=-np.inf)
+        graph.observe("square", (), lambda: -1e6 * (x**2 > 0.01))
+        return {"x": x}
+
+
+def test_chains_that_keep_diverging_stop_early_and_say_so():
+    tree = Walled().fit(1)
+    assert tree["sample_stats"]["diverging"].mean() > 0.2
+    assert (tree.attrs["reliable"], tree.attrs["attempts"]) == (0, 2)
