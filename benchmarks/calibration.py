@@ -57,16 +57,17 @@ def main() -> None:
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--fixed-replicates", type=int, default=50)
     parser.add_argument("--only", default=",".join(SETTINGS))
+    parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--resume", type=Path, default=Path("build/calibration"))
     parser.add_argument("--scheduler")
     options = parser.parse_args()
-    ranks, scores = [], []
+    seed, ranks, scores = options.seed, [], []
     with dask_executor(options.scheduler) as executor:
         for kind in options.only.split(","):
             design, folder = make_design(kind), options.resume / kind
             design = design._replace(simulate=partial(from_the_prior, design.model), classical=[])
             fit = partial(fit_replicate, design, True)
-            table = run_replicates(fit, "prior", options.replicates, 1, executor, folder, None)
+            table = run_replicates(fit, "prior", options.replicates, seed, executor, folder, None)
             ranks.append(calibration_row(kind, table))
             for number, cause in table.attrs["failures"].items():
                 print(f"{kind} replicate {number} failed: {cause}", file=sys.stderr)
@@ -75,7 +76,7 @@ def main() -> None:
                 "executor": executor,
                 "resume": folder,
             }
-            scores.append(design_study(kind, seed=2, **shared).assign(design=kind))
+            scores.append(design_study(kind, seed=seed + 1, **shared).assign(design=kind))
     print(markdown(pd.DataFrame(ranks)), end="\n\n")
     print(markdown(pd.concat(scores).set_index("design").reset_index(), "{:.1%}"))
 
