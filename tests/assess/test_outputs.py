@@ -39,6 +39,15 @@ def test_a_failed_write_leaves_the_earlier_results(tmp_path, monkeypatch, method
     assert contents(tmp_path) == OLD
 
 
+@pytest.fixture
+def keyboard():
+    """A process started in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("keyboard")
 @pytest.mark.parametrize(("method", "left"), [("write_bytes", OLD), ("replace", NEW)])
 def test_ctrl_c_never_leaves_a_mixture(tmp_path, monkeypatch, method, left):
     write_files(tmp_path, OLD)
