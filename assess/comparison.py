@@ -13,6 +13,7 @@ from ..core.draws import draws_of
 from ..core.equations.growth import CURVES
 from ..core.errors import choose, listing, warn
 from ..core.quantities import describe
+from ..core.reading import Where, refuse_table_options
 from . import tables
 from .point_estimates import read_estimates
 from .tables import VALUES, Row
@@ -84,11 +85,14 @@ def compare(
     *,
     level: float = 0.95,
     interval: str = "equal-tailed",
+    group: str | None = None,
+    where: Where = None,
 ) -> Comparison:
     """Judge point estimates against a posterior, wherever both have the quantity.
 
     `estimates` are classical results, or anyone's table in the form of `estimates.csv`. A `Result`
-    alone is compared with itself. `interval` is 'equal-tailed' or 'hdi'.
+    alone is compared with itself. `interval` is 'equal-tailed' or 'hdi'. For a table, `group`
+    names the column that holds the posterior's groups, and `where` chooses rows.
     """
     choose(interval, ("equal-tailed", "hdi"), "interval")
     if not 0 < level < 1:
@@ -98,7 +102,7 @@ def compare(
     if not trees and not own:
         raise InputError("There is no posterior to compare with. Run the analysis with one.")
     targets, rows, unmatched = [_Target(tree) for tree in trees], [], []
-    for row in _rows(estimates, trees):
+    for row in _rows(estimates, trees, group, where):
         found = next(filter(None, (target.find(row) for target in targets)), None)
         if found:
             rows.append(_judge(row, *found, level, interval))
@@ -130,11 +134,15 @@ def _trees(posterior: Any) -> list[xr.DataTree]:
     return trees
 
 
-def _rows(estimates: Any, trees: list[xr.DataTree]) -> Iterator[Row]:
+def _rows(
+    estimates: Any, trees: list[xr.DataTree], group: str | None, where: Where
+) -> Iterator[Row]:
+    if isinstance(estimates, Result | xr.Dataset | list | tuple):
+        refuse_table_options("results", group, {"where": where})
+    else:
+        estimates = read_estimates(estimates, trees, group, where=where)[0]
     if isinstance(estimates, Result):
         estimates = estimates.classical
-    elif not isinstance(estimates, xr.Dataset | list | tuple):
-        estimates = read_estimates(estimates, trees)[0]
     for part in [estimates] if isinstance(estimates, xr.Dataset) else estimates:
         yield from tables.classical_rows(part) if isinstance(part, xr.Dataset) else [part]
 

@@ -2,7 +2,6 @@
 
 import os
 import signal
-import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -12,6 +11,7 @@ import pandas as pd
 
 from ..core import InputError, Result
 from ..core.checks import Check
+from ..core.files import staging_folder
 from .comparison import compare
 from .tables import csv_bytes, estimates
 
@@ -47,7 +47,8 @@ def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
 
 def require_writable(folder: Path) -> None:
     """Find out before a long fit, and leave no empty folder behind."""
-    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    paths = (folder, *folder.absolute().parents)
+    existing = next((path for path in paths if os.path.lexists(path)), folder)
     with _staging(existing):
         pass
 
@@ -56,8 +57,8 @@ def require_writable(folder: Path) -> None:
 def _staging(folder: Path) -> Iterator[Path]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as stage:
-            yield Path(stage)
+        with staging_folder(folder) as stage:
+            yield stage
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(

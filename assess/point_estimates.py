@@ -14,16 +14,23 @@ from ..core.errors import listing
 from ..core.estimates import Estimates
 from ..core.reading import ReadOptions, load_table
 from ..core.reading.headers import key
+from ..core.reading.leftovers import account_for_rest
 from .tables import VALUES, Row, unprotected
 
 _ALWAYS_DIMENSIONS = ("group", "curve", "occasion", "sample", "year", "age", "lag", "estimator")
+_OUR_OWN = ("lower", "upper", "flag", "median", "interval", "level", "percentile", "verdict")
 
 
 def read_estimates(
-    source: Source, trees: Sequence[xr.DataTree], **options: Unpack[ReadOptions]
+    source: Source,
+    trees: Sequence[xr.DataTree],
+    group: str | None = None,
+    **options: Unpack[ReadOptions],
 ) -> tuple[list[Row], tuple[str, ...]]:
     """The rows, and how they were read. Columns named after a posterior's dimensions are labels."""
     table = load_table(source, **options)
+    if not table.has_header and not table.roles and len(table.headers) == 2:
+        table.assume({0: "quantity", 1: "estimate"})
     quantity, estimate = table.require("quantity"), table.require("estimate")
     table.leave_out_missing(quantity)
     if (method := table.find("method")) is not None:
@@ -34,6 +41,9 @@ def read_estimates(
         *(str(name) for tree in trees for name in tree["posterior"].coords),
     ]
     labels = {name: keys.index(key(name)) for name in known if key(name) in keys}
+    labels = {name: column for name, column in labels.items() if column not in table.ignored}
+    if group is not None:
+        labels["group"] = table.locate(group)
     values = {"estimate": estimate} | ({"se": keys.index("se")} if "se" in keys else {})
     table.used |= {column: name for name, column in (labels | values).items()}
     columns: dict[str, Any] = {
@@ -47,7 +57,8 @@ def read_estimates(
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     if not rows:
         raise InputError(f"{table.name} has no point estimates.")
-    return [{n: v for n, v in row.items() if v != ""} for row in rows], table.account()
+    table.used |= {c: "our own columns" for c in table.free() if keys[c] in _OUR_OWN}
+    return [{n: v for n, v in row.items() if v != ""} for row in rows], account_for_rest(table)
 
 
 def _label(text: str, dimension: str) -> str | int:

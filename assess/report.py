@@ -9,6 +9,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from ..core import Result
+from ..core.checks import READING, Check
 from ..core.quantities import describe
 from ..models.engine.trees import priors_of
 from .comparison import CAVEAT, VERDICTS, compare
@@ -40,9 +41,23 @@ def report(result: Result, stages: Sequence[Result] = ()) -> str:
 
 def cautions(result: Result) -> list[str]:
     """Failed checks and warnings, each once, and none that is already a finding."""
+
+    def same(warning: str, message: str) -> bool:
+        """A check may put the name of its model before the same words, or omit the group."""
+        return warning in message or warning.endswith(message)
+
     failed = [check.message for check in result.checks if not check.passed]
-    others = [text for text in result.warnings if not any(text in message for message in failed)]
+    others = [text for text in result.warnings if not any(same(text, own) for own in failed)]
     return [text for text in dict.fromkeys(failed + others) if text not in result.findings]
+
+
+def guesses(result: Result) -> list[str]:
+    """What was assumed in reading the data, and bears on the answer."""
+    return list(dict.fromkeys(check.message for check in result.checks if _is_guess(check)))
+
+
+def _is_guess(check: Check) -> bool:
+    return check.check == READING and check.passed
 
 
 def _section(result: Result) -> dict[str, Any]:
@@ -51,6 +66,8 @@ def _section(result: Result) -> dict[str, Any]:
     return {
         "result": result,
         "cautions": cautions(result),
+        "guesses": guesses(result),
+        "checks": [check for check in result.checks if not _is_guess(check)],
         "figures": _images(subject_figures(result, comparison)),
         "prior_figures": _images(prior_figures(result)),
         "comparison": _tables(comparison.drop(columns=["interval", "level"])),

@@ -15,6 +15,10 @@ from ..core.estimates import estimated_names
 Row = dict[str, Any]
 VALUES = ("estimate", "se", "lower", "upper", "flag")
 _FORMULA = r"[=+\-@\t\r]"
+_PROSE = ("message", "flag")
+_IN_ASCII = str.maketrans(
+    dict(zip("–−×₀₁₂²", "--x0122", strict=True)) | {"∞": "inf", "χ": "chi", "…": "...", "±": "+/-"}
+)
 
 
 def estimates(result: Result) -> pd.DataFrame:
@@ -103,7 +107,11 @@ def is_reliable(tree: xr.DataTree) -> bool:
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe.
+
+    Excel takes a file for UTF-8 only if it begins with a byte-order mark, which some programs
+    cannot skip. So our own symbols are spelt in ASCII, and only the user's labels bring the mark.
+    """
 
     def safe(cell: Any) -> Any:
         if isinstance(cell, bool):
@@ -112,8 +120,12 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
     cells = table.copy()
     for name in table.select_dtypes(exclude="number"):
-        cells[name] = table[name].astype(object).map(safe)
-    return cells.rename(columns=safe).to_csv(index=False, lineterminator="\n").encode()
+        column = table[name].astype(object)
+        if name in _PROSE:
+            column = column.map(lambda cell: cell.translate(_IN_ASCII), na_action="ignore")
+        cells[name] = column.map(safe)
+    text = cells.rename(columns=safe).to_csv(index=False, lineterminator="\n")
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def unprotected(text: str) -> str:

@@ -9,7 +9,8 @@ from ..core.errors import choose, listing, require_positive
 from ..core.estimates import Estimates
 from .regression import fit_line, t_interval
 
-Ages = tuple[int, int] | None
+Ages = tuple[float, float] | None
+_NO_DECLINE = 0.005  # a year: far below the M of the longest-lived fish
 _quiet = np.errstate(divide="ignore", invalid="ignore")
 
 
@@ -57,7 +58,7 @@ def chapman_robson(
     from the ages used). With a plus group, survival is the maximum-likelihood estimate.
     """
     choose(correction, ("smith", "hoenig", "none"), "correction")
-    limb = _unbroken(data, ages, "Chapman–Robson")
+    limb = _unbroken(data, ages, "Chapman–Robson").as_sampled()
     if not limb.are_counts:
         raise InputError(
             "Chapman–Robson needs counts of fish, and these values are not whole numbers. "
@@ -82,7 +83,11 @@ def chapman_robson(
         expected = limb.catch[0] * survival**steps
         expected[-1] /= 1 - survival * limb.plus_group
         z_se *= np.sqrt(((limb.catch - expected) ** 2 / expected).sum() / (len(steps) - 1))
-    half, se = ndtri(0.975), np.sqrt(variance)
+    # So far a step has been one age class, which need not be a year.
+    z, z_se = z / limb.step, z_se / limb.step
+    se = np.sqrt(variance) * survival ** (1 / limb.step - 1) / limb.step
+    survival = survival ** (1 / limb.step)
+    half = ndtri(0.975)
     result = Estimates("chapman_robson")
     result.add("survival", survival, se=se, interval=(survival - half * se, survival + half * se))
     return _report(result, limb, z, z_se, (z - half * z_se, z + half * z_se), m)
@@ -95,7 +100,7 @@ def cohort_ratio(
     """S = (C₁ + … + Cₜ)/(C₀ + … + Cₜ₋₁), for one cohort through time. A plus group is left out."""
     limb = _unbroken(data, ages, "The cohort ratio")
     catch = limb.catch[: len(limb.catch) - limb.plus_group]
-    z = -np.log(catch[1:].sum() / catch[:-1].sum())
+    z = -np.log(catch[1:].sum() / catch[:-1].sum()) / limb.step
     return _report(Estimates("cohort_ratio"), limb, z, np.nan, (np.nan, np.nan), m)
 
 
@@ -165,4 +170,9 @@ def _report(
                 f"{result.method} gives Z = {z:.2f}, below M = {m:g}, so F would be negative. "
                 "M is too high, or the ages used are not fully selected."
             )
-    return result.dataset(first_age=int(limb.ages[0]), last_age=int(limb.ages[-1]))
+    if abs(z) < _NO_DECLINE:
+        result.warn(
+            "The catch does not fall with age, so Z is about zero. Check that the numbers of fish "
+            "were read, and that the sample is not a fixed number from each class."
+        )
+    return result.dataset(first_age=limb.ages[0].item(), last_age=limb.ages[-1].item())

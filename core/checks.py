@@ -6,12 +6,25 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from .notes import Caution, Guess
+
+READING = "reading"
+
 
 class Check(NamedTuple):
     check: str
     value: float
     passed: bool
     message: str
+
+
+def reading_checks(notes: Sequence[str]) -> list[Check]:
+    """The guesses made in reading, which pass, and the cautions, which do not."""
+    return [
+        Check(READING, np.nan, isinstance(note, Guess), str(note))
+        for note in notes
+        if isinstance(note, Guess | Caution)
+    ]
 
 
 def checks_dataset(checks: Sequence[Check]) -> xr.Dataset:

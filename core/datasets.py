@@ -8,7 +8,7 @@ from .cohorts import CatchAtAge
 from .errors import choose
 from .growth import Increments
 from .readers.cohorts import read_catch_at_age
-from .readers.growth import read_increments
+from .readers.increments import read_increments
 from .readers.tagging import read_captures
 from .tagging import Captures
 

@@ -3,12 +3,39 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
     """Data or options cannot be used. The message names the cause and what to try."""
+
+
+class MixedSamples(InputError):
+    """The table holds several samples, which `columns` tell apart."""
+
+    def __init__(self, cause: str, columns: Sequence[str], can_pool: bool = False) -> None:
+        super().__init__(cause, tuple(columns), can_pool)
+        self.cause = cause
+        self.columns = tuple(columns)
+        self.can_pool = can_pool
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}"
+
+    @property
+    def remedy(self) -> str:
+        names = ",".join(self.columns)
+        if " " in names:
+            names = f'"{names}"'
+        text = f'Give --group {names} for each, or --where "{self.columns[-1]}=VALUE" for one.'
+        if self.can_pool:
+            text += f" To pool them, give --ignore {names}."
+        return text
+
+    def within(self, columns: Sequence[str]) -> "MixedSamples":
+        """The same fault, found inside one of the groups that `columns` made."""
+        return MixedSamples(self.cause, [*columns, *self.columns], self.can_pool)
 
 
 class YearclassWarning(UserWarning):

@@ -1,5 +1,6 @@
 """Growth data: lengths at age, and increments from tags."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -25,7 +26,10 @@ class AgeSums(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LengthAtAge:
-    """A row is `count` fish of one length or, if `means`, their mean length with any `sd`."""
+    """A row is `count` fish of one length or, if `means`, their mean length with any `sd`.
+
+    Ages are in years, and lengths in `unit`.
+    """
 
     age: np.ndarray
     length: np.ndarray
@@ -63,6 +67,11 @@ class LengthAtAge:
     def pooled(self) -> "LengthAtAge":
         return replace(self, group=None)
 
+    def only_groups(self, labels: Sequence[str]) -> "LengthAtAge":
+        keep = np.isin(np.array(self.labels)[self.codes], labels)
+        columns = {name: getattr(self, name) for name in ("age", "length", "count", "sd", "group")}
+        return replace(self, **{n: own[keep] for n, own in columns.items() if own is not None})
+
     def sums(self, log: bool = False, most_ages: int | None = None) -> AgeSums:
         """Beyond `most_ages` distinct ages, neighbours are merged at their mean age."""
         ages, at = np.unique(self.age, return_inverse=True)
@@ -90,7 +99,7 @@ class LengthAtAge:
         )
         if self.labels:
             data = data.assign(group_number=("row", self.codes)).assign_coords(group=self.labels)
-        return data.assign_attrs(unit=self.unit, means=int(self.means))
+        return data.assign_attrs(unit=self.unit, means=int(self.means), age_unit="years")
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,8 @@ class LengthFrequency:
     """`counts[sample, class]` between `edges`, of which the first and last may be infinite.
 
     `times` are in decimal years. `aged[sample, class, i]` counts the measured fish that were read
-    as age `youngest_age + i`.
+    as age `youngest_age + i`. If the file held raised numbers, `counts` are the fish measured, and
+    `raised_totals` what each sample stood for.
     """
 
     edges: np.ndarray
@@ -28,6 +29,7 @@ class LengthFrequency:
     youngest_age: int = 0
     unit: str = ""
     notes: tuple[str, ...] = ()
+    raised_totals: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         within_limit(len(self.samples), "samples")
@@ -78,14 +80,14 @@ class LengthFrequency:
 
     def with_at_least(self, fish: float) -> tuple["LengthFrequency", list[str]]:
         """The samples that are large enough, and a warning that names the others."""
-        keep = self.fish >= fish
+        keep = self.fish.round(6) >= fish
         if keep.all():
             return self, []
         if not keep.any():
             raise InputError(f"No sample has {fish:g} fish or more.")
         parts = {
             n: getattr(self, n)[keep]
-            for n in ("counts", "times", "aged")
+            for n in ("counts", "times", "aged", "raised_totals")
             if getattr(self, n) is not None
         }
         samples = np.array(self.samples)
@@ -159,12 +161,10 @@ class Raising:
         age = year[:, None] - np.floor(data.times[:, None] - ages + 0.02).astype(int)
         self.coords = {"year": np.array(years), "age": np.arange(age.min(), age.max() + 1)}
         self._in_age = age[..., None] == self.coords["age"]
-        self._in_year = (np.array(years)[:, None] == year) * data.fish
-        sampled = (
-            (np.array(years)[:, None] == year)
-            @ data.counts
-            @ (weight[0] * np.abs(data.mids) ** weight[1])
-        )
+        totals = data.fish if data.raised_totals is None else data.raised_totals
+        self._in_year = (np.array(years)[:, None] == year) * totals
+        mean_weight = data.counts @ (weight[0] * np.abs(data.mids) ** weight[1]) / data.fish
+        sampled = self._in_year @ mean_weight
         self._factor = np.array([landings[int(y)] for y in years]) / sampled
 
     def catch(self, proportion: np.ndarray) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from io import BytesIO
@@ -13,6 +12,7 @@ import xarray as xr
 from .checks import Check, checks_dataset, stored_checks
 from .errors import InputError
 from .estimates import stored_warnings
+from .files import write_whole
 
 FORMAT_VERSION = 1
 _OWN_GROUP = "yearclass"
@@ -42,7 +42,8 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         parts: list[xr.Dataset | xr.DataTree] = [*self.classical, *self.posteriors]
-        return list(dict.fromkeys(text for part in parts for text in stored_warnings(part)))
+        texts = (_of_group(part) + text for part in parts for text in stored_warnings(part))
+        return list(dict.fromkeys(texts))
 
     @property
     def reliable(self) -> bool:
@@ -121,12 +122,12 @@ class Result:
         )
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Replace `path` in one step, so that a reader never sees half a file."""
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".partial-") as folder:
-        partial = Path(folder, path.name)
-        partial.write_bytes(content)
-        partial.replace(path)
+def _of_group(part: xr.Dataset | xr.DataTree) -> str:
+    """The opening of a sentence about one group's estimates or posterior."""
+    coords = (part["posterior"] if isinstance(part, xr.DataTree) else part).coords
+    if "group" in coords and not coords["group"].ndim:
+        return f"Group {coords['group'].item()}: "
+    return ""
 
 
 def _check_format(tree: xr.DataTree, path: object) -> None:

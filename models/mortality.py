@@ -37,19 +37,19 @@ class CatchCurve(Model):
         self,
         data: AgeCounts | Source,
         *,
-        ages: tuple[int, int] | None = None,
+        ages: tuple[float, float] | None = None,
         m: float | None = None,
         priors: Priors = None,
     ) -> None:
         require_positive(m=m)
-        limb = self.data = read_age_counts(data).limb(ages)
+        limb = self.data = read_age_counts(data).limb(ages).as_sampled()
         self._m, self._counts = m, limb.are_counts
         self._used = np.isfinite(limb.catch) if self._counts else limb.catch > 0
         if not self._counts and (limb.catch == 0).any():
             self.cautions = ("The catches are rates, not counts, so zeros were left out.",)
         self.coords, self.options = {"age": limb.ages}, (self._counts,)
         defaults = {
-            "z": lognormal(0.5, 1),
+            "z": lognormal(0.5 / min(limb.step, 1), 1),
             "first_catch": lognormal(np.nanmax(limb.catch), 2),
             "catch_cv": lognormal(0.25, 0.8),
         }
@@ -60,7 +60,7 @@ class CatchCurve(Model):
         z, first, cv = (graph.prior(name)[..., None] for name in ("z", "first_catch", "catch_cv"))
         tail = graph.data("tail", (limb.ages == limb.ages[-1]) & limb.plus_group)
         mean = first * xp.exp(-z * graph.data("steps", limb.ages - float(limb.ages[0])))
-        mean = mean / (1 - tail * xp.exp(-z))
+        mean = mean / (1 - tail * xp.exp(-z * graph.data("step", limb.step)))
         used, catch = (
             graph.data("used", self._used),
             graph.data("catches", np.where(self._used, limb.catch, 1)),
@@ -101,4 +101,5 @@ class CatchCurve(Model):
         return [predictive.fit_check("catch_fit", observed, again, "the catch at age", remedy)]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[AgeCounts, Labelled]:
-        return aged_catch(rng, self.data, state["first"], state["z"], state["cv"][0]), {}
+        z = state["z"] * self.data.step
+        return aged_catch(rng, self.data, state["first"], z, state["cv"][0]), {}

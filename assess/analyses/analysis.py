@@ -8,9 +8,9 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError, Result
-from ...core.checks import Check, stored_checks
+from ...core.checks import Check, reading_checks, stored_checks
 from ...core.errors import choose, warn
-from ...models.engine.diagnostics import SAMPLER_CHECKS
+from ...models.engine.diagnostics import SAMPLER_CHECKS, worst_of
 from ...models.engine.trees import choose_seed
 from ...models.model import Model, Priors
 from ...models.priors import Prior
@@ -46,7 +46,12 @@ class Analysis:
 
     def take(self, name: str, data: Any) -> None:
         self.result.inputs[name] = data.to_dataset()
-        self.result.notes += data.notes
+        self.note(*data.notes)
+
+    def note(self, *notes: str) -> None:
+        """Keep notes on the reading for the report, and its guesses and cautions as checks."""
+        self.result.notes += map(str, notes)
+        self.result.checks += reading_checks(notes)
 
     def methods(self, valid: Iterable[str], suitable: Iterable[str]) -> list[str]:
         return [choose(name, valid, "method") for name in self.asked] or list(suitable)
@@ -120,12 +125,7 @@ class Analysis:
 
 def sampler_summary(trees: Sequence[xr.DataTree]) -> list[Check]:
     """The worst of each sampler check over all the fits."""
-    checks, worst = _named_checks(trees), []
-    for name in SAMPLER_CHECKS:
-        sign = -1 if name.startswith("ess") else 1
-        if own := [check for check in checks if check.check == name]:
-            worst.append(max(own, key=lambda check: (not check.passed, sign * check.value)))
-    return worst
+    return worst_of(_named_checks(trees))
 
 
 def _named_checks(trees: Sequence[xr.DataTree]) -> list[Check]:

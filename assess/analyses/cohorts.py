@@ -1,8 +1,10 @@
 """Catch at age, both ways."""
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from functools import partial
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,23 +12,28 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ... import classical, models
-from ...core import CatchAtAge, InputError, Result, Source, read_catch_at_age
+from ...core import CatchAtAge, Groups, InputError, Result, Source, read_catch_at_age
 from ...core.checks import Check
 from ...core.errors import listing
 from ...core.quantities import describe
+from ...core.reading import Columns, Where
+from ...core.units import biomass_unit
+from ..grouping import each_group, read_data
 from ..peels import most_peels, retrospective
 from ..tables import size_of
 from ..wording import chance, number, percent, spread, title_of
 from .analysis import Analysis, Shared
+from .catch_oddities import inspected
+from .handover import catch_from_lengths
 from .scale import judge_scale, profile_start
 
 _LARGEST_RHO = 0.2  # a common rule of thumb for long-lived fish
 
 
 def cohorts(
-    data: CatchAtAge | Source,
+    data: CatchAtAge | Groups[CatchAtAge] | Source,
     *,
-    m: ArrayLike | None = None,
+    m: ArrayLike | os.PathLike[str] | None = None,
     use_effort: bool = True,
     start: float | None = None,
     terminal_f: ArrayLike | None = None,
@@ -42,56 +49,85 @@ def cohorts(
     forecast_catch: Sequence[float] | None = None,
     limit: float | None = None,
     executor: Executor | None = None,
+    group: Columns | None = None,
+    where: Where = None,
     **shared: Unpack[Shared],
 ) -> Result:
     """Recruits, abundance and F, with a retrospective of `peels` years (default: 3) and a forecast.
 
     The forecast is for three years at the recent F, unless `forecast_f` or `forecast_catch` is
-    given. The other options are those of the classical methods and of `models.MultiCohort`.
+    given. `m` may be a file. `group` and `where` are those of `read_catch_at_age`. The other
+    options are those of the classical methods and of `models.MultiCohort`.
     """
-    table, run = read_catch_at_age(data), Analysis("cohorts", "Catch at age", **shared)
-    run.take("catch", table)
-    if m is None and table.m is None and "m" in run.priors:
-        m = run.priors["m"].quantile(0.5)
-    table.natural_mortality(m)
-    both: dict[str, Any] = {"m": m, "f_ages": f_ages}
-    forward: dict[str, Any] = both | {"start": start, "use_effort": use_effort}
-    estimators: dict[str, Callable[..., xr.Dataset]] = {
-        "multi_cohort": partial(classical.multi_cohort, **forward),
-        "tanaka": partial(classical.tanaka, **forward),
-        "single_cohort": partial(_single_cohort, terminal_f, last_age, equation=equation, **both),
-        "vpa": partial(classical.vpa, terminal_f=terminal_f, equation=equation, **both),
-    }
-    by_effort = table.effort is not None and use_effort
-    suitable = ["multi_cohort", "single_cohort"] if by_effort else ["vpa"]
-    for method in run.methods(
-        estimators, suitable + ["multi_cohort"] * bool(start and not by_effort)
-    ):
-        if start and method == "multi_cohort":  # a start that fails is the user's to mend
-            run.result.classical.append(estimators[method](table))
+    is_file = isinstance(m, str | os.PathLike)
+    read = read_data(read_catch_at_age, data, group=group, where=where)
+    numbers: Any = None if is_file else m
+
+    def analyse(_: str | None, table: CatchAtAge) -> Result:
+        run = Analysis("cohorts", "Catch at age", **shared)
+        if is_file:
+            table = read_catch_at_age(table, m=m)
+        given = numbers
+        if given is None and table.m is None and "m" in run.priors:
+            given = run.priors["m"].quantile(0.5)
+        whole = table.with_m(given)
+        table = inspected(run, table, zeros)
+        run.take("catch", table)
+        both: dict[str, Any] = {"m": whole.until(table.years[-1]).m, "f_ages": f_ages}
+        forward: dict[str, Any] = both | {"start": start, "use_effort": use_effort}
+        backward: dict[str, Any] = both | {"equation": equation}
+        estimators: dict[str, Callable[..., xr.Dataset]] = {
+            "multi_cohort": partial(classical.multi_cohort, **forward),
+            "tanaka": partial(classical.tanaka, **forward),
+            "single_cohort": partial(_single_cohort, terminal_f, last_age, **backward),
+            "vpa": partial(classical.vpa, terminal_f=terminal_f, **backward),
+        }
+        if table.effort is not None and use_effort:
+            suitable = ["multi_cohort", "single_cohort"]
         else:
-            run.estimate(method, partial(estimators[method], table))
-    options: dict[str, Any] = both | {
-        "use_effort": use_effort,
-        "equation": equation,
-        "zeros": zeros,
-    }
-    options |= {"selectivity": selectivity, "recruitment": recruitment, "error": error}
-    for model in run.models([partial(models.MultiCohort, table, **options)]):
-        tree = run.fit(model)
-        for sentence in trend_findings(tree):
-            run.say(sentence)
-        judge_scale(run, tree)
-        _forecast(run, tree, forecast_f, forecast_catch, limit)
-        _look_back(run, model, tree, peels, executor)
-    for point in run.result.classical:
-        name = title_of(point.attrs["method"])
-        run.say(
-            f"the {name} analysis gives a mean recruitment of {number(point['mean_recruits'])}."
-        )
-        if point.attrs["method"] == "multi_cohort":
-            profile_start(run, point, partial(estimators["multi_cohort"], table))
-    return run.finish()
+            suitable = ["vpa", "multi_cohort"] if start else ["vpa"]
+        for method in run.methods(estimators, suitable):
+            if start and method == "multi_cohort":  # a start that fails is the user's to mend
+                run.result.classical.append(estimators[method](table))
+            else:
+                run.estimate(method, partial(estimators[method], table))
+
+        options: dict[str, Any] = {"use_effort": use_effort, "zeros": zeros, "error": error}
+        options |= backward
+        options |= {"selectivity": selectivity, "recruitment": recruitment}
+        for model in run.models([partial(models.MultiCohort, table, **options)]):
+            tree = run.fit(model)
+            for sentence in trend_findings(tree):
+                run.say(sentence)
+            judge_scale(run, tree)
+            _forecast(run, tree, forecast_f, forecast_catch, limit)
+            _look_back(run, model, tree, peels, executor)
+        for point in run.result.classical:
+            _say_recruitment(run, point, table.catch_unit)
+            if point.attrs["method"] == "multi_cohort":
+                profile_start(run, point, partial(estimators["multi_cohort"], table))
+        return run.finish()
+
+    return each_group(read, analyse)
+
+
+def read_stock(source: Any, **options: Any) -> CatchAtAge | Groups[CatchAtAge]:
+    """As `read_catch_at_age`, but `source` may also be a lengths result, or its file."""
+    if isinstance(source, Result) or Path(source).suffix == ".nc":
+        source = catch_from_lengths(source, options.pop("plus_age", None))
+    if isinstance(source, Groups):
+        options.pop("group", None)
+        return source.apply(lambda _, part: read_catch_at_age(part, **options))
+    return read_catch_at_age(source, **options)
+
+
+def _say_recruitment(run: Analysis, point: xr.Dataset, unit: str) -> None:
+    value = number(point["mean_recruits"])
+    if unit:
+        value += f" ({unit})"
+    if flag := point["mean_recruits_flag"].item():
+        value += f", which is {flag}"
+    run.say(f"the {title_of(point.attrs['method'])} analysis gives a mean recruitment of {value}.")
 
 
 def _single_cohort(
@@ -106,7 +142,32 @@ def _single_cohort(
 
 
 def last_caught(tree: xr.DataTree) -> int:
-    return int(tree["observed_data"]["catch"].dropna("year", how="all")["year"][-1])
+    return int(years_with_catch(tree["observed_data"]["catch"])[-1])
+
+
+def years_with_catch(catch: xr.DataArray) -> np.ndarray:
+    return catch["year"].values[(catch > 0).any("age").values]
+
+
+def size_label(tree: xr.DataTree) -> str:
+    """'spawning biomass (tonnes)', as far as the files gave their units."""
+    size = size_of(tree["posterior"])
+    unit = _weight_of_fish(tree) if size == "ssb" else tree["constant_data"].attrs.get("catch_unit")
+    return f"{describe(size).label} ({unit})" if unit else describe(size).label
+
+
+def _weight_of_fish(tree: xr.DataTree) -> str:
+    about = tree["constant_data"].attrs
+    return biomass_unit(about.get("catch_unit", ""), about.get("weight_unit", ""))
+
+
+def _catch_unit(tree: xr.DataTree, ahead: xr.Dataset) -> str:
+    if ahead.attrs["catch_in"] == "numbers":
+        return "in numbers of fish, as in the catch at age"
+    unit = _weight_of_fish(tree) or "weight"
+    if ahead.attrs["catch_in"] == "stock_weight":
+        return f"in {unit}, by the stock's weights since there are none for the catch"
+    return f"in {unit}"
 
 
 def trend_findings(tree: xr.DataTree) -> list[str]:
@@ -117,7 +178,7 @@ def trend_findings(tree: xr.DataTree) -> list[str]:
     recruits, third = draws["abundance"].isel(age=0), max(len(years) // 3, 1)
     ratio = recruits[..., -third:].mean("year") / recruits[..., :third].mean("year")
     return [
-        f"{describe(size_of(draws)).label} in {years[-1]} is {spread(size[..., -1])}, which is "
+        f"{size_label(tree)} in {years[-1]} is {spread(size[..., -1])}, which is "
         f"{spread(change, percent)} of that in {earlier}. The chance that it has fallen is "
         f"{chance(change < 1)}.",
         f"mean F at age{'s' * (len(ages) > 1)} {listing(ages)} in {last_caught(tree)} is "
@@ -138,14 +199,20 @@ def _forecast(
         recent = tree["posterior"]["mean_f"].sel(year=slice(None, last_caught(tree)))[..., -3:]
         f = [float(recent.mean("year").median())] * 3
     ahead = models.forecast(tree, f=f, catch=catch, limit=limit, seed=run.seed)
-    run.result.extras["forecast"], last = ahead, ahead.isel(year=-1)
-    plan = listing(map(number, dict.fromkeys(f or catch or ())))
-    below = "" if limit is None else f", and the chance that it is under {number(limit)} is "
-    run.say(
-        f"with {'F' if f else 'a catch'} of {plan}, {describe(size_of(ahead)).label} in "
-        f"{int(last['year'])} would be {spread(last[size_of(ahead)])}"
-        f"{below and below + chance(last['probability_below'])}."
+    run.result.extras["forecast"] = ahead
+    last = ahead.isel(year=-1)
+    year = int(last["year"])
+    size = size_of(ahead)
+    plan = listing(map(number, dict.fromkeys(np.ravel(np.array(catch if f is None else f)))))
+    plan = f"a catch of {plan} ({_catch_unit(tree, ahead)})" if f is None else f"F of {plan}"
+    sentence = (
+        f"with {plan} up to {year}, {size_label(tree)} in {year + 1} would be "
+        f"{spread(last[f'{size}_after'])}"
     )
+    if limit is not None:
+        risk = chance(last["probability_below"])
+        sentence += f", and the chance that it is under {number(limit)} is {risk}"
+    run.say(f"{sentence}.")
     if catch is not None and (short := float(ahead["catch_not_met"].max())) > 0.01:
         message = (
             f"The chance that the stock cannot supply the forecast's catch is {chance(short)}."

@@ -1,5 +1,6 @@
 """Growth, both ways."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -8,11 +9,16 @@ import xarray as xr
 
 from ... import classical, models
 from ...classical.growth.curves import fit_curve
-from ...core import Increments, InputError, LengthAtAge, Result, Source, read_increments
+from ...core import Groups, Increments, InputError, LengthAtAge, Result, Source, read_increments
 from ...core.checks import Check
 from ...core.equations.growth import CURVES
 from ...core.errors import listing
+from ...core.notes import Guess
 from ...core.readers.growth import read_growth
+from ...core.reading import Columns, Where
+from ...core.reading.conditions import if_present
+from ...core.units import AgeUnit, length_factor
+from ..grouping import each_group
 from ..tables import prior_driven
 from ..wording import number, percent, spread, title_of
 from .analysis import Analysis, Maker, Shared
@@ -21,22 +27,42 @@ _WORST_PARETO_K = 0.7
 
 
 def growth(
-    data: LengthAtAge | Increments | Source,
+    data: LengthAtAge | Increments | Groups[Increments] | Source,
     *,
     increments: Increments | Source | None = None,
     error: str = "constant",
     groups: str = "pooled",
+    group: Columns | None = None,
+    where: Where = None,
+    age_unit: AgeUnit | None = None,
     **shared: Unpack[Shared],
 ) -> Result:
-    """Growth curves from lengths at age, from tag increments, or from both.
+    """Growth curves from lengths at age, from tag increments, or from both. Rates are per year.
 
     By default every curve that the ages can support is fitted, and they are weighted by stacking.
-    The options are those of `models.Growth`.
+    `error` and `groups` are options of `models.Growth`; `group`, `where` and `age_unit` are those
+    of `read_length_at_age`.
     """
-    read, run = read_growth(data), Analysis("growth", "Growth", **shared)
-    fish = read if isinstance(read, LengthAtAge) else None
-    tagged = read if isinstance(read, Increments) else increments
-    tags = None if tagged is None else read_increments(tagged)
+    read: Any = read_growth(data, group=group, where=where, age_unit=age_unit)
+    if increments is not None and not isinstance(read, LengthAtAge):
+        raise InputError("--increments joins tags to ages, and these data are tags already.")
+    if increments is not None and not isinstance(increments, Increments):
+        increments = read_increments(increments, where=if_present(where))
+    return each_group(read, lambda _, own: _growth(own, increments, error, groups, shared))
+
+
+def _growth(
+    read: LengthAtAge | Increments,
+    increments: Increments | None,
+    error: str,
+    groups: str,
+    shared: Shared,
+) -> Result:
+    run = Analysis("growth", "Growth", **shared)
+    fish = _without_small_groups(run, read) if isinstance(read, LengthAtAge) else None
+    tags = read if isinstance(read, Increments) else increments
+    if fish and tags:
+        tags = _in_unit(run, tags, fish.unit)
     for name, part in (("ages", fish), ("tags", tags)):
         if part:
             run.take(name, part)
@@ -80,6 +106,32 @@ def growth(
     return run.finish()
 
 
+def _without_small_groups(run: Analysis, fish: LengthAtAge) -> LengthAtAge:
+    """A group with fewer ages than a curve has parameters must not cost the others their fit."""
+    curves = [name for name in run.asked if name in CURVES] or ["von_bertalanffy"]
+    needed = max(len(CURVES[name]) for name in curves)
+    ages = dict(zip(fish.labels, np.bincount(fish.sums().group), strict=False))
+    small = [label for label, count in ages.items() if count < needed]
+    if not small or len(small) == len(ages):
+        return fish
+    kept = fish.only_groups([label for label in ages if label not in small])
+    run.caution(
+        "groups_fitted",
+        f"Left out group {listing(small)}, with {fish.fish.sum() - kept.fish.sum():,.0f} fish in "
+        f"all: a curve needs {needed} or more different ages.",
+    )
+    return kept
+
+
+def _in_unit(run: Analysis, tags: Increments, unit: str) -> Increments:
+    factor = length_factor(tags.unit, unit)
+    if factor == 1:
+        return tags
+    run.note(Guess(f"Converted the tags' lengths from {tags.unit} to {unit}, to match the ages'."))
+    release, recapture = tags.length_release * factor, tags.length_recapture * factor
+    return replace(tags, length_release=release, length_recapture=recapture, unit=unit)
+
+
 def _rivals(fish: LengthAtAge, point: xr.Dataset) -> list[str]:
     """Data that cannot fix one curve cannot choose between several."""
     if any((point[f"{name}_flag"] != "").any() for name in ("linf", "k")):
@@ -93,7 +145,7 @@ def _fitted_curves(result: Result) -> list[xr.Dataset]:
 
 
 def _describe(run: Analysis, trees: list[xr.DataTree], unit: str) -> None:
-    unit = f", with lengths in {unit}" * bool(unit)
+    unit = f", with lengths in {unit} and K per year" if unit else ", with K per year"
     for tree in trees:
         draws = tree["posterior"].to_dataset()
         curve = draws["curve"].item()
@@ -114,7 +166,8 @@ def _describe(run: Analysis, trees: list[xr.DataTree], unit: str) -> None:
             if name in point
         ]
         by = f", for groups {listing(point['group'].values)}" if "group" in point.dims else ""
-        run.say(f"least squares ({title_of(point.attrs['method'])}) gives {'; '.join(values)}{by}.")
+        method = title_of(point.attrs["method"])
+        run.say(f"least squares ({method}) gives {'; '.join(values)}{by}{unit}.")
 
 
 def _choose_curve(run: Analysis, trees: list[xr.DataTree]) -> list[str]:

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import xarray as xr
 
 from ... import models
-from ...core import CatchAtAge, InputError, Result
+from ...core import CatchAtAge, Groups, InputError, Result
 from ...core.equations.growth import CURVES, fixed_curve
 from ...core.errors import choose
+from ...core.units import length_factor
+from ..grouping import group_labels, split
 from .analysis import Analysis
 
 GrowthSource = Result | str | os.PathLike[str] | Mapping[str, Any]
@@ -21,6 +23,20 @@ class Curve(NamedTuple):
     name: str
     point: Any  # a classical fit, plain numbers, or None
     draws: Any  # a posterior, or else the numbers again
+    unit: str = ""  # of length, if the growth data gave it
+
+    def in_unit(self, unit: str) -> "Curve":
+        """The curve for lengths in another unit, where both units are known."""
+        factor = length_factor(self.unit, unit)
+        if factor == 1:
+            return self
+        point = None if self.point is None else self.point.assign(linf=self.point["linf"] * factor)
+        draws = self.draws.copy()
+        if isinstance(draws, xr.DataTree):
+            draws["posterior"]["linf"] = draws["posterior"]["linf"] * factor
+        else:
+            draws["linf"] *= factor
+        return Curve(self.name, point, draws, unit)
 
 
 def result_of(source: Result | str | os.PathLike[str], subject: str) -> Result:
@@ -28,6 +44,12 @@ def result_of(source: Result | str | os.PathLike[str], subject: str) -> Result:
     if result.subject != subject:
         raise InputError(f"A {subject} result is needed here, and this one is of {result.subject}.")
     return result
+
+
+def growth_groups(growth: GrowthSource | None) -> list[str]:
+    if growth is None or isinstance(growth, Mapping):
+        return []
+    return group_labels(result_of(growth, "growth"))
 
 
 def curves_of(
@@ -50,7 +72,7 @@ def curves_of(
         point, draws = (_of_group(part.get(name), group) for part in (points, trees))
         if draws is None:
             draws = {"curve": name, **{n: float(point[n]) for n in CURVES[name]}}
-        curves.append(Curve(name, point, draws))
+        curves.append(Curve(name, point, draws, result.inputs["ages"].attrs.get("unit", "")))
     stacked = "curves" in result.extras and len(curves) > 1
     return curves, result.extras["curves"]["weight"] if stacked else None
 
@@ -94,9 +116,17 @@ def note_curve(run: Analysis, curve: Curve) -> None:
         run.caution("growth_determined", f"L∞ of the {curve.name} curve is {flag}.")
 
 
-def catch_from_lengths(source: Result | str | os.PathLike[str], plus_age: int | None) -> CatchAtAge:
+def catch_from_lengths(
+    source: Result | str | os.PathLike[str], plus_age: int | None
+) -> CatchAtAge | Groups[CatchAtAge]:
     """The catch at age of a lengths analysis, with its uncertainty and a plus group."""
     result = result_of(source, "lengths")
+    if parts := split(result):
+        return Groups(parts).apply(lambda _, part: _catch_of(part, plus_age))
+    return _catch_of(result, plus_age)
+
+
+def _catch_of(result: Result, plus_age: int | None) -> CatchAtAge:
     fits: list[Any] = [*(tree["posterior"] for tree in result.posteriors), *result.classical]
     catch = next((fit["catch"] for fit in fits if "catch" in fit), None)
     if catch is None:

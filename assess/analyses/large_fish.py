@@ -1,6 +1,7 @@
 """The age of a very large fish, both ways."""
 
 import os
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, Unpack
 
@@ -12,9 +13,19 @@ from ...core import InputError, Result
 from ...core.equations.growth import mean_length
 from ...core.errors import require_positive
 from ...models.mortality import M_LOG_SD
+from ..grouping import one_group, split
 from ..wording import number, spread, title_of
 from .analysis import Analysis, Shared
-from .handover import Curve, GrowthSource, add_stacked, curves_of, inputs_for, note_curve, result_of
+from .handover import (
+    Curve,
+    GrowthSource,
+    add_stacked,
+    curves_of,
+    growth_groups,
+    inputs_for,
+    note_curve,
+    result_of,
+)
 
 
 def large_fish(
@@ -35,10 +46,17 @@ def large_fish(
 
     `growth` is a growth result, or numbers such as {'linf': 590, 'k': 0.165, 't0': -0.42}.
     `survival` is a mortality result, or a number, whose Z is then uncertain by a log SD of `z_sd`.
+    `group` picks one group of either result.
     """
     run = Analysis("large_fish", "The age of a very large fish", **shared)
     run.methods(["inoko"], [])
-    curves, weights = curves_of(growth, group, curve)
+    growth = growth if isinstance(growth, Mapping) else result_of(growth, "growth")
+    only_of_mortality = False
+    if not isinstance(survival, float | int):
+        mortality = result_of(survival, "mortality")
+        only_of_mortality = bool(split(mortality)) and not growth_groups(growth)
+        survival = one_group(mortality, group)
+    curves, weights = curves_of(growth, None if only_of_mortality else group, curve)
     rate, uncertain_rate = _survival(survival, z_sd)
     asked: dict[str, Any] = {"length": length, "oldest": oldest, "exactly": exactly}
     for each in curves:
@@ -64,7 +82,8 @@ def large_fish(
         add_stacked(run, weights)
     run.result.inputs["question"] = xr.Dataset({"length": length, "survival": rate})
     unit = " for each unit of length" * exactly + " for each recruit" * (recruits == 1)
-    _describe(run, f"a fish {'of' if exactly else 'above'} {length:g}", unit)
+    size = f"{length:g} {curves[0].unit}".strip()
+    _describe(run, f"a fish {'of' if exactly else 'above'} {size}", unit)
     return run.finish()
 
 

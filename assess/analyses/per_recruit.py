@@ -1,18 +1,23 @@
 """Yield per recruit, both ways."""
 
+import os
 from collections.abc import Mapping
 from functools import partial
+from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ... import classical, models
 from ...classical.growth.per_recruit import schedule_m
-from ...core import InputError, Result, Schedule
+from ...core import Groups, InputError, Result, Schedule, Source, read_schedule
 from ...core.errors import require_positive
+from ...core.reading import Where, refuse_table_options
 from ...models.mortality import M_LOG_SD
 from ...models.priors import lognormal
+from ..grouping import each_group, read_data
 from ..wording import chance, number, spread, title_of
 from .analysis import Analysis, Shared
 from .handover import Curve, GrowthSource, add_stacked, curves_of, inputs_for, note_curve, result_of
@@ -21,7 +26,7 @@ _JENSEN = 1.6
 
 
 def yield_per_recruit(
-    growth: GrowthSource | Schedule,
+    growth: GrowthSource | Schedule | Groups[Schedule] | Source,
     *,
     m: float | None = None,
     m_sd: float = M_LOG_SD,
@@ -35,51 +40,81 @@ def yield_per_recruit(
     spr: float = 0.3,
     group: str | None = None,
     curve: str | None = None,
+    where: Where = None,
     **shared: Unpack[Shared],
 ) -> Result:
-    """Fmax and F0.1 from a growth result, plain numbers or a `Schedule`, with the risk at `f`.
+    """Fmax and F0.1 from a growth result, plain numbers or a schedule, with the risk at `f`.
 
     M is `m`, or 5.4 / `max_age`, or else 1.6 K. In the posterior it has a log SD of `m_sd`, unless
-    there is a prior named 'm'. The other options are those of `classical.yield_per_recruit`.
+    there is a prior named 'm'. `group` picks one group of a growth result; for a table by age,
+    it and `where` are those of `read_schedule`. The other options are those of
+    `classical.yield_per_recruit`.
     """
-    run = Analysis("yield_per_recruit", "Yield per recruit", **shared)
-    run.methods(["beverton_holt"], [])
     require_positive(m=m, m_sd=m_sd or None, f=f or None)
-    if m is None and "m" in run.priors:
-        m = run.priors["m"].quantile(0.5)
-    elif m is None and max_age is not None:
-        m = models.natural_mortality_prior(max_age).quantile(0.5)
-    if isinstance(growth, Schedule):
-        run.take("schedule", growth)
-        run.result.classical.append(classical.yield_by_age(growth, m=m, spr=spr))
-        natural = _uncertain_m(run, float(schedule_m(growth, m).mean()), m_sd)
+    fishery: dict[str, Any] = {"age_recruit": age_recruit, "age_capture": age_capture}
+    fishery |= {"exponent": exponent, "age_mature": age_mature, "spr": spr}
+
+    def analyse(_: str | None, source: Any) -> Result:
+        run = Analysis("yield_per_recruit", "Yield per recruit", **shared)
+        run.methods(["beverton_holt"], [])
+        natural = m
+        if m is None and "m" in run.priors:
+            natural = run.priors["m"].quantile(0.5)
+        elif m is None and max_age is not None:
+            natural = models.natural_mortality_prior(max_age).quantile(0.5)
+        if isinstance(source, Schedule):
+            _by_age(run, source, natural, m_sd, spr)
+        else:
+            natural = natural or _from_k(run, curves_of(source, group)[0])
+            _by_curve(run, *curves_of(source, group, curve), natural, m_sd, winf, fishery)
+        inputs, run.result.findings = run.result.findings, []
+        _describe(run, f)
+        run.result.findings += inputs
+        return run.finish()
+
+    if _is_by_age(growth):
+        return each_group(read_data(read_schedule, growth, group=group, where=where), analyse)
+    refuse_table_options("a growth curve", None, {"where": where})
+    source: Any = growth
+    return analyse(None, source if isinstance(source, Mapping) else result_of(source, "growth"))
+
+
+def _is_by_age(source: object) -> bool:
+    if isinstance(source, str | os.PathLike):
+        return Path(source).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")
+    return isinstance(source, Schedule | Groups | pd.DataFrame)
+
+
+def _by_age(run: Analysis, schedule: Schedule, m: float | None, m_sd: float, spr: float) -> None:
+    run.take("schedule", schedule)
+    run.result.classical.append(classical.yield_by_age(schedule, m=m, spr=spr))
+    natural = _uncertain_m(run, float(schedule_m(schedule, m).mean()), m_sd)
+    if run.bayes:
+        given = run.uncertain({"m": natural})
+        run.result.posteriors.append(models.yield_by_age(schedule, spr=spr, seed=run.seed, **given))
+
+
+def _by_curve(
+    run: Analysis,
+    curves: list[Curve],
+    weights: xr.DataArray | None,
+    m: float,
+    m_sd: float,
+    winf: float,
+    fishery: dict[str, Any],
+) -> None:
+    natural = _uncertain_m(run, m, m_sd)
+    for each in curves:
+        note_curve(run, each)
+        if each.point is not None:
+            estimator = partial(classical.yield_per_recruit, each.point, m=m, winf=winf)
+            run.estimate("beverton_holt", partial(estimator, **fishery))
         if run.bayes:
-            given = run.uncertain({"m": natural})
-            run.result.posteriors.append(
-                models.yield_by_age(growth, spr=spr, seed=run.seed, **given)
-            )
-    else:
-        growth = growth if isinstance(growth, Mapping) else result_of(growth, "growth")
-        curves, weights = curves_of(growth, group, curve)
-        m = m or _from_k(run, curves_of(growth, group)[0])
-        natural = _uncertain_m(run, m, m_sd)
-        fishery: dict[str, Any] = {"age_recruit": age_recruit, "age_capture": age_capture}
-        fishery |= {"exponent": exponent, "age_mature": age_mature, "spr": spr}
-        for each in curves:
-            note_curve(run, each)
-            if each.point is not None:
-                estimator = partial(classical.yield_per_recruit, each.point, m=m, winf=winf)
-                run.estimate("beverton_holt", partial(estimator, **fishery))
-            if run.bayes:
-                draws, rest = inputs_for(run, each, {"m": natural, "winf": winf})
-                tree = models.yield_per_recruit(draws, seed=run.seed, **rest, **fishery)
-                run.result.posteriors.append(tree)
-        if run.bayes:
-            add_stacked(run, weights)
-    inputs, run.result.findings = run.result.findings, []
-    _describe(run, f)
-    run.result.findings += inputs
-    return run.finish()
+            draws, rest = inputs_for(run, each, {"m": natural, "winf": winf})
+            tree = models.yield_per_recruit(draws, seed=run.seed, **rest, **fishery)
+            run.result.posteriors.append(tree)
+    if run.bayes:
+        add_stacked(run, weights)
 
 
 def _from_k(run: Analysis, curves: list[Curve]) -> float:

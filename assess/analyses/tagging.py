@@ -8,8 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ... import classical, models
-from ...core import Captures, Result, Source, read_captures
+from ...core import Captures, Groups, Result, Source, read_captures
 from ...core.draws import draws_of
+from ...core.reading import Columns, Where
+from ..grouping import each_group, read_samples
 from ..tables import labels_of, prior_driven
 from ..wording import number, spread, title_of
 from .analysis import Analysis, Maker, Shared
@@ -20,7 +22,7 @@ _DECAY = ("beverton_holt", "nose")
 
 
 def tagging(
-    data: Captures | Source,
+    data: Captures | Groups[Captures] | Source,
     *,
     survival: str = "pooled",
     capture: str = "pooled",
@@ -28,41 +30,51 @@ def tagging(
     overdispersed: bool = False,
     releases: int = 1,
     lags: int = 0,
+    group: Columns | None = None,
+    where: Where = None,
     **shared: Unpack[Shared],
 ) -> Result:
     """Abundance, survival and recruits, for each group if the data have groups.
 
-    The options are those of `models.JollySeber` and `models.TagDecay`. Closed-population estimates
-    are judged by the Jolly–Seber posterior if there is one, and otherwise by the closed model's.
+    The options are those of `models.JollySeber` and `models.TagDecay`; `group` and `where` are
+    those of `read_captures`. Closed-population estimates are judged by the Jolly–Seber posterior
+    if there is one, and otherwise by the closed model's.
     """
-    captures, run = read_captures(data), Analysis("tagging", "Mark–recapture", **shared)
-    run.take("captures", captures)
     estimators: dict[str, Callable[..., xr.Dataset]] = {
         "jolly_seber": classical.jolly_seber,
         "jolly_seber_corrected": partial(classical.jolly_seber, corrected=True),
         **{name: getattr(classical, name) for name in _CLOSED},
         **{n: partial(getattr(classical, n), releases=releases, lags=lags) for n in _DECAY},
     }
-    methods = run.methods(estimators, _suitable(captures, releases > 1 or lags > 0))
     forms: dict[str, Any] = {"survival": survival, "capture": capture, "recruits": recruits}
-    kinds: list[Maker] = []
-    if set(methods) & set(_OPEN):
-        kinds.append(partial(models.JollySeber, overdispersed=overdispersed, **forms))
-    elif set(methods) & set(_CLOSED):
-        kinds.append(models.ClosedPopulation)
-    if set(methods) & set(_DECAY):
-        kinds.append(partial(models.TagDecay, releases=releases, lags=lags))
-    for group, part in (captures.groups or {"": captures}).items():
-        labels, opening = ({"group": group}, f"In group {group}, ") if group else ({}, "")
-        points = [run.estimate(m, partial(estimators[m], part), **labels) for m in methods]
-        for model in run.models([partial(kind, part) for kind in kinds]):
-            model.labels = labels
+
+    def analyse(_: str | None, captures: Captures) -> Result:
+        run = Analysis("tagging", "Mark–recapture", **shared)
+        run.take("captures", captures)
+        methods = run.methods(estimators, _suitable(captures, releases > 1 or lags > 0))
+        kinds: list[Maker] = []
+        if set(methods) & set(_OPEN):
+            kinds.append(partial(models.JollySeber, overdispersed=overdispersed, **forms))
+        elif set(methods) & set(_CLOSED):
+            kinds.append(models.ClosedPopulation)
+        if set(methods) & set(_DECAY):
+            kinds.append(partial(models.TagDecay, releases=releases, lags=lags))
+
+        points = [run.estimate(name, partial(estimators[name], captures)) for name in methods]
+        for model in run.models([partial(kind, captures) for kind in kinds]):
             for sentence in _posterior_findings(run.fit(model)):
-                run.say(opening + sentence)
+                run.say(sentence)
         for point in points:
             if point is not None and (sentence := _classical_finding(point, run.bayes)):
-                run.say(opening + sentence)
-    return run.finish()
+                run.say(sentence)
+        return run.finish()
+
+    read = read_samples(read_captures, data, group=group, where=where)
+    if not getattr(read, "groups", None):
+        return each_group(read, analyse)
+    result = each_group(Groups(read.groups, notes=read.notes), analyse)
+    result.inputs["captures"] = read.to_dataset()
+    return result
 
 
 def _suitable(captures: Captures, decay: bool) -> list[str]:

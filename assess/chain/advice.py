@@ -7,18 +7,21 @@ import numpy as np
 import xarray as xr
 
 from ...classical.growth.per_recruit import check_ages, reference_estimates
-from ...core import InputError, Result, Schedule
+from ...core import Groups, InputError, Result, Schedule
+from ...core.checks import READING
 from ...core.equations.growth import fixed_curve
 from ...core.errors import listing, require_positive
+from ...core.notes import Caution
 from ...models.engine.diagnostics import SAMPLER_CHECKS
 from ...models.growth.consequences import DRAWS, Inputs, reference_tree, thinned
 from ..analyses.analysis import Analysis, sampler_summary
-from ..analyses.cohorts import last_caught, trend_findings
+from ..analyses.cohorts import last_caught, trend_findings, years_with_catch
 from ..analyses.handover import Curve, curves_of
 from ..comparison import compare
+from ..grouping import each_group, group_labels, one_group, split
 from ..wording import chance, classical_findings, failures, number, percent, spread
 from .reference import Sources
-from .stages import FROM_GROWTH, Stages
+from .stages import WEIGHTS_FROM_GROWTH, Stages
 
 _RECENT_YEARS = 3
 
@@ -26,26 +29,11 @@ _RECENT_YEARS = 3
 def advise(stages: Stages) -> Result:
     settings, results = stages.settings, stages.results
     run = Analysis("stock", settings["name"], seed=settings["seed"], bayes=stages.bayes)
-    for tree in results["cohorts"].posteriors if "cohorts" in results else []:
-        run.say(trend_findings(tree)[0])
-    spr, inputs = settings.get("yield", {}).get("spr", 0.3), Inputs(run.seed)
-    gathered = _gather(run, stages, inputs)
-    if gathered:
-        point, draws = gathered
-        if point:
-            run.result.classical.append(reference_estimates(point.model(), spr, None).dataset())
-        if draws:
-            run.result.posteriors.append(_posterior(stages, inputs, draws, spr))
-            run.result.extras["uncertainty"] = draws.uncertainty(spr)
-        _status(run)
-    else:
-        run.say(
-            "there are no reference points: they need M, and either growth from ages or catch at "
-            "age with weights."
-        )
+    run.result = _advice_by_group(stages)
     _doubtful_estimates(run, [*results.values(), run.result])
-    if "uncertainty" in run.result.extras:
-        _widths(run, run.result.extras["uncertainty"])
+    for label, own in (split(run.result) or {"": run.result}).items():
+        if "uncertainty" in own.extras:
+            _widths(run, own.extras["uncertainty"], f"Group {label}: " if label else "")
     run.say(
         "the stages were fitted in sequence, and not jointly: each takes the answers of those "
         "before it, with their uncertainty, and cannot correct them."
@@ -54,7 +42,7 @@ def advise(stages: Stages) -> Result:
         run.result.checks += [
             c._replace(message=f"{result.title}: {c.message}")
             for c in result.checks
-            if not c.passed and c.check not in SAMPLER_CHECKS
+            if c.check == READING or (not c.passed and c.check not in SAMPLER_CHECKS)
         ]
         if not result.reliable:
             run.caution(
@@ -67,18 +55,65 @@ def advise(stages: Stages) -> Result:
     return run.result
 
 
+def _advice_by_group(stages: Stages) -> Result:
+    """Advice for each group that the stages share. A stage without groups serves them all."""
+    feeding = ("growth", "cohorts" if "cohorts" in stages.results else "mortality")
+    labels = {
+        name: group_labels(stages.results[name]) for name in feeding if name in stages.results
+    }
+    grouped = [own for own in labels.values() if own]
+    if not grouped:
+        return _advice(stages, None)
+    common = [label for label in grouped[0] if all(label in own for own in grouped)]
+    if not common:
+        sentence = f"There are no reference points: {listing(labels)} have no group in common."
+        return Result("stock", stages.settings["name"], findings=[sentence])
+
+    def advise_group(label: str, _: None) -> Result:
+        own = {name: one_group(stages.results[name], label) for name in labels}
+        result = _advice(replace(stages, results=own), label if labels.get("growth") else None)
+        result.inputs["stages"] = xr.Dataset(attrs={"used": listing(own)})
+        return result
+
+    odd = sorted({label for own in grouped for label in own} - set(common))
+    notes = [Caution(f"Group {listing(odd)} has no advice: a stage lacks it.")] if odd else []
+    return each_group(Groups(dict.fromkeys(common), notes=tuple(notes)), advise_group)
+
+
+def _advice(stages: Stages, growth_group: str | None) -> Result:
+    settings, results = stages.settings, stages.results
+    run = Analysis("stock", settings["name"], seed=settings["seed"], bayes=stages.bayes)
+    for tree in results["cohorts"].posteriors if "cohorts" in results else []:
+        run.say(trend_findings(tree)[0])
+    spr, inputs = settings.get("yield", {}).get("spr", 0.3), Inputs(run.seed)
+    point, draws = _gather(run, stages, inputs, growth_group) or (None, None)
+    if point:
+        run.result.classical.append(reference_estimates(point.model(), spr, None).dataset())
+    if draws:
+        run.result.posteriors.append(_posterior(stages, inputs, draws, spr))
+        run.result.extras["uncertainty"] = draws.uncertainty(spr)
+    if not (point or draws):
+        run.say(
+            "there are no reference points: they need M, and either growth from ages or catch at "
+            "age with weights and an estimate of F at every age."
+        )
+    _status(run)
+    return run.result
+
+
 def _gather(
-    run: Analysis, stages: Stages, inputs: Inputs
+    run: Analysis, stages: Stages, inputs: Inputs, growth_group: str | None
 ) -> tuple[Sources | None, Sources | None] | None:
     """The sources as point estimates, and as draws."""
     results, biology, options = stages.results, stages.biology, stages.settings.get("yield", {})
     growth, stock = results.get("growth"), results.get("cohorts")
-    curves, weights = curves_of(growth, None) if growth and "ages" in growth.inputs else ([], None)
+    has_curves = growth is not None and "ages" in growth.inputs
+    curves, weights = curves_of(growth, growth_group) if growth and has_curves else ([], None)
     table = stock and stock.inputs["catch"]
     m, prior = stages.natural_mortality(
         float(table["m"].mean()) if table and "m" in table else None
     )
-    if table and "catch_weight" in table and stock and FROM_GROWTH not in stock.notes:
+    if table and "catch_weight" in table and WEIGHTS_FROM_GROWTH not in table.attrs:
         curves = []  # measured weights come first
     elif not curves:
         return None
@@ -149,7 +184,7 @@ def _with_selectivity(
     stock: Result, stages: Stages, point: Any, draws: Sources | None
 ) -> tuple[Sources | None, Sources | None]:
     table = stock.inputs["catch"]
-    caught = table["catch"].dropna("year", how="all")["year"].values
+    caught = years_with_catch(table["catch"])
     years, options = caught[-_RECENT_YEARS:], stages.settings["cohorts"]
     recent = table.sel(year=years).mean("year")
     column = {
@@ -211,27 +246,35 @@ def _status(run: Analysis) -> None:
 
 
 def _doubtful_estimates(run: Analysis, results: list[Result]) -> None:
-    found = [
-        f"{'Reference points' if result is run.result else result.title}: {sentence}"
-        for result in results
-        for sentence in (
-            failures(compare(result).to_frame())
-            if result.posteriors
-            else classical_findings(result)
+    """The all-clear is given only for estimates that a posterior has judged."""
+    verdicts: list[str] = []
+    found = []
+    for result in results:
+        title = "Reference points" if result is run.result else result.title
+        if not result.posteriors:
+            found += [f"{title}: {sentence}" for sentence in classical_findings(result)]
+            continue
+        table = compare(result).to_frame()
+        found += [f"{title}: {sentence}" for sentence in failures(table)]
+        judged = [own for own in table["verdict"] if own in ("agrees", "disagrees", "impossible")]
+        if not judged:
+            found.append(f"{title}: no classical estimate could be judged against the posterior.")
+        verdicts += judged
+    if verdicts and not found:
+        run.say(
+            f"of the {len(verdicts):,} classical estimates that could be judged, none is "
+            "impossible, or outside its posterior interval."
         )
-    ]
-    if run.bayes and not found:
-        run.say("no classical estimate is impossible, or outside its posterior interval.")
     run.result.findings += found
 
 
-def _widths(run: Analysis, budget: xr.Dataset) -> None:
+def _widths(run: Analysis, budget: xr.Dataset, opening: str) -> None:
     width = (budget["upper"] - budget["lower"]).to_series()
     whole = width.pop("all together")
     shares = [
         f"{name} {percent(own / whole)}" for name, own in width.sort_values(ascending=False).items()
     ]
     run.say(
-        f"the 95% interval of {budget.attrs['quantity']} is {number(whole)} wide. Each source of "
-        f"uncertainty alone gives this share of that width: {listing(shares)}."
+        f"{opening}the 95% interval of {budget.attrs['quantity']} is {number(whole)} wide. Each "
+        f"source of uncertainty alone gives this share of that width: {listing(shares)}."
     )

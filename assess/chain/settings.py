@@ -30,6 +30,26 @@ def _list_of(test: Callable[[Any], bool], size: int = 0) -> Callable[[Any], bool
     return lambda v: isinstance(v, list) and len(v) == (size or len(v) or 1) and all(map(test, v))
 
 
+def _is_numbers(value: Any) -> bool:
+    return _is_number(value) or _list_of(_is_number)(value)
+
+
+def _is_numbers_or_text(value: Any) -> bool:
+    return _is_numbers(value) or _is_text(value)
+
+
+def _is_text_or_texts(value: Any) -> bool:
+    return _is_text(value) or _list_of(_is_text)(value)
+
+
+def _is_table_of_text(value: Any) -> bool:
+    return isinstance(value, dict) and all(map(_is_text, value.values()))
+
+
+def _is_condition(value: Any) -> bool:
+    return isinstance(value, dict) or _is_text_or_texts(value)
+
+
 _KINDS: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "file": ("a file name in quotes", _is_text),
     "files": ("a list of file names", _list_of(_is_text)),
@@ -38,10 +58,15 @@ _KINDS: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "flag": ("true or false", lambda v: isinstance(v, bool)),
     "whole": ("a whole number", _is_whole),
     "number": ("a number", _is_number),
-    "numbers": ("a number or a list of them", lambda v: _is_number(v) or _list_of(_is_number)(v)),
+    "numbers": ("a number or a list of them", _is_numbers),
     "series": ("a list of numbers", _list_of(_is_number)),
     "pair": ("two numbers, like [0.01, 3]", _list_of(_is_number, 2)),
     "ages": ("two ages, like [2, 7]", _list_of(_is_whole, 2)),
+    "names": ("a column's name in quotes, or a list of them", _is_text_or_texts),
+    "where": ('like "lake=North" or {lake = "North"}', _is_condition),
+    "roles": ('a table like {released = "retmarks"}', _is_table_of_text),
+    "biology": ("a number, a list of them, or a file name", _is_numbers_or_text),
+    "span": ("two ages, like [2, 7]", _list_of(_is_number, 2)),
     "priors": ('a table like {k = "Normal(0.3, 0.1)"}', lambda v: isinstance(v, dict)),
 }
 
@@ -50,25 +75,34 @@ def _keys(**kinds: str) -> dict[str, str]:
     return {key: kind for kind, keys in kinds.items() for key in keys.split()}
 
 
-READING = tuple(ReadOptions.__annotations__)
-_STAGE = _keys(file="file", texts="methods", priors="priors", text=" ".join(READING))
+READING = ("group", *ReadOptions.__annotations__)
+_STAGE = _keys(
+    file="file",
+    texts="methods",
+    priors="priors",
+    names="group ignore",
+    where="where",
+    roles="columns",
+    flag="header",
+    text="sheet encoding decimal date_order",
+)
 _TOP = _keys(text="name", whole="seed")
 _SECTIONS = {
     "biology": _keys(number="m m_sd max_age age_mature", pair="weight"),
-    "growth": _STAGE | _keys(file="increments", text="age length error"),
+    "growth": _STAGE | _keys(file="increments", text="age length error age_unit groups"),
     "tagging": _STAGE
     | _keys(
-        text="survival capture recruits group period",
+        text="survival capture recruits period",
         flag="overdispersed",
         whole="releases lags inp_groups",
         series="times",
     ),
-    "mortality": _STAGE | _keys(text="age catch", ages="ages"),
+    "mortality": _STAGE | _keys(text="age catch age_unit", span="ages"),
     "lengths": _STAGE
     | _keys(
         file="landings",
-        text="length count bins sd means distribution curve",
-        number="width birthday smallest_sample",
+        text="length count bins sd means distribution curve growth_group",
+        number="width birthday smallest_sample sample_size",
         whole="components cohorts_per_year",
         pair="sd_curve",
         flag="overdispersed",
@@ -79,7 +113,8 @@ _SECTIONS = {
         text="effort equation selectivity recruitment zeros error",
         flag="plus_group use_effort",
         number="start limit survey_timing",
-        numbers="terminal_f weights maturity",
+        numbers="terminal_f",
+        biology="weights stock_weights maturity m",
         series="forecast_f forecast_catch",
         whole="last_age peels plus_age",
         ages="f_ages",
@@ -124,7 +159,7 @@ def _checked(value: Any, kind: str, where: str, folder: Path) -> Any:
         raise InputError(f"{where} must be {wanted}, and not {value!r}.")
     if kind == "files":
         return tuple(_checked(name, "file", where, folder) for name in value)
-    if kind == "file":
+    if kind == "file" or (kind == "biology" and _is_text(value)):
         if not (folder / value).exists():
             raise InputError(f"{where} is {value!r}, which does not exist beside the TOML file.")
         return folder / value

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,14 +17,22 @@ import xarray as xr
 from ... import assess, core
 from ...core import CatchAtAge, InputError, Result
 from ...core.equations.growth import fixed_curve, mean_length
+from ...core.files import files_in
+from ...core.notes import Caution
+from ...core.readers.cohorts import is_stock_folder
 from ...core.readers.growth import read_growth
+from ...core.reading.conditions import if_present
+from ...core.units import length_factor
 from ...models import Prior, natural_mortality_prior
 from ...models.mortality import M_LOG_SD
 from ...models.priors import lognormal
-from ..analyses.handover import catch_from_lengths, curves_of
+from ..analyses.cohorts import read_stock
+from ..analyses.handover import curves_of, growth_groups
+from ..analyses.lengths import landings_for
+from ..grouping import each_group, read_samples
 from .settings import READING, Settings
 
-FROM_GROWTH = "Weights at age come from the growth curve."
+WEIGHTS_FROM_GROWTH = "weights_from_growth"  # an attribute of the catch in a cohorts result
 _FILES = ("estimates.csv", "comparison.csv", "checks.csv", "result.nc", "report.html")
 
 
@@ -102,61 +110,91 @@ class Stages:
         self.results[name] = result
 
     def _growth(self, options: Settings) -> Result:
-        return assess.growth(_read(read_growth, options, "age", "length"), **options)
+        where = options.get("where")
+        data = _read(read_growth, options, "age", "length", "age_unit")
+        if "increments" in options:
+            tags = options["increments"]
+            options["increments"] = core.read_increments(tags, where=if_present(where))
+        return assess.growth(data, **options)
 
     def _tagging(self, options: Settings) -> Result:
-        data = _read(core.read_captures, options, "group", "times", "period", "inp_groups")
-        return assess.tagging(data, **options)
+        reader = partial(read_samples, core.read_captures)
+        return assess.tagging(_read(reader, options, "times", "period", "inp_groups"), **options)
 
     def _mortality(self, options: Settings) -> Result:
-        data = _read(core.read_age_counts, options, "age", "catch")
+        reader = partial(read_samples, core.read_age_counts)
+        data = _read(reader, options, "age", "catch", "age_unit")
         return assess.mortality(data, m=self.natural_mortality()[0], **options)
 
     def _lengths(self, options: Settings) -> Result:
-        data = _read(core.read_length_frequency, options, "length", "count", "bins", "width")
+        where = options.get("where")
+        names = ("length", "count", "bins", "width", "sample_size")
+        data = _read(core.read_length_frequency, options, *names)
         growth, weight = self.results.get("growth"), self.biology.get("weight")
-        if "landings" in options and not (growth and weight):
-            raise InputError("landings need a [growth] section, and weight = [a, b] in [biology].")
+        if "landings" in options:
+            if not (growth and weight):
+                raise InputError(
+                    "landings need a [growth] section, and weight = [a, b] in [biology]."
+                )
+            _require_one_length_unit(growth, data)
+            options["landings"] = landings_for(data, options["landings"], where)
         return assess.lengths(data, growth=growth, weight=weight, **options)
 
     def _cohorts(self, options: Settings) -> Result:
-        timing = options.pop("survey_timing", 0.5)
-        options["surveys"] = [
-            core.read_survey(p, timing=timing) for p in options.get("surveys", ())
-        ]
-        if "file" not in options:
-            options["file"] = catch_from_lengths(
-                self.results["lengths"], options.pop("plus_age", None)
-            )
-        elif "plus_age" in options:
-            raise InputError("plus_age applies only to a catch at age that comes from [lengths].")
-        names = ("effort", "plus_group", "weights", "maturity", "surveys")
-        data = self._with_biology(_read(core.read_catch_at_age, options, *names))
-        m, prior = self.natural_mortality(None if data.m is None else float(data.m.mean()))
-        if m is None:
-            raise InputError("Cohort analysis needs natural mortality: m or max_age in [biology].")
-        if prior is not None and self.bayes:
-            options["priors"] = {"m": prior} | options.get("priors", {})
-        by_age = m if data.m is None else m * data.m / data.m.mean()
-        return assess.cohorts(data, m=by_age, executor=self.executor, **options)
+        options.setdefault("file", self.results.get("lengths"))
+        names = ("effort", "plus_group", "plus_age", "surveys", "survey_timing")
+        read = _read(read_stock, options, *names, "weights", "stock_weights", "maturity", "m")
 
-    def _with_biology(self, data: CatchAtAge) -> CatchAtAge:
+        def analyse(label: str | None, catch: CatchAtAge) -> Result:
+            data = self._with_biology(catch, label)
+            m, prior = self.natural_mortality(None if data.m is None else float(data.m.mean()))
+            if m is None:
+                raise InputError(
+                    "Cohort analysis needs natural mortality: m or max_age in [biology]."
+                )
+            own = dict(options)
+            if prior is not None and self.bayes:
+                own["priors"] = {"m": prior} | options.get("priors", {})
+            by_age = m if data.m is None else m * data.m / data.m.mean()
+            result = assess.cohorts(data, m=by_age, executor=self.executor, **own)
+            if catch.catch_weight is None and data.catch_weight is not None:
+                result.inputs["catch"].attrs[WEIGHTS_FROM_GROWTH] = 1
+            return result
+
+        return each_group(read, analyse)
+
+    def _with_biology(self, data: CatchAtAge, label: str | None) -> CatchAtAge:
         """Spawning biomass from the growth curve, where the catch table has no weights."""
         if data.maturity is None and "age_mature" in self.biology:
             data = replace(data, maturity=1.0 * (data.ages >= self.biology["age_mature"]))
-        if (
-            data.catch_weight is not None
-            or "growth" not in self.results
-            or "weight" not in self.biology
-        ):
+        growth = self.results.get("growth")
+        if data.catch_weight is not None or growth is None or "weight" not in self.biology:
             return data
-        curve, p = fixed_curve(curves_of(self.results["growth"], None)[0][0].point)
+        labels = growth_groups(growth)
+        if labels and label not in labels:
+            note = Caution(
+                "The growth curves are by group and this catch is not by the same groups, so it "
+                "was given no weights."
+            )
+            return replace(data, notes=(*data.notes, note))
+        curve, p = fixed_curve(curves_of(growth, label if labels else None)[0][0].point)
         a, b = self.biology["weight"]
         stock, catch = (
             a * np.maximum(mean_length(curve, data.ages + t, p), 0) ** b for t in (0, 0.5)
         )
-        notes = (*data.notes, FROM_GROWTH)
+        notes = (*data.notes, "Weights at age come from the growth curve.")
         return replace(data, stock_weight=stock, catch_weight=catch, notes=notes)
+
+
+def _require_one_length_unit(growth: Result, lengths: Any) -> None:
+    """The one length–weight curve is applied to both."""
+    sample = next(iter(lengths.values())) if isinstance(lengths, core.Groups) else lengths
+    unit = next(iter(growth.inputs.values())).attrs.get("unit", "")
+    if length_factor(unit, sample.unit) != 1:
+        raise InputError(
+            f"The aged fish are in {unit} and the length samples in {sample.unit}, so weight in "
+            "[biology] cannot fit both. Put the two files in one unit."
+        )
 
 
 def fingerprint_of(result: Result) -> str:
@@ -173,13 +211,23 @@ def _digest(value: Any) -> str:
     """Files count by their content, so that moving a project refits nothing."""
     if isinstance(value, Path):
         if value.is_dir():
-            return _digest({path.name: path for path in value.iterdir() if path.is_file()})
-        with value.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+            return _digest({path.name: _content_digest(path) for path in files_in(value)})
+        if is_stock_folder(value):
+            beside = [path for path in files_in(value.parent) if is_stock_folder(path)]
+            return _digest([value.name, {path.name: _content_digest(path) for path in beside}])
+        return _content_digest(value)
     if isinstance(value, dict):
         return _digest(sorted((key, _digest(part)) for key, part in value.items()))
     parts = list(map(_digest, value)) if isinstance(value, list | tuple) else value
     return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _content_digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
 
 
 @cache
@@ -187,4 +235,5 @@ def _our_code() -> str:
     """A corrected estimator must not be hidden by a kept result."""
     root = Path(__file__).parents[2]
     folders = (root / name for name in ("core", "classical", "models", "assess"))
-    return _digest([version("yearclass"), *(sorted(folder.rglob("*.py")) for folder in folders)])
+    sources = (path for folder in folders for path in sorted(folder.rglob("*.py")))
+    return _digest([version("yearclass"), *map(_content_digest, sources)])

@@ -1,7 +1,6 @@
 """Runs the chain for one stock, or for a batch of them."""
 
 import os
-import shlex
 import sys
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -13,6 +12,7 @@ import xarray as xr
 
 from ...core import InputError, Result
 from ..outputs import write, write_files
+from ..shell import command_text
 from ..studies.batch import run_many
 from ..tables import csv_bytes
 from .advice import advise
@@ -41,7 +41,7 @@ def run_stock(
     stages.run()
     result = advise(stages)
     words = ["yearclass", "run", file, "--out", out, "--seed", settings["seed"]]
-    result.command = shlex.join(map(str, words + ["--no-bayes"] * (not bayes)))
+    result.command = command_text(words if bayes else [*words, "--no-bayes"])
     write(result, out, stages=list(stages.results.values()))
     return result
 

@@ -3,27 +3,33 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, BadParameter, Option
+from typer import Argument, Option
 
 from . import options as o
 from .running import analysis
 
 ByAge = Annotated[str | None, Option(metavar="X[,X...]", help="One value, or one for each age.")]
+Biology = Annotated[
+    str | None,
+    Option(metavar="X[,X...]|FILE", help="One value, one for each age, or a file by year and age."),
+]
 ByYear = Annotated[str | None, Option(metavar="X[,X...]", help="For each coming year.")]
 
 
 @analysis
 def cohorts(
-    file: Annotated[Path, Argument(help="A table, a Lowestoft folder, or a lengths result.nc.")],
+    file: Annotated[Path, Argument(help="A table, a stock's folder, or a lengths result.nc.")],
     shared: Any,
     reading: Any,
-    m: ByAge = None,
+    group: o.GroupColumn = None,
+    m: Biology = None,
     effort: o.Column = None,
     use_effort: Annotated[bool, Option("--use-effort/--no-effort", help="If there is any.")] = True,
     plus_group: Annotated[bool | None, Option(help="Whether the oldest age is one.")] = None,
-    plus_age: Annotated[int | None, Option(help="Pool a lengths result from here.")] = None,
-    weights: ByAge = None,
-    maturity: ByAge = None,
+    plus_age: Annotated[int | None, Option(help="Pool the ages from this one up.")] = None,
+    weights: Biology = None,
+    stock_weights: Biology = None,
+    maturity: Biology = None,
     survey: Annotated[list[Path] | None, Option(metavar="FILE", help="An index at age.")] = None,
     survey_timing: Annotated[float, Option(help="As a share of the year.")] = 0.5,
     start: Annotated[float | None, Option(help="Recruits that multi_cohort begins at.")] = None,
@@ -43,25 +49,26 @@ def cohorts(
 ) -> Any:
     """Recruits, abundance and F from catch at age."""
     from ... import assess
-    from ...core import read_catch_at_age, read_survey
-    from ..analyses.handover import catch_from_lengths
+    from ..analyses.cohorts import read_stock
     from ..studies.batch import dask_executor
 
-    if plus_age is not None and file.suffix != ".nc":
-        raise BadParameter("it applies only to a lengths result.", param_hint="--plus-age")
-    data = read_catch_at_age(
-        catch_from_lengths(file, plus_age) if file.suffix == ".nc" else file,
+    data = read_stock(
+        file,
         effort=effort,
         plus_group=plus_group,
-        weights=o.numbers(weights, "--weights"),
-        maturity=o.numbers(maturity, "--maturity"),
-        surveys=[read_survey(path, timing=survey_timing) for path in survey or []],
+        plus_age=plus_age,
+        weights=o.numbers_or_file(weights, "--weights"),
+        stock_weights=o.numbers_or_file(stock_weights, "--stock-weights"),
+        maturity=o.numbers_or_file(maturity, "--maturity"),
+        m=o.numbers_or_file(m, "--m"),
+        surveys=survey or (),
+        survey_timing=survey_timing,
+        group=group,
         **reading,
     )
     with dask_executor(scheduler) as executor:
         return assess.cohorts(
             data,
-            m=o.numbers(m, "--m"),
             use_effort=use_effort,
             start=start,
             terminal_f=o.numbers(terminal_f, "--terminal-f"),

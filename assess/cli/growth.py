@@ -19,6 +19,7 @@ def growth(
     age: o.Column = None,
     length: o.Column = None,
     group: o.GroupColumn = None,
+    age_unit: o.AgeUnit = None,
     groups: Annotated[
         str, Option(metavar="pooled|separate", help="Share strength or not.")
     ] = "pooled",
@@ -31,18 +32,18 @@ def growth(
     ] = None,
 ) -> Any:
     """Growth curves from lengths at age, or from tag increments."""
-    from ... import assess, classical
+    from ... import assess
+    from ...core import read_increments
     from ...core.readers.growth import read_growth
+    from ...core.reading.conditions import if_present
+    from ..analyses.length_weight import add_weight_curves
 
-    data = read_growth(file, age=age, length=length, group=group, **reading)
-    weights = (
-        [classical.length_weight(file, length=length, weight=weight, **reading)] if weight else []
-    )
-    result = assess.growth(data, increments=increments, error=error, groups=groups, **shared)
-    for point in weights:
-        a, b = (float(point[f"weight_{name}"]) for name in ("coefficient", "exponent"))
-        result.classical.append(point)
-        result.findings.append(f"Weight is {a:.4g} times length to the power {b:.3f}.")
+    unit: Any = age_unit
+    data = read_growth(file, age=age, length=length, group=group, age_unit=unit, **reading)
+    tags = increments and read_increments(increments, where=if_present(reading["where"]))
+    result = assess.growth(data, increments=tags, error=error, groups=groups, **shared)
+    if weight:
+        add_weight_curves(result, file, length, weight, group, reading)
     return result
 
 
@@ -93,15 +94,22 @@ def mortality(
     reading: Any,
     age: o.Column = None,
     catch: o.Column = None,
-    ages: Annotated[str | None, Option(metavar="2-7", help="Default: from the peak.")] = None,
+    group: o.GroupColumn = None,
+    age_unit: o.AgeUnit = None,
+    ages: Annotated[
+        str | None, Option(metavar="2-7", help="In years. Default: from the peak.")
+    ] = None,
     m: Mortality = None,
     max_age: o.MaxAge = None,
 ) -> Any:
     """Total mortality from the decline of catch with age."""
     from ... import assess
     from ...core import read_age_counts
+    from ..grouping import read_samples
 
-    data = read_age_counts(file, age=age, catch=catch, **reading)
+    data = read_samples(
+        read_age_counts, file, age=age, catch=catch, group=group, age_unit=age_unit, **reading
+    )
     return assess.mortality(data, ages=o.span(ages, "--ages"), m=m, max_age=max_age, **shared)
 
 
@@ -109,7 +117,7 @@ def mortality(
 def yield_per_recruit(
     shared: Any,
     reading: Any,
-    file: Annotated[Path | None, Argument(help="Weight and selectivity by age.")] = None,
+    file: Annotated[Path | None, Argument(help="Weight, and selectivity or F, by age.")] = None,
     growth: o.Growth = None,
     winf: Annotated[float, Option(help="Asymptotic weight: the unit of yield.")] = 1.0,
     k: o.K = None,
@@ -123,19 +131,24 @@ def yield_per_recruit(
     spr: Annotated[float, Option(help="The target share of unfished spawning.")] = 0.3,
     exponent: Annotated[float, Option(help="Of the length-weight curve.")] = 3.0,
     f: Annotated[float | None, Option(help="An F whose risk you want to know.")] = None,
-    group: o.Group = None,
+    group: Annotated[
+        str | None, Option(help="One group of --growth, or the column of FILE that has groups.")
+    ] = None,
     curve: o.Curve = None,
 ) -> Any:
     """Fmax and F0.1, and the risk of exceeding them."""
     from ... import assess
     from ...core import read_schedule
+    from ...core.reading import refuse_table_options
 
     source = o.growth_of(growth, k=k, t0=t0)
     if (source is None) == (file is None):
         raise BadParameter("give one of --growth RESULT.nc, --k with --t0, or a FILE by age.")
     if file is not None:
-        source = read_schedule(file, **reading)
-    elif growth is None:
+        source = read_schedule(file, group=group, **reading)
+    else:
+        refuse_table_options("a growth curve", None, reading)
+    if file is None and growth is None:
         source["linf"] = 1.0  # only length relative to L∞ matters
     return assess.yield_per_recruit(
         source,
@@ -149,7 +162,7 @@ def yield_per_recruit(
         exponent=exponent,
         age_mature=age_mature,
         spr=spr,
-        group=group,
+        group=None if file else group,
         curve=curve,
         **shared,
     )

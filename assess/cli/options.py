@@ -19,10 +19,39 @@ Quiet = Annotated[bool, Option("--quiet", help="Print only errors.")]
 Sheet = Annotated[str | None, Option(help="The sheet of an xlsx file, by name or number.")]
 Encoding = Annotated[str | None, Option(help="Such as cp932, if it is not detected.")]
 Decimal = Annotated[str | None, Option(metavar="point|comma", help="If it is ambiguous.")]
-DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd", help="If it is ambiguous.")]
+DateOrder = Annotated[str | None, Option(metavar="dmy|mdy|ymd|ydm", help="If it is ambiguous.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run many fits on Dask.")]
 Column = Annotated[str | None, Option(metavar="COLUMN", help="If its header is unusual.")]
-GroupColumn = Annotated[str | None, Option(metavar="COLUMN", help="Fit each of its groups.")]
+GroupColumn = Annotated[
+    str | None,
+    Option(metavar="COLUMN", help="Fit each group of this column, or of several: lake,year."),
+]
+Where = Annotated[
+    list[str] | None,
+    Option(
+        metavar="COLUMN=VALUE",
+        help='Use only these rows: lake=North, lake=A,B, "sex!=U" or "year>=2000". Repeatable.',
+    ),
+]
+Roles = Annotated[
+    list[str] | None,
+    Option(metavar="ROLE=COLUMN", help="Say what a column is: released=retmarks. Repeatable."),
+]
+Ignore = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN", help="Set a column aside, pooling rows that differ only in it."),
+]
+Header = Annotated[
+    bool | None,
+    Option("--header/--no-header", help="Whether the first row is a header. Default: detected."),
+]
+AgeUnit = Annotated[
+    str | None,
+    Option(
+        metavar="years|months|weeks|days",
+        help="The unit of the file's ages or times at large. Results are in years.",
+    ),
+]
 Growth = Annotated[Path | None, Option(metavar="RESULT.nc", help="A growth analysis.")]
 Group = Annotated[str | None, Option(help="Which group of the growth analysis.")]
 Curve = Annotated[str | None, Option(help="Which curve of the growth analysis.")]
@@ -48,12 +77,30 @@ def numbers(text: str | None, option: str, count: int | None = None) -> Any:
     return values
 
 
-def span(text: str | None, option: str) -> tuple[int, int] | None:
+def numbers_or_file(text: str | None, option: str) -> Any:
+    if text is None or re.fullmatch(r"[\d\s.,eE+-]*", text):
+        return numbers(text, option)
+    return Path(text)
+
+
+def pairs(texts: list[str] | None, option: str, example: str) -> dict[str, str]:
+    """{'a': 'b'} for each 'a=b'."""
+    found = {}
+    for text in texts or []:
+        name, equals, value = text.partition("=")
+        if not equals or "(" in name:
+            raise BadParameter(f'write {text!r} like "{example}".', param_hint=option)
+        found[name.strip()] = value
+    return found
+
+
+def span(text: str | None, option: str) -> Any:
     if text is None:
         return None
-    if not (found := re.fullmatch(r"\s*(\d{1,6})\s*[-–:]\s*(\d{1,6})\+?\s*", text)):
+    age = r"\s*(\d{1,6}(?:\.\d+)?)\s*"
+    if not (found := re.fullmatch(rf"{age}[-–:]{age}\+?\s*", text)):
         raise BadParameter(f"{text!r} is not a range of ages, such as 2-7.", param_hint=option)
-    return int(found[1]), int(found[2])
+    return tuple(float(end) if "." in end else int(end) for end in found.groups())
 
 
 def growth_of(file: Path | None, **given: float | None) -> Any:

@@ -1,7 +1,6 @@
 """What happens around every analysis: its shared options, its files and its exit status."""
 
 import inspect
-import shlex
 import shutil
 import sys
 import textwrap
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from ..shell import command_text
 from . import options as o
 
 if TYPE_CHECKING:
@@ -31,14 +31,7 @@ def _shared(
     prior: o.Priors = None,
     quiet: o.Quiet = False,
 ) -> dict[str, Any]:
-    priors = {}
-    for text in prior or []:
-        name, equals, spec = text.partition("=")
-        if not equals or "(" in name:
-            raise typer.BadParameter(
-                f'write {text!r} like "linf=Normal(400, 50)".', param_hint="--prior"
-            )
-        priors[name.strip()] = spec
+    priors = o.pairs(prior, "--prior", "linf=Normal(400, 50)")
     methods = [word.lower().replace("-", "_") for word in o.words(method)]
     return {
         "methods": methods,
@@ -49,20 +42,33 @@ def _shared(
     }
 
 
-def _reading(
+def reading_options(
     *,
+    where: o.Where = None,
+    column: o.Roles = None,
+    ignore: o.Ignore = None,
+    header: o.Header = None,
     sheet: o.Sheet = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
     date_order: o.DateOrder = None,
 ) -> dict[str, Any]:
-    return {"sheet": sheet, "encoding": encoding, "decimal": decimal, "date_order": date_order}
+    return {
+        "where": where,
+        "columns": o.pairs(column, "--column", "released=retmarks"),
+        "ignore": ignore,
+        "header": header,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "date_order": date_order,
+    }
 
 
 def analysis(command: Callable[..., "Result"]) -> Callable[..., None]:
     """Make a command. Its `shared` and `reading` arguments stand for those groups of options."""
     own = dict(inspect.signature(command).parameters)
-    bundles = {"shared": _shared, "reading": _reading}
+    bundles = {"shared": _shared, "reading": reading_options}
     groups = {n: inspect.signature(b).parameters for n, b in bundles.items() if own.pop(n, None)}  # type: ignore[arg-type]
 
     @wraps(command)
@@ -94,11 +100,11 @@ def prepare(out: Path) -> None:
 
 
 def command_line() -> str:
-    return shlex.join(["yearclass", *typed]).encode(errors="replace").decode()
+    return command_text(["yearclass", *typed])
 
 
 def conclude(result: "Result", report: Path, quiet: bool) -> None:
-    from ..report import cautions
+    from ..report import cautions, guesses
 
     if not quiet:
         print(f"\n{result.title}\n")
@@ -106,6 +112,8 @@ def conclude(result: "Result", report: Path, quiet: bool) -> None:
             print(bullet(sentence, "- "))
         for sentence in cautions(result):
             print(bullet(f"Take care: {sentence}", "! "))
+        for sentence in guesses(result):
+            print(bullet(f"Assumed: {sentence}", "? "))
         print(f"\nThe report is {report}")
     if not result.reliable:
         print(

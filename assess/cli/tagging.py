@@ -27,12 +27,13 @@ def tagging(
 ) -> Any:
     """Abundance and survival from mark-recapture.
 
-    FILE is an m-array, capture histories, a MARK .inp file, a Schnabel table or a log of tags.
+    FILE is an m-array, capture histories, a MARK .inp file, Schnabel or Petersen totals, or a log.
     Rates vary by occasion around a common value, unless they are --constant or --free.
     """
     from ... import assess
     from ...core import read_captures
     from ...core.errors import choose
+    from ..grouping import read_samples
 
     if both := set(o.words(constant)) & set(o.words(free)):
         raise BadParameter(f"{both.pop()} cannot be both constant and free.")
@@ -42,8 +43,14 @@ def tagging(
         for rate in o.words(rates)
     }
     when = o.numbers(times, "--times")
-    data = read_captures(
-        file, group=group, times=when, period=period, inp_groups=inp_groups, **reading
+    data = read_samples(
+        read_captures,
+        file,
+        group=group,
+        times=when,
+        period=period,
+        inp_groups=inp_groups,
+        **reading,
     )
     return assess.tagging(
         data, overdispersed=overdispersed, releases=releases, lags=lags, **forms, **shared

@@ -9,7 +9,16 @@ from typer import Argument, BadParameter, Context, Exit, Option
 
 from ..studies.settings import SETTINGS
 from . import options as o
-from .running import BAD_INPUT, UNRELIABLE, analysis, bullet, command_line, conclude, prepare
+from .running import (
+    BAD_INPUT,
+    UNRELIABLE,
+    analysis,
+    bullet,
+    command_line,
+    conclude,
+    prepare,
+    reading_options,
+)
 
 Table = Annotated[Path | None, Option(metavar="DIR", help="Also write the table here.")]
 # So that a script can give every command the same options.
@@ -21,6 +30,13 @@ def compare(
     result: Annotated[Path, Argument(help="The result.nc of an analysis.")],
     out: Annotated[Path | None, Option(metavar="DIR", help="Also write the five files.")] = None,
     level: Annotated[float, Option(help="Of the printed intervals.")] = 0.95,
+    group: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column that holds the posterior's groups.")
+    ] = None,
+    where: o.Where = None,
+    column: o.Roles = None,
+    ignore: o.Ignore = None,
+    header: o.Header = None,
     sheet: o.Sheet = None,
     encoding: o.Encoding = None,
     decimal: o.Decimal = None,
@@ -33,11 +49,18 @@ def compare(
     from ..point_estimates import judged_result, read_estimates
 
     fitted = Result.load(result)
-    rows, notes = read_estimates(
-        estimates, fitted.posteriors, sheet=sheet, encoding=encoding, decimal=decimal
+    reading = reading_options(
+        where=where,
+        column=column,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
     )
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
+        rows, notes = read_estimates(estimates, fitted.posteriors, group, **reading)
         comparison = assess.compare(rows, fitted, level=level)
     for warning in caught:
         print(f"Take care: {warning.message}", file=sys.stderr)

@@ -5,6 +5,7 @@ import xarray as xr
 
 from ...core import Result
 from ...core.quantities import describe
+from ..analyses.cohorts import size_label
 from ..tables import size_of
 from ..wording import capital, number
 from . import style
@@ -50,9 +51,13 @@ def cohort_figures(result: Result) -> Figures:
 def trend_figure(result: Result) -> tuple[str, Plot]:
     ahead, draws = result.extras["forecast"], result.posteriors[0]["posterior"]
     name = size_of(ahead)
-    figure, ax = style.panel("Year", capital(describe(name).label))
+    figure, ax = style.panel("Year", capital(size_label(result.posteriors[0])))
     style.band(ax, draws["year"], draws[name], label="posterior, 95%")
-    coming = xr.concat([draws[name].isel(year=[-1]), ahead[name]], "year")
+    parts = [draws[name].isel(year=[-1]), ahead[name]]
+    if f"{name}_after" in ahead:  # results of version 0.1 lack it
+        after = ahead[f"{name}_after"].isel(year=[-1])
+        parts.append(after.assign_coords(year=after["year"] + 1))
+    coming = xr.concat(parts, "year")
     style.band(ax, coming["year"], coming, style.colour(0), "forecast")
     if "limit" in ahead.attrs:
         ax.axhline(ahead.attrs["limit"], color=style.WRONG, linestyle=":", label="limit")

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from ...core import Result
 from ..comparison import compare
+from ..grouping import split
 from ..tables import dimensions, estimates
 from ..wording import name_of
 from . import style
@@ -18,6 +19,8 @@ from .priors import prior_figure
 from .style import POSTERIOR, Figures, Plot
 from .tagging import tagging_figures
 from .verdicts import verdict_figures
+
+_MOST_GROUPS = 12
 
 
 def _advice_figures(result: Result) -> Figures:
@@ -54,11 +57,15 @@ def subject_figures(result: Result, comparison: pd.DataFrame) -> dict[str, Plot]
     own, quantities = _SUBJECTS.get(result.subject, (lambda _: iter(()), ()))
     table = _unjudged(result) if comparison.empty else comparison
     verdicts = dict(verdict_figures(table, quantities))
-    return (
-        verdicts | dict(own(result))
-        if result.subject in ("tagging", "cohorts")
-        else dict(own(result)) | verdicts
-    )
+    if groups := split(result):
+        drawn = {
+            f"Group {label}: {caption}": figure
+            for label in list(groups)[:_MOST_GROUPS]
+            for caption, figure in own(groups[label])
+        }
+        return verdicts | drawn
+    drawn = dict(own(result))
+    return verdicts | drawn if result.subject in ("tagging", "cohorts") else drawn | verdicts
 
 
 def prior_figures(result: Result) -> dict[str, Plot]:

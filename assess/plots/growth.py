@@ -38,7 +38,7 @@ def _length_at_age(result: Result, fish: xr.Dataset) -> Figures:
     shown = fish.isel(row=slice(None, None, 1 + fish.sizes["row"] // _MOST_POINTS))
 
     def scatter() -> tuple[Plot, Any]:
-        figure, ax = style.panel("Age", style.with_unit("Length", fish), 3.7)
+        figure, ax = style.panel("Age (years)", style.with_unit("Length", fish), 3.7)
         codes = shown.get("group_number")
         tint = DATA if codes is None else [style.colour(code) for code in codes.values]
         ax.scatter(shown["age"], shown["length"], 9, tint, alpha=0.35, linewidths=0)
@@ -78,13 +78,14 @@ def _length_at_age(result: Result, fish: xr.Dataset) -> Figures:
 
 def mortality_figures(result: Result) -> Figures:
     counts = result.inputs["catch"]
-    figure, ax = style.panel("Age", "Catch")
+    figure, ax = style.panel("Age (years)", "Catch")
     for tree in result.posteriors:
-        again = tree["posterior_predictive"]["catch"]
+        sampled = tree["observed_data"]["catch"]
+        raised_by = float(counts["catch"].sel(age=sampled["age"]).sum() / sampled.sum())
+        again = tree["posterior_predictive"]["catch"] * raised_by
         style.band(ax, again["age"], again, label="predicted, 95%")
     for point in (point for point in result.classical if "intercept" in point):
-        last = point.attrs["last_age"]
-        ages = np.arange(point.attrs["first_age"], last + 1)
+        ages = np.array([point.attrs["first_age"], point.attrs["last_age"]])
         weighted = point.attrs["method"].endswith("weighted")
         line = np.exp(float(point["intercept"]) - float(point["z"]) * ages)
         ax.plot(
@@ -94,14 +95,15 @@ def mortality_figures(result: Result) -> Figures:
     ax.plot(counts["age"], caught, "o", color=DATA, label="observed")
     style.log_scale(ax)
     ax.set_ylim(0.4 * float(caught.min()), 3 * float(caught.max()))
-    style.whole_numbers(ax.xaxis)
+    if counts["age"].dtype.kind == "i":
+        style.whole_numbers(ax.xaxis)
     style.legend(ax)
     plus = "; the last age is a plus group" * counts.attrs["plus_group"]
     yield f"The catch curve, on a log scale{plus}", figure
 
 
 def large_fish_figures(result: Result) -> Figures:
-    figure, ax = style.panel("Age", "Probability")
+    figure, ax = style.panel("Age (years)", "Probability")
     for tree in result.posteriors[:1]:
         mean = tree["posterior"]["age_probability"].mean(("chain", "draw"))
         ax.bar(mean["age"], mean, color=POSTERIOR, alpha=0.4, label="with uncertain inputs")

@@ -34,7 +34,7 @@ def single_cohort(
     Table 13, which this matches. `terminal` is the equation of that first step: 'pope',
     'baranov' or 'plus_group'. TropFishR's `VPA` uses the last two.
     """
-    table = read_catch_at_age(data).complete("Single-cohort analysis")
+    table = read_catch_at_age(data).with_m(m).complete("Single-cohort analysis")
     choose(equation, EQUATIONS, "equation")
     terminal = choose(terminal or equation, (*EQUATIONS, "plus_group"), "terminal equation")
     if scale_by_effort and table.effort is None:
@@ -42,7 +42,7 @@ def single_cohort(
     last = len(table.ages) - 1 - table.plus_group if last_age is None else last_age - table.ages[0]
     if not 0 <= last < len(table.ages):
         raise InputError(f"The last age, {last_age}, is not in the table.")
-    natural, index = table.natural_mortality(m), CohortIndex(*table.catch.shape)
+    natural, index = table.natural_mortality(None), CohortIndex(*table.catch.shape)
     catch, loss = index.by_cohort(table.catch, 0), index.by_cohort(natural)
     abundance, f = np.full((2, *catch.shape), np.nan)
     for c, name in enumerate(table.coords["year_class"]):
@@ -85,9 +85,9 @@ def vpa(
     F in the last year is `terminal_f` (one value, or one for each age), or else each age's mean
     over the `average_years` before. The oldest age, plus group or not, has the F of the age below.
     """
-    table = read_catch_at_age(data).complete("VPA")
+    table = read_catch_at_age(data).with_m(m).complete("VPA")
     choose(equation, EQUATIONS, "equation")
-    natural = table.natural_mortality(m)
+    natural = table.natural_mortality(None)
     if terminal_f is None:
         last = _average_terminal_f(table, natural, average_years, equation)
     else:
@@ -103,23 +103,32 @@ def _average_terminal_f(table: CatchAtAge, m: np.ndarray, years: int, equation: 
         raise InputError(f"F cannot be averaged over {years} earlier years. Give --terminal-f.")
     recent = slice(-years - 1, None)
 
+    # An age with no recent catch has no F to average, and stays at zero.
+    fished = np.array((table.catch[recent][:-1, :-1] > 0).any(axis=0))
+    fished[-1] |= table.plus_group and (table.catch[recent][:-1, -1] > 0).any()
+    unsettled = InputError(
+        f"No terminal F equals its own mean over the {years} years before, so these catches "
+        "do not settle it. Give it with --terminal-f."
+    )
+    if not fished.any() or (table.catch[-1, :-1][~fished] > 0).any():
+        raise unsettled
+
     def whole(log_f: np.ndarray) -> np.ndarray:
-        return np.exp(np.r_[log_f, log_f[-1]])
+        f = np.zeros(len(fished))
+        f[fished] = np.exp(log_f)
+        return np.r_[f, f[-1]]
 
     def averaged(log_f: np.ndarray) -> np.ndarray:
         f = _backwards(table.catch[recent], m[recent], whole(log_f), table.plus_group, equation)[1]
-        earlier = f[:-1, :-1]
+        earlier = f[:-1, :-1][:, fished]
         return np.log(np.nansum(earlier, axis=0) / np.isfinite(earlier).sum(axis=0))
 
-    guess = np.full(len(table.ages) - 1, np.log(0.5))
+    guess = np.full(fished.sum(), np.log(0.5))
     for _ in range(20):
         guess = averaged(guess)
     found = root(lambda log_f: averaged(log_f) - log_f, guess, tol=1e-13)
     if not (np.abs(found.fun).max() < 1e-9 and 1e-4 < np.exp(found.x).max() < 10):
-        raise InputError(
-            f"No terminal F equals its own mean over the {years} years before, so these catches "
-            "do not settle it. Give it with --terminal-f."
-        )
+        raise unsettled
     return whole(found.x)
 
 

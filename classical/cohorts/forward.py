@@ -25,8 +25,8 @@ class _Projection:
     """The stock at mid-year is recruits × `surviving` − `removed`, by year class and age."""
 
     def __init__(self, data: CatchAtAge | Source, m: ArrayLike | None) -> None:
-        self.data = read_catch_at_age(data).complete("Multi-cohort analysis")
-        self.m = self.data.natural_mortality(m)
+        self.data = read_catch_at_age(data).with_m(m).complete("Multi-cohort analysis")
+        self.m = self.data.natural_mortality(None)
         self.index = CohortIndex(*self.m.shape)
         catch = self.data.catch.copy()
         if self.data.plus_group:  # it belongs to no one year class

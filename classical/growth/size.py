@@ -11,8 +11,8 @@ from ...core.equations.growth import fixed_curve, large_fish_per_recruit, mean_l
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
-from ...core.readers.growth import lengths_of
-from ...core.reading import ReadOptions, load_table
+from ...core.readers.measured import lengths_of
+from ...core.reading import ReadOptions, Table, load_table
 from ..regression import fit_line, t_interval
 
 Growth: TypeAlias = xr.Dataset | Mapping[str, float | str]
@@ -37,8 +37,11 @@ def length_weight(
 
     The curve gives median weight; multiply it by `mean_correction` for mean weight.
     """
-    table = load_table(data, [length, weight], **options)
-    columns = table.require("length", named=length), table.require("weight", named=weight)
+    return weight_curve(load_table(data, {"length": length, "weight": weight}, **options))
+
+
+def weight_curve(table: Table) -> xr.Dataset:
+    columns = table.require("length"), table.require("weight")
     table.leave_out_missing(*columns)
     lengths, weights = lengths_of(table, columns[0]), table.numbers(columns[1])
     table.refuse(weights == 0, columns[1], "is zero. Leave the cell empty if the weight is missing")

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from scipy.special import chdtrc, xlogy
 
 from ...core import InputError, LengthFrequency, Source, read_length_frequency
-from ...core.equations.lengths import DISTRIBUTIONS, class_shares, growing_means
+from ...core.equations.lengths import DISTRIBUTIONS, asymptote, class_shares, growing_means
 from ...core.errors import choose, quietly, require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
@@ -149,7 +149,8 @@ def length_mixture(
 
     `sd` is 'free', 'equal' or one 'cv'. `means` are 'free' or on a 'growth' curve, which is the
     default for samples from different seasons. Samples share means and SDs, and have their own
-    proportions. Standard errors are from the expected information.
+    proportions. Standard errors are from the expected information. Means on a curve also give
+    its `linf` and `k`, taking the components to be a year apart.
     """
     frequency, cautions = read_length_frequency(data).with_at_least(1)
     model = Mixture(frequency, components, sd, means, distribution)
@@ -191,6 +192,8 @@ def length_mixture(
             se=se[row],
             doubt=doubt[row],
         )
+    if model.means == "growth":
+        _add_growth(result, x[:3], covariance[:3, :3], model.scale)
     if samples > 1:
         result.coords["sample"] = list(frequency.samples)
     deviance = float((model.residuals(x) ** 2).sum())
@@ -209,6 +212,20 @@ def length_mixture(
             "A component is narrower than a length class, so it is probably not an age group."
         )
     return result.dataset(distribution=distribution)
+
+
+@np.errstate(all="ignore")
+def _add_growth(result: Estimates, shape: np.ndarray, covariance: np.ndarray, scale: float) -> None:
+    """L∞ and K of the curve on which the means lie, from its first mean, first gain and K."""
+
+    def curve(shape: np.ndarray) -> np.ndarray:
+        return np.array([scale * np.sign(shape[0]) * asymptote(*shape), shape[2]])
+
+    slopes = np.array([curve(shape + h) - curve(shape - h) for h in 1e-6 * np.eye(3)]) / 2e-6
+    errors = np.sqrt(np.abs(np.diag(slopes.T @ covariance @ slopes)))
+    for name, value, se in zip(("linf", "k"), curve(shape), errors, strict=True):
+        doubt = "" if se < abs(value) else "not determined by these data"
+        result.add(name, value, se=se, doubt=doubt)
 
 
 def mixture_components(

@@ -30,5 +30,10 @@ def growing_means(years: Array, first: Array, gain: Array, k: Array, xp: Any = N
     return first + gain * xp.expm1(-k * years) / xp.expm1(-k)
 
 
+def asymptote(first: Array, gain: Array, k: Array, xp: Any = NUMPY) -> Array:
+    """The L∞ that `growing_means` approach."""
+    return first - gain / xp.expm1(-k)
+
+
 def sd_at_age(age: Array, largest: Array, rate: Array, xp: Any = NUMPY) -> Array:
     return largest * -xp.expm1(-rate * age)

@@ -1,18 +1,32 @@
-"""Tables of lengths at age, and of tag increments."""
+"""Tables of lengths at age."""
 
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..groups import Groups
 from ..growth import Increments, LengthAtAge
-from ..limits import LONGEST_FISH, OLDEST_AGE
-from ..reading import ReadOptions, Source, Table, load_table
+from ..notes import Guess
+from ..reading import (
+    Columns,
+    ReadOptions,
+    Source,
+    Table,
+    load_table,
+    read_groups,
+    refuse_table_options,
+)
 from ..reading.headers import key
-
-_YEARS_IN = {"years_at_large": 1.0, "days_at_large": 1 / 365.25}
-_TIME_UNITS = {"y": 1.0, "d": 1 / 365.25, "m": 1 / 12, "w": 7 / 365.25}
+from ..reading.leftovers import MEASUREMENTS, account_for_rest
+from ..reading.selection import group_labels
+from ..units import AgeUnit
+from .age_key import caution_if_stratified
+from .ages import age_column, read_ages
+from .increments import holds_increments, increments
+from .measured import lengths_of
 
 
 def read_length_at_age(
@@ -20,97 +34,102 @@ def read_length_at_age(
     *,
     age: str | None = None,
     length: str | None = None,
-    group: str | None = None,
+    group: Columns | None = None,
+    age_unit: AgeUnit | None = None,
     **options: Unpack[ReadOptions],
 ) -> LengthAtAge:
     """Read single fish, counts of fish, or mean lengths with sample sizes and SDs.
 
-    `age` and `length` name columns with unusual headers. Groups are pooled unless `group` names
-    their column.
+    Parameters
+    ----------
+    source
+        A file or a DataFrame.
+    age, length
+        The headers of these columns, if they are unusual.
+    group
+        The column, or columns, whose groups get a curve each. Otherwise all fish are pooled.
+    age_unit
+        The unit of the ages, if their header does not give it. They are converted to years.
+    **options
+        `where`, and the other settings of every reader: see `ReadOptions`.
     """
     if isinstance(source, LengthAtAge):
+        already = None if source.labels else group
+        refuse_table_options("data already read", already, {"age_unit": age_unit, **options})
         return source
-    return length_at_age(load_table(source, [age, length, group], **options), age, length, group)
-
-
-def read_increments(source: Source | Increments, **options: Unpack[ReadOptions]) -> Increments:
-    """Read `length_release`, `length_recapture`, and `years_at_large` or `days_at_large`."""
-    return source if isinstance(source, Increments) else increments(load_table(source, **options))
+    table = load_table(source, {"age": age, "length": length}, **options)
+    return _length_at_age(table, group, age_unit)
 
 
 def read_growth(
-    source: Source | LengthAtAge | Increments,
+    source: Source | LengthAtAge | Increments | Groups[Increments],
     *,
     age: str | None = None,
     length: str | None = None,
-    group: str | None = None,
+    group: Columns | None = None,
+    age_unit: AgeUnit | None = None,
     **options: Unpack[ReadOptions],
-) -> LengthAtAge | Increments:
-    """Whichever of the two the table holds."""
-    if isinstance(source, LengthAtAge | Increments):
+) -> LengthAtAge | Increments | Groups[Increments]:
+    """Lengths at age or tag increments, whichever the table holds."""
+    if isinstance(source, LengthAtAge):
+        return read_length_at_age(source, group=group, age_unit=age_unit, **options)
+    if isinstance(source, Increments | Groups):
+        refuse_table_options("data already read", group, {"age_unit": age_unit, **options})
         return source
-    table = load_table(source, [age, length, group], **options)
-    if length is None and table.with_role("length_release", "length_recapture"):
-        if group is not None:
-            raise InputError("Tag increments cannot be split by --group. Give one file a group.")
-        return increments(table)
-    return length_at_age(table, age, length, group)
+    table = load_table(source, {"age": age, "length": length}, **options)
+    if length is not None or not holds_increments(table):
+        return _length_at_age(table, group, age_unit)
+    if group:
+        return read_groups(table, group, partial(increments, time_unit=age_unit))
+    return increments(table, age_unit)
 
 
-def lengths_of(table: Table, column: int) -> np.ndarray:
-    values = table.numbers(column, highest=LONGEST_FISH)
-    table.refuse(values == 0, column, "is zero. Leave the cell empty if the length is missing")
-    return values
+def _length_at_age(table: Table, group: Columns | None, age_unit: str | None) -> LengthAtAge:
+    if not table.has_header and not table.roles:
+        _assume_columns(table)
+    ages_at = age_column(table)
+    lengths_at = table.require("length")
+    counts_at = table.find("count")
+    sds_at = None if counts_at is None else table.find("sd")
+    table.leave_out_missing(ages_at, lengths_at)
+    if group:
+        group_labels(table, group)
 
-
-def length_at_age(
-    table: Table, age: str | None, length: str | None, group: str | None
-) -> LengthAtAge:
-    age_column = table.require("age", named=age, option=True)
-    length_column = table.require("length", named=length, option=True)
-    group_column = None if group is None else table.require("group", named=group)
-    count_column, sd_column = table.find("count"), table.find("sd")
-    table.leave_out_missing(age_column, length_column, group_column)
-    plus = table.numbers_with_plus(age_column, highest=OLDEST_AGE)[1]
+    ages, plus = read_ages(table, ages_at, age_unit)
     if plus.all():
         raise InputError(f"{table.name}: every age has a plus sign. Write exact ages without it.")
-    table.leave_out(plus, "a plus group has no one age")
-    if count_column is not None:
-        table.leave_out(table.numbers(count_column, whole=True, required=True) == 0, "no fish")
-    ages = table.numbers(age_column)
-    groups = None if group_column is None else table.texts(group_column)
-    counts = None if count_column is None else table.numbers(count_column)
+    table.leave_out(plus, "a plus group has no one age", Guess)
+    ages = ages[~plus]
+    counts = None
+    if counts_at is not None:
+        counts = table.numbers(counts_at, whole=True, required=True)
+        table.leave_out(counts == 0, "no fish")
+        ages, counts = ages[counts > 0], counts[counts > 0]
     if not len(table):
         raise InputError(f"{table.name} records no fish.")
-    header = key(table.headers[length_column])
-    means = sd_column is not None or "mean" in header or "平均" in header
+
+    groups = group_labels(table, group) if group else None
+    lengths = lengths_of(table, lengths_at)
+    header = key(table.headers[lengths_at])
+    means = bool(table.with_role("sd")) or "mean" in header or "平均" in header
     if counts is not None and not means:
         means = not pd.DataFrame({"age": ages, "group": groups}).duplicated().any()
-    if counts is not None:
-        table.notes.append(
-            "Read each row as a mean length and its sample size."
-            if means
-            else "Read each row as that many fish of one length."
-        )
-    sd = None if sd_column is None or counts is None else table.numbers(sd_column)
-    lengths, unit = lengths_of(table, length_column), table.unit(length_column)
-    return LengthAtAge(ages, lengths, counts, sd, groups, means, unit, table.account())
+        if means:
+            table.guess("Read each row as a mean length and its sample size.")
+        else:
+            table.notes.append("Read each row as that many fish of one length.")
+    if not means:
+        effect = "That makes young fish look too small and old ones too large, and so biases K."
+        caution_if_stratified(table, lengths, counts, effect)
+
+    sds = None if sds_at is None else table.numbers(sds_at)
+    notes = account_for_rest(table, MEASUREMENTS, "count" if counts is None else None)
+    return LengthAtAge(ages, lengths, counts, sds, groups, means, table.unit(lengths_at), notes)
 
 
-def increments(table: Table) -> Increments:
-    first, second = table.require("length_release"), table.require("length_recapture")
-    role = next((role for role in (*_YEARS_IN, "time_at_large") if table.with_role(role)), None)
-    time = table.require(role or "years_at_large")
-    factor = _YEARS_IN.get(role or "") or _TIME_UNITS.get(table.unit(time)[:1])
-    if factor is None:
-        raise InputError(
-            f"{table.name}: {table.headers[time]!r} has no unit. "
-            "Head it years_at_large or days_at_large."
-        )
-    if len({table.unit(first), table.unit(second)} - {""}) > 1:
-        raise InputError(f"{table.name}: the two lengths are in different units.")
-    table.leave_out_missing(first, second, time)
-    table.leave_out(table.numbers(time) == 0, "no time at large")
-    lengths = lengths_of(table, first), lengths_of(table, second)
-    years = table.numbers(time, highest=1000 / factor) * factor
-    return Increments(*lengths, years, table.unit(first), table.account())
+def _assume_columns(table: Table) -> None:
+    """With no header, two columns of numbers are age and length; length is the larger."""
+    numeric = [column for column in table.free() if table.is_numeric(column)]
+    if len(numeric) == 2:
+        numeric.sort(key=lambda column: float(np.nanmedian(table.rough_numbers(column))))
+        table.assume({numeric[0]: "age", numeric[1]: "length"})

@@ -1,182 +1,384 @@
-"""Single lengths, or counts by length class, long or wide; and landings by year."""
+"""Single lengths, or counts by length class, long or wide."""
 
-from collections.abc import Mapping
-from typing import Any, Unpack
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack, overload
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, choose, require_positive
-from ..lengths import Landings, LengthFrequency
-from ..limits import LONGEST_FISH, OLDEST_AGE, within_limit
-from ..reading import ReadOptions, Source, Table, classes, dates, load_table
-from ..reading.headers import numbered, role_and_unit
-from ..reading.numbers import is_number
-from .growth import lengths_of
+from ..groups import Groups
+from ..lengths import LengthFrequency
+from ..limits import LONGEST_FISH, within_limit
+from ..reading import (
+    Columns,
+    ReadOptions,
+    Source,
+    Table,
+    classes,
+    load_table,
+    read_groups,
+    refuse_table_options,
+)
+from ..reading.leftovers import (
+    LABEL_ROLES,
+    MEASUREMENTS,
+    account_for_rest,
+    find_counts,
+    is_row_number,
+    mostly_one_step,
+    separating_columns,
+)
+from ..reading.numbers import is_missing, is_number
+from .ages import read_ages
+from .length_samples import Samples, headed_samples, names_a_time, row_samples
+from .measured import lengths_of
+from .sample_size import measured_fish
 
-Samples = tuple[np.ndarray, list[str], np.ndarray | None]  # each row's sample, labels, times
-Classes = tuple[np.ndarray, np.ndarray]  # edges, and each row's class
+_LENGTH_ROLES = ("length", *classes.KINDS)
+_NOT_SAMPLES = (*LABEL_ROLES, *MEASUREMENTS, *classes.KINDS, "total", "id", "tag")
 
 
+@dataclass
+class _Frequencies:
+    """What each layout comes down to."""
+
+    edges: np.ndarray
+    counts: np.ndarray  # by sample and class
+    samples: Samples
+    unit: str = ""
+    counted_by_row: bool = False
+    percent: bool = False
+    aged: np.ndarray | None = None
+    youngest_age: int = 0
+
+
+@overload
 def read_length_frequency(
+    source: Source, *, group: Columns, **options: Any
+) -> Groups[LengthFrequency]: ...
+@overload
+def read_length_frequency(
+    source: Source | LengthFrequency, *, group: None = None, **options: Any
+) -> LengthFrequency: ...
+def read_length_frequency(  # type: ignore[misc]
     source: Source | LengthFrequency,
     *,
     length: str | None = None,
     count: str | None = None,
     bins: str | None = None,
     width: float | None = None,
+    sample_size: float | None = None,
+    group: Columns | None = None,
     **options: Unpack[ReadOptions],
-) -> LengthFrequency:
+) -> LengthFrequency | Groups[LengthFrequency]:
     """Read one fish a row (with any ages), or counts by class for one sample or many.
 
-    `bins` says whether a class's label is its 'lower' edge, 'mid' point or 'upper' edge, where the
-    headers do not. Single lengths are taken as rounded, and pooled into classes of `width`.
+    Parameters
+    ----------
+    source
+        A file or a DataFrame.
+    length, count
+        The headers of these columns, if they are unusual.
+    bins
+        Whether a class's label is its 'lower' edge, 'mid' point or 'upper' edge, where the
+        headers do not say.
+    width
+        The width of the classes into which single lengths are pooled. They are taken as rounded.
+    sample_size
+        The number of fish measured in each sample, if the frequencies are raised or are
+        percentages. By default it is estimated.
+    group
+        The column, or columns, to split the table by. The result is then a `Groups`.
+    **options
+        `where`, and the other settings of every reader: see `ReadOptions`.
     """
     if isinstance(source, LengthFrequency):
+        refuse_table_options("data already read", group, {"sample_size": sample_size, **options})
         return source
-    require_positive(width=width)
+    require_positive(width=width, sample_size=sample_size)
     if bins is not None:
         choose(bins, classes.KINDS, "--bins")
-    table = load_table(source, [length, count], **options)
-    if length is None and not table.with_role("length", *classes.KINDS):
-        parts = _classes_across(table, bins)
-    else:
-        parts = _classes_down(table, length, count, bins, width)
-    return LengthFrequency(**parts, notes=table.account())
+    table = load_table(source, {"length": length, "count": count}, **options)
+    read = partial(_length_frequency, bins=bins, width=width, sample_size=sample_size)
+    return read_groups(table, group, read) if group else read(table)
 
 
-def read_landings(source: Source | Landings, **options: Unpack[ReadOptions]) -> dict[int, float]:
-    """Read `year` and `landings`, in the unit of weight of the length–weight curve."""
-    if isinstance(source, Mapping):
-        return {int(year): float(weight) for year, weight in source.items()}
-    table = load_table(source, **options)
-    year, landed = table.require("year"), table.require("landings", "weight", "catch")
-    table.leave_out_missing(year, landed)
-    years = table.numbers(year, whole=True).astype(int)
-    table.refuse(pd.Series(years).duplicated().to_numpy(), year, "appears twice")
-    return dict(zip(years.tolist(), table.numbers(landed).tolist(), strict=True))
+def _length_frequency(
+    table: Table, bins: str | None, width: float | None, sample_size: float | None
+) -> LengthFrequency:
+    found = _by_layout(table, bins, width)
+    counts, totals = found.counts, None
+    if sample_size is not None or not found.counted_by_row:
+        counts, totals = measured_fish(table, found.counts, sample_size, found.percent)
+    aged = found.aged
+    if aged is not None:
+        aged = aged * (counts / np.where(found.counts > 0, found.counts, 1))[..., None]
 
-
-def _classes_down(
-    table: Table, length: str | None, count: str | None, bins: str | None, width: float | None
-) -> dict[str, Any]:
-    ranged = length is None and table.with_role("lower") and table.with_role("upper")
-    column = (
-        table.require("lower") if ranged else table.require("length", *classes.KINDS, named=length)
+    harmless = MEASUREMENTS if found.counted_by_row else (*MEASUREMENTS, "total")
+    return LengthFrequency(
+        found.edges,
+        counts,
+        tuple(found.samples.labels),
+        found.samples.times,
+        aged,
+        found.youngest_age,
+        found.unit,
+        account_for_rest(table, harmless, "count" if found.counted_by_row else None),
+        totals,
     )
-    count_column = table.find("count", "catch", named=count)
-    described = count_column is not None or table.with_role("date", "year", "sample", "age")
+
+
+def _by_layout(table: Table, bins: str | None, width: float | None) -> _Frequencies:
+    if table.with_role(*_LENGTH_ROLES):
+        return _lengths_down(table, bins, width)
+
+    unknown = [c for c in table.free() if table.role_of(c) is None and not _numbers_rows(table, c)]
+    numeric = [column for column in unknown if table.is_numeric(column)]
+    first = unknown[0] if unknown else None
+    if (
+        first is not None
+        and not names_a_time(table.headers[first])
+        and _lists_classes(table, first)
+    ):
+        across = [c for c in unknown if classes.class_label(table.headers[c])]
+        if len(table.headers) > 1 and (len(across) < 3 or names_a_time(table.headers[across[-1]])):
+            table.assume({first: "length"})
+            return _lengths_down(table, bins, width)
+    if numeric and all(names_a_time(table.headers[column]) for column in numeric):
+        return _column_for_each_sample(table, numeric, bins, width)
+    if not table.has_header and len(numeric) > 1 and _are_alike(table, numeric):
+        return _column_for_each_sample(table, numeric, bins, width)
+    if sum(classes.class_label(table.headers[column]) is not None for column in unknown) >= 3:
+        return _classes_across(table, bins)
+    if len(table.headers) == 1 and numeric:
+        table.assume({0: "length"})
+    return _lengths_down(table, bins, width)
+
+
+def _numbers_rows(table: Table, column: int) -> bool:
+    """R's row names. Classes under an empty corner do not count from 1 in steps of 1."""
+    from_one = (table.rough_numbers(column) == np.arange(1, len(table) + 1)).all()
+    return not table.headers[column] and bool(from_one)
+
+
+def _lists_classes(table: Table, column: int) -> bool:
+    if table.is_numeric(column):
+        return len(table) >= 3 and mostly_one_step(np.diff(table.rough_numbers(column)))
+    return table.mostly(column, _is_range)
+
+
+def _is_range(cell: object) -> bool:
+    label = classes.class_label(cell)
+    return label is not None and bool(np.isfinite(label).all())
+
+
+def _are_alike(table: Table, columns: list[int]) -> bool:
+    medians = [np.nanmedian(table.rough_numbers(column)) for column in columns]
+    return max(medians) < 2 * min(medians)
+
+
+def _column_for_each_sample(
+    table: Table, columns: list[int], bins: str | None, width: float | None
+) -> _Frequencies:
+    table.guess(f"Read {table.titles(columns)} as the lengths of single fish, a sample in each.")
+    samples = headed_samples(table, columns)
+    lengths = np.column_stack([lengths_of(table, column) for column in columns])
+    row, column = np.nonzero(np.isfinite(lengths))
+    edges, index = _classes_of_fish(table, lengths[row, column], bins, width)
+    counts = np.zeros((len(samples.labels), len(edges) - 1))
+    np.add.at(counts, (samples.numbers[column], index), 1)
+    return _Frequencies(edges, counts, samples, table.unit(columns[0]), counted_by_row=True)
+
+
+def _lengths_down(table: Table, bins: str | None, width: float | None) -> _Frequencies:
+    named = "length" in table.roles.values()
+    ranged = bool(table.with_role("lower") and table.with_role("upper")) and not named
+    column = table.require("lower") if ranged else table.require(*_LENGTH_ROLES)
+    upper = table.require("upper") if ranged else None
     if not ranged:
         table.leave_out_missing(column)
-    others = [] if described else _sample_columns(table)
-    role = role_and_unit(table.headers[column])[0]
-    repeated = pd.Series(table.texts(column)).duplicated().any()
-    others = [] if repeated else others
-    sample, labels, times = _headed_samples(table, others) if others else _row_samples(table)
-    if ranged:
-        limits = {"lowest": -np.inf, "highest": np.inf}
-        lower, upper = (table.numbers(c, **limits) for c in (column, table.require("upper")))  # type: ignore[arg-type]
-        for c, edge in zip(
-            table.with_role("lower") + table.with_role("upper"), (lower, upper), strict=True
-        ):
-            table.refuse(
-                np.isfinite(edge) & (np.abs(edge) > LONGEST_FISH), c, "is too long. Is it mistyped"
-            )
-        lower, upper = (
-            np.where(np.isnan(lower), -np.inf, lower),
-            np.where(np.isnan(upper), np.inf, upper),
+
+    counts_at = table.find("count", "catch", "percent")
+    if counts_at is None and (others := _sample_columns(table, column)):
+        edges, index = _classes_of_rows(table, column, upper, bins)
+        samples = headed_samples(table, others)
+        counts = np.zeros((len(samples.labels), len(edges) - 1))
+        values = np.array([_wide_counts(table, other) for other in others])
+        np.add.at(counts, (samples.numbers[:, None], index), values)
+        return _Frequencies(edges, counts, samples, table.unit(column))
+    if counts_at is None:
+        counts_at = _find_counts(table, column)
+
+    samples = row_samples(table)
+    if counts_at is None:
+        _refuse_classes_without_counts(table, column)
+        edges, index = _classes_of_fish(table, lengths_of(table, column), bins, width)
+        fish = np.ones(len(table))
+    else:
+        edges, index = _classes_of_rows(table, column, upper, bins)
+        fish = table.numbers(counts_at, usually_whole=True, required=True)
+        _caution_if_stacked(table, samples.numbers * len(edges) + index)
+    counts = np.zeros((len(samples.labels), len(edges) - 1))
+    np.add.at(counts, (samples.numbers, index), fish)
+
+    found = _Frequencies(edges, counts, samples, table.unit(column), counts_at is None)
+    if counts_at is not None:
+        found.percent = table.role_of(counts_at) == "percent" or table.unit(counts_at) == "%"
+    _add_ages(table, found, index, fish)
+    return found
+
+
+def _sample_columns(table: Table, column: int) -> list[int]:
+    """Columns of counts beside a column of classes, one for each sample."""
+    repeated = pd.Series(table.codes(column)).duplicated().any()
+    if repeated or table.with_role("date", "year", "sample", "age"):
+        return []
+    if table.role_of(column) == "length" and table.is_numeric(column):
+        steps = np.diff(table.rough_numbers(column))
+        if not ((steps > 0).all() or (steps < 0).all()):
+            return []
+    return [
+        other
+        for other in table.free()
+        if table.headers[other]
+        and table.role_of(other) not in _NOT_SAMPLES
+        and not (other == 0 and is_row_number(table, other))
+        and table.test(other, is_number).any()
+        and table.is_numeric(other)
+    ]
+
+
+def _find_counts(table: Table, column: int) -> int | None:
+    if table.is_numeric(column):
+        return find_counts(table, table.rough_numbers(column), "count", evenly_spaced=True)
+    return find_counts(table, table.codes(column), "count", evenly_spaced=False)
+
+
+def _refuse_classes_without_counts(table: Table, column: int) -> None:
+    steps = np.diff(table.rough_numbers(column))
+    evenly_rising = len(steps) >= 3 and steps[0] != 0 and np.ptp(steps) < 1e-9
+    if table.role_of(column) in classes.KINDS or evenly_rising:
+        raise InputError(
+            f"{table.name} lists length classes, but has no count column. "
+            f"{table.describe_columns()} Name it with --count."
         )
-        edges, index = classes.edges_of_ranges(lower, upper, table.name)
-    elif count_column is None and not others:
-        if role in classes.KINDS or (
-            len(table) > 3 and not repeated and np.ptp(np.diff(lengths_of(table, column))) < 1e-9
-        ):
-            table.require("count", option=True)
-        edges, index = classes.edges_of_fish(
-            lengths_of(table, column), bins or "mid", width, table.name
-        )
-        table.notes.append(
-            f"Read one fish a row, and pooled them in classes of {edges[1] - edges[0]:g}."
+
+
+def _caution_if_stacked(table: Table, cells: np.ndarray) -> None:
+    """A table that gives one class several counts is several tables, one under another."""
+    for age in table.with_role("age"):
+        cells = cells * len(table) + table.codes(age)
+    cells = pd.factorize(cells)[0] * len(table) + table.codes(*table.ignored)
+    if not pd.Series(cells).duplicated().any():
+        return
+    if columns := separating_columns(table, cells):
+        table.caution(
+            f"Added up the frequencies of {table.codes(*columns).max() + 1} samples, told apart "
+            f"by {table.titles(columns)}. If their fish differ, give --group or --where."
         )
     else:
-        kind = bins or (role if role in classes.KINDS else None)
-        edges, index = _labelled_classes(table, _column_labels(table, column), kind)
-    within_limit(len(edges) - 1, "length classes", table.name)
-    counts = np.zeros((len(labels), len(edges) - 1))
-    parts = {
-        "edges": edges,
-        "counts": counts,
-        "samples": tuple(labels),
-        "times": times,
-        "unit": table.unit(column),
-    }
-    if others:
-        table.refuse(pd.Series(index).duplicated().to_numpy(), column, "appears twice")
-        counts[sample[:, None], index] = [_wide_counts(table, c) for c in others]
-        return parts
-    fish = (
-        np.ones(len(table))
-        if count_column is None
-        else table.numbers(count_column, whole=True, required=True)
-    )
-    np.add.at(counts, (sample, index), fish)
-    if (age_column := table.find("age")) is not None:
-        ages = table.numbers(age_column, whole=True, highest=OLDEST_AGE)
-        if (read := np.isfinite(ages)).any():
-            youngest, span = int(ages[read].min()), int(np.ptp(ages[read])) + 1
-            within_limit(span, "ages", table.name, f"Is {np.nanmax(ages):.0f} mistyped?")
-            within_limit(counts.size * span, "cells", table.name)
-            aged = np.zeros((*counts.shape, span))
-            np.add.at(
-                aged, (sample[read], index[read], ages[read].astype(int) - youngest), fish[read]
-            )
-            parts |= {"aged": aged, "youngest_age": youngest}
-    return parts
+        table.guess("Some length classes have several rows, which were added up.")
 
 
-def _classes_across(table: Table, bins: str | None) -> dict[str, Any]:
-    found = {c: label for c, h in enumerate(table.headers) if (label := classes.class_label(h))}
-    if len(found) < 3:
-        table.require("length", option=True)
-    table.used |= dict.fromkeys(found, "length classes")
-    sample, labels, times = _row_samples(table)
-    edges, index = _labelled_classes(table, np.array(list(found.values())), bins)
-    counts = np.zeros((len(labels), len(edges) - 1))
-    np.add.at(
-        counts, (sample[:, None], index), np.column_stack([_wide_counts(table, c) for c in found])
-    )
-    return {"edges": edges, "counts": counts, "samples": tuple(labels), "times": times}
+def _add_ages(table: Table, found: _Frequencies, index: np.ndarray, fish: np.ndarray) -> None:
+    column = table.find("age")
+    if column is None:
+        for hinted in table.hinted("age"):
+            table.guess(f"To use {table.title(hinted)!r} as the ages, give {table.option('age')}.")
+        return
+    ages, plus = read_ages(table, column, None)
+    table.refuse(plus, column, "is a plus group, and the mixture needs single ages")
+    read = np.isfinite(ages)
+    if not read.any():
+        return
+    if (ages[read] % 1).any():
+        table.guess("Counted the aged fish by whole years of age.")
+    years = np.floor(ages[read] + 1e-9).astype(int)
+    span = int(np.ptp(years)) + 1
+    within_limit(span, "ages", table.name, f"Is {years.max()} mistyped?")
+    within_limit(found.counts.size * span, "cells", table.name)
+    found.youngest_age = int(years.min())
+    found.aged = np.zeros((*found.counts.shape, span))
+    place = (found.samples.numbers[read], index[read], years - found.youngest_age)
+    np.add.at(found.aged, place, fish[read])
+
+
+def _classes_across(table: Table, bins: str | None) -> _Frequencies:
+    labels = {c: label for c in table.free() if (label := classes.class_label(table.headers[c]))}
+    table.used.update(dict.fromkeys(labels, "length classes"))
+    if not table.with_role("date", "year", "sample") and len(table) > 1:
+        naming = [c for c in table.free() if table.codes(c).max() + 1 == len(table)]
+        if naming:
+            table.assume({naming[0]: "sample"})
+        else:
+            table.guess("No column names the samples, so the rows were added up.")
+
+    samples = row_samples(table)
+    edges, index = _labelled_classes(table, np.array(list(labels.values())), bins)
+    counts = np.zeros((len(samples.labels), len(edges) - 1))
+    values = np.column_stack([_wide_counts(table, column) for column in labels])
+    np.add.at(counts, (samples.numbers[:, None], index), values)
+    return _Frequencies(edges, counts, samples)
 
 
 def _wide_counts(table: Table, column: int) -> np.ndarray:
-    counts = table.numbers(column, whole=True)
-    if np.isnan(counts).any():
+    if table.test(column, is_missing).any():
         table.notes.append("Read empty cells among the length classes as no fish.")
-    return np.nan_to_num(counts)
+    return np.nan_to_num(table.numbers(column, usually_whole=True))
 
 
-def _column_labels(table: Table, column: int) -> np.ndarray:
+def _classes_of_fish(
+    table: Table, lengths: np.ndarray, bins: str | None, width: float | None
+) -> classes.Classes:
+    edges, index = classes.edges_of_fish(lengths, bins or "mid", width, table.name)
+    table.notes.append(f"Pooled single fish in classes of {edges[1] - edges[0]:g}.")
+    return edges, index
+
+
+def _classes_of_rows(
+    table: Table, column: int, upper: int | None, bins: str | None
+) -> classes.Classes:
+    if upper is not None:
+        lows = np.nan_to_num(_edges(table, column), nan=-np.inf, neginf=-np.inf, posinf=np.inf)
+        highs = np.nan_to_num(_edges(table, upper), nan=np.inf, neginf=-np.inf, posinf=np.inf)
+        return classes.edges_of_ranges(lows, highs, table.name)
+
     if table.test(column, is_number).all():
-        return np.column_stack(
-            [table.numbers(column, highest=LONGEST_FISH), np.full(len(table), np.nan)]
-        )
-    labels = [classes.class_label(text) for text in table.texts(column)]
-    table.refuse(np.array([label is None for label in labels]), column, "is not a length class")
-    return np.array(labels)
+        labels = [(value, np.nan) for value in table.numbers(column, highest=LONGEST_FISH)]
+    else:
+        read = [classes.class_label(text) for text in table.texts(column)]
+        table.refuse(np.array([label is None for label in read]), column, "is not a length class")
+        labels = [label for label in read if label]
+    kinds = [role for role in (table.role_of(column), table.spelt_role(column)) if role]
+    kind = bins or next((role for role in kinds if role in classes.KINDS), None)
+    return _labelled_classes(table, np.array(labels), kind)
 
 
-def _labelled_classes(table: Table, labels: np.ndarray, kind: str | None) -> Classes:
+def _edges(table: Table, column: int) -> np.ndarray:
+    edges = table.numbers(column, lowest=-np.inf, highest=np.inf)
+    too_long = np.isfinite(edges) & (np.abs(edges) > LONGEST_FISH)
+    table.refuse(too_long, column, "is too long. Is it mistyped")
+    return edges
+
+
+def _labelled_classes(table: Table, labels: np.ndarray, kind: str | None) -> classes.Classes:
     first, second = labels.T
     if not np.isnan(second).any():
         return classes.edges_of_ranges(first, second, table.name)
     below, above = np.isinf(first), np.isinf(second)
     if (np.isfinite(second) & ~below).any():
         raise InputError(f"{table.name} mixes ranges of length with single numbers.")
+    if kind is None and classes.look_like_midpoints(first[~below]):
+        kind = "mid"
+        table.guess("Took each class's length as its midpoint. If it is an edge, give --bins.")
     if kind is None:
         raise InputError(
             f"{table.name} does not say whether a class's length is its lower edge, midpoint or "
             "upper edge. Give --bins lower, mid or upper."
         )
+
     edges, found = classes.edges_of_labels(first[~below], kind, table.name)
     index = np.zeros(len(first), int)
     index[~below] = found + below.any()
@@ -184,58 +386,6 @@ def _labelled_classes(table: Table, labels: np.ndarray, kind: str | None) -> Cla
         if first[above].min() < first.max():
             raise InputError(f"{table.name}: only the longest class can be open.")
         edges[-1] = np.inf
-    return np.r_[[-np.inf] * int(below.any()), edges], index
-
-
-def _sample_columns(table: Table) -> list[int]:
-    """Columns of counts beside the lengths, one for each sample."""
-    free = [
-        c
-        for c, h in enumerate(table.headers)
-        if h and c not in table.used and not role_and_unit(h)[0]
-    ]
-    return [c for c in free if table.test(c, is_number).mean() > 0.2]
-
-
-def _headed_samples(table: Table, columns: list[int]) -> Samples:
-    table.used |= dict.fromkeys(columns, "samples")
-    headers = [table.headers[column] for column in columns]
-    read = [dates.readings(header.removeprefix("X")) for header in headers]
-    years = [
-        label[1] for header in headers if (label := numbered(header)) and 1700 < label[1] < 2200
-    ]
-    if all(read):
-        return _dated(table.settle_dates(read, "the headers"))
-    times = np.array(years) + 0.5 if len(years) == len(headers) else None
-    if len(set(headers)) < len(headers):
-        raise InputError(f"{table.name} has two samples with the same name.")
-    return np.arange(len(headers)), headers, times
-
-
-def _row_samples(table: Table) -> Samples:
-    if (date := table.find("date")) is not None:
-        table.leave_out_missing(date)
-        return _dated(table.dates(date))
-    if (year := table.find("year")) is not None:
-        part = table.find("quarter", "month")
-        table.leave_out_missing(year, part)
-        each = 1 if part is None else 4 if part in table.with_role("quarter") else 12
-        within = 1 if part is None else table.numbers(part, whole=True, lowest=1, highest=each)
-        step = table.numbers(year, whole=True, highest=2200) * each + within - 1
-        steps, sample = np.unique(step.astype(int), return_inverse=True)
-        form = {1: "{}", 4: "{} Q{}", 12: "{}-{:02}"}[each]
-        return sample, [form.format(s // each, s % each + 1) for s in steps], (steps + 0.5) / each
-    if (column := table.find("sample")) is not None:
-        table.leave_out_missing(column)
-        sample, labels = pd.factorize(table.texts(column))
-        within_limit(len(labels), "samples", table.name)
-        return sample, list(labels), None
-    return np.zeros(len(table), int), ["all"], None
-
-
-def _dated(days: np.ndarray) -> Samples:
-    distinct, sample = np.unique(days, return_inverse=True)
-    within_limit(len(distinct), "samples", hint="Pool the dates by month or quarter.")
-    index = pd.DatetimeIndex(distinct)
-    times = index.year + (index.day_of_year - 0.5) / (365 + index.is_leap_year)
-    return sample, distinct.astype(str).tolist(), times.to_numpy()
+    if below.any():
+        edges = np.r_[-np.inf, edges]
+    return edges, index

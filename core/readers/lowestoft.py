@@ -1,45 +1,49 @@
-"""A folder of Lowestoft (ICES) files."""
+"""Lowestoft (ICES) files: tables by year and age, tuning files and index files."""
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from pathlib import Path, PureWindowsPath
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..cohorts import CatchAtAge, Survey
-from ..errors import InputError, listing
+from ..cohorts import Survey
+from ..errors import InputError
 from ..limits import LARGEST_COUNT, within_limit
+from ..notes import Caution, Guess
+from ..reading.header_row import is_year
 from ..reading.headers import clean
 from ..reading.text import decode, read_bytes
+from .grid import Grid
 
-_NAMES = {
-    "catch": "cn|canum",
-    "catch_weight": "cw|weca",
-    "stock_weight": "sw|west",
-    "m": "nm|natmor",
-    "maturity": "mo|matprop",
-    "f_before_spawning": "pf|fprop",
-    "m_before_spawning": "pm|mprop",
-    "surveys": "surveys?|fleets?|tun|tuning",
-}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|na", re.IGNORECASE | re.ASCII)
+_UNIT = re.compile(r"\b(thousands|millions|kg|kilogram|gram)s?\b", re.IGNORECASE)
+_UNIT_NAMES = {"kilogram": "kg", "gram": "g"}
+_BYTES_JUDGED = 4000
 
 
-class Grid(NamedTuple):
-    years: np.ndarray
-    ages: np.ndarray
-    values: np.ndarray
+class Heading(NamedTuple):
+    """What the first lines of a Lowestoft file say it is."""
+
+    kind: Literal["grid", "tuning", "index"]
+    title: str
+    code: int = 0  # of the quantity in a grid
 
 
 class _Lines:
     """The lines after the title, each as its leading numbers. Text after them is a comment."""
 
-    def __init__(self, path: Path, encoding: str | None) -> None:
-        lines = decode(read_bytes(path), path.name, encoding)[0].split("\n")
-        self.name, self.number = path.name, 1
-        numbered = [(n, clean(line)) for n, line in enumerate(lines[1:], start=2)]
+    def __init__(self, name: str, text: str) -> None:
+        self.title, *lines = text.split("\n")
+        self.name = name
+        self.number = 1
+        self.notes: list[str] = []
+        numbered = [(n, clean(line)) for n, line in enumerate(lines, start=2)]
         self.left = [(n, line) for n, line in numbered if line.strip(", ") and line[0] != "#"][::-1]
+
+    @classmethod
+    def of(cls, path: Path, encoding: str | None) -> "_Lines":
+        return cls(path.name, decode(read_bytes(path), path.name, encoding)[0])
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.number}: {problem}.")
@@ -69,82 +73,104 @@ class _Lines:
         within_limit(last - first + 1, what, f"{self.name}, line {self.number},")
         return np.arange(int(first), int(last) + 1)
 
-    def table(self, rows: int, columns: int) -> np.ndarray:
+    def numbers_follow(self) -> bool:
+        return bool(self.left and _NUMBER.fullmatch(re.split(r"[\s,]+", self.left[-1][1])[0]))
+
+    def table(self, years: np.ndarray, columns: int, what: str) -> np.ndarray:
         """A row may wrap over several lines, and a column may be written on one."""
         values: list[float] = []
-        while len(values) < rows * columns:
-            room = columns - len(values) % columns
-            line = self.numbers(1, f"{rows} rows of {columns} values")
-            if len(line) > room and (columns > 1 or len(values) + len(line) > rows):
-                raise self.error(
-                    f"the row does not have the {columns} values that the header gives"
-                )
+        trimmed = False
+        while len(values) < len(years) * columns:
+            row, done = divmod(len(values), columns)
+            line = self.numbers(1, f"{len(years)} rows of {columns} values")
+            whole_column = columns == 1 and not values and len(line) == len(years)
+            if len(line) > columns - done and not whole_column:
+                if done:
+                    raise self.error(f"the row does not have the {columns} values of its header")
+                if line[0] == years[row] and is_year(line[0]):
+                    line = line[1:]
+                trimmed = trimmed or len(line) > columns
+                line = line[:columns]
             values += line
-        return np.reshape(values, (rows, columns))
+        if trimmed:
+            self.notes.append(
+                Guess(f"{what} has more columns than its header's ages: trimmed the extra ones.")
+            )
+        return np.reshape(values, (len(years), columns))
+
+
+def heading_of(path: Path) -> Heading | None:
+    """None if this is not a Lowestoft file. Only its start is read."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(_BYTES_JUDGED)
+        wide = head[:2] in (b"\xff\xfe", b"\xfe\xff")
+        text = re.sub(r"\r+\n?", "\n", head.decode("utf-16" if wide else "latin-1", "ignore"))
+        lines = _Lines(path.name, text)
+        codes = lines.numbers(1, "codes")
+        if len(codes) > 2 or not all(code.is_integer() for code in codes):
+            return None
+        if not lines.numbers_follow():
+            name = lines.text("a name")
+            if lines.numbers_follow():
+                lines.span("years")
+                lines.numbers(4, "a timing")
+                return Heading("tuning", lines.title)
+            is_file_name = re.fullmatch(r"[^,;\t]*\.[A-Za-z]\w{0,3}|\*+", name)
+            return Heading("index", lines.title) if is_file_name and len(codes) == 1 else None
+        years = lines.span("years")
+        lines.span("ages")
+        if is_year(years[0]) and len(lines.numbers(1, "a format")) == 1:
+            return Heading("grid", lines.title, int(codes[-1]) if len(codes) == 2 else 0)
+    except (OSError, InputError):
+        pass
+    return None
+
+
+def read_index(path: Path, encoding: str | None) -> list[str]:
+    """The names of the files that an index file lists, without any folders."""
+    lines = _Lines.of(path, encoding)
+    lines.text("the file's code")
+    names = (PureWindowsPath(line.strip("\"' ")).name for _, line in reversed(lines.left))
+    return [name for name in names if name.strip("* ")]
 
 
 def read_grid(path: Path, encoding: str | None = None) -> Grid:
-    lines = _Lines(path, encoding)
+    lines = _Lines.of(path, encoding)
     lines.text("the file's codes")
-    years, ages = lines.span("years"), lines.span("ages")
-    shapes = {1.0: (len(years), len(ages)), 2: (1, len(ages)), 3: (1, 1), 5: (len(years), 1)}
+    years = lines.span("years")
+    ages = lines.span("ages")
     form = lines.numbers(1, "the format code")[0]
-    if form not in shapes:
+    if form not in (1, 2, 3, 5):
         raise lines.error(f"the format code is {form:g}, and must be 1, 2, 3 or 5")
-    values = lines.table(*shapes[form])
-    if lines.left and _NUMBER.match(lines.text("")):
-        raise lines.error("there are more rows than the header's years and format code allow")
-    return Grid(years, ages, np.broadcast_to(values, (len(years), len(ages))))
+    by_year, by_age = form in (1, 5), form in (1, 2)
+
+    values = lines.table(years if by_year else years[:1], len(ages) if by_age else 1, path.name)
+    if lines.numbers_follow():
+        lines.notes.append(
+            Caution(
+                f"{path.name} has more rows than its header's years and format code allow. Those "
+                f"from line {lines.left[-1][0]} were left out: check the header."
+            )
+        )
+    found = _UNIT.search(lines.title)
+    unit = _UNIT_NAMES.get(found[1].lower(), found[1].lower()) if found else ""
+    whole = np.broadcast_to(values, (len(years), len(ages)))
+    return Grid(path.name, years, ages, whole, unit=unit, notes=lines.notes)
 
 
-def read_surveys(path: Path, encoding: str | None = None) -> Iterator[Survey]:
+def read_tuning(path: Path, encoding: str | None = None) -> Iterator[Survey]:
     """Values are divided by each row's effort. Negative ones are missing."""
-    lines = _Lines(path, encoding)
+    lines = _Lines.of(path, encoding)
     lines.text("the number of fleets")
     while lines.left:
-        name, years = lines.text("a fleet's name"), lines.span("years")
+        name = lines.text("a fleet's name").strip(", ")
+        years = lines.span("years")
         timing = np.mean(lines.numbers(4, "two codes and the survey's start and end")[2:4])
         ages = lines.span("ages")
-        rows = lines.table(len(years), len(ages) + 1)
+        lines.notes = []
+        rows = lines.table(years, len(ages) + 1, f"{name} in {path.name}")
         rows[rows < 0] = np.nan
         effort = np.where(rows[:, :1] > 0, rows[:, :1], np.nan)
-        yield Survey(name, years, ages, rows[:, 1:] / effort, float(timing))
-
-
-def read_folder(folder: Path, encoding: str | None) -> CatchAtAge:
-    files = _find_files(folder)
-    notes = [f"Read {listing(path.name for path in files.values())} as Lowestoft files."]
-    surveys = tuple(read_surveys(files.pop("surveys"), encoding)) if "surveys" in files else ()
-    catch = read_grid(files.pop("catch"), encoding)
-    # A survey early in the year after the last catch is the freshest news of the stock.
-    later = any(catch.years[-1] + 1 in survey.years for survey in surveys)
-    years = np.arange(catch.years[0], catch.years[-1] + 1 + later)
-    grids: dict[str, Any] = {}
-    for name, path in files.items():
-        grid = read_grid(path, encoding)
-        if not (np.isin(catch.years, grid.years).all() and np.isin(catch.ages, grid.ages).all()):
-            raise InputError(f"{path.name} does not cover all the years and ages of the catch.")
-        rows = np.minimum(years, grid.years[-1]) - grid.years[0]
-        grids[name] = grid.values[np.ix_(rows, catch.ages - grid.ages[0])]
-    values = np.full((len(years), len(catch.ages)), np.nan)
-    values[: len(catch.years)] = np.where(catch.values < 0, np.nan, catch.values)
-    if (catch.values < 0).any():
-        notes.append("Negative catches were read as missing.")
-    notes.append("Took the oldest age as a plus group, as is usual in this format.")
-    return CatchAtAge(years, catch.ages, values, True, surveys=surveys, notes=tuple(notes), **grids)
-
-
-def _find_files(folder: Path) -> dict[str, Path]:
-    paths = sorted(path for path in folder.iterdir() if path.is_file() and path.name[0] != ".")
-    files: dict[str, Path] = {}
-    for name, stems in _NAMES.items():
-        found = [p for p in paths if re.fullmatch(rf"({stems})", p.stem.lower())]
-        found = found or [p for p in paths if re.fullmatch(rf".*[-_.]({stems})", p.stem.lower())]
-        if len(found) > 1:
-            raise InputError(
-                f"{listing(p.name for p in found)} could each hold the {name}. Keep one."
-            )
-        files |= {name: found[0]} if found else {}
-    if "catch" not in files:
-        raise InputError(f"{folder} has no cn.dat or canum file, so it is not a Lowestoft folder.")
-    return files
+        index = rows[:, 1:] / effort
+        yield Survey(name, years, ages, index, float(timing), notes=tuple(lines.notes))

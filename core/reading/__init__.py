@@ -1,6 +1,17 @@
 """The one layer that turns files and DataFrames, as people save them, into a `Table`."""
 
-from .load import ReadOptions, Source, load_table
+from .conditions import Where
+from .load import ReadOptions, Source, load_table, refuse_table_options
+from .selection import Columns, read_groups
 from .table import Table
 
-__all__ = ["ReadOptions", "Source", "Table", "load_table"]
+__all__ = [
+    "Columns",
+    "ReadOptions",
+    "Source",
+    "Table",
+    "Where",
+    "load_table",
+    "read_groups",
+    "refuse_table_options",
+]

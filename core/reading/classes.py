@@ -10,6 +10,7 @@ from .headers import clean
 from .numbers import parse_number
 
 KINDS = ("lower", "mid", "upper")
+Classes = tuple[np.ndarray, np.ndarray]  # the edges, and each row's class
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _LABEL = re.compile(
     rf"(?:[^\W\d]*[\s_.]*|(?P<below><=?|≤|≦)|(?P<above>>=?|≥|≧))\s*(?P<first>{_NUMBER})"
@@ -74,11 +75,24 @@ def edges_of_labels(labels: np.ndarray, kind: str, name: str) -> tuple[np.ndarra
     return (edges - first / 2 * (kind == "mid")).round(9), index
 
 
+def look_like_midpoints(labels: np.ndarray) -> bool:
+    """12.5, 17.5, 22.5 and 1, 3, 5 lie halfway between round edges."""
+    points = np.unique(labels)
+    if len(points) < 3:
+        return False
+    return bool(np.allclose(points / np.diff(points).min() % 1, 0.5))
+
+
+def measuring_unit(lengths: np.ndarray) -> float:
+    """The largest step on which all these lengths lie."""
+    return max(np.gcd.reduce(np.rint(np.unique(lengths) * 1e4).astype(np.int64)), 1) / 1e4
+
+
 def edges_of_fish(
     lengths: np.ndarray, kind: str, width: float | None, name: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """Classes for single lengths: a whole number of measuring units wide, and about 60 at most."""
-    unit = max(np.gcd.reduce(np.rint(np.unique(lengths) * 1e4).astype(np.int64)), 1) / 1e4
+    unit = measuring_unit(lengths)
     low, high = np.quantile(lengths, [0.001, 0.999], method="nearest")
     width = width or unit * max(np.ceil((high - low) / 60 / unit), 1)
     within_limit(np.ptp(lengths) / width, "length classes", name, f"Is {lengths.max():g} mistyped?")

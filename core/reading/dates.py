@@ -2,25 +2,30 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 
 from .headers import clean
 
-ORDERS = ("dmy", "mdy", "ymd")
+USUAL_ORDERS = ("dmy", "mdy", "ymd")
+ORDERS = (*USUAL_ORDERS, "ydm")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d(\.\d+)?)?\s*([ap]m)?\s*(z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\W+")
-_EXCEL_EPOCH = dt.date(1899, 12, 30)
+EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_SERIALS = range(10_000, 80_000)
 
 
-def readings(cell: object) -> dict[str, dt.date]:
-    """The date that a cell means under each order of day, month and year that can hold."""
+def readings(cell: object, epoch: dt.date = EXCEL_EPOCH) -> dict[str, dt.date]:
+    """The date that a cell means under each order of day, month and year that can hold.
+
+    A spreadsheet's serial number counts days from `epoch`.
+    """
     if isinstance(cell, dt.date):
         return dict.fromkeys(ORDERS, dt.date(cell.year, cell.month, cell.day))
     text = _WEEKDAY.sub("", _CLOCK.sub("", clean(cell).casefold()))
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|^(\d+)\.0$", r"\2", text)
     if re.fullmatch(r"\d{5}", text, re.ASCII) and int(text) in _EXCEL_SERIALS:
-        return dict.fromkeys(ORDERS, _EXCEL_EPOCH + dt.timedelta(int(text)))
+        return dict.fromkeys(ORDERS, epoch + dt.timedelta(int(text)))
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     parts = re.findall(r"[0-9]+|[a-z]+", text)
     if any(len(part) > 9 for part in parts):
@@ -36,13 +41,30 @@ def readings(cell: object) -> dict[str, dt.date]:
         return {}
     first, second, third = digits
     if len(first) == 4:
-        return _certain(first, second, third)
+        found = _certain(first, second, third)
+        found.pop("ydm", None)
+        if swapped := _date(first, third, second):
+            found["ydm"] = swapped
+        return found
     options = {"dmy": _date(third, second, first)}
     if "." not in text:  # only day-first countries write 01.02.2024
         options["mdy"] = _date(third, first, second)
     if len(third) == len(first) == len(second) == 2:
         options["ymd"] = _date(first, second, third)
     return {order: date for order, date in options.items() if date}
+
+
+def month_number(cell: object) -> int | None:
+    """3 for 'Mar' or 'March'."""
+    name = clean(cell).casefold()[:3]
+    return _MONTHS.index(name) + 1 if name in _MONTHS else None
+
+
+def could_be_monthly(usual: Sequence[dt.date], swapped: Sequence[dt.date]) -> bool:
+    """Whether several days of one month would, with day and month swapped, share one day."""
+    days = set(usual)
+    one_month = len({day.month for day in days}) == 1
+    return len(days) >= 3 and one_month and days != set(swapped)
 
 
 def _with_month_name(named: list[str], digits: list[str]) -> dict[str, dt.date]:

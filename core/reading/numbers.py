@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+import numpy as np
+
 from .headers import clean
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", "nd", ".", "?"}
@@ -34,7 +36,7 @@ def _tidy(cell: str) -> str:
 
 def parse_number(cell: object, decimal: str = ".") -> float | None:
     """The cell's value, or None if it is not a number with this decimal mark."""
-    if isinstance(cell, int | float):
+    if isinstance(cell, int | float | np.number):
         return float(cell)
     if not isinstance(cell, str):
         return None

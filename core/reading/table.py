@@ -2,8 +2,8 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NoReturn
 
 import numpy as np
@@ -11,66 +11,183 @@ import pandas as pd
 
 from ..errors import InputError, listing
 from ..limits import LARGEST_COUNT
+from ..notes import Caution, Guess, announced
 from . import dates
-from .headers import clean, key, role_and_unit
-from .numbers import ambiguous_mark, decimal_marks, is_missing, parse_number
+from .conditions import Condition
+from .headers import clean, hints_at, key, role_and_unit
+from .numbers import ambiguous_mark, decimal_marks, is_missing, is_number, parse_number
 
 _PLUS = re.compile(r"(?:>=|≥|≧)\s*(.+)|(.+?)\s*(?:歳|才)?\s*(?:\+|plus|以上)")
+_CELLS_JUDGED = 1000
+_MANY_ROWS = 0.2  # losing more than this share to empty cells suggests a misread layout
 
 
 @dataclass
 class Table:
+    """Cells as they were typed, and what has been decided about each column.
+
+    A column's role comes from `roles` if it is there, and otherwise from its header.
+    """
+
     name: str
     headers: list[str]
     cells: np.ndarray
-    rows: np.ndarray
+    rows: np.ndarray  # as the user's editor numbers them
     delimiter: str = ""
     notes: list[str] = field(default_factory=list)
     decimal: str | None = None
     date_order: str | None = None
+    epoch: dt.date = dates.EXCEL_EPOCH
+    has_header: bool = True
+    roles: dict[int, str] = field(default_factory=dict)
+    own_options: tuple[str, ...] = ()  # roles that have an option of their own, such as --age
     used: dict[int, str] = field(default_factory=dict)
+    ignored: set[int] = field(default_factory=set)
+    conditions: list[Condition] = field(default_factory=list)  # that chose these rows
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    def part(self, keep: np.ndarray) -> "Table":
+        """Some of the rows, as a table with its own notes."""
+        return replace(
+            self,
+            headers=list(self.headers),
+            cells=self.cells[keep],
+            rows=self.rows[keep],
+            notes=[],
+            roles=dict(self.roles),
+            used=dict(self.used),
+            conditions=list(self.conditions),
+        )
+
+    def copy(self) -> "Table":
+        return self.part(np.ones(len(self), bool))
+
+    def free(self) -> list[int]:
+        """The columns that nothing has used, and that the user has not set aside."""
+        taken = {*self.used, *self.ignored}
+        return [column for column in range(len(self.headers)) if column not in taken]
+
+    def role_of(self, column: int) -> str | None:
+        return self.roles.get(column) or self.spelt_role(column)
+
+    def spelt_role(self, column: int) -> str | None:
+        return role_and_unit(self.headers[column])[0]
+
     def with_role(self, *roles: str) -> list[int]:
-        return [c for c, header in enumerate(self.headers) if role_and_unit(header)[0] in roles]
+        columns = range(len(self.headers))
+        return [c for c in columns if c not in self.ignored and self.role_of(c) in roles]
 
     def unit(self, column: int) -> str:
         return role_and_unit(self.headers[column])[1]
 
-    def find(self, *roles: str, named: str | None = None) -> int | None:
-        """The column that the user named, or the one with the first of `roles` that is present."""
-        option = f"--{roles[0].replace('_', '-')}"
-        if named is not None:
-            found = [c for c, header in enumerate(self.headers) if header == clean(named)]
-            found = found or [c for c, h in enumerate(self.headers) if key(h) == key(named)]
-            bare = [key(re.sub(r"[(\[].*", "", header)) for header in self.headers]
-            found = found or [c for c, header in enumerate(bare) if header == key(named)]
-            if not found:
-                raise InputError(f"{self.name} has no column {named!r}. {self.describe_columns()}")
-        else:
-            free = ([c for c in self.with_role(role) if c not in self.used] for role in roles)
-            found = next(filter(None, free), [])
-        if len(found) > 1:
-            names = listing(repr(self.headers[column]) for column in found)
-            raise InputError(
-                f"{self.name}: {names} could each be the {roles[0]} column. "
-                f"Choose with {option}, or rename one."
-            )
-        if found:
-            self.used[found[0]] = roles[0].replace("_", " ")
-        return found[0] if found else None
+    def title(self, column: int) -> str:
+        """What the user may call the column in an option: its header, or else its position."""
+        return self.headers[column] or str(column + 1)
 
-    def require(self, *roles: str, named: str | None = None, option: bool = False) -> int:
-        column = self.find(*roles, named=named)
+    def titles(self, columns: Iterable[int]) -> str:
+        return listing((repr(self.title(column)) for column in columns), most=20)
+
+    def option(self, role: str) -> str:
+        """The option that gives a column this role."""
+        return f"--{role}" if role in self.own_options else f"--column {role}=COLUMN"
+
+    def matching(self, name: str) -> list[int]:
+        """The columns that the user may mean by this header, or by this position from 1."""
+        bare = [re.sub(r"[(\[].*", "", header) for header in self.headers]
+        positions = [str(column + 1) for column in range(len(self.headers))]
+        for names, wanted in (
+            (self.headers, clean(name)),
+            (map(key, self.headers), key(name)),
+            (map(key, bare), key(name)),
+            (positions, clean(name)),
+        ):
+            if wanted and (found := [c for c, own in enumerate(names) if own == wanted]):
+                return found
+        return []
+
+    def locate(self, name: str) -> int:
+        found = self.matching(name)
+        if not found:
+            raise InputError(f"{self.name} has no column {name!r}. {self.describe_columns()}")
+        if len(found) > 1:
+            raise InputError(
+                f"{self.name} has {len(found)} columns called {name!r}. Rename one, or give its "
+                f"position ({listing(column + 1 for column in found)}) in place of its name."
+            )
+        return found[0]
+
+    def find(self, *roles: str) -> int | None:
+        """Use the column that was given one of `roles`, or else is headed with the first."""
+        free = self.free()
+        given = [[c for c in free if self.roles.get(c) == role] for role in roles]
+        headed = [[c for c in free if self.role_of(c) == role] for role in roles]
+        found: list[int] = next(filter(None, given + headed), [])
+        if len(found) > 1:
+            raise InputError(
+                f"{self.name}: {self.titles(found)} could each be the {roles[0]} column. "
+                f"Choose with {self.option(roles[0])}, or rename one."
+            )
+        if not found:
+            return None
+        self.used[found[0]] = roles[0].replace("_", " ")
+        return found[0]
+
+    def hinted(self, *roles: str) -> list[int]:
+        """Columns of numbers with an unknown header, of which one word has one of these roles."""
+        unknown = [column for column in self.free() if self.role_of(column) is None]
+        return [c for c in unknown if hints_at(self.headers[c], *roles) and self.is_numeric(c)]
+
+    def require(self, *roles: str) -> int:
+        """As `find`, but a header such as 'Fork length at capture' will do if it has no rival."""
+        if not set(self.with_role(*roles)) & set(self.free()):
+            hinted = self.hinted(*roles)
+            if len(hinted) == 1:
+                self.assume({hinted[0]: roles[0]})
+        column = self.find(*roles)
         if column is None:
-            remedy = f"Name it with --{roles[0]}" if option else f"Head it {roles[0]!r}"
             raise InputError(
                 f"{self.name} has no {roles[0].replace('_', ' ')} column. "
-                f"{self.describe_columns()} {remedy}."
+                f"{self.describe_columns()} Name it with {self.option(roles[0])}."
             )
         return column
+
+    def assume(self, roles: Mapping[int, str]) -> None:
+        """Give columns roles that their headers do not state, and say so."""
+        self.roles.update(roles)
+        readings = [f"{self.title(c)!r} as {role.replace('_', ' ')}" for c, role in roles.items()]
+        option = self.option(list(roles.values())[-1])
+        self.guess(f"Took {listing(readings)}. If that is wrong, give {option}.")
+
+    def guess(self, sentence: str) -> None:
+        self.notes.append(Guess(sentence))
+
+    def caution(self, sentence: str) -> None:
+        self.notes.append(Caution(sentence))
+
+    def codes(self, *columns: int) -> np.ndarray:
+        """A number for each row, shared by the rows that agree in all these columns."""
+        codes = np.zeros(len(self), np.int64)
+        for column in columns:
+            own, distinct = pd.factorize(self.texts(column))
+            codes = pd.factorize(codes * len(distinct) + own)[0]
+        return codes
+
+    def mostly(self, column: int, predicate: Callable[..., bool]) -> bool:
+        """Whether most of the filled cells pass, judged from a sample of a long column."""
+        step = 1 + len(self) // _CELLS_JUDGED
+        filled = [cell for cell in self.cells[::step, column] if not is_missing(cell)]
+        return 2 * sum(map(predicate, filled)) > len(filled)
+
+    def is_numeric(self, column: int) -> bool:
+        return self.mostly(column, is_number)
+
+    def rough_numbers(self, column: int) -> np.ndarray:
+        """For judging what a column is. Whatever is not plainly a number is NaN."""
+        codes, distinct = self._distinct(column)
+        texts = (c.rstrip("+").replace(",", ".") if isinstance(c, str) else c for c in distinct)
+        return np.array([parse_number(text) for text in texts], float)[codes]
 
     def describe_columns(self) -> str:
         return f"Its columns are {listing(map(repr, self.headers), most=12)}."
@@ -90,13 +207,14 @@ class Table:
         column: int,
         *,
         whole: bool = False,
+        usually_whole: bool = False,
         lowest: float = 0,
         highest: float = LARGEST_COUNT,
         required: bool = False,
     ) -> np.ndarray:
         """The column's values, with NaN for missing ones, which are never taken as zero."""
         codes, distinct = self._distinct(column)
-        mark = self._decimal_mark(column, distinct, whole)
+        mark = self._decimal_mark(column, distinct, whole or usually_whole)
         parsed = [np.nan if is_missing(cell) else parse_number(cell, mark) for cell in distinct]
         self.refuse(np.array([p is None for p in parsed], bool)[codes], column, "is not a number")
         values = np.array(parsed, float)[codes]
@@ -120,23 +238,42 @@ class Table:
 
     def dates(self, column: int) -> np.ndarray:
         """The column as days, with NaT for missing ones."""
-        codes, distinct = self._distinct(column)
-        read = [None if is_missing(cell) else dates.readings(cell) for cell in distinct]
-        self.refuse(np.array([r == {} for r in read], bool)[codes], column, "is not a date")
-        found = self.settle_dates([r for r in read if r], f"column {self.headers[column]!r}")
+        return self.dates_together(column)[0]
+
+    def dates_together(self, *columns: int) -> np.ndarray:
+        """A row of days for each column. They all have one order of day, month and year."""
+        cells = self.cells[:, list(columns)].T
+        codes, distinct = pd.factorize(cells.ravel(), use_na_sentinel=False)
+        codes = codes.reshape(cells.shape)
+        read = [None if is_missing(c) else dates.readings(c, self.epoch) for c in distinct]
+        for column, own in zip(columns, codes, strict=True):
+            self.refuse(np.array([r == {} for r in read], bool)[own], column, "is not a date")
+        found = self.settle_dates([r for r in read if r], f"column {self.titles(columns)}")
         days = np.full(len(read), np.datetime64("NaT", "D"))
         days[[r is not None for r in read]] = found
         return days[codes]
 
     def settle_dates(self, read: list[dict[str, dt.date]], where: str) -> np.ndarray:
         """Choose the one order of day, month and year under which all of these are dates."""
-        orders = [self.date_order] if self.date_order else dates.ORDERS
-        options = {o: tuple(r[o] for r in read) for o in orders if all(o in r for r in read)}
+
+        def under(orders: Iterable[str]) -> dict[str, tuple[dt.date, ...]]:
+            return {o: tuple(r[o] for r in read) for o in orders if all(o in r for r in read)}
+
+        options = under([self.date_order] if self.date_order else dates.USUAL_ORDERS)
+        if not self.date_order and (day_first := under(["ydm"])):
+            if not options:
+                options = day_first
+                self.guess(f"Read the dates in {where} as year, day, month.")
+            elif dates.could_be_monthly(options.get("ymd", ()), day_first["ydm"]):
+                self.guess(
+                    f"Read the dates in {where} as year, month, day. If the day comes before the "
+                    "month, give --date-order ydm."
+                )
         if len(set(options.values())) != 1:
             problem = f"can be read as {listing(options)}" if options else "follow no one order"
             raise InputError(
                 f"{self.name}, {where}: the dates {problem}. "
-                "Give --date-order dmy, mdy or ymd, or write them as 2024-02-01."
+                "Give --date-order dmy, mdy, ymd or ydm, or write them as 2024-02-01."
             )
         return np.array(next(iter(options.values())), "datetime64[D]")
 
@@ -145,7 +282,7 @@ class Table:
             position = int(np.argmax(bad))
             more = f" ({bad.sum() - 1:,} more rows are like it)" if bad.sum() > 1 else ""
             shown = clean(self.cells[position, column])[:40]
-            end = "?" if problem.endswith("mistyped") else "."
+            end = "?" if problem.endswith(("mistyped", "one study")) else "."
             self.fail(position, column, f"{shown!r} {problem}{end}{more}")
 
     def fail(self, position: int, column: int, problem: str) -> NoReturn:
@@ -153,17 +290,22 @@ class Table:
             f"{self.name}, row {self.rows[position]}, column {self.headers[column]!r}: {problem}"
         )
 
-    def leave_out(self, unwanted: Any, reason: str | None) -> None:
+    def leave_out(self, unwanted: Any, reason: str | None, kind: type[str] = str) -> None:
+        """Drop rows. `kind` is that of the note: plain, a `Guess` or a `Caution`."""
         if not unwanted.any():
             return
         if reason:
             rows = self.rows[unwanted]
-            self.notes.append(f"Left out row{'s' * (len(rows) > 1)} {listing(rows)}: {reason}.")
-        self.cells, self.rows = self.cells[~unwanted], self.rows[~unwanted]
+            noun = "rows" if len(rows) > 1 else "row"
+            self.notes.append(kind(f"Left out {noun} {listing(rows)}: {reason}."))
+        self.cells = self.cells[~unwanted]
+        self.rows = self.rows[~unwanted]
 
     def leave_out_missing(self, *columns: int | None) -> None:
         for column in (column for column in columns if column is not None):
-            self.leave_out(self.test(column, is_missing), f"no {self.headers[column] or 'label'}")
+            missing = self.test(column, is_missing)
+            kind = Caution if missing.mean() > _MANY_ROWS else Guess
+            self.leave_out(missing, f"no {self.headers[column] or 'label'}", kind)
             if not len(self):
                 raise InputError(f"{self.name} has no row with a {self.headers[column]!r} value.")
 
@@ -179,7 +321,7 @@ class Table:
         used = "; ".join(f"{listing(names, 4)} as {role}" for role, names in by_role.items())
         unused = [repr(h) for c, h in enumerate(self.headers) if c not in self.used]
         ignored = [f"Did not use {listing(unused)}."] if unused else []
-        return (*dict.fromkeys(self.notes), f"Used {len(self):,} rows, with {used}.", *ignored)
+        return announced([*self.notes, f"Used {len(self):,} rows, with {used}.", *ignored])
 
     def _distinct(self, column: int) -> tuple[np.ndarray, list[Any]]:
         """Parse each spelling once: a million fish have few distinct ages."""

@@ -24,11 +24,11 @@ _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "big5
 
 
 def read_bytes(path: Path) -> bytes:
-    if not path.is_file():
-        problem = "is a folder, not a file" if path.is_dir() else "does not exist"
-        raise InputError(f"{path} {problem}.")
-    within_limit(path.stat().st_size, "bytes in a file", path.name)
     try:
+        if not path.is_file():
+            problem = "is a folder, not a file" if path.is_dir() else "does not exist"
+            raise InputError(f"{path} {problem}.")
+        within_limit(path.stat().st_size, "bytes in a file", path.name)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error

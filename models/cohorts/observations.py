@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...core import CatchAtAge
+from ...core import CatchAtAge, Survey
 from ...core.checks import Check
+from ...core.errors import listing
 from ..engine import predictive
 
 
@@ -15,9 +16,9 @@ class SurveyCells:
         self.names: list[str] = []
         self.cautions: list[str] = []
         for survey in data.surveys:
-            inside = np.isin(survey.years, data.years)[:, None] & np.isin(survey.ages, data.ages)
-            if not np.isin(survey.ages, data.ages).all():
-                self.cautions.append(f"Ages of {survey.name} that the catch lacks were left out.")
+            if data.plus_group:
+                survey = survey.pooled_from(data.ages[-1])
+            inside = self._usable_years(survey, data)[:, None] & self._usable_ages(survey, data)
             if zeros := int((inside & (survey.index == 0)).sum()):
                 self.cautions.append(f"{zeros} zeros in {survey.name} were treated as missing.")
             found = np.argwhere(inside & (survey.index > 0))
@@ -38,6 +39,32 @@ class SurveyCells:
 
     def __len__(self) -> int:
         return len(self.year)
+
+    def _usable_years(self, survey: Survey, data: CatchAtAge) -> np.ndarray:
+        usable = np.isin(survey.years, data.years)
+        if len(lost := survey.years[~usable & (survey.index > 0).any(axis=1)]):
+            self.cautions.append(
+                f"Left out {listing(lost)} of {survey.name}: the catch does not reach so far."
+            )
+        return usable
+
+    def _usable_ages(self, survey: Survey, data: CatchAtAge) -> np.ndarray:
+        usable = np.isin(survey.ages, data.ages)
+        if survey.ages[0] < 0:
+            self.cautions.append(
+                f"Left out {survey.name}, which is an aggregate index of SSB or biomass. Only "
+                "indices at age can be fitted yet."
+            )
+        elif not usable.all():
+            lost = listing(survey.ages[~usable])
+            self.cautions.append(f"Left out age {lost} of {survey.name}, which the catch lacks.")
+        if survey.plus_group and survey.ages[-1] < data.ages[-1]:
+            usable[-1] = False
+            self.cautions.append(
+                f"Left out the plus group of {survey.name}, {survey.ages[-1]}+, which spans "
+                "several of the catch's ages and cannot be fitted yet."
+            )
+        return usable
 
 
 def catch_checks(observed: np.ndarray, replicated: np.ndarray) -> list[Check]:

@@ -23,6 +23,7 @@ from ..simulators.cohorts import fished_stock
 from .observations import SurveyCells, catch_checks, survey_checks
 
 _STEEPEST_START = 20  # F at any age, over F at the first age of mean F
+_LOG_NO_F = -20.0  # added to log F at an age that is never caught
 
 
 class MultiCohort(Model):
@@ -68,7 +69,9 @@ class MultiCohort(Model):
         self._index, self._seen = CohortIndex(*data.catch.shape), data.catch > 0
         self.options = (selectivity, recruitment, zeros, error, equation, data.plus_group)
         self.cautions = tuple(self._surveys.cautions)
-        if (empty := int((data.catch == 0).sum())) and not self._censored:
+        self._unfished = data.never_caught & (not self._censored)
+        self.options += (bool(self._unfished.any()),)
+        if (empty := int((data.catch[:, ~self._unfished] == 0).sum())) and not self._censored:
             self.cautions += (f"{empty} zero catches were treated as missing; see --zeros.",)
         self.coords = data.coords | {
             "age_step": data.ages[1 : len(data.ages) - data.plus_group],
@@ -151,6 +154,8 @@ class MultiCohort(Model):
             -1
         )
         log_f = (level[..., None] + by_age)[..., None, :]
+        if self._unfished.any():
+            log_f = log_f + graph.data("unfished", np.where(self._unfished, _LOG_NO_F, 0))
         sd, information = graph.prior("effort_sd"), 8.0 * ages
         if self._effort is None:
             walk = processes.random_walk(graph, "effort_wave", ("wave", "series"), sd, information)

@@ -22,7 +22,7 @@ import numba
 import numpy as np
 from platformdirs import user_cache_path
 
-from ...core.result import write_whole
+from ...core.files import write_whole
 
 _ENTRIES_KEPT = 40
 

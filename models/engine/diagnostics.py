@@ -86,3 +86,13 @@ def _ess(split: np.ndarray) -> np.ndarray:
     pairs = np.minimum.accumulate(correlation[:, ::2] + correlation[:, 1::2], axis=1)
     time = 2 * np.maximum(pairs, 0).sum(axis=1) - 1
     return chains * draws / np.maximum(time, 1 / np.log10(chains * draws))
+
+
+def worst_of(checks: list[Check]) -> list[Check]:
+    """The worst result of each of the sampler's checks."""
+    worst = []
+    for name in SAMPLER_CHECKS:
+        sign = -1 if name.startswith("ess") else 1
+        if own := [check for check in checks if check.check == name]:
+            worst.append(max(own, key=lambda check: (not check.passed, sign * check.value)))
+    return worst

@@ -10,7 +10,7 @@ from ...classical.lengths.mixture import Mixture, default_means
 from ...core import InputError, LengthFrequency
 from ...core.equations import NUMPY, Array, cumulative_from_zero
 from ...core.equations.growth import curve_of, mean_length
-from ...core.equations.lengths import growing_means, sd_at_age
+from ...core.equations.lengths import asymptote, growing_means, sd_at_age
 from ...core.errors import choose, require_positive
 from ..engine.graph import Graph
 from ..growth.consequences import GrowthDraws, Inputs
@@ -141,7 +141,9 @@ class Components:
                 mean_length(self._curve, ages, p, xp), graph.data("floor", self._floor)
             )
         elif self.means == "growth":
-            mean = growing_means(ages, scalar("first_mean"), scalar("gain"), scalar("k"), xp)
+            first, gain, k = scalar("first_mean"), scalar("gain"), scalar("k")
+            graph.keep("linf", (), asymptote(first, gain, k, xp)[..., 0, 0])
+            mean = growing_means(ages, first, gain, k, xp)
         else:
             mean = scalar("first_mean") + 0 * ages
             if "gap" in self.priors:

@@ -63,4 +63,5 @@ def aged_catch(
         age = rng.exponential(1 / z, rng.poisson(fish * luck.max())).astype(int)
         age = np.minimum(age, len(luck) - 1) if design.plus_group else age[age < len(luck)]
         catch = np.bincount(age[rng.random(len(age)) < luck[age] / luck.max()], minlength=len(luck))
-    return replace(design, catch=np.where(np.isnan(design.catch), np.nan, catch), notes=NOTES)
+    catch = np.where(np.isnan(design.catch), np.nan, catch)
+    return replace(design, catch=catch, notes=NOTES, sample_size=None)
