@@ -96,7 +96,9 @@ def _joined(results: Groups[Result]) -> Result:
         for label, own in checks.items()
     }
     joined.checks = [*worst_of(sampler), *reading_checks(results.notes), *_merged(others)]
-    joined.findings = _merged({label: result.findings for label, result in results.items()})
+    joined.findings = [
+        _of_group(sentence, label) for label in results for sentence in results[label].findings
+    ]
     joined.notes = [*results.notes, *_merged({label: r.notes for label, r in results.items()})]
     return joined
 
@@ -123,7 +125,7 @@ def _of_group(item: Said, label: str) -> Said:
 
 def _part(result: Result, label: str) -> Result:
     def is_own(data: Any) -> bool:
-        return "group" in data.coords and data["group"].item() == label
+        return "group" in data.coords and data["group"].values.tolist() == label
 
     def named(stored: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
         own = {

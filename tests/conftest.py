@@ -33,6 +33,11 @@ def expected(peers):
     return lambda topic, case: topics[topic][case]["expected"]
 
 
+@pytest.fixture(scope="session")
+def awkward(root):
+    return root / "tests" / "files" / "awkward"
+
+
 @pytest.fixture
 def file(tmp_path):
     """Writes a file; in text, | ends a line."""

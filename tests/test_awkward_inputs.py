@@ -200,6 +200,18 @@ def test_catch_weights_do_not_touch_spawning(stock):
     assert_allclose(two["spawning_per_recruit"], one["spawning_per_recruit"])
 
 
+def test_without_catch_weights_a_forecast_weighs_its_catch_by_the_stock(stock):
+    fixed = stock["constant_data"].to_dataset()
+    weighed, only_stock = stock.copy(deep=True), stock.copy(deep=True)
+    weighed["constant_data"] = fixed.assign(catch_weight=3 * fixed["catch_weight"])
+    only_stock["constant_data"] = fixed.drop_vars("catch_weight").assign(
+        stock_weight=3 * fixed["stock_weight"]
+    )
+    one, two = (models.forecast(tree, f=[0.4], seed=1) for tree in (weighed, only_stock))
+    assert_allclose(two["catch"], one["catch"])
+    assert (one.attrs["catch_in"], two.attrs["catch_in"]) == ("catch_weight", "stock_weight")
+
+
 def test_mohns_rho():
     def series(*values):
         return xr.DataArray(list(values), {"year": 2020 + np.arange(len(values))})

@@ -113,7 +113,13 @@ class Analysis:
     def finish(self) -> Result:
         result = self.result
         if not result.classical and not result.posteriors:
-            raise self._refusals[0]
+            # What was noticed in the data is often the reason why no method would run.
+            noticed = [
+                check.message
+                for check in result.checks
+                if not check.passed and not check.check.endswith("_ran")
+            ]
+            raise InputError(" ".join([str(self._refusals[0]), *noticed]))
         of_fit = [c for c in _named_checks(result.posteriors) if c.check not in SAMPLER_CHECKS]
         result.checks = [*sampler_summary(result.posteriors), *of_fit, *result.checks]
         if result.posteriors:

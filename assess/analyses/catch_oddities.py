@@ -11,28 +11,34 @@ from .analysis import Analysis
 
 # Of log catch, about effects of year, age and year class. Real tables have 0.1 or more.
 _LEAST_NOISE = 0.02
-_ADDED_NOISE = 0.05
-_FEWEST_RESIDUALS = 5
+_FEWEST_RESIDUALS = 12
 
 
 def inspected(run: Analysis, data: CatchAtAge, zeros: str) -> CatchAtAge:
     """The data to analyse. Whatever is odd in them, or was changed, is said."""
     if zeros != "censored":
         data = _without_empty_years(run, data)
-    if data.never_caught.any():
+    if zeros != "censored" and data.never_caught.any():
         ages = listing(data.ages[data.never_caught])
         run.note(Guess(f"Age {ages} is never caught, so its F was taken as zero."))
     if data.surveys and not run.bayes:
         names = listing(survey.name for survey in data.surveys)
         run.note(Caution(f"Did not use {names}: only the Bayesian model is fitted to surveys."))
-    if run.bayes and data.catch_sd is None and _noise(data) < _LEAST_NOISE:
-        run.caution(
-            "catch_noise",
-            "These catches have almost no noise, so they are probably simulated or smoothed. They "
-            f"were given an error of {_ADDED_NOISE:.0%}, without which sampling would not end.",
-        )
-        data = replace(data, catch_sd=np.full(data.catch.shape, _ADDED_NOISE))
     return data
+
+
+def can_be_sampled(run: Analysis, data: CatchAtAge) -> bool:
+    """Exact catches, with nothing else to set the scale, leave a ridge that takes many minutes."""
+    alone = not data.surveys and data.effort is None and data.catch_sd is None
+    if not alone or "catch_sd" in run.priors or _noise(data) >= _LEAST_NOISE:
+        return True
+    run.caution(
+        "catch_noise",
+        "The Bayesian model was not fitted: these catches have almost no noise, so they are "
+        "probably simulated or smoothed, and sampling would take many minutes. To fit it all the "
+        'same, state their error, as in --prior "catch_sd=LogNormal(median=0.1, sigma=0.3)".',
+    )
+    return False
 
 
 def _without_empty_years(run: Analysis, data: CatchAtAge) -> CatchAtAge:

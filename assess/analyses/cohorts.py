@@ -23,7 +23,7 @@ from ..peels import most_peels, retrospective
 from ..tables import size_of
 from ..wording import chance, number, percent, spread, title_of
 from .analysis import Analysis, Shared
-from .catch_oddities import inspected
+from .catch_oddities import can_be_sampled, inspected
 from .handover import catch_from_lengths
 from .scale import judge_scale, profile_start
 
@@ -73,6 +73,7 @@ def cohorts(
         whole = table.with_m(given)
         table = inspected(run, table, zeros)
         run.take("catch", table)
+        run.bayes = run.bayes and can_be_sampled(run, table)
         both: dict[str, Any] = {"m": whole.until(table.years[-1]).m, "f_ages": f_ages}
         forward: dict[str, Any] = both | {"start": start, "use_effort": use_effort}
         backward: dict[str, Any] = both | {"equation": equation}

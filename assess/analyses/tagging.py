@@ -69,9 +69,10 @@ def tagging(
                 run.say(sentence)
         return run.finish()
 
-    read = read_samples(read_captures, data, group=group, where=where)
-    if not getattr(read, "groups", None):
-        return each_group(read, analyse)
+    read: Any = read_samples(read_captures, data, group=group, where=where)
+    if not (isinstance(read, Captures) and read.groups):
+        studies: Captures | Groups[Captures] = read
+        return each_group(studies, analyse)
     result = each_group(Groups(read.groups, notes=read.notes), analyse)
     result.inputs["captures"] = read.to_dataset()
     return result

@@ -127,7 +127,7 @@ def _gather(
     _, capture, mature = check_ages(0, capture, biology.get("age_mature"), weight[1])
     point: Sources | None = Sources(np.array([m]), _point_curve(curves), weight, mature, capture)
     draws = None
-    if stages.bayes:
+    if stages.bayes and (stock is None or stock.posteriors):
         fitted: Any = stock.posteriors[0]["posterior"] if stock else {}
         natural = inputs.draw("m", fitted.get("m", prior or m))
         draws = Sources(

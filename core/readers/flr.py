@@ -65,8 +65,8 @@ class _Slots:
         self.used: list[str] = []
         self.notes: list[str] = []
         if self.column is None:
-            self.names = [table.headers[c] for c in table.free() if "." in table.headers[c]]
-            self.names += [h for h in table.headers if key(h) in _BIOLOGY and h not in self.names]
+            slots = (*_BIOLOGY, "catch", "landings", "discards", "stock", "harvest")
+            self.names = [own for own in table.headers if "." in own or key(own) in slots]
         else:
             self.names = list(dict.fromkeys(table.texts(self.column)))
 
@@ -78,7 +78,7 @@ class _Slots:
         if self.column is None:
             part = self.table.copy()
             values_at = part.locate(name)
-            others = [*map(part.locate, self.names), *part.with_role("catch", "landings")]
+            others = [part.locate(own) for own in self.names]
         else:
             part = self.table.part(self.table.texts(self.column) == name)
             values_at = part.locate("data")

@@ -42,7 +42,7 @@ def read_histories(table: Table, group: Columns | None, known_live: bool) -> Cap
         seen, times = _from_columns(table)
 
     counts_at = table.find("count")
-    if counts_at is None:
+    if counts_at is None and not table.with_role("id", "tag"):
         kinds = np.unique(seen, axis=0, return_inverse=True)[1].ravel()
         counts_at = find_counts(table, kinds, "count", evenly_spaced=False)
     counts = np.ones(len(table))

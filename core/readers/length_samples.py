@@ -12,6 +12,8 @@ from ..reading import Table, dates
 from ..reading.header_row import is_year
 from ..reading.headers import numbered
 
+_MONTH_AND_YEAR = re.compile(r"([A-Za-z]{3,9})[- .](\d\d)")
+
 
 class Samples(NamedTuple):
     numbers: np.ndarray  # the sample of each row or column, from 0
@@ -30,9 +32,15 @@ def headed_samples(table: Table, columns: list[int]) -> Samples:
     if len(set(headers)) < len(headers):
         raise InputError(f"{table.name} has two samples with the same name.")
 
-    read = [dates.readings(header.removeprefix("X"), table.epoch) for header in headers]
+    texts = _with_full_years(table, [header.removeprefix("X") for header in headers])
+    read = [dates.readings(text, table.epoch) for text in texts]
     if all(read):
-        return _dated(table.settle_dates(read, "the headers"))
+        days = table.settle_dates(read, "the headers")
+        one_month = len(set(days.astype("datetime64[M]"))) == 1
+        swappable = all(own.get("ydm", own.get("ymd")) != own.get("ymd") for own in read[1:])
+        if len(days) > 2 and one_month and swappable and not table.date_order:
+            table.guess("Read the headers as days of one month. If not, give --date-order ydm.")
+        return _dated(days)
     years = [year for year in map(_year_of, headers) if year is not None]
     if len(years) == len(headers):
         return Samples(np.arange(len(headers)), headers, np.array(years) + 0.5)
@@ -54,6 +62,8 @@ def row_samples(table: Table) -> Samples:
     """Rows that belong to no sample are left out of the table."""
     if (date := table.find("date")) is not None:
         table.leave_out_missing(date)
+        if table.mostly(date, lambda cell: bool(_MONTH_AND_YEAR.fullmatch(str(cell)))):
+            table.cells[:, date] = _with_full_years(table, list(table.texts(date)))
         return _dated(table.dates(date))
     if (year := table.find("year")) is not None:
         return _by_year(table, year)
@@ -63,6 +73,15 @@ def row_samples(table: Table) -> Samples:
         within_limit(len(labels), "samples", table.name)
         return Samples(index, list(labels))
     return Samples(np.zeros(len(table), int), ["all"])
+
+
+def _with_full_years(table: Table, texts: list[str]) -> list[str]:
+    """Excel shows a month as 'Mar-21', and saves it so in a CSV file."""
+    found = [_MONTH_AND_YEAR.fullmatch(text) for text in texts]
+    if not all(own and dates.month_number(own[1]) for own in found):
+        return texts
+    table.guess(f"Read dates such as {texts[0]!r} as a month and a year.")
+    return [f"15 {own[1]} {own[2]}" for own in found if own]
 
 
 def _by_year(table: Table, year: int) -> Samples:

@@ -28,6 +28,7 @@ from ..reading.leftovers import (
     find_counts,
     is_row_number,
     mostly_one_step,
+    refuse_if_never_pooled,
     separating_columns,
 )
 from ..reading.numbers import is_missing, is_number
@@ -38,6 +39,7 @@ from .sample_size import measured_fish
 
 _LENGTH_ROLES = ("length", *classes.KINDS)
 _NOT_SAMPLES = (*LABEL_ROLES, *MEASUREMENTS, *classes.KINDS, "total", "id", "tag")
+_RISES_WITH_LENGTH = 0.8  # a rank correlation
 
 
 @dataclass
@@ -235,19 +237,29 @@ def _sample_columns(table: Table, column: int) -> list[int]:
     repeated = pd.Series(table.codes(column)).duplicated().any()
     if repeated or table.with_role("date", "year", "sample", "age"):
         return []
-    if table.role_of(column) == "length" and table.is_numeric(column):
-        steps = np.diff(table.rough_numbers(column))
-        if not ((steps > 0).all() or (steps < 0).all()):
-            return []
-    return [
+    others = [
         other
         for other in table.free()
         if table.headers[other]
         and table.role_of(other) not in _NOT_SAMPLES
         and not (other == 0 and is_row_number(table, other))
-        and table.test(other, is_number).any()
         and table.is_numeric(other)
     ]
+    if table.role_of(column) != "length" or not table.is_numeric(column):
+        return others
+    steps = np.diff(table.rough_numbers(column))
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return []
+    if mostly_one_step(np.abs(steps)):
+        return others
+    return [other for other in others if not _grows_with(table, other, column)]
+
+
+def _grows_with(table: Table, other: int, length: int) -> bool:
+    """In a sorted list of fish, weight and girth rise with length. Counts by class do not."""
+    values = pd.Series(table.rough_numbers(other)).rank()
+    lengths = pd.Series(table.rough_numbers(length)).rank()
+    return values.nunique() > 1 and values.corr(lengths) > _RISES_WITH_LENGTH
 
 
 def _find_counts(table: Table, column: int) -> int | None:
@@ -274,6 +286,9 @@ def _caution_if_stacked(table: Table, cells: np.ndarray) -> None:
     if not pd.Series(cells).duplicated().any():
         return
     if columns := separating_columns(table, cells):
+        for column in columns:
+            refuse_if_never_pooled(table, column)
+            table.used[column] = "pooled labels"
         table.caution(
             f"Added up the frequencies of {table.codes(*columns).max() + 1} samples, told apart "
             f"by {table.titles(columns)}. If their fish differ, give --group or --where."
@@ -376,7 +391,7 @@ def _labelled_classes(table: Table, labels: np.ndarray, kind: str | None) -> cla
     if kind is None:
         raise InputError(
             f"{table.name} does not say whether a class's length is its lower edge, midpoint or "
-            "upper edge. Give --bins lower, mid or upper."
+            f"upper edge. Give --bins lower, mid or upper. {table.guesses()}".strip()
         )
 
     edges, found = classes.edges_of_labels(first[~below], kind, table.name)

@@ -146,10 +146,15 @@ def _as_table(contents: _Contents, groups: int | None, name: str) -> Table:
     ]
     lines = np.array([records[i].line for i in at])
     table = Table(name, ["history", "count", "group"], np.array(cells, object), lines)
-    if not stated and columns > 1:
+    if not stated and groups < columns:
         table.guess(
-            f"Took {groups} of the {columns} numbers after each history as counts of fish, and any "
-            "others as covariates, which are not used. If that is wrong, give --inp-groups."
+            f"Took the first {groups} of the {columns} numbers after each history as counts of "
+            "fish, and passed over the rest as covariates. If that is wrong, give --inp-groups."
+        )
+    elif not stated and groups > 1:
+        table.guess(
+            f"Took the {groups} numbers after each history as counts by group. If any is a "
+            "covariate, give --inp-groups."
         )
     return table
 

@@ -10,7 +10,8 @@ from ..notes import Caution
 
 # Ratios along a cohort are noisy, so only a clear difference counts.
 _CLEARLY_LARGER = 1.2
-_TOO_FULL = 2.0
+_TOO_FULL = 2.0  # times the ratio at the age before
+_NEVER_TOO_FULL = 0.5
 
 
 def pool_if_plus_age_changes(data: CatchAtAge) -> CatchAtAge:
@@ -39,7 +40,7 @@ def oldest_looks_like_plus_group(data: CatchAtAge) -> bool:
     if last < 2 or np.isnan(into_oldest):
         return False
     before = _cohort_ratio(data.catch[:, last - 1], data.catch[:, last - 2], everywhere)
-    return into_oldest > 1 or into_oldest > _TOO_FULL * before
+    return into_oldest > min(1, max(_TOO_FULL * before, _NEVER_TOO_FULL))
 
 
 def _is_a_period(short: np.ndarray) -> bool:
@@ -62,7 +63,7 @@ def _holds_older_fish(catch: np.ndarray, last: int, short: np.ndarray) -> bool:
 
 def _cohort_ratio(catch: np.ndarray, younger: np.ndarray, years: np.ndarray) -> float:
     """The median of a catch over that of the age below in the year before."""
-    usable = years[1:] & (catch[1:] > 0) & (younger[:-1] > 0)
+    usable = years[1:] & (catch[1:] >= 0) & (younger[:-1] > 0)
     if not usable.any():
         return np.nan
     return float(np.median(catch[1:][usable] / younger[:-1][usable]))

@@ -8,7 +8,8 @@ from ..errors import listing
 from ..reading import Table
 
 _LARGEST_SEARCHED = 20_000
-_LARGEST_ASSUMED = 1000  # few length samples hold more information than so many random fish
+# Few length samples hold less information than 50 random fish, or more than 1,000.
+_ASSUMED_SIZES = (50, 1000)
 _TOO_MANY_TO_MEASURE = 200_000
 _BY_CHANCE = 0.01
 
@@ -58,7 +59,7 @@ def _estimate(table: Table, values: np.ndarray) -> np.ndarray:
         recovered = _whole_counts_behind(row, precision)
         if recovered is None:
             assumed = True
-            size = min(round(row.sum() / row[row > 0].min()), _LARGEST_ASSUMED)
+            size = np.clip(round(row.sum() / row[row > 0].min()), *_ASSUMED_SIZES)
             counts[sample] = row * size / row.sum()
         else:
             counts[sample] = recovered

@@ -62,8 +62,15 @@ def read_folder(source: Path, options: ReadOptions, survey_timing: float) -> Cat
     notes = folder.notes
     roles = (f"{path.name} ({role})" for path, role in folder.used.items())
     notes.insert(0, f"Read {listing(roles, most=40)}.")
-    _mention_aggregate_indices(source, folder)
-    caution_of_unused(source, list(folder.used), notes)
+    indices = _aggregate_indices(source)
+    for path in indices:
+        notes.append(
+            Caution(
+                f"Left {path.name} unused: it does not say what its indices measure. Give any "
+                "that is by age with --survey."
+            )
+        )
+    caution_of_unused(source, [*folder.used, *indices], notes)
     return assemble(fleets, biology, surveys, notes)
 
 
@@ -151,14 +158,9 @@ def _same_survey(one: Survey, other: Survey) -> bool:
     return one.name == other.name
 
 
-def _mention_aggregate_indices(source: Path, folder: _Folder) -> None:
+def _aggregate_indices(source: Path) -> list[Path]:
     """frasyr's index.csv does not say whether a row measures recruits, biomass or SSB."""
-    if source.is_dir():
-        for path in files_in(source):
-            if re.fullmatch(r"(.*[\W_])?index\d*\.csv", path.name.lower()):
-                folder.notes.append(
-                    Caution(
-                        f"{path.name} was not used: it does not say what its indices measure. "
-                        "Give any that is by age with --survey."
-                    )
-                )
+    if not source.is_dir():
+        return []
+    pattern = r"(.*[\W_])?index\d*\.csv"
+    return [path for path in files_in(source) if re.fullmatch(pattern, path.name.lower())]

@@ -11,11 +11,13 @@ from ..cohorts import Survey
 from ..errors import InputError, MixedSamples, listing
 from ..notes import announced
 from ..reading import ReadOptions, Source, Table, load_table, read_groups
-from ..reading.headers import key, words_of
+from ..reading.headers import key, numbered, words_of
 from ..reading.leftovers import account_for_rest
 from . import flr
 from .lowestoft import heading_of, read_tuning
 from .year_age import has_years_and_ages, read_cells, value_column
+
+_SERIES = {"index", "idx", "survey", "fleet", "series"}  # 'index2' is not age 2
 
 
 def read_survey(source: Source, *, timing: float = 0.5, **options: Unpack[ReadOptions]) -> Survey:
@@ -69,7 +71,8 @@ def read_surveys(
 
 
 def _survey(table: Table, timing: float) -> Survey:
-    if not has_years_and_ages(table) and table.has_header:
+    stems = {label[0] for header in table.headers if (label := numbered(header))}
+    if stems & _SERIES or (table.has_header and not has_years_and_ages(table)):
         raise _not_by_age(table)
     flr.set_aside_constant_dimensions(table)
     effort_at = table.find("effort")

@@ -190,8 +190,11 @@ def _wide(table: Table, headings: dict[int, _Heading], can_pool: bool) -> Cells:
             f"{table.name}: {table.titles(headings)} are not one series with one column for each. "
             "Set aside any that does not belong with --ignore."
         )
-    years_across = _are_years(table, numbers, stems.pop())
+    stem = stems.pop()
+    years_across = _are_years(table, numbers, stem)
     if not years_across:
+        if stem not in ("", "x", "a") and role_and_unit(stem)[0] != "age":
+            table.guess(f"Took the numbers in {table.titles(headings)} as ages.")
         _add_unnumbered_plus_group(table, headings)
     table.used.update(dict.fromkeys(headings, "years" if years_across else "ages"))
 

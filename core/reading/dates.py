@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-from collections.abc import Sequence
 
 from .headers import clean
 
@@ -58,13 +57,6 @@ def month_number(cell: object) -> int | None:
     """3 for 'Mar' or 'March'."""
     name = clean(cell).casefold()[:3]
     return _MONTHS.index(name) + 1 if name in _MONTHS else None
-
-
-def could_be_monthly(usual: Sequence[dt.date], swapped: Sequence[dt.date]) -> bool:
-    """Whether several days of one month would, with day and month swapped, share one day."""
-    days = set(usual)
-    one_month = len({day.month for day in days}) == 1
-    return len(days) >= 3 and one_month and days != set(swapped)
 
 
 def _with_month_name(named: list[str], digits: list[str]) -> dict[str, dt.date]:

@@ -119,6 +119,9 @@ def _is_full(row: list[Any], usual: int) -> bool:
 
 def _recognised(row: list[Any], named: set[str]) -> int:
     texts = [cell for cell in row if isinstance(cell, str) and not is_number(cell)]
+    numbers = _numbers(row)
+    if len(numbers) > 1 and all(map(is_year, numbers)) and (np.diff(numbers) == 1).all():
+        return len(numbers)
     return sum(
         key(cell) in named
         or role_and_unit(cell)[0] not in (None, "total")

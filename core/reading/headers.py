@@ -75,6 +75,7 @@ _SPELLINGS["date_recapture"] += " " + _compounds("date", _AT_RECAPTURE)
 ROLES = tuple(_SPELLINGS)
 _ROLES = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
 _UNIT_WORDS = {"mm", "cm", "m", "in", "inch", "inches", "g", "kg", "t", "thousands", "millions"}
+_CLASS_WORDS = ("class", "classes", "group", "bin", "bins", "category", "cat", "interval")
 _TIMED_ROLES = ("age", "time", "time_at_large")
 _IMPLIED_UNITS = {"月齢": "months", "日齢": "days"}
 # With one of these, a header is about a quantity, and is not the quantity itself.
@@ -120,6 +121,8 @@ def role_and_unit(header: str) -> tuple[str | None, str]:
     if len(stem) > 1 and stem[-1] == "in":
         stem.pop()
     role = _ROLES.get("".join(stem))
+    if last in _CLASS_WORDS and role in ("length", "age"):
+        return role, unit
     if last in _UNIT_WORDS:
         return role, last
     if last in TIME_WORDS and role in _TIMED_ROLES:

@@ -34,6 +34,7 @@ def find_counts(table: Table, classes: np.ndarray, role: str, evenly_spaced: boo
         if table.is_numeric(column)
         and table.role_of(column) not in _NEVER_COUNTS
         and not is_row_number(table, column)
+        and (evenly_spaced or np.nanmax(np.abs(table.rough_numbers(column)), initial=0) > 1)
     ]
     labels = [c for c in range(len(table.headers)) if _could_label(table, c, _FEWEST_CLASSES)]
     labels = [c for c in labels if c not in table.used or table.role_of(c) in LABEL_ROLES]
@@ -100,7 +101,8 @@ def account_for_rest(
     `harmless` are the roles that cannot matter to this reader. `may_be` is a role that no column
     had, and that an unknown column of numbers might have.
     """
-    chosen = {c for condition in table.conditions for c in table.matching(condition.column)}
+    named = (own.column for own in table.conditions if own.test == "=")
+    chosen = {column for name in named for column in table.matching(name)}
     labels = []
     others = []
     for column in table.free():
@@ -118,9 +120,9 @@ def account_for_rest(
             others.append(column)
 
     for column in labels:
-        _refuse_if_never_pooled(table, column)
+        refuse_if_never_pooled(table, column)
     if labels:
-        described = [f"{table.title(c)!r} ({_values(table, c)})" for c in labels]
+        described = [f"{table.titles([c])} ({_values(table, c)})" for c in labels]
         table.guess(
             f"Pooled rows that differ in {listing(described, most=20)}. "
             "To keep them apart, give --group or --where."
@@ -129,7 +131,7 @@ def account_for_rest(
         sentence = f"Passed over {table.titles(others)}."
         numeric = [column for column in others if table.is_numeric(column)]
         if may_be and numeric:
-            sentence += f" For a {may_be} column, give {table.option(may_be)}."
+            sentence += f" If the {may_be} is there, give {table.option(may_be)}."
         if any(_could_label(table, column, 1.5) for column in numeric):
             sentence += " For one that separates samples, give --group or --where."
         table.guess(sentence)
@@ -180,7 +182,8 @@ def _values(table: Table, column: int) -> str:
     return listing((text[:20] or "blank" for text in pd.unique(table.texts(column))), most=4)
 
 
-def _refuse_if_never_pooled(table: Table, column: int) -> None:
+def refuse_if_never_pooled(table: Table, column: int) -> None:
+    """Species do not share a curve, and a total added to its parts counts them twice."""
     if table.role_of(column) == "species":
         raise mixed_samples(table, [column], can_pool=True)
     labels = pd.unique(table.texts(column))

@@ -36,12 +36,15 @@ def keep_rows(table: Table, conditions: Sequence[Condition]) -> None:
                 f"{table.name} has no column {condition.column!r}, so all its rows were used."
             )
             continue
-        keep = _passes(table, table.locate(condition.column), condition)
+        column = table.locate(condition.column)
+        keep = _passes(table, column, condition)
         if not keep.any():
             raise InputError(f"{table.name} has no row left with {condition}.")
         table.notes.append(f"Kept the {keep.sum():,} of {len(table):,} rows with {condition}.")
         table.leave_out(~keep, None)
         table.conditions.append(condition)
+        if condition.test == "=" and not table.codes(column).any():
+            table.labels.add(column)
 
 
 def group_labels(table: Table, group: Columns) -> np.ndarray:
@@ -63,6 +66,7 @@ def read_groups(table: Table, group: Columns, read: Callable[[Table], Data]) -> 
     for code, label in enumerate(labels):
         part = table.part(codes == code)
         part.conditions += [Condition(part.title(c), "=", (part.texts(c)[0],)) for c in columns]
+        part.labels.update(columns)
         parts[str(label)] = part
     groups = Groups(parts, tuple(map(table.title, columns)), tuple(table.notes))
     read_parts = groups.apply(lambda _, part: read(part))

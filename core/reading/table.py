@@ -44,6 +44,7 @@ class Table:
     used: dict[int, str] = field(default_factory=dict)
     ignored: set[int] = field(default_factory=set)
     conditions: list[Condition] = field(default_factory=list)  # that chose these rows
+    labels: set[int] = field(default_factory=set)  # columns whose values the user chose by name
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -59,6 +60,7 @@ class Table:
             roles=dict(self.roles),
             used=dict(self.used),
             conditions=list(self.conditions),
+            labels=set(self.labels),
         )
 
     def copy(self) -> "Table":
@@ -66,7 +68,8 @@ class Table:
 
     def free(self) -> list[int]:
         """The columns that nothing has used, and that the user has not set aside."""
-        taken = {*self.used, *self.ignored}
+        labels = (column for column in self.labels if self.role_of(column) is None)
+        taken = {*self.used, *self.ignored, *labels}
         return [column for column in range(len(self.headers)) if column not in taken]
 
     def role_of(self, column: int) -> str | None:
@@ -87,7 +90,8 @@ class Table:
         return self.headers[column] or str(column + 1)
 
     def titles(self, columns: Iterable[int]) -> str:
-        return listing((repr(self.title(column)) for column in columns), most=20)
+        names = (repr(self.headers[c]) if self.headers[c] else f"column {c + 1}" for c in columns)
+        return listing(names, most=20)
 
     def option(self, role: str) -> str:
         """The option that gives a column this role."""
@@ -156,12 +160,16 @@ class Table:
     def assume(self, roles: Mapping[int, str]) -> None:
         """Give columns roles that their headers do not state, and say so."""
         self.roles.update(roles)
-        readings = [f"{self.title(c)!r} as {role.replace('_', ' ')}" for c, role in roles.items()]
+        readings = [f"{self.titles([c])} as {role.replace('_', ' ')}" for c, role in roles.items()]
         option = self.option(list(roles.values())[-1])
         self.guess(f"Took {listing(readings)}. If that is wrong, give {option}.")
 
     def guess(self, sentence: str) -> None:
         self.notes.append(Guess(sentence))
+
+    def guesses(self) -> str:
+        """What has been assumed so far, for an error that may follow from it."""
+        return " ".join(note for note in self.notes if isinstance(note, Guess))
 
     def caution(self, sentence: str) -> None:
         self.notes.append(Caution(sentence))
@@ -260,15 +268,8 @@ class Table:
             return {o: tuple(r[o] for r in read) for o in orders if all(o in r for r in read)}
 
         options = under([self.date_order] if self.date_order else dates.USUAL_ORDERS)
-        if not self.date_order and (day_first := under(["ydm"])):
-            if not options:
-                options = day_first
-                self.guess(f"Read the dates in {where} as year, day, month.")
-            elif dates.could_be_monthly(options.get("ymd", ()), day_first["ydm"]):
-                self.guess(
-                    f"Read the dates in {where} as year, month, day. If the day comes before the "
-                    "month, give --date-order ydm."
-                )
+        if not options and not self.date_order and (options := under(["ydm"])):
+            self.guess(f"Read the dates in {where} as year, day, month.")
         if len(set(options.values())) != 1:
             problem = f"can be read as {listing(options)}" if options else "follow no one order"
             raise InputError(

@@ -102,3 +102,37 @@ def test_a_batch_outlives_one_bad_stock(command, folder):
     assert command("run", *files, "--no-bayes", "--out", folder / "out")[0] == 2
     assert list(pd.read_csv(folder / "out" / "stocks.csv")["status"]) == ["failed", "done", "done"]
     assert (folder / "out" / "simple" / "report.html").is_file()
+
+
+def test_a_lowestoft_stock_with_a_late_survey_gets_its_vpa(peers, expected, tmp_path):
+    (tmp_path / "cod.toml").write_text(f"[cohorts]\nfile = '{peers / 'north_sea_cod'}'")
+    advice = assess.run_stock(tmp_path / "cod.toml", tmp_path / "out", bayes=False)
+    vpa = Result.load(tmp_path / "out" / "cohorts" / "result.nc").classical[0]
+    want = np.transpose(expected("vpa", "north_sea_cod")["pope"]["N"])
+    np.testing.assert_allclose(vpa["abundance"], want, rtol=1e-5)
+    assert 0 < advice.classical[0]["f01"] < advice.classical[0]["fmax"]
+
+
+def test_there_is_no_all_clear_without_an_estimate_to_judge(awkward, tmp_path):
+    catch = pd.read_csv(awkward / "late-index" / "catch.csv").query("year != 2015")
+    catch.to_csv(tmp_path / "catch.csv", index=False)
+    (tmp_path / "gap.toml").write_text(
+        '[biology]\nm = 0.2\nm_sd = 0\n[cohorts]\nfile = "catch.csv"\npeels = 0\n'
+        "weights = [1, 2, 3, 4, 5, 6]"
+    )
+    said = " ".join(assess.run_stock(tmp_path / "gap.toml", tmp_path / "out").findings)
+    assert "Catch at age: no classical estimate could be judged" in said
+    assert "none is impossible" not in said
+
+
+def test_a_changed_file_beside_a_lowestoft_index_is_refitted(awkward, tmp_path):
+    shutil.copytree(awkward / "lowestoft-file", tmp_path / "data")
+    (tmp_path / "a.toml").write_text('[cohorts]\nfile = "data/index.txt"\nterminal_f = 0.4')
+
+    def recruits():
+        assess.run_stock(tmp_path / "a.toml", tmp_path / "out", bayes=False)
+        return Result.load(tmp_path / "out/cohorts/result.nc").classical[0]["mean_recruits"]
+
+    before, natural = recruits(), tmp_path / "data" / "nm.dat"
+    natural.write_text(natural.read_text().replace("0.2", "0.4"))
+    assert recruits() > 1.2 * before

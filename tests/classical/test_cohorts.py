@@ -46,7 +46,9 @@ def test_lowestoft_files_match_sam(peers, expected):
         (s.years, s.ages, s.index, own)
         for s, own in zip(surveys, want.pop("survey.dat"), strict=True)
     ]
-    pairs += [(*read_grid(peers / "north_sea_cod" / name), own) for name, own in want.items()]
+    for name, own in want.items():
+        grid = read_grid(peers / "north_sea_cod" / name)
+        pairs.append((grid.years, grid.ages, grid.values, own))
     for years, ages, values, own in pairs:
         assert [*years[[0, -1]], *ages[[0, -1]]] == own["years"] + own["ages"]
         assert_allclose(np.nansum(values), own["sum"], rtol=1e-9)

@@ -81,13 +81,24 @@ def test_a_forecast_by_catch_finds_the_f_that_takes_it(simulated):
     tree = simulated[1]
     by_f = models.forecast(tree, f=[0.3], seed=1)
     catch = float(by_f["catch"][0, 0, 0])
-    by_catch = models.forecast(
-        tree, catch=[catch], limit=float(by_f["total_abundance"].median()), seed=1
-    )
+    by_catch = models.forecast(tree, catch=[catch], seed=1)
     assert_allclose(by_catch["mean_f"][0, 0, 0], 0.3)
-    assert_allclose(by_catch["probability_below"], 0.5, atol=1e-3)
     with pytest.raises(InputError, match="not both"):
         models.forecast(tree, f=[0.3], catch=[catch])
+
+
+def test_the_risk_of_a_forecast_is_that_after_its_last_catch(simulated):
+    tree = simulated[1]
+    longer = models.forecast(tree, f=[0.3, 0], seed=1)["total_abundance"]
+    limit = float(longer[..., 1].median())
+    one_year = models.forecast(tree, f=[0.3], limit=limit, seed=1)
+    assert_allclose(one_year["total_abundance_after"][..., 0], longer[..., 1])
+    assert_allclose(one_year["probability_below"], 0.5, atol=1e-3)
+    closed, heavy = (
+        models.forecast(tree, catch=[catch], limit=limit, seed=1)["probability_below"].item()
+        for catch in (0, 0.6 * float(longer[..., 0].median()))
+    )
+    assert closed < 0.5 < heavy
 
 
 @pytest.mark.slow
