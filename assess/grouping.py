@@ -1,5 +1,6 @@
 """Runs an analysis on each group, joins the results into one, and takes them apart again."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -55,13 +56,13 @@ def group_labels(result: Result) -> list[str]:
     return list(split(result))
 
 
-def split(result: Result) -> dict[str, Result]:
+def split(result: Result) -> Groups[Result]:
     """The result of each group that was analysed apart. Empty if there were none."""
-    stored = [*result.inputs.values(), *result.extras.values()]
-    numbers = {
-        data.attrs["group"]: data.attrs["number"] for data in stored if "group" in data.attrs
-    }
-    return {label: _part(result, label) for label in sorted(numbers, key=numbers.__getitem__)}
+    stored = [data.attrs for data in (*result.inputs.values(), *result.extras.values())]
+    marks = sorted((own for own in stored if "group" in own), key=lambda own: own["number"])
+    labels = dict.fromkeys(own["group"] for own in marks)
+    columns = json.loads(marks[0]["columns"]) if marks else ()
+    return Groups({label: _part(result, label) for label in labels}, tuple(columns))
 
 
 def one_group(result: Result, label: str | None) -> Result:
@@ -87,7 +88,9 @@ def _joined(results: Groups[Result]) -> Result:
         # Numbered, so that users' labels never become netCDF names.
         for own, whole in ((result.inputs, joined.inputs), (result.extras, joined.extras)):
             for name, data in own.items():
-                whole[f"{name}_{number}"] = data.assign_attrs(group=label, number=number)
+                whole[f"{name}_{number}"] = data.assign_attrs(
+                    group=label, number=number, columns=json.dumps(results.columns)
+                )
 
     checks = {label: result.checks for label, result in results.items()}
     sampler = [_of_group(own, label) for label in checks for own in checks[label]]
@@ -132,7 +135,7 @@ def _part(result: Result, label: str) -> Result:
             name: data.copy() for name, data in stored.items() if data.attrs.get("group") == label
         }
         for data in own.values():
-            del data.attrs["group"], data.attrs["number"]
+            del data.attrs["group"], data.attrs["number"], data.attrs["columns"]
         return {name.rpartition("_")[0]: data for name, data in own.items()}
 
     posteriors = [tree.copy() for tree in result.posteriors if is_own(tree["posterior"])]

@@ -16,9 +16,11 @@ from ...core import CatchAtAge, Groups, InputError, Result, Source, read_catch_a
 from ...core.checks import Check
 from ...core.errors import listing
 from ...core.quantities import describe
-from ...core.reading import Columns, Where
+from ...core.reading import Columns, Where, refuse_table_options
+from ...core.reading.conditions import if_present
+from ...core.reading.selection import conditions_for
 from ...core.units import biomass_unit
-from ..grouping import each_group, read_data
+from ..grouping import each_group
 from ..peels import most_peels, retrospective
 from ..tables import size_of
 from ..wording import chance, number, percent, spread, title_of
@@ -60,13 +62,11 @@ def cohorts(
     options are those of the classical methods and of `models.MultiCohort`.
     """
     is_file = isinstance(m, str | os.PathLike)
-    read = read_data(read_catch_at_age, data, group=group, where=where)
+    read = read_stock(data, group=group, where=where, m=m if is_file else None)
     numbers: Any = None if is_file else m
 
     def analyse(_: str | None, table: CatchAtAge) -> Result:
         run = Analysis("cohorts", "Catch at age", **shared)
-        if is_file:
-            table = read_catch_at_age(table, m=m)
         given = numbers
         if given is None and table.m is None and "m" in run.priors:
             given = run.priors["m"].quantile(0.5)
@@ -113,13 +113,23 @@ def cohorts(
 
 
 def read_stock(source: Any, **options: Any) -> CatchAtAge | Groups[CatchAtAge]:
-    """As `read_catch_at_age`, but `source` may also be a lengths result, or its file."""
-    if isinstance(source, Result) or Path(source).suffix == ".nc":
+    """As `read_catch_at_age`, but `source` may also be a lengths result, its file, or groups.
+
+    A lengths result has no rows, so `where` then chooses those of the surveys and other files.
+    """
+    is_result = isinstance(source, str | os.PathLike) and Path(source).suffix == ".nc"
+    if is_result or isinstance(source, Result):
         source = catch_from_lengths(source, options.pop("plus_age", None))
-    if isinstance(source, Groups):
-        options.pop("group", None)
-        return source.apply(lambda _, part: read_catch_at_age(part, **options))
-    return read_catch_at_age(source, **options)
+        if options.get("surveys") and not isinstance(source, Groups):
+            options["where"] = if_present(options.get("where"))
+    if not isinstance(source, Groups):
+        return read_catch_at_age(source, **options)
+
+    options.pop("group", None)
+    refuse_table_options("data already in groups", None, {"where": options.pop("where", None)})
+    return source.apply(
+        lambda label, part: read_catch_at_age(part, where=conditions_for(source, label), **options)
+    )
 
 
 def _say_recruitment(run: Analysis, point: xr.Dataset, unit: str) -> None:

@@ -122,7 +122,7 @@ def catch_from_lengths(
     """The catch at age of a lengths analysis, with its uncertainty and a plus group."""
     result = result_of(source, "lengths")
     if parts := split(result):
-        return Groups(parts).apply(lambda _, part: _catch_of(part, plus_age))
+        return parts.apply(lambda _, part: _catch_of(part, plus_age))
     return _catch_of(result, plus_age)
 
 

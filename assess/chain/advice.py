@@ -31,7 +31,7 @@ def advise(stages: Stages) -> Result:
     run = Analysis("stock", settings["name"], seed=settings["seed"], bayes=stages.bayes)
     run.result = _advice_by_group(stages)
     _doubtful_estimates(run, [*results.values(), run.result])
-    for label, own in (split(run.result) or {"": run.result}).items():
+    for label, own in (split(run.result).parts or {"": run.result}).items():
         if "uncertainty" in own.extras:
             _widths(run, own.extras["uncertainty"], f"Group {label}: " if label else "")
     run.say(

@@ -41,7 +41,7 @@ def read_by_age(
     else:
         cells = read_cells(table, can_pool=False)
         grid = cells.grid(value_column(cells, *roles))
-    grid.notes.extend(account_for_rest(table, (*_ROLES, "total")))
+    grid.notes.extend(account_for_rest(table, _ROLES))
     return grid
 
 

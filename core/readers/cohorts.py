@@ -22,7 +22,7 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.conditions import if_present
+from ..reading.conditions import conditions_of, if_present
 from ..reading.leftovers import account_for_rest
 from . import flr
 from .biology import read_by_age
@@ -104,8 +104,10 @@ def read_catch_at_age(  # type: ignore[misc]
     spelling: ReadOptions = {"encoding": options.get("encoding"), "decimal": options.get("decimal")}
     added = _Additions(plus_group, plus_age, biology, surveys, survey_timing, spelling)
     if isinstance(source, CatchAtAge):
-        refuse_table_options("data already read", group, options)
-        return _with_additions(source, added, spelling)
+        conditions = conditions_of(options.get("where"))
+        required = [condition for condition in conditions if condition.required]
+        refuse_table_options("data already read", group, {**options, "where": required})
+        return _with_additions(source, added, {**spelling, "where": conditions})
     if isinstance(source, str | os.PathLike) and is_stock_folder(Path(source)):
         refuse_table_options("a folder of files", group, options)
         data = read_folder(Path(source), spelling, survey_timing)
@@ -149,7 +151,7 @@ def _from_table(table: Table) -> CatchAtAge:
     plus_age = cells.youngest_plus_age
     if plus_age is not None and plus_age < cells.ages[-1]:
         table.guess(f"The plus age changes between years, so all were pooled from age {plus_age}.")
-    notes = account_for_rest(table, ("total", "sd"), "effort" if effort_at is None else None)
+    notes = account_for_rest(table, ("sd",), "effort" if effort_at is None else None)
     data = CatchAtAge(catch.years, catch.ages, catch.values, notes=notes, **fields)
     return data if plus_age is None else data.pooled_from(plus_age)
 

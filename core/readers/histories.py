@@ -11,7 +11,13 @@ from ..limits import LARGEST_COUNT, within_limit
 from ..notes import Guess
 from ..reading import Columns, Table
 from ..reading.headers import clean, key, numbered
-from ..reading.leftovers import LABEL_ROLES, MEASUREMENTS, account_for_rest, find_counts
+from ..reading.leftovers import (
+    LABEL_ROLES,
+    MEASUREMENTS,
+    account_for_rest,
+    find_counts,
+    is_row_number,
+)
 from ..reading.numbers import parse_number
 from ..reading.selection import group_labels
 from ..tagging import Captures, from_histories
@@ -42,7 +48,8 @@ def read_histories(table: Table, group: Columns | None, known_live: bool) -> Cap
         seen, times = _from_columns(table)
 
     counts_at = table.find("count")
-    if counts_at is None and not table.with_role("id", "tag"):
+    single_fish = any(is_row_number(table, column) for column in table.with_role("id", "tag"))
+    if counts_at is None and not single_fish:
         kinds = np.unique(seen, axis=0, return_inverse=True)[1].ravel()
         counts_at = find_counts(table, kinds, "count", evenly_spaced=False)
     counts = np.ones(len(table))

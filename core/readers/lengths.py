@@ -118,7 +118,6 @@ def _length_frequency(
     if aged is not None:
         aged = aged * (counts / np.where(found.counts > 0, found.counts, 1))[..., None]
 
-    harmless = MEASUREMENTS if found.counted_by_row else (*MEASUREMENTS, "total")
     return LengthFrequency(
         found.edges,
         counts,
@@ -127,7 +126,7 @@ def _length_frequency(
         aged,
         found.youngest_age,
         found.unit,
-        account_for_rest(table, harmless, "count" if found.counted_by_row else None),
+        account_for_rest(table, MEASUREMENTS, "count" if found.counted_by_row else None),
         totals,
     )
 

@@ -136,7 +136,7 @@ def _from_table(table: Table, ages_at: int, catch_at: int, age_unit: str | None)
         table.guess(f"There is no row for age {listing(every[zeros])}: took that as zero fish.")
     if np.isnan(values).any():
         table.guess(f"Took age {listing(every[np.isnan(values)])} as unrecorded, not as zero.")
-    notes = account_for_rest(table, (*MEASUREMENTS, "total"))
+    notes = account_for_rest(table, MEASUREMENTS)
     return AgeCounts(every, values, has_plus_group(table, ages, plus), notes)
 
 

@@ -90,8 +90,11 @@ def _survey(table: Table, timing: float) -> Survey:
     if effort_at is not None and not per_effort:
         effort = cells.by_year(effort_at)
         index = index / np.where(effort > 0, effort, np.nan)[:, None]
-        table.guess(f"Divided the values in {table.name} by {table.title(effort_at)!r}.")
-    notes = account_for_rest(table, ("total", "sd"))
+        table.guess(
+            f"Divided the values in {table.name} by {table.title(effort_at)!r}. If they are per "
+            "unit of effort already, remove that column."
+        )
+    notes = account_for_rest(table, ("sd",))
     name = Path(table.name).stem
     return Survey(name, grid.years, grid.ages, index, timing, grid.plus_group, notes)
 

@@ -244,7 +244,7 @@ def _implied_releases(
                 f'If it counts the marked fish put back, give --column "released={title}". '
                 f'If every fish was put back, give --ignore "{title}".'
             )
-    table.notes.append("There is no column of releases, so every fish was taken as put back.")
+    table.guess("There is no column of releases, so every fish was taken as put back.")
     return caught
 
 

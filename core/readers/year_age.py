@@ -239,9 +239,9 @@ def _add_unnumbered_plus_group(table: Table, headings: dict[int, _Heading]) -> N
 
 def _side_column(table: Table, role: str) -> int:
     if not table.with_role(role):
-        unknown = [c for c in table.free() if table.role_of(c) is None]
-        unknown = [c for c in unknown if table.mostly(c, lambda cell: bool(numbered(cell)))]
-        dated = [c for c in unknown if all(map(is_year, table.rough_numbers(c)))]
+        whole = [c for c in table.free() if table.mostly(c, lambda cell: bool(numbered(cell)))]
+        unknown = [column for column in whole if table.role_of(column) in (None, "time")]
+        dated = [column for column in whole if all(map(is_year, table.rough_numbers(column)))]
         if role == "year" and len(dated) == 1:
             unknown = dated
         elif len(unknown) > 1:

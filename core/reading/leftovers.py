@@ -17,7 +17,9 @@ from .table import Table
 LABEL_ROLES = ("group", "species", "year", "date", "month", "quarter", "sample", "occasion")
 MEASUREMENTS = ("length", "weight", "stock_weight", "age", "sd", "maturity")
 _NEVER_COUNTS = (*LABEL_ROLES, *MEASUREMENTS, "lower", "mid", "upper", "tag", "time")
+_SERIES = ("ages", "years", "samples", "length classes")  # what wide tables use columns as
 _FEWEST_CLASSES = 3
+_MANY_RISES = 8
 _MOST_LABELS_TRIED = 10
 _MOST_LABELS_COMBINED = 4
 
@@ -107,7 +109,9 @@ def account_for_rest(
     others = []
     for column in table.free():
         role = table.role_of(column)
-        if role in harmless or column in chosen or is_row_number(table, column):
+        if role in harmless or column in chosen:
+            continue
+        if is_row_number(table, column) or _adds_up(table, column):
             continue
         if not table.codes(column).any():
             if role not in LABEL_ROLES and table.mostly(column, is_value):
@@ -146,11 +150,25 @@ def is_row_number(table: Table, column: int) -> bool:
     named = not header or table.role_of(column) in ("id", "tag") or hints_at(header, "id", "tag")
     if not table.is_numeric(column):
         return named
+    if {"id", "tag"} & set(words_of(header)):
+        return True
+    if not named and column > 0:
+        return False
     steps = np.diff(table.rough_numbers(column))
+    by_ones = bool((steps == 1).all())
     if named:
         # 'No' may count fish, but counts do not rise from the first row to the last.
-        return bool((steps > 0).all()) or bool({"id", "tag"} & set(words_of(header)))
-    return column == 0 and table.has_header and bool((steps == 1).all())
+        return by_ones or (len(table) >= _MANY_RISES and bool((steps > 0).all()))
+    return by_ones and table.has_header and table.role_of(column) is None
+
+
+def _adds_up(table: Table, column: int) -> bool:
+    """Whether this is the total of a wide table's row, as its header says."""
+    series = [c for c, use in table.used.items() if use in _SERIES]
+    if not series or table.role_of(column) != "total":
+        return False
+    sums = np.nansum([table.rough_numbers(own) for own in series], axis=0)
+    return bool(np.allclose(np.nan_to_num(table.rough_numbers(column)), sums, rtol=0.01, atol=1))
 
 
 def _could_label(table: Table, column: int, rows_each: float) -> bool:

@@ -16,9 +16,17 @@ from ..limits import within_limit
 from ..notes import Guess
 from .conditions import Where, conditions_of
 from .dates import ORDERS
-from .header_row import HEAD_ROWS, begins_with_data, filled, find_header, first_full_row, is_value
+from .header_row import (
+    HEAD_ROWS,
+    begins_with_data,
+    filled,
+    find_header,
+    first_full_row,
+    is_value,
+    is_year,
+)
 from .headers import ROLES, clean, key, numbered, role_and_unit
-from .numbers import is_missing, is_number
+from .numbers import is_missing, is_number, parse_number
 from .selection import keep_rows, named_columns
 from .table import Table
 from .text import DELIMITERS, ONE_COLUMN, decode, read_bytes, split_rows
@@ -195,7 +203,7 @@ def _from_rows(
         first = line
     else:
         line = find_header(rows, named)[1]
-        headers = [clean(cell) for cell in rows[line]]
+        headers = [_header(cell) for cell in rows[line]]
         first = line + 1
     if any(map(filled, rows[:line])):
         notes.append(f"Began at row {line + 1}, and passed over the text above it.")
@@ -218,6 +226,12 @@ def _from_rows(
     if delimiter:
         _refuse_long_rows(table, max(i for i, header in enumerate(headers) if header) + 1)
     return table
+
+
+def _header(cell: object) -> str:
+    """A year stays a year where a spreadsheet has formatted it as '2,019' or '2.019E+03'."""
+    number = parse_number(cell)
+    return f"{number:.0f}" if is_year(number) else clean(cell)
 
 
 def _unheaded(column: int) -> str:

@@ -17,6 +17,7 @@ from .numbers import is_missing, parse_number
 from .table import Table
 
 Columns: TypeAlias = str | Sequence[str]
+_BETWEEN_LABELS = " / "
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -74,10 +75,17 @@ def read_groups(table: Table, group: Columns, read: Callable[[Table], Data]) -> 
     return read_parts
 
 
+def conditions_for(groups: Groups, label: str) -> list[Condition]:
+    """What chooses one group's rows in another file, if that has the same columns."""
+    values = label.split(_BETWEEN_LABELS, max(len(groups.columns) - 1, 0))
+    pairs = zip(groups.columns, values, strict=False)
+    return [Condition(column, "=", (value,), required=False) for column, value in pairs]
+
+
 def _labels(table: Table, columns: list[int]) -> np.ndarray:
     labels = table.texts(columns[0])
     for column in columns[1:]:
-        labels = labels + " / " + table.texts(column)
+        labels = labels + _BETWEEN_LABELS + table.texts(column)
     return labels
 
 

@@ -22,6 +22,12 @@ _CELLS_JUDGED = 1000
 _MANY_ROWS = 0.2  # losing more than this share to empty cells suggests a misread layout
 
 
+def _label(cell: object) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
+    return "" if is_missing(cell) else clean(cell)
+
+
 @dataclass
 class Table:
     """Cells as they were typed, and what has been decided about each column.
@@ -178,7 +184,9 @@ class Table:
         """A number for each row, shared by the rows that agree in all these columns."""
         codes = np.zeros(len(self), np.int64)
         for column in columns:
-            own, distinct = pd.factorize(self.texts(column))
+            own, distinct = pd.factorize(self.cells[:, column], use_na_sentinel=False)
+            if len(distinct) <= _CELLS_JUDGED:  # few enough for ' A' and 'A' to be worth joining
+                own = pd.factorize(np.array([_label(cell) for cell in distinct], object))[0][own]
             codes = pd.factorize(codes * len(distinct) + own)[0]
         return codes
 
@@ -207,8 +215,7 @@ class Table:
     def texts(self, column: int) -> np.ndarray:
         """Labels, with '' for missing ones. A spreadsheet's 3.0 is the label '3'."""
         codes, distinct = self._distinct(column)
-        whole = (int(c) if isinstance(c, float) and c.is_integer() else c for c in distinct)
-        return np.array(["" if is_missing(c) else clean(c) for c in whole], object)[codes]
+        return np.array([_label(cell) for cell in distinct], object)[codes]
 
     def numbers(
         self,

@@ -155,6 +155,28 @@ def test_groups_of_lengths_take_their_own_growth_curve_and_landings():
         assess.lengths(table, group="lake", landings=landings, weight=(1e-5, 3), **options)
 
 
+def test_a_catch_from_groups_of_lengths_takes_each_groups_own_survey(root, command, tmp_path):
+    def doubled(name, scale):
+        table = pd.read_csv(root / "examples" / "stock" / f"{name}.csv", comment="#")
+        other = table.assign(**{column: 2 * table[column] for column in scale})
+        return pd.concat([table.assign(lake="A"), other.assign(lake="B")])
+
+    options = {"growth": {"linf": 80, "k": 0.25, "t0": -0.3}, "components": 9, "weight": (1e-5, 3)}
+    landings = doubled("landings", ["landings_kg"])
+    fitted = assess.lengths(
+        doubled("lengths", []), group="lake", landings=landings, bayes=False, **options
+    )
+    fitted.save(tmp_path / "lengths.nc")
+    doubled("survey", ["age_1"]).to_csv(tmp_path / "survey.csv", index=False)
+    line = ["cohorts", tmp_path / "lengths.nc", "--survey", tmp_path / "survey.csv", "--m", 0.3]
+    line += ["--plus-age", 5, "--terminal-f", 0.5, "--no-bayes", "--out", tmp_path / "out"]
+    assert command(*line)[0] == 0
+    first, second = Result.load(tmp_path / "out" / "result.nc").inputs.values()
+    assert "survey_2" not in first
+    assert_allclose(second["catch"], 2 * first["catch"])
+    assert_allclose(second["survey_1"].sel(age=1), 2 * first["survey_1"].sel(age=1))
+
+
 def test_a_stock_file_gives_advice_for_each_group(tmp_path):
     two_lakes(aged_fish).to_csv(tmp_path / "ages.csv", index=False)
     two_lakes(catch_by_age).to_csv(tmp_path / "catch.csv", index=False)

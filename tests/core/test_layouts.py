@@ -119,6 +119,13 @@ def test_a_key_restores_the_ages_of_a_stratified_sample():
     assert_allclose(raised.catch[:5], np.bincount(age)[1:6], rtol=0.1)
 
 
+def test_the_key_behind_a_catch_curve_matches_fsa(peers, expected):
+    raised = core.read_age_counts(peers / "striped_bass_age_length.csv")
+    want = expected("age_length_key", "striped_bass")
+    at_ages = raised.catch[np.isin(raised.ages, want["ages"])]
+    assert_allclose(at_ages, want["number_at_age"], rtol=1e-6)
+
+
 def test_the_precision_of_raised_ages_is_that_of_the_aged_fish(awkward, file):
     raised = classical.chapman_robson(awkward / "stratified-ages" / "fish.csv")
     counted = classical.chapman_robson(file("age,catch|2,32|3,16|4,8|5,4"))
@@ -215,6 +222,7 @@ def test_mark_statements_and_individual_covariates(file):
     [
         "age,y99,y00|1,50,60|2,30,20|3+,9,8",
         ",1999,2000|age1,50,60|age2,30,20|age3+,9,8",
+        ',"1,999",2.000E+03|1,50,60|2,30,20|3+,9,8',
         "Year,1,2,plus|1999,50,30,9|2000,60,20,8",
         '"","X1","X2","X3."|"1999",50,30,9|"2000",60,20,8',
         "season,age1,age2,age3+|99,50,30,9|00,60,20,8",
