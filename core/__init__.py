@@ -16,7 +16,7 @@ from .readers.mortality import read_age_counts
 from .readers.schedule import read_schedule
 from .readers.surveys import read_survey
 from .readers.tagging import read_captures
-from .reading import ReadOptions, Source
+from .reading import Source
 from .result import Result
 from .tagging import Captures
 
@@ -29,7 +29,6 @@ __all__ = [
     "InputError",
     "LengthAtAge",
     "LengthFrequency",
-    "ReadOptions",
     "Result",
     "Schedule",
     "Source",

@@ -1,10 +1,10 @@
 """The length–weight curves that go with a growth analysis."""
 
 from ...classical.growth.size import weight_curve
-from ...core import Groups, ReadOptions, Result, Source
+from ...core import Groups, Result, Source
 from ...core.checks import reading_checks
 from ...core.notes import Caution
-from ...core.reading import Columns, load_table, read_groups
+from ...core.reading import Columns, ReadOptions, load_table, read_groups
 
 
 def add_weight_curves(

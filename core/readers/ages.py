@@ -22,6 +22,10 @@ def age_column(table: Table) -> int:
 def read_ages(table: Table, column: int, age_unit: str | None) -> tuple[np.ndarray, np.ndarray]:
     """Ages in years, with NaN for fish not aged; and which of them are plus groups."""
     ages, plus = table.numbers_with_plus(column, highest=OLDEST_AGE)
+    marked = set(ages[plus])
+    if marked == {0} or (len(marked) > 1 and plus[np.isfinite(ages)].all()):
+        table.guess("Read ages such as 0+ as that many whole years, and not as plus groups.")
+        plus = np.zeros(len(ages), bool)
     return ages * YEARS_IN[_age_unit(table, column, ages, age_unit)], plus
 
 

@@ -98,7 +98,7 @@ def read_catch_at_age(  # type: ignore[misc]
     group
         The column, or columns, that tell stocks apart. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     biology = {"weight": weights, "stock_weight": stock_weights, "maturity": maturity, "m": m}
     spelling: ReadOptions = {"encoding": options.get("encoding"), "decimal": options.get("decimal")}

@@ -51,7 +51,7 @@ def read_length_at_age(
     age_unit
         The unit of the ages, if their header does not give it. They are converted to years.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     if isinstance(source, LengthAtAge):
         already = None if source.labels else group

@@ -55,7 +55,7 @@ def read_increments(  # type: ignore[misc]
     age_unit
         The unit of the time at large, if its header does not give it.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     if isinstance(source, Increments):
         refuse_table_options("data already read", group, {"age_unit": age_unit, **options})

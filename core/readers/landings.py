@@ -35,7 +35,7 @@ def read_landings(  # type: ignore[misc]
     group
         The column, or columns, to split the table by. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     if isinstance(source, Mapping):
         weights = LandedWeights({int(year): float(weight) for year, weight in source.items()})

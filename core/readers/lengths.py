@@ -94,7 +94,7 @@ def read_length_frequency(  # type: ignore[misc]
     group
         The column, or columns, to split the table by. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     if isinstance(source, LengthFrequency):
         refuse_table_options("data already read", group, {"sample_size": sample_size, **options})

@@ -19,6 +19,7 @@ from .grid import Grid
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|na", re.IGNORECASE | re.ASCII)
 _UNIT = re.compile(r"\b(thousands|millions|kg|kilogram|gram)s?\b", re.IGNORECASE)
 _UNIT_NAMES = {"kilogram": "kg", "gram": "g"}
+_FORMATS = (1, 2, 3, 5)  # by year and age, by age, one value, by year
 _BYTES_JUDGED = 4000
 
 
@@ -120,7 +121,7 @@ def heading_of(path: Path) -> Heading | None:
             return Heading("index", lines.title) if is_file_name and len(codes) == 1 else None
         years = lines.span("years")
         lines.span("ages")
-        if is_year(years[0]) and len(lines.numbers(1, "a format")) == 1:
+        if is_year(years[0]) and lines.numbers(1, "a format")[0] in _FORMATS:
             return Heading("grid", lines.title, int(codes[-1]) if len(codes) == 2 else 0)
     except (OSError, InputError):
         pass
@@ -141,7 +142,7 @@ def read_grid(path: Path, encoding: str | None = None) -> Grid:
     years = lines.span("years")
     ages = lines.span("ages")
     form = lines.numbers(1, "the format code")[0]
-    if form not in (1, 2, 3, 5):
+    if form not in _FORMATS:
         raise lines.error(f"the format code is {form:g}, and must be 1, 2, 3 or 5")
     by_year, by_age = form in (1, 5), form in (1, 2)
 
@@ -164,7 +165,10 @@ def read_tuning(path: Path, encoding: str | None = None) -> Iterator[Survey]:
     lines = _Lines.of(path, encoding)
     lines.text("the number of fleets")
     while lines.left:
+        is_text = not lines.numbers_follow()
         name = lines.text("a fleet's name").strip(", ")
+        if is_text and not lines.numbers_follow():
+            continue  # a remark between fleets, or after the last
         years = lines.span("years")
         timing = np.mean(lines.numbers(4, "two codes and the survey's start and end")[2:4])
         ages = lines.span("ages")

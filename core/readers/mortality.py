@@ -63,7 +63,7 @@ def read_age_counts(  # type: ignore[misc]
     age_unit
         The unit of the ages, if their header does not give it. They are converted to years.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     if isinstance(source, AgeCounts):
         refuse_table_options("data already read", group, {"age_unit": age_unit, **options})

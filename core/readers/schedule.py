@@ -43,7 +43,7 @@ def read_schedule(  # type: ignore[misc]
     group
         The column, or columns, to split the table by. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     if isinstance(source, Schedule):
         refuse_table_options("data already read", group, options)

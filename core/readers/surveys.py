@@ -32,7 +32,7 @@ def read_survey(source: Source, *, timing: float = 0.5, **options: Unpack[ReadOp
         The share of the year that has passed when the survey is taken. A Lowestoft file gives
         its own.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     surveys = read_surveys(source, timing, options)
     if len(surveys) != 1:

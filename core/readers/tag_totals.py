@@ -230,22 +230,37 @@ def _implied_releases(
         )
         return released
 
-    agreeing = (caught, caught - recaptured, _at_large(caught, recaptured))
-    for column in table.free():
-        if not table.is_numeric(column) or table.role_of(column) in (*LABEL_ROLES, "time"):
-            continue
+    if columns := _possible_releases(table, caught, recaptured):
+        column = columns[0]
         values = np.nan_to_num(table.rough_numbers(column))
-        if any(np.array_equal(values[:-1], known[:-1]) for known in agreeing):
-            table.used[column] = "a check on the releases"
-        elif table.role_of(column) is None and ((values <= caught) & (values % 1 == 0)).all():
-            title = table.title(column)
-            raise InputError(
-                f"{table.name} has no column of releases, and {title!r} may be it, or the deaths. "
-                f'If it counts the marked fish put back, give --column "released={title}". '
-                f'If every fish was put back, give --ignore "{title}".'
-            )
+        # Only a count that includes recaptured fish can exceed the unmarked catch.
+        if (values > caught - recaptured).any() and values.sum() > caught.sum() / 2:
+            table.assume({column: "released"})
+            last = np.arange(len(table)) == len(table) - 1
+            return _counts_with_blank(table, table.require("released"), last)
+        title = table.title(column)
+        raise InputError(
+            f"{table.name} has no column of releases, and {title!r} may be it, or the deaths. "
+            f'If it counts the marked fish put back, give --column "released={title}". '
+            f'If every fish was put back, give --ignore "{title}".'
+        )
     table.guess("There is no column of releases, so every fish was taken as put back.")
     return caught
+
+
+def _possible_releases(table: Table, caught: np.ndarray, recaptured: np.ndarray) -> list[int]:
+    """Unknown counts within the catch, other than those that follow if all fish are put back."""
+    implied = (caught - recaptured, _at_large(caught, recaptured))
+    columns = []
+    for column in table.free():
+        if table.role_of(column) is not None or not table.is_numeric(column):
+            continue
+        values = np.nan_to_num(table.rough_numbers(column))
+        if any(np.array_equal(values[:-1], known[:-1]) for known in implied):
+            table.used[column] = "a check on the releases"
+        elif ((values <= caught) & (values % 1 == 0)).all():
+            columns.append(column)
+    return sorted(columns, key=lambda column: -np.nansum(table.rough_numbers(column)))
 
 
 def _times(table: Table, needed: bool) -> np.ndarray | None:

@@ -57,7 +57,7 @@ def read_captures(  # type: ignore[misc]
     inp_groups
         How many of the numbers after each history of an .inp file are counts.
     **options
-        `where`, and the other settings of every reader: see `ReadOptions`.
+        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
     """
     captures: Captures | Groups[Captures]
     if isinstance(source, Captures):
@@ -83,13 +83,21 @@ def _from_table(
         read = tag_totals.read_totals
     elif tag_totals.holds_fish_without_tags(table):
         read = partial(tag_totals.count_fish, period=period)
-    elif histories.holds_histories(table) or not tag_logs.holds_log(table):
+    elif not _is_log(table):
         return histories.read_histories(table, group, known_live=times is not None)
     elif group and tag_logs.are_separate_studies(table, group):
         read = partial(tag_logs.read_log, group=None, period=period)
     else:
         return tag_logs.read_log(table, group, period)
     return read_groups(table, group, read) if group else read(table)
+
+
+def _is_log(table: Table) -> bool:
+    """A log may have columns of 0 and 1 too, but only in a log does a tag come twice."""
+    if not tag_logs.holds_log(table) or table.with_role("history"):
+        return False
+    repeats = any(table.codes(tag).max() + 1 < len(table) for tag in table.with_role("tag"))
+    return repeats or not histories.holds_histories(table)
 
 
 def _at_times(captures: Captures, times: Sequence[float]) -> Captures:

@@ -76,6 +76,7 @@ ROLES = tuple(_SPELLINGS)
 _ROLES = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
 _UNIT_WORDS = {"mm", "cm", "m", "in", "inch", "inches", "g", "kg", "t", "thousands", "millions"}
 _CLASS_WORDS = ("class", "classes", "group", "bin", "bins", "category", "cat", "interval")
+_SPECIES_WORDS = {"species", "spec", "sp", "spp", "taxon", "scientific", "common", "latin"}
 _TIMED_ROLES = ("age", "time", "time_at_large")
 _IMPLIED_UNITS = {"月齢": "months", "日齢": "days"}
 # With one of these, a header is about a quantity, and is not the quantity itself.
@@ -112,6 +113,8 @@ def role_and_unit(header: str) -> tuple[str | None, str]:
         return _ROLES[name], unit or _IMPLIED_UNITS.get(name, "")
     if clean(header) == "%":
         return "percent", ""
+    if _SPECIES_WORDS & set(words) and set(words) <= _SPECIES_WORDS | {"name", "code", "id"}:
+        return "species", ""
 
     if len(words) == 1 and (joined := re.fullmatch(r"(.+?)([cm]m|days|weeks|months|years)", name)):
         words = [joined[1], joined[2]]

@@ -70,7 +70,12 @@ def test_two_columns_that_could_be_the_counts_stop(file):
 
 
 @pytest.mark.parametrize(
-    "rows", ["species,length|a,10|a,12|b,30|b,33", "sex,length|F,10|F,12|All,10|All,12"]
+    "rows",
+    [
+        "species,length|a,10|a,12|b,30|b,33",
+        "SpecCode,length|7,10|7,12|9,30|9,33",
+        "sex,length|F,10|F,12|All,10|All,12",
+    ],
 )
 def test_species_and_totals_are_not_pooled_unasked(file, rows):
     with pytest.raises(InputError, match="--ignore"):
@@ -183,6 +188,21 @@ def test_losses_on_capture_in_many_layouts(file, content, options):
 def test_a_column_that_may_be_the_releases_stops(file):
     with pytest.raises(InputError, match="released=back"):
         core.read_captures(file("t,caught,recaps,back|1,56,0,56|2,66,5,59|3,13,2,0"))
+
+
+def test_a_column_that_can_only_be_the_releases_is_used(file):
+    data = core.read_captures(file("caught,recaps,back|56,0,56|66,5,64|13,2,0"))
+    assert (list(data.at_large), "'back' as released" in told(data)) == ([0, 56, 115], True)
+
+
+def test_a_log_with_columns_of_0_and_1_is_still_a_log(file):
+    data = core.read_captures(file("tag,occasion,adult,clipped|a,1,1,0|b,1,0,1|a,2,1,0|c,2,1,1"))
+    assert (list(data.caught), list(data.recaptured)) == ([2, 2], [0, 1])
+
+
+def test_a_plus_on_every_age_marks_no_plus_group(file):
+    data = core.read_age_counts(file("age,catch|0+,90|1+,30|2+,10"))
+    assert (list(data.ages), data.plus_group) == ([0, 1, 2], False)
 
 
 def test_a_petersen_study_in_each_row(file):

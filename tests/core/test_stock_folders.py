@@ -115,7 +115,10 @@ def test_a_total_is_not_added_to_its_own_parts(folder, files):
 
 
 def test_every_tuning_file_is_used(folder):
-    files = {"fleet1.txt": TUNING.format("Spring", 3), "fleet2.txt": TUNING.format("Autumn", 9)}
+    files = {
+        "fleet1.txt": TUNING.format("Spring", 3),
+        "fleet2.txt": TUNING.format("Autumn", 9) + "Revised in May",
+    }
     surveys = folder({"cn.dat": lowestoft(2, CATCH), **files}).surveys
     assert {own.name: own.index[0, 0] for own in surveys} == {"Spring": 3, "Autumn": 9}
     assert_allclose(surveys[0].index[-1], [3.5, 4])
