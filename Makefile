@@ -9,7 +9,7 @@ demo: $(VENV)/installed
 	$(BIN)/yearclass demo --out results
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n 2 $(TESTS)
+	$(BIN)/pytest -n 2 --dist worksteal $(TESTS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -52,6 +52,15 @@ def file(tmp_path):
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """Reports are written without their figures, which would take most of a test's time."""
+    from yearclass.assess import report
+
+    monkeypatch.setattr(report, "subject_figures", lambda *_: {})
+    monkeypatch.setattr(report, "prior_figures", lambda *_: {})
+
+
+@pytest.fixture
 def command(capsys):
     """Runs the command line in this process, and gives its status and all that it printed."""
     from yearclass.assess.cli import main

@@ -9,7 +9,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from yearclass import assess, core
-from yearclass.assess import report
 from yearclass.core import Result
 
 
@@ -34,9 +33,8 @@ class Outcome(NamedTuple):
 
 
 @pytest.fixture
-def run(command, awkward, tmp_path, monkeypatch):
+def run(command, awkward, tmp_path, monkeypatch, undrawn):
     monkeypatch.chdir(awkward)
-    monkeypatch.setattr(report, "report", lambda *_: "")  # drawing would take most of the time
 
     def run(line, out="out", bayes=False):
         words = [*shlex.split(line), "--out", tmp_path / out]

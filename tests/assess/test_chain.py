@@ -60,6 +60,7 @@ def test_the_chain_recovers_a_simulated_stock(root, folder):
     assert sorted(said, key=report.index) == said
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_f_from_a_catch_curve_and_only_changed_stages_are_refitted(folder):
     def run():
         result = assess.run_stock(folder / "simple.toml", folder / "out")
@@ -104,6 +105,7 @@ def test_a_batch_outlives_one_bad_stock(command, folder):
     assert (folder / "out" / "simple" / "report.html").is_file()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_lowestoft_stock_with_a_late_survey_gets_its_vpa(peers, expected, tmp_path):
     (tmp_path / "cod.toml").write_text(f"[cohorts]\nfile = '{peers / 'north_sea_cod'}'")
     advice = assess.run_stock(tmp_path / "cod.toml", tmp_path / "out", bayes=False)
@@ -113,6 +115,7 @@ def test_a_lowestoft_stock_with_a_late_survey_gets_its_vpa(peers, expected, tmp_
     assert 0 < advice.classical[0]["f01"] < advice.classical[0]["fmax"]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_there_is_no_all_clear_without_an_estimate_to_judge(awkward, tmp_path):
     catch = pd.read_csv(awkward / "late-index" / "catch.csv").query("year != 2015")
     catch.to_csv(tmp_path / "catch.csv", index=False)
@@ -125,6 +128,7 @@ def test_there_is_no_all_clear_without_an_estimate_to_judge(awkward, tmp_path):
     assert "none is impossible" not in said
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_changed_file_beside_a_lowestoft_index_is_refitted(awkward, tmp_path):
     shutil.copytree(awkward / "lowestoft-file", tmp_path / "data")
     (tmp_path / "a.toml").write_text('[cohorts]\nfile = "data/index.txt"\nterminal_f = 0.4')

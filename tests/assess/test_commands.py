@@ -64,6 +64,7 @@ def test_no_bayes(command, tmp_path, name):
     assert "<img" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_growth_reaches_yield_and_large_fish(command, peers, tmp_path):
     fish, growth = peers / "croaker_length_age.csv", tmp_path / "growth" / "result.nc"
     curves = ("--method", "von_bertalanffy,gompertz")
@@ -78,12 +79,14 @@ def test_growth_reaches_yield_and_large_fish(command, peers, tmp_path):
     assert estimate(tmp_path, "inoko", "age_probability").sum() == pytest.approx(2)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_yield_from_numbers(command, tmp_path):
     assert command("yield", "--k", 0.2, "--t0", -0.5, "--m", 0.32, "--out", tmp_path)[0] == 0
     assert estimate(tmp_path, "beverton_holt", "fmax").item() == pytest.approx(0.2127473)
     assert estimate(tmp_path, "posterior", "fmax").item() == pytest.approx(0.2127473, rel=0.03)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_prior_is_used_and_recorded(command, file, tmp_path):
     assert (
         command("mortality", file(CATCH), "--prior", "z=Normal(0.6, 0.001)", "--out", tmp_path)[0]
@@ -134,12 +137,14 @@ def test_compare_takes_anyones_estimates(command, file, tmp_path):
     ]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_lowestoft_folder_needs_no_options(command, peers, expected, tmp_path):
     assert command("cohorts", peers / "north_sea_cod", "--no-bayes", "--out", tmp_path)[0] == 0
     want = np.transpose(expected("vpa", "north_sea_cod")["pope"]["N"]).ravel()
     np.testing.assert_allclose(estimate(tmp_path, "vpa", "abundance"), want, rtol=1e-5)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_estimates_keep_full_precision(command, tmp_path):
     from yearclass import classical
 

@@ -73,6 +73,7 @@ def numbers(table):
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.usefixtures("undrawn")
 def test_each_group_gets_its_own_answer(case, command, tmp_path):
     name, make, options = CASES[case]
     analyse, table = getattr(assess, name), two_lakes(make)
@@ -155,6 +156,7 @@ def test_groups_of_lengths_take_their_own_growth_curve_and_landings():
         assess.lengths(table, group="lake", landings=landings, weight=(1e-5, 3), **options)
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_catch_from_groups_of_lengths_takes_each_groups_own_survey(root, command, tmp_path):
     def doubled(name, scale):
         table = pd.read_csv(root / "examples" / "stock" / f"{name}.csv", comment="#")
@@ -177,6 +179,7 @@ def test_a_catch_from_groups_of_lengths_takes_each_groups_own_survey(root, comma
     assert_allclose(second["survey_1"].sel(age=1), 2 * first["survey_1"].sel(age=1))
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_stock_file_gives_advice_for_each_group(tmp_path):
     two_lakes(aged_fish).to_csv(tmp_path / "ages.csv", index=False)
     two_lakes(catch_by_age).to_csv(tmp_path / "catch.csv", index=False)
