@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-TESTS ?=
+TESTS ?= -m 'not exhaustive'
 BIN = $(VENV)/bin
 
 .PHONY: demo test lint notebooks

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
+from numpy.linalg import LinAlgError
+
 from .errors import InputError, MixedSamples, listing
 from .notes import Caution
 
@@ -50,7 +52,7 @@ class Groups(Mapping[str, Data]):
                 outcomes[label] = step(label, data)
             except MixedSamples as mixed:
                 raise mixed.within(self.columns) from None
-            except (InputError, RuntimeError, ArithmeticError) as error:
+            except (InputError, RuntimeError, ArithmeticError, LinAlgError) as error:
                 failures[label] = error
 
         if not outcomes:

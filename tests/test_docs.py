@@ -52,6 +52,7 @@ def test_the_manual_lists_every_key_of_a_stock_file():
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name
 )
+@pytest.mark.exhaustive
 def test_notebooks_run_and_draw(path):
     import nbformat
     from nbclient import NotebookClient

@@ -77,6 +77,7 @@ def test_released_names_still_exist(root):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_wheel_runs_outside_the_checkout(root, tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(

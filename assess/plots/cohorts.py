@@ -54,7 +54,7 @@ def trend_figure(result: Result) -> tuple[str, Plot]:
     figure, ax = style.panel("Year", capital(size_label(result.posteriors[0])))
     style.band(ax, draws["year"], draws[name], label="posterior, 95%")
     parts = [draws[name].isel(year=[-1]), ahead[name]]
-    if f"{name}_after" in ahead:  # results of version 0.1 lack it
+    if f"{name}_after" in ahead:  # an older result lacks it
         after = ahead[f"{name}_after"].isel(year=[-1])
         parts.append(after.assign_coords(year=after["year"] + 1))
     coming = xr.concat(parts, "year")

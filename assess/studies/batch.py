@@ -16,7 +16,7 @@ from rich.progress import track
 
 from ...core import InputError
 from ...core.errors import quietly
-from ...core.result import write_whole
+from ...core.files import write_whole
 
 
 class Outcome(NamedTuple):

@@ -133,7 +133,7 @@ def _likely_unit(table: Table, column: int) -> str:
     else:
         raise InputError(
             f"{table.name}: {table.title(column)!r} has no unit, and reaches {longest:g}. "
-            "Give --age-unit years, months, weeks or days."
+            "Give --age-unit, or put the unit in its header, as in 'dt (days)'."
         )
     table.guess(
         f"Took {table.title(column)!r}, which reaches {longest:g}, to be in {unit}. "

@@ -10,7 +10,7 @@ import pandas as pd
 from ..errors import InputError, choose, require_positive
 from ..groups import Groups
 from ..lengths import LengthFrequency
-from ..limits import LONGEST_FISH, within_limit
+from ..limits import within_limit
 from ..reading import (
     Columns,
     ReadOptions,
@@ -31,8 +31,9 @@ from ..reading.leftovers import (
     refuse_if_never_pooled,
     separating_columns,
 )
-from ..reading.numbers import is_missing, is_number
+from ..reading.numbers import is_missing
 from .ages import read_ages
+from .length_classes import classes_of_fish, classes_of_rows, labelled_classes
 from .length_samples import Samples, headed_samples, names_a_time, row_samples
 from .measured import lengths_of
 from .sample_size import measured_fish
@@ -187,7 +188,7 @@ def _column_for_each_sample(
     samples = headed_samples(table, columns)
     lengths = np.column_stack([lengths_of(table, column) for column in columns])
     row, column = np.nonzero(np.isfinite(lengths))
-    edges, index = _classes_of_fish(table, lengths[row, column], bins, width)
+    edges, index = classes_of_fish(table, lengths[row, column], bins, width)
     counts = np.zeros((len(samples.labels), len(edges) - 1))
     np.add.at(counts, (samples.numbers[column], index), 1)
     return _Frequencies(edges, counts, samples, table.unit(columns[0]), counted_by_row=True)
@@ -203,7 +204,7 @@ def _lengths_down(table: Table, bins: str | None, width: float | None) -> _Frequ
 
     counts_at = table.find("count", "catch", "percent")
     if counts_at is None and (others := _sample_columns(table, column)):
-        edges, index = _classes_of_rows(table, column, upper, bins)
+        edges, index = classes_of_rows(table, column, upper, bins)
         samples = headed_samples(table, others)
         counts = np.zeros((len(samples.labels), len(edges) - 1))
         values = np.array([_wide_counts(table, other) for other in others])
@@ -215,10 +216,10 @@ def _lengths_down(table: Table, bins: str | None, width: float | None) -> _Frequ
     samples = row_samples(table)
     if counts_at is None:
         _refuse_classes_without_counts(table, column)
-        edges, index = _classes_of_fish(table, lengths_of(table, column), bins, width)
+        edges, index = classes_of_fish(table, lengths_of(table, column), bins, width)
         fish = np.ones(len(table))
     else:
-        edges, index = _classes_of_rows(table, column, upper, bins)
+        edges, index = classes_of_rows(table, column, upper, bins)
         fish = table.numbers(counts_at, usually_whole=True, required=True)
         _caution_if_stacked(table, samples.numbers * len(edges) + index)
     counts = np.zeros((len(samples.labels), len(edges) - 1))
@@ -330,7 +331,7 @@ def _classes_across(table: Table, bins: str | None) -> _Frequencies:
             table.guess("No column names the samples, so the rows were added up.")
 
     samples = row_samples(table)
-    edges, index = _labelled_classes(table, np.array(list(labels.values())), bins)
+    edges, index = labelled_classes(table, np.array(list(labels.values())), bins)
     counts = np.zeros((len(samples.labels), len(edges) - 1))
     values = np.column_stack([_wide_counts(table, column) for column in labels])
     np.add.at(counts, (samples.numbers[:, None], index), values)
@@ -341,65 +342,3 @@ def _wide_counts(table: Table, column: int) -> np.ndarray:
     if table.test(column, is_missing).any():
         table.notes.append("Read empty cells among the length classes as no fish.")
     return np.nan_to_num(table.numbers(column, usually_whole=True))
-
-
-def _classes_of_fish(
-    table: Table, lengths: np.ndarray, bins: str | None, width: float | None
-) -> classes.Classes:
-    edges, index = classes.edges_of_fish(lengths, bins or "mid", width, table.name)
-    table.notes.append(f"Pooled single fish in classes of {edges[1] - edges[0]:g}.")
-    return edges, index
-
-
-def _classes_of_rows(
-    table: Table, column: int, upper: int | None, bins: str | None
-) -> classes.Classes:
-    if upper is not None:
-        lows = np.nan_to_num(_edges(table, column), nan=-np.inf, neginf=-np.inf, posinf=np.inf)
-        highs = np.nan_to_num(_edges(table, upper), nan=np.inf, neginf=-np.inf, posinf=np.inf)
-        return classes.edges_of_ranges(lows, highs, table.name)
-
-    if table.test(column, is_number).all():
-        labels = [(value, np.nan) for value in table.numbers(column, highest=LONGEST_FISH)]
-    else:
-        read = [classes.class_label(text) for text in table.texts(column)]
-        table.refuse(np.array([label is None for label in read]), column, "is not a length class")
-        labels = [label for label in read if label]
-    kinds = [role for role in (table.role_of(column), table.spelt_role(column)) if role]
-    kind = bins or next((role for role in kinds if role in classes.KINDS), None)
-    return _labelled_classes(table, np.array(labels), kind)
-
-
-def _edges(table: Table, column: int) -> np.ndarray:
-    edges = table.numbers(column, lowest=-np.inf, highest=np.inf)
-    too_long = np.isfinite(edges) & (np.abs(edges) > LONGEST_FISH)
-    table.refuse(too_long, column, "is too long. Is it mistyped")
-    return edges
-
-
-def _labelled_classes(table: Table, labels: np.ndarray, kind: str | None) -> classes.Classes:
-    first, second = labels.T
-    if not np.isnan(second).any():
-        return classes.edges_of_ranges(first, second, table.name)
-    below, above = np.isinf(first), np.isinf(second)
-    if (np.isfinite(second) & ~below).any():
-        raise InputError(f"{table.name} mixes ranges of length with single numbers.")
-    if kind is None and classes.look_like_midpoints(first[~below]):
-        kind = "mid"
-        table.guess("Took each class's length as its midpoint. If it is an edge, give --bins.")
-    if kind is None:
-        raise InputError(
-            f"{table.name} does not say whether a class's length is its lower edge, midpoint or "
-            f"upper edge. Give --bins lower, mid or upper. {table.guesses()}".strip()
-        )
-
-    edges, found = classes.edges_of_labels(first[~below], kind, table.name)
-    index = np.zeros(len(first), int)
-    index[~below] = found + below.any()
-    if above.any():
-        if first[above].min() < first.max():
-            raise InputError(f"{table.name}: only the longest class can be open.")
-        edges[-1] = np.inf
-    if below.any():
-        edges = np.r_[-np.inf, edges]
-    return edges, index

@@ -203,7 +203,8 @@ class Table:
         """For judging what a column is. Whatever is not plainly a number is NaN."""
         codes, distinct = self._distinct(column)
         texts = (c.rstrip("+").replace(",", ".") if isinstance(c, str) else c for c in distinct)
-        return np.array([parse_number(text) for text in texts], float)[codes]
+        values = np.array([parse_number(text) for text in texts], float)
+        return np.where(np.isfinite(values), values, np.nan)[codes]
 
     def describe_columns(self) -> str:
         return f"Its columns are {listing(map(repr, self.headers), most=12)}."

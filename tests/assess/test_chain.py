@@ -40,6 +40,7 @@ def true_reference_points(stock):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_chain_recovers_a_simulated_stock(root, folder):
     stock = runpy.run_path(str(root / "examples" / "simulate_stock.py"))
     truth = stock["simulate"](folder)

@@ -39,6 +39,7 @@ def test_an_interrupted_study_resumes(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+@pytest.mark.exhaustive
 def test_dask_and_local_processes_agree():
     from distributed import LocalCluster
 

@@ -30,6 +30,11 @@ SAMPLES = [
     (core.read_length_frequency, "length,age\n10,1\n12,\n12,2\n15,2\n"),
     (core.read_length_frequency, "mid,2001,2002\n10,1,2\n11,4,5\n12,2,1\n"),
     (core.read_captures, "caught,released,next_2,next_3\n9,9,2,1\n8,7,0,3\n6,6,0,0\n"),
+    (core.read_captures, "marked,caught,recaptured\n120,90,18\n"),
+    (core.read_captures, "110,5\n100,20\n011,4\n101,2\n"),
+    (core.read_length_frequency, "2019,2020\n31,29\n35,33\n42,\n"),
+    (core.read_length_frequency, "mid,percent\n10,20.5\n11,49.5\n12,30\n"),
+    (core.read_age_counts, "length,age\n20,2\n20,\n30,3\n30,2\n30,\n"),
     (core.read_captures, "history,count\n101,3\n011,-2\n110,4\n"),
     (core.read_captures, "tag,date\na,2024-01-20\na,2024-01-22\nb,2024-01-22\n"),
 ]

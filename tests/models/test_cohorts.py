@@ -8,6 +8,8 @@ from yearclass import assess, models
 from yearclass.assess.studies.designs import make_design
 from yearclass.core import InputError, datasets
 
+SEEDS = [1, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in (2, 3))]
+
 
 @pytest.fixture(scope="module")
 def simulated():
@@ -17,13 +19,13 @@ def simulated():
     return model, model.fit(2), truth
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_yellowfin_passes(seed):
     assert models.MultiCohort(datasets.yellowfin(), m=0.4).fit(seed).attrs["reliable"]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_cod_passes_and_follows_sam(peers, expected, seed):
     tree = models.MultiCohort(peers / "north_sea_cod").fit(seed)
     assert tree.attrs["reliable"]

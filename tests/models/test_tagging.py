@@ -5,19 +5,21 @@ from yearclass import assess, models
 from yearclass.core import Captures, datasets
 from yearclass.core.checks import stored_checks
 
+SEEDS = [1, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in (2, 3))]
+
 
 def failed(tree):
     return {check.check: check.message for check in stored_checks(tree) if not check.passed}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("name", ["dipper.inp", "cutthroat_histories.csv", "capsid_m_array.csv"])
 def test_default_fits_pass(peers, name, seed):
     assert models.JollySeber(peers / name).fit(seed).attrs["reliable"]
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", SEEDS)
 def test_iida_bay_samples_well_and_fits_badly(seed):
     tree = models.JollySeber(datasets.iida_bay()).fit(seed)
     assert list(failed(tree)) == ["m_array_fit"]
