@@ -24,6 +24,7 @@ from ..reading import (
 )
 from ..reading.conditions import conditions_of, if_present
 from ..reading.leftovers import account_for_rest
+from ..reading.numbers import is_missing
 from . import flr
 from .biology import read_by_age
 from .lowestoft import heading_of
@@ -138,11 +139,15 @@ def _from_table(table: Table) -> CatchAtAge:
 
     fields: dict[str, Any] = {"catch_unit": catch.unit}
     for role, field in _FIELD_OF_ROLE.items():
-        if catch_at is not None and (column := table.find(role)) is not None:
-            grid = cells.grid(column, weights=cells.values(catch_at))
-            fields[field] = grid.filled(cells.years, cells.ages, table.notes)
-            if role.endswith("weight"):
-                fields["weight_unit"] = grid.unit
+        column = None if catch_at is None else table.find(role)
+        if column is None or table.test(column, is_missing).all():
+            continue
+        grid = cells.grid(column, weights=cells.values(catch_at))
+        grid = replace(grid, name=f"{table.title(column)!r} in {table.name}")
+        fill = grid.catch_weights if role == "weight" else grid.filled
+        fields[field] = fill(cells.years, cells.ages, table.notes)
+        if role.endswith("weight"):
+            fields["weight_unit"] = grid.unit
     if "catch_weight" in fields and "maturity" in fields:
         fields.setdefault("stock_weight", fields["catch_weight"])
     if effort_at is not None:

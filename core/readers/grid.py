@@ -31,6 +31,17 @@ class Grid:
         columns = ages - self.ages[0] if len(self.ages) else np.zeros(len(ages), int)
         return frame.reindex(index=rows, columns=columns).to_numpy(float, copy=True)
 
+    def catch_weights(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
+        """As `filled`, but ages too young to be caught need have no weight, and get zero."""
+        weighed = np.cumsum((self.at(years, ages) >= 0).any(axis=0)) > 0
+        values = np.zeros((len(years), len(ages)))
+        if weighed.any():
+            values[:, weighed] = self.filled(years, ages[weighed], notes)
+        if not weighed.all():
+            young = listing(ages[~weighed])
+            notes.append(Guess(f"{self.name} has no catch weight at age {young}: took it as zero."))
+        return values
+
     def filled(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
         """For weights, maturity and M: gaps take the nearest year's value, or the oldest age's."""
         values = pd.DataFrame(self.at(years, ages))

@@ -120,9 +120,8 @@ def _mean_weight(
         own_years = np.intersect1d(years, fleet.numbers.years)
         own_ages = np.intersect1d(ages, fleet.numbers.ages)
         values = np.zeros(parts.shape[1:])
-        if np.isfinite(grid.values).any():
-            place = np.ix_(own_years - years[0], own_ages - ages[0])
-            values[place] = grid.filled(own_years, own_ages, notes)
+        place = np.ix_(own_years - years[0], own_ages - ages[0])
+        values[place] = grid.catch_weights(own_years, own_ages, notes)
         each.append(values)
     if len(fleets) == 1:
         return each[0]

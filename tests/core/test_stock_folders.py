@@ -246,6 +246,12 @@ def test_a_plus_age_that_the_labels_change(file):
     assert_allclose(data.catch_weight[:, -1], [4, 5])
 
 
+def test_an_age_that_is_never_caught_needs_no_catch_weight(file):
+    rows = "2001,0,0,|2001,1,30,2|2001,2,9,3|2002,0,0,|2002,1,20,|2002,2,6,4"
+    data = core.read_catch_at_age(file(f"year,age,catch,weight|{rows}"))
+    assert_allclose(data.catch_weight, [[0, 2, 3], [0, 2, 4]])
+
+
 def test_rare_old_ages_with_true_zeros_are_not_pooled():
     rng = np.random.default_rng(0)
     catch = rng.poisson(rng.lognormal(0, 0.4, (30, 6)) * [900, 2000, 300, 30, 2, 0.3])
