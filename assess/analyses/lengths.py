@@ -83,7 +83,11 @@ def lengths(
         series["landings"] = _own_landings(run, landed, label)
 
         has_ages = frequency.aged is not None
-        suitable = ["wang_tanaka"] if known else [] if has_ages else ["maximum_likelihood"]
+        suitable = []
+        if known:
+            suitable.append("wang_tanaka")
+        elif not has_ages:
+            suitable.append("maximum_likelihood")
         if has_ages:
             suitable.append("age_length_key")
         methods = run.methods(("maximum_likelihood", "wang_tanaka", "age_length_key"), suitable)

@@ -26,7 +26,7 @@ _UNITS = {"1000": "thousands", "10^3": "thousands", "1e+06": "millions", "10^6":
 
 def set_aside_constant_dimensions(table: Table) -> None:
     for column in table.free():
-        if key(table.headers[column]) in _DIMENSIONS and not table.codes(column).any():
+        if key(table.headers[column]) in _DIMENSIONS and not table.varies(column):
             table.used[column] = "one level of FLR's dimensions"
 
 

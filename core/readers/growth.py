@@ -21,7 +21,7 @@ from ..reading import (
 )
 from ..reading.headers import key
 from ..reading.leftovers import MEASUREMENTS, account_for_rest
-from ..reading.selection import group_labels
+from ..reading.selection import claim_group_columns, group_labels
 from ..units import AgeUnit
 from .age_key import caution_if_stratified
 from .ages import age_column, read_ages
@@ -93,7 +93,7 @@ def _length_at_age(table: Table, group: Columns | None, age_unit: str | None) ->
     sds_at = None if counts_at is None else table.find("sd")
     table.leave_out_missing(ages_at, lengths_at)
     if group:
-        group_labels(table, group)
+        claim_group_columns(table, group)
 
     ages, plus = read_ages(table, ages_at, age_unit)
     if plus.all():

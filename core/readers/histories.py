@@ -19,7 +19,7 @@ from ..reading.leftovers import (
     is_row_number,
 )
 from ..reading.numbers import parse_number
-from ..reading.selection import group_labels
+from ..reading.selection import claim_group_columns, group_labels
 from ..tagging import Captures, from_histories
 
 _DESCRIPTIVE = ("id", "tag", "count", "total", "released", "recaptured", "marked")
@@ -39,7 +39,7 @@ def holds_histories(table: Table) -> bool:
 def read_histories(table: Table, group: Columns | None, known_live: bool) -> Captures:
     """`known_live` says that the user has counted the occasions, so they are not pairs."""
     if group:
-        group_labels(table, group)
+        claim_group_columns(table, group)
     if not holds_histories(table):
         _find_history_column(table)
     if table.with_role("history"):

@@ -100,7 +100,8 @@ def increments(table: Table, time_unit: str | None) -> Increments:
 
 def _years_at_large(table: Table, given: str | None) -> np.ndarray:
     dated = table.with_role("date_release") and table.with_role("date_recapture")
-    column = None if dated and not table.with_role(*list(_TIMES)[:2]) else table.find(*_TIMES)
+    has_unit = table.with_role("years_at_large", "days_at_large")
+    column = None if dated and not has_unit else table.find(*_TIMES)
     if column is None and dated:
         released, recaptured = table.require("date_release"), table.require("date_recapture")
         table.leave_out_missing(released, recaptured)

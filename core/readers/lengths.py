@@ -30,6 +30,7 @@ from ..reading.leftovers import (
     mostly_one_step,
     refuse_if_never_pooled,
     separating_columns,
+    split_cells,
 )
 from ..reading.numbers import is_missing
 from .ages import read_ages
@@ -234,7 +235,7 @@ def _lengths_down(table: Table, bins: str | None, width: float | None) -> _Frequ
 
 def _sample_columns(table: Table, column: int) -> list[int]:
     """Columns of counts beside a column of classes, one for each sample."""
-    repeated = pd.Series(table.codes(column)).duplicated().any()
+    repeated = table.repeats(column)
     if repeated or table.with_role("date", "year", "sample", "age"):
         return []
     others = [
@@ -280,9 +281,7 @@ def _refuse_classes_without_counts(table: Table, column: int) -> None:
 
 def _caution_if_stacked(table: Table, cells: np.ndarray) -> None:
     """A table that gives one class several counts is several tables, one under another."""
-    for age in table.with_role("age"):
-        cells = cells * len(table) + table.codes(age)
-    cells = pd.factorize(cells)[0] * len(table) + table.codes(*table.ignored)
+    cells = split_cells(table, cells, *table.with_role("age"), *table.ignored)
     if not pd.Series(cells).duplicated().any():
         return
     if columns := separating_columns(table, cells):
@@ -290,7 +289,7 @@ def _caution_if_stacked(table: Table, cells: np.ndarray) -> None:
             refuse_if_never_pooled(table, column)
             table.used[column] = "pooled labels"
         table.caution(
-            f"Added up the frequencies of {table.codes(*columns).max() + 1} samples, told apart "
+            f"Added up the frequencies of {table.count_distinct(*columns)} samples, told apart "
             f"by {table.titles(columns)}. If their fish differ, give --group or --where."
         )
     else:
@@ -324,7 +323,7 @@ def _classes_across(table: Table, bins: str | None) -> _Frequencies:
     labels = {c: label for c in table.free() if (label := classes.class_label(table.headers[c]))}
     table.used.update(dict.fromkeys(labels, "length classes"))
     if not table.with_role("date", "year", "sample") and len(table) > 1:
-        naming = [c for c in table.free() if table.codes(c).max() + 1 == len(table)]
+        naming = [c for c in table.free() if not table.repeats(c)]
         if naming:
             table.assume({naming[0]: "sample"})
         else:

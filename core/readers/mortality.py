@@ -111,8 +111,8 @@ def _is_by_length_and_age(table: Table, ages_at: int) -> bool:
     if len(lengths) != 1:
         return False
     return bool(
-        pd.Series(table.codes(ages_at)).duplicated().any()
-        and pd.Series(table.codes(*lengths)).duplicated().any()
+        table.repeats(ages_at)
+        and table.repeats(*lengths)
         and "mean" not in table.headers[lengths[0]].casefold()
         and table.codes(*lengths).max() >= table.codes(ages_at).max() / 2
     )
@@ -152,7 +152,7 @@ def _in_thin_tail(values: np.ndarray) -> np.ndarray:
 def _from_fish(
     table: Table, ages_at: int, counts_at: int | None, age_unit: str | None
 ) -> AgeCounts:
-    if counts_at is None and not pd.Series(table.codes(ages_at)).duplicated().any():
+    if counts_at is None and not table.repeats(ages_at):
         raise InputError(
             f"{table.name} has no catch column. {table.describe_columns()} Name it with --catch."
         )

@@ -10,7 +10,7 @@ from ..limits import within_limit
 from ..reading import Columns, Table
 from ..reading.leftovers import MEASUREMENTS, account_for_rest
 from ..reading.numbers import is_number
-from ..reading.selection import group_labels, named_columns
+from ..reading.selection import claim_group_columns, group_labels, named_columns
 from ..tagging import Captures, from_histories
 
 PERIODS = {"day": "D", "week": "W", "month": "M", "year": "Y"}
@@ -36,12 +36,12 @@ def are_separate_studies(table: Table, group: Columns) -> bool:
     if any(table.role_of(column) == "year" for column in columns):
         return True
     clocks = [column for column in table.with_role(*_CLOCKS) if column not in columns]
-    return bool(clocks) and table.codes(*clocks, *columns).max() == table.codes(*clocks).max()
+    return bool(clocks) and table.count_distinct(*clocks, *columns) == table.count_distinct(*clocks)
 
 
 def read_log(table: Table, group: Columns | None, period: str) -> Captures:
     if group:
-        group_labels(table, group)
+        claim_group_columns(table, group)
     if _has_date_pairs(table):
         return _read_date_pairs(table, group, period)
     tag_at = table.require("tag", "id")

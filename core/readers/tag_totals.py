@@ -134,7 +134,7 @@ def _after_marking(table: Table, marked_at: int, caught_at: int, recaptured_at: 
     table.refuse(recaptured > marked, recaptured_at, "is more than had been marked")
     added = np.diff(marked)
     if len(table) > 1:
-        naming = [c for c in table.free() if table.codes(c).max() + 1 == len(table)]
+        naming = [c for c in table.free() if not table.repeats(c)]
         timed = table.with_role("occasion", "sample", "date", "time")
         follow_on = ((added >= 0) & (added <= (caught - recaptured)[:-1])).all()
         if naming and not (timed and follow_on):
@@ -268,7 +268,7 @@ def _times(table: Table, needed: bool) -> np.ndarray | None:
     column = table.find("time", "date", "year")
     if column is None:
         return None
-    if table.role_of(column) == "year" and table.codes(column).max() + 1 < len(table):
+    if table.role_of(column) == "year" and table.repeats(column):
         del table.used[column]
         return None
     try:

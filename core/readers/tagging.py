@@ -96,7 +96,7 @@ def _is_log(table: Table) -> bool:
     """A log may have columns of 0 and 1 too, but only in a log does a tag come twice."""
     if not tag_logs.holds_log(table) or table.with_role("history"):
         return False
-    repeats = any(table.codes(tag).max() + 1 < len(table) for tag in table.with_role("tag"))
+    repeats = any(table.repeats(tag) for tag in table.with_role("tag"))
     return repeats or not histories.holds_histories(table)
 
 

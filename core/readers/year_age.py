@@ -138,7 +138,7 @@ def value_column(cells: Cells, *roles: str) -> int | None:
         return None
     if not table.with_role(*roles):
         unknown = [c for c in table.free() if table.role_of(c) is None and table.is_numeric(c)]
-        unknown = [c for c in unknown if table.codes(c).any() and not is_row_number(table, c)]
+        unknown = [c for c in unknown if table.varies(c) and not is_row_number(table, c)]
         generic = [c for c in table.free() if key(table.headers[c]) in ("data", "value")]
         if len(generic) == 1:
             table.roles[generic[0]] = roles[0]

@@ -60,9 +60,10 @@ def month_number(cell: object) -> int | None:
 
 
 def _with_month_name(named: list[str], digits: list[str]) -> dict[str, dt.date]:
-    if len(named) != 1 or named[0][:3] not in _MONTHS:
+    number = month_number(named[0]) if len(named) == 1 else None
+    if number is None:
         return {}
-    month = str(_MONTHS.index(named[0][:3]) + 1)
+    month = str(number)
     if len(digits) == 1 and len(digits[0]) == 4:
         return _certain(digits[0], month, "15")
     if len(digits) != 2:

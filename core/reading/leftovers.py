@@ -19,6 +19,7 @@ MEASUREMENTS = ("length", "weight", "stock_weight", "age", "sd", "maturity")
 _NEVER_COUNTS = (*LABEL_ROLES, *MEASUREMENTS, "lower", "mid", "upper", "tag", "time")
 _SERIES = ("ages", "years", "samples", "length classes")  # what wide tables use columns as
 _FEWEST_CLASSES = 3
+_FEWEST_ROWS_PER_LABEL = 1.5  # on average; with fewer, a column names rows and not samples
 _MANY_RISES = 8
 _MOST_LABELS_TRIED = 10
 _MOST_LABELS_COMBINED = 4
@@ -38,6 +39,8 @@ def find_counts(table: Table, classes: np.ndarray, role: str, evenly_spaced: boo
         and not is_row_number(table, column)
         and (evenly_spaced or np.nanmax(np.abs(table.rough_numbers(column)), initial=0) > 1)
     ]
+    if not candidates:
+        return None
     labels = [c for c in range(len(table.headers)) if _could_label(table, c, _FEWEST_CLASSES)]
     labels = [c for c in labels if c not in table.used or table.role_of(c) in LABEL_ROLES]
     counts = [
@@ -45,7 +48,7 @@ def find_counts(table: Table, classes: np.ndarray, role: str, evenly_spaced: boo
         for column in candidates
         if _is_tabulated(classes, table.codes(*(c for c in labels if c != column)), evenly_spaced)
     ]
-    varying = [column for column in counts if table.codes(column).any()]
+    varying = [column for column in counts if table.varies(column)]
     counts = varying or counts
     if not counts:
         return None
@@ -64,10 +67,15 @@ def find_counts(table: Table, classes: np.ndarray, role: str, evenly_spaced: boo
     )
 
 
+def split_cells(table: Table, cells: np.ndarray, *columns: int) -> np.ndarray:
+    """Number the rows' cells again, so that rows differing in these columns share none."""
+    return pd.factorize(cells)[0] * len(table) + table.codes(*columns)
+
+
 def require_one_sample(table: Table, cells: np.ndarray, blamed: int, can_pool: bool) -> None:
     """Refuse rows that fill the same cell, unless they differ in a column that was ignored."""
     if can_pool:
-        cells = pd.factorize(cells)[0] * len(table) + table.codes(*table.ignored)
+        cells = split_cells(table, cells, *table.ignored)
     repeated = pd.Series(cells).duplicated().to_numpy()
     if not repeated.any():
         return
@@ -78,7 +86,7 @@ def require_one_sample(table: Table, cells: np.ndarray, blamed: int, can_pool: b
 
 def separating_columns(table: Table, cells: np.ndarray) -> list[int]:
     """The fewest columns of labels within which no cell is repeated; none if there are none."""
-    labels = [column for column in table.free() if _could_label(table, column, 1.5)]
+    labels = [column for column in table.free() if _could_label(table, column)]
     labels = [column for column in labels if table.role_of(column) not in MEASUREMENTS]
     labels.sort(key=lambda c: table.is_numeric(c) and table.role_of(c) not in LABEL_ROLES)
     own = pd.factorize(cells)[0]
@@ -90,7 +98,7 @@ def separating_columns(table: Table, cells: np.ndarray) -> list[int]:
 
 
 def mixed_samples(table: Table, columns: Sequence[int], can_pool: bool = False) -> MixedSamples:
-    count = table.codes(*columns).max() + 1
+    count = table.count_distinct(*columns)
     cause = f"{table.name} holds {count:,} samples, told apart by {table.titles(columns)}."
     return MixedSamples(cause, [table.title(column) for column in columns], can_pool)
 
@@ -113,12 +121,10 @@ def account_for_rest(
             continue
         if is_row_number(table, column) or _adds_up(table, column):
             continue
-        if not table.codes(column).any():
+        if not table.varies(column):
             if role not in LABEL_ROLES and table.mostly(column, is_value):
                 others.append(column)
-        elif _could_label(table, column, 1.5) and (
-            role in LABEL_ROLES or not table.is_numeric(column)
-        ):
+        elif _could_label(table, column) and (role in LABEL_ROLES or not table.is_numeric(column)):
             labels.append(column)
         else:
             others.append(column)
@@ -136,7 +142,7 @@ def account_for_rest(
         numeric = [column for column in others if table.is_numeric(column)]
         if may_be and numeric:
             sentence += f" If the {may_be} is there, give {table.option(may_be)}."
-        if any(_could_label(table, column, 1.5) for column in numeric):
+        if any(_could_label(table, column) for column in numeric):
             sentence += " For one that separates samples, give --group or --where."
         table.guess(sentence)
     return table.account()
@@ -144,7 +150,7 @@ def account_for_rest(
 
 def is_row_number(table: Table, column: int) -> bool:
     """Whether the column only numbers or names the rows."""
-    if len(table) < 2 or table.codes(column).max() + 1 < len(table):
+    if len(table) < 2 or table.repeats(column):
         return False
     header = table.headers[column]
     named = not header or table.role_of(column) in ("id", "tag") or hints_at(header, "id", "tag")
@@ -171,9 +177,8 @@ def _adds_up(table: Table, column: int) -> bool:
     return bool(np.allclose(np.nan_to_num(table.rough_numbers(column)), sums, rtol=0.01, atol=1))
 
 
-def _could_label(table: Table, column: int, rows_each: float) -> bool:
-    distinct = table.codes(column).max() + 1
-    return 1 < distinct <= len(table) / rows_each
+def _could_label(table: Table, column: int, rows_each: float = _FEWEST_ROWS_PER_LABEL) -> bool:
+    return 1 < table.count_distinct(column) <= len(table) / rows_each
 
 
 def _is_tabulated(classes: np.ndarray, samples: np.ndarray, evenly_spaced: bool) -> bool:

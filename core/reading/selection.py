@@ -44,16 +44,21 @@ def keep_rows(table: Table, conditions: Sequence[Condition]) -> None:
         table.notes.append(f"Kept the {keep.sum():,} of {len(table):,} rows with {condition}.")
         table.leave_out(~keep, None)
         table.conditions.append(condition)
-        if condition.test == "=" and not table.codes(column).any():
+        if condition.test == "=" and not table.varies(column):
             table.labels.add(column)
+
+
+def claim_group_columns(table: Table, group: Columns) -> list[int]:
+    """Keep the group's columns from any other use, and leave out the rows that have no group."""
+    columns = named_columns(table, group)
+    table.leave_out_missing(*columns)
+    table.used.update({c: "group" for c in columns if c not in table.used})
+    return columns
 
 
 def group_labels(table: Table, group: Columns) -> np.ndarray:
     """Each row's group, after leaving out the rows that have none."""
-    columns = named_columns(table, group)
-    table.leave_out_missing(*columns)
-    table.used.update({c: "group" for c in columns if c not in table.used})
-    return _labels(table, columns)
+    return _labels(table, claim_group_columns(table, group))
 
 
 def read_groups(table: Table, group: Columns, read: Callable[[Table], Data]) -> Groups[Data]:

@@ -190,6 +190,17 @@ class Table:
             codes = pd.factorize(codes * len(distinct) + own)[0]
         return codes
 
+    def count_distinct(self, *columns: int) -> int:
+        """How many different values, or combinations of values, the rows have."""
+        return int(self.codes(*columns).max(initial=-1)) + 1
+
+    def varies(self, column: int) -> bool:
+        return self.count_distinct(column) > 1
+
+    def repeats(self, *columns: int) -> bool:
+        """Whether any two rows agree in all these columns."""
+        return self.count_distinct(*columns) < len(self)
+
     def mostly(self, column: int, predicate: Callable[..., bool]) -> bool:
         """Whether most of the filled cells pass, judged from a sample of a long column."""
         step = 1 + len(self) // _CELLS_JUDGED
