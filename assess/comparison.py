@@ -13,7 +13,7 @@ from ..core.draws import draws_of
 from ..core.equations.growth import CURVES
 from ..core.errors import choose, listing, warn
 from ..core.quantities import describe
-from ..core.reading import Where, refuse_table_options
+from ..core.tables import Where, refuse_table_options
 from . import tables
 from .point_estimates import read_estimates
 from .tables import VALUES, Row

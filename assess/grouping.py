@@ -12,7 +12,7 @@ from ..core.checks import Check, reading_checks
 from ..core.errors import MixedSamples, choose, listing, warn
 from ..core.groups import Data
 from ..core.notes import Guess
-from ..core.reading import refuse_table_options
+from ..core.tables import refuse_table_options
 from ..models.engine.diagnostics import SAMPLER_CHECKS, worst_of
 
 Said = TypeVar("Said", str, Check)

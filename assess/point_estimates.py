@@ -12,9 +12,9 @@ import xarray as xr
 from ..core import InputError, Result, Source
 from ..core.errors import listing
 from ..core.estimates import Estimates
-from ..core.reading import ReadOptions, load_table
-from ..core.reading.headers import key
-from ..core.reading.leftovers import account_for_rest
+from ..core.tables import ReadOptions, load_table
+from ..core.tables.headers import key
+from ..core.tables.leftovers import account_for_rest
 from .tables import VALUES, Row, unprotected
 
 _ALWAYS_DIMENSIONS = ("group", "curve", "occasion", "sample", "year", "age", "lag", "estimator")

@@ -5,6 +5,7 @@ import xarray as xr
 
 from ..core import AgeCounts, Source, read_age_counts
 from ..core.checks import Check
+from ..core.constants import M_LOG_SD
 from ..core.errors import require_positive
 from .engine import likelihoods, predictive
 from .engine.graph import Graph, Values
@@ -13,8 +14,6 @@ from .engine.trees import Labelled
 from .model import Model, Priors
 from .priors import Prior, lognormal
 from .simulators.growth import aged_catch
-
-M_LOG_SD = 0.31
 
 
 def natural_mortality_prior(max_age: float) -> Prior:

@@ -16,9 +16,9 @@ from ...core import CatchAtAge, Groups, InputError, Result, Source, read_catch_a
 from ...core.checks import Check
 from ...core.errors import listing
 from ...core.quantities import describe
-from ...core.reading import Columns, Where, refuse_table_options
-from ...core.reading.conditions import if_present
-from ...core.reading.selection import conditions_for
+from ...core.tables import Columns, Where, refuse_table_options
+from ...core.tables.conditions import if_present
+from ...core.tables.selection import conditions_for
 from ...core.units import biomass_unit
 from ..grouping import each_group
 from ..peels import most_peels, retrospective

@@ -15,8 +15,8 @@ from ...core.equations.growth import CURVES
 from ...core.errors import listing
 from ...core.notes import Guess
 from ...core.readers.growth import read_growth
-from ...core.reading import Columns, Where
-from ...core.reading.conditions import if_present
+from ...core.tables import Columns, Where
+from ...core.tables.conditions import if_present
 from ...core.units import AgeUnit, length_factor
 from ..grouping import each_group
 from ..tables import prior_driven

@@ -10,9 +10,9 @@ import xarray as xr
 
 from ... import classical, models
 from ...core import InputError, Result
+from ...core.constants import M_LOG_SD
 from ...core.equations.growth import mean_length
 from ...core.errors import require_positive
-from ...models.mortality import M_LOG_SD
 from ..grouping import one_group, split
 from ..wording import number, spread, title_of
 from .analysis import Analysis, Shared

@@ -4,7 +4,7 @@ from ...classical.growth.size import weight_curve
 from ...core import Groups, Result, Source
 from ...core.checks import reading_checks
 from ...core.notes import Caution
-from ...core.reading import Columns, ReadOptions, load_table, read_groups
+from ...core.tables import Columns, ReadOptions, load_table, read_groups
 
 
 def add_weight_curves(

@@ -21,8 +21,8 @@ from ...core.equations.growth import fixed_curve, mean_length
 from ...core.errors import choose, listing
 from ...core.lengths import Landings
 from ...core.notes import Guess
-from ...core.reading import Columns, Where
-from ...core.reading.conditions import if_present
+from ...core.tables import Columns, Where
+from ...core.tables.conditions import if_present
 from ..grouping import each_group, read_data
 from ..wording import number, percent, spread, title_of
 from .analysis import Analysis, Shared

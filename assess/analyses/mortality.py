@@ -9,7 +9,7 @@ import xarray as xr
 from ... import classical, models
 from ...core import AgeCounts, Groups, Result, Source, read_age_counts
 from ...core.errors import listing
-from ...core.reading import Columns, Where
+from ...core.tables import Columns, Where
 from ...core.units import AgeUnit
 from ..grouping import each_group, read_samples
 from ..wording import chance, number, percent, spread, title_of

@@ -13,9 +13,9 @@ import xarray as xr
 from ... import classical, models
 from ...classical.growth.per_recruit import schedule_m
 from ...core import Groups, InputError, Result, Schedule, Source, read_schedule
+from ...core.constants import M_LOG_SD
 from ...core.errors import require_positive
-from ...core.reading import Where, refuse_table_options
-from ...models.mortality import M_LOG_SD
+from ...core.tables import Where, refuse_table_options
 from ...models.priors import lognormal
 from ..grouping import each_group, read_data
 from ..wording import chance, number, spread, title_of

@@ -10,7 +10,7 @@ import xarray as xr
 from ... import classical, models
 from ...core import Captures, Groups, Result, Source, read_captures
 from ...core.draws import draws_of
-from ...core.reading import Columns, Where
+from ...core.tables import Columns, Where
 from ..grouping import each_group, read_samples
 from ..tables import labels_of, prior_driven
 from ..wording import number, spread, title_of

@@ -7,8 +7,8 @@ from typing import Any
 
 from ...core import InputError
 from ...core.errors import choose
-from ...core.reading import ReadOptions
-from ...core.reading.text import decode, read_bytes
+from ...core.tables import ReadOptions
+from ...core.tables.text import decode, read_bytes
 from ...models import Prior
 
 Settings = dict[str, Any]

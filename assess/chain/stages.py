@@ -16,15 +16,15 @@ import xarray as xr
 
 from ... import assess, core
 from ...core import CatchAtAge, InputError, Result
+from ...core.constants import M_LOG_SD
 from ...core.equations.growth import fixed_curve, mean_length
 from ...core.files import files_in
 from ...core.notes import Caution
 from ...core.readers.cohorts import is_stock_folder
 from ...core.readers.growth import read_growth
-from ...core.reading.conditions import if_present
+from ...core.tables.conditions import if_present
 from ...core.units import length_factor
 from ...models import Prior, natural_mortality_prior
-from ...models.mortality import M_LOG_SD
 from ...models.priors import lognormal
 from ..analyses.cohorts import read_stock
 from ..analyses.handover import curves_of, growth_groups

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from ...core.errors import InputError
+from ...core.spelling import Interface, speaking
 from . import cohorts, growth, lengths, tagging, tools
 from .running import BAD_INPUT, INTERRUPTED, typed
 
@@ -45,6 +47,7 @@ def _version(
         raise typer.Exit
 
 
+@speaking(Interface.COMMAND_LINE)
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exits 0, or 2 for bad input, 3 for a fit that failed its checks, 130 after Ctrl-C."""
     typed[:] = sys.argv[1:] if arguments is None else map(str, arguments)
@@ -56,10 +59,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(list(typed), prog_name="yearclass")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except ValueError as error:
-        from ...core import InputError
-
-        if not isinstance(error, InputError):
-            raise
+    except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)

@@ -35,7 +35,7 @@ def growth(
     from ... import assess
     from ...core import read_increments
     from ...core.readers.growth import read_growth
-    from ...core.reading.conditions import if_present
+    from ...core.tables.conditions import if_present
     from ..analyses.length_weight import add_weight_curves
 
     unit: Any = age_unit
@@ -139,7 +139,7 @@ def yield_per_recruit(
     """Fmax and F0.1, and the risk of exceeding them."""
     from ... import assess
     from ...core import read_schedule
-    from ...core.reading import refuse_table_options
+    from ...core.tables import refuse_table_options
 
     source = o.growth_of(growth, k=k, t0=t0)
     if (source is None) == (file is None):

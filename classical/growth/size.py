@@ -12,7 +12,7 @@ from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
 from ...core.readers.measured import lengths_of
-from ...core.reading import ReadOptions, Table, load_table
+from ...core.tables import ReadOptions, Table, load_table
 from ..regression import fit_line, t_interval
 
 Growth: TypeAlias = xr.Dataset | Mapping[str, float | str]

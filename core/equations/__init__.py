@@ -4,13 +4,15 @@ Each takes `xp`, the array library: `NUMPY` by default, or `pytensor.tensor` ins
 Leading axes broadcast, so the same line serves one estimate or thousands of draws.
 """
 
-from types import SimpleNamespace
-from typing import Any
+from types import ModuleType, SimpleNamespace
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import special
 
-Array = Any
+# A number, a NumPy array or a PyTensor tensor. These share no static type.
+Array: TypeAlias = Any
+ArrayLibrary: TypeAlias = ModuleType | SimpleNamespace
 
 
 def _concatenate(parts: list[Array], axis: int) -> Array:

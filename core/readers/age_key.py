@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..errors import InputError
-from ..reading import Table
-from ..reading.classes import measuring_unit
+from ..tables import Table
+from ..tables.classes import measuring_unit
 
 _ROUND_WIDTHS = np.outer(10.0 ** np.arange(-3, 5), [1, 2, 2.5, 5]).ravel()
 _FEWEST_CLASSES = 8  # a coarser key mixes the sampler's own classes, and so is biased

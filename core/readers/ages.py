@@ -4,8 +4,8 @@ import numpy as np
 
 from ..errors import InputError, choose
 from ..limits import OLDEST_AGE
-from ..reading import Table
-from ..reading.header_row import is_year
+from ..tables import Table
+from ..tables.header_row import is_year
 from ..units import YEARS_IN, time_unit
 
 _RARE_AGE = 40  # few stocks have older fish, and many tables of months or days do

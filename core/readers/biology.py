@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
-from ..reading import ReadOptions, Source, Table, load_table
-from ..reading.leftovers import account_for_rest, require_one_sample
-from ..reading.numbers import parse_number
-from ..reading.text import decode, read_bytes
+from ..tables import ReadOptions, Source, Table, load_table
+from ..tables.leftovers import account_for_rest, require_one_sample
+from ..tables.numbers import parse_number
+from ..tables.text import decode, read_bytes
 from . import flr
 from .grid import Grid
 from .lowestoft import heading_of, read_grid

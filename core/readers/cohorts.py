@@ -13,7 +13,7 @@ from ..cohorts import CatchAtAge, Survey
 from ..errors import InputError
 from ..groups import Groups
 from ..notes import Caution, Guess, announced
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -22,9 +22,9 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.conditions import conditions_of, if_present
-from ..reading.leftovers import account_for_rest
-from ..reading.numbers import is_missing
+from ..tables.conditions import conditions_of, if_present
+from ..tables.leftovers import account_for_rest
+from ..tables.numbers import is_missing
 from . import flr
 from .biology import read_by_age
 from .lowestoft import heading_of
@@ -99,7 +99,7 @@ def read_catch_at_age(  # type: ignore[misc]
     group
         The column, or columns, that tell stocks apart. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     biology = {"weight": weights, "stock_weight": stock_weights, "maturity": maturity, "m": m}
     spelling: ReadOptions = {"encoding": options.get("encoding"), "decimal": options.get("decimal")}

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..cohorts import CatchAtAge
 from ..errors import InputError, listing
-from ..reading import Table
-from ..reading.headers import key
-from ..reading.leftovers import account_for_rest
+from ..tables import Table
+from ..tables.headers import key
+from ..tables.leftovers import account_for_rest
 from .grid import Grid
 from .stock_parts import Fleet, assemble
 from .year_age import read_cells

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments, LengthAtAge
 from ..notes import Guess
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -19,9 +19,9 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.headers import key
-from ..reading.leftovers import MEASUREMENTS, account_for_rest
-from ..reading.selection import claim_group_columns, group_labels
+from ..tables.headers import key
+from ..tables.leftovers import MEASUREMENTS, account_for_rest
+from ..tables.selection import claim_group_columns, group_labels
 from ..units import AgeUnit
 from .age_key import caution_if_stratified
 from .ages import age_column, read_ages
@@ -51,7 +51,7 @@ def read_length_at_age(
     age_unit
         The unit of the ages, if their header does not give it. They are converted to years.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     if isinstance(source, LengthAtAge):
         already = None if source.labels else group

@@ -9,17 +9,17 @@ import pandas as pd
 from ..errors import InputError, listing
 from ..limits import LARGEST_COUNT, within_limit
 from ..notes import Guess
-from ..reading import Columns, Table
-from ..reading.headers import clean, key, numbered
-from ..reading.leftovers import (
+from ..tables import Columns, Table
+from ..tables.headers import clean, key, numbered
+from ..tables.leftovers import (
     LABEL_ROLES,
     MEASUREMENTS,
     account_for_rest,
     find_counts,
     is_row_number,
 )
-from ..reading.numbers import parse_number
-from ..reading.selection import claim_group_columns, group_labels
+from ..tables.numbers import parse_number
+from ..tables.selection import claim_group_columns, group_labels
 from ..tagging import Captures, from_histories
 
 _DESCRIPTIVE = ("id", "tag", "count", "total", "released", "recaptured", "marked")

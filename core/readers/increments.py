@@ -10,7 +10,7 @@ from ..groups import Groups
 from ..growth import Increments
 from ..limits import LONGEST_FISH
 from ..notes import Guess
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -19,7 +19,7 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.leftovers import account_for_rest
+from ..tables.leftovers import account_for_rest
 from ..units import YEARS_IN, AgeUnit, length_factor
 from .ages import stated_unit
 from .measured import lengths_of
@@ -55,7 +55,7 @@ def read_increments(  # type: ignore[misc]
     age_unit
         The unit of the time at large, if its header does not give it.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     if isinstance(source, Increments):
         refuse_table_options("data already read", group, {"age_unit": age_unit, **options})

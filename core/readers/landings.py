@@ -7,8 +7,8 @@ import numpy as np
 
 from ..groups import Groups
 from ..lengths import Landings
-from ..reading import Columns, ReadOptions, Source, Table, load_table, read_groups
-from ..reading.leftovers import account_for_rest, require_one_sample
+from ..tables import Columns, ReadOptions, Source, Table, load_table, read_groups
+from ..tables.leftovers import account_for_rest, require_one_sample
 
 
 class LandedWeights(dict[int, float]):
@@ -35,7 +35,7 @@ def read_landings(  # type: ignore[misc]
     group
         The column, or columns, to split the table by. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     if isinstance(source, Mapping):
         weights = LandedWeights({int(year): float(weight) for year, weight in source.items()})

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import LONGEST_FISH
-from ..reading import Table, classes
-from ..reading.numbers import is_number
+from ..tables import Table, classes
+from ..tables.numbers import is_number
 
 
 def classes_of_fish(

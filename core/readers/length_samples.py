@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..limits import within_limit
-from ..reading import Table, dates
-from ..reading.header_row import is_year
-from ..reading.headers import numbered
+from ..tables import Table, dates
+from ..tables.header_row import is_year
+from ..tables.headers import numbered
 
 _MONTH_AND_YEAR = re.compile(r"([A-Za-z]{3,9})[- .](\d\d)")
 

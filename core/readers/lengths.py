@@ -11,7 +11,7 @@ from ..errors import InputError, choose, require_positive
 from ..groups import Groups
 from ..lengths import LengthFrequency
 from ..limits import within_limit
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -21,7 +21,7 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.leftovers import (
+from ..tables.leftovers import (
     LABEL_ROLES,
     MEASUREMENTS,
     account_for_rest,
@@ -32,7 +32,7 @@ from ..reading.leftovers import (
     separating_columns,
     split_cells,
 )
-from ..reading.numbers import is_missing
+from ..tables.numbers import is_missing
 from .ages import read_ages
 from .length_classes import classes_of_fish, classes_of_rows, labelled_classes
 from .length_samples import Samples, headed_samples, names_a_time, row_samples
@@ -96,7 +96,7 @@ def read_length_frequency(  # type: ignore[misc]
     group
         The column, or columns, to split the table by. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     if isinstance(source, LengthFrequency):
         refuse_table_options("data already read", group, {"sample_size": sample_size, **options})

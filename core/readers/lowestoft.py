@@ -11,9 +11,9 @@ from ..cohorts import Survey
 from ..errors import InputError
 from ..limits import LARGEST_COUNT, within_limit
 from ..notes import Caution, Guess
-from ..reading.header_row import is_year
-from ..reading.headers import clean
-from ..reading.text import decode, read_bytes
+from ..tables.header_row import is_year
+from ..tables.headers import clean
+from ..tables.text import decode, read_bytes
 from .grid import Grid
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|na", re.IGNORECASE | re.ASCII)

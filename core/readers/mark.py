@@ -9,12 +9,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import LARGEST_COUNT, within_limit
-from ..reading import ReadOptions, Table, refuse_table_options
-from ..reading.conditions import conditions_of
-from ..reading.headers import clean
-from ..reading.numbers import parse_number
-from ..reading.selection import keep_rows
-from ..reading.text import decode, read_bytes
+from ..tables import ReadOptions, Table, refuse_table_options
+from ..tables.conditions import conditions_of
+from ..tables.headers import clean
+from ..tables.numbers import parse_number
+from ..tables.selection import keep_rows
+from ..tables.text import decode, read_bytes
 from ..tagging import Captures
 from .histories import read_histories
 

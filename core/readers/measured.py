@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..limits import LONGEST_FISH
-from ..reading import Table
+from ..tables import Table
 
 
 def lengths_of(table: Table, column: int) -> np.ndarray:

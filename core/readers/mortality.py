@@ -10,7 +10,7 @@ from ..errors import InputError, listing
 from ..groups import Groups
 from ..limits import LIMITS, within_limit
 from ..mortality import AgeCounts
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -19,9 +19,9 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.classes import KINDS
-from ..reading.leftovers import MEASUREMENTS, account_for_rest, find_counts, require_one_sample
-from ..reading.numbers import is_missing
+from ..tables.classes import KINDS
+from ..tables.leftovers import MEASUREMENTS, account_for_rest, find_counts, require_one_sample
+from ..tables.numbers import is_missing
 from ..units import AgeUnit
 from .age_key import caution_if_stratified, raise_by_key
 from .ages import age_column, read_ages
@@ -63,7 +63,7 @@ def read_age_counts(  # type: ignore[misc]
     age_unit
         The unit of the ages, if their header does not give it. They are converted to years.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     if isinstance(source, AgeCounts):
         refuse_table_options("data already read", group, {"age_unit": age_unit, **options})

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import listing
-from ..reading import Table
+from ..tables import Table
 
 _LARGEST_SEARCHED = 20_000
 # Few length samples hold less information than 50 random fish, or more than 1,000.

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..groups import Groups
 from ..limits import within_limit
 from ..mortality import Schedule
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -17,8 +17,8 @@ from ..reading import (
     read_groups,
     refuse_table_options,
 )
-from ..reading.headers import key
-from ..reading.leftovers import account_for_rest, require_one_sample
+from ..tables.headers import key
+from ..tables.leftovers import account_for_rest, require_one_sample
 from .ages import age_column, read_ages
 from .mortality import has_plus_group
 
@@ -43,7 +43,7 @@ def read_schedule(  # type: ignore[misc]
     group
         The column, or columns, to split the table by. The result is then a `Groups`.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     if isinstance(source, Schedule):
         refuse_table_options("data already read", group, options)

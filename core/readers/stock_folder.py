@@ -9,7 +9,7 @@ from ..cohorts import CatchAtAge, Survey
 from ..errors import InputError, listing
 from ..files import files_in
 from ..notes import Caution, Guess
-from ..reading import ReadOptions
+from ..tables import ReadOptions
 from .biology import read_by_age
 from .grid import Grid
 from .stock_files import LANDINGS_OR_CATCH, StockFile, caution_of_unused, find_files

@@ -10,9 +10,9 @@ import numpy as np
 from ..cohorts import Survey
 from ..errors import InputError, MixedSamples, listing
 from ..notes import announced
-from ..reading import ReadOptions, Source, Table, load_table, read_groups
-from ..reading.headers import key, numbered, words_of
-from ..reading.leftovers import account_for_rest
+from ..tables import ReadOptions, Source, Table, load_table, read_groups
+from ..tables.headers import key, numbered, words_of
+from ..tables.leftovers import account_for_rest
 from . import flr
 from .lowestoft import heading_of, read_tuning
 from .year_age import has_years_and_ages, read_cells, value_column
@@ -32,7 +32,7 @@ def read_survey(source: Source, *, timing: float = 0.5, **options: Unpack[ReadOp
         The share of the year that has passed when the survey is taken. A Lowestoft file gives
         its own.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     surveys = read_surveys(source, timing, options)
     if len(surveys) != 1:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from ..errors import InputError, listing
 from ..limits import within_limit
-from ..reading import Columns, Table
-from ..reading.leftovers import MEASUREMENTS, account_for_rest
-from ..reading.numbers import is_number
-from ..reading.selection import claim_group_columns, group_labels, named_columns
+from ..tables import Columns, Table
+from ..tables.leftovers import MEASUREMENTS, account_for_rest
+from ..tables.numbers import is_number
+from ..tables.selection import claim_group_columns, group_labels, named_columns
 from ..tagging import Captures, from_histories
 
 PERIODS = {"day": "D", "week": "W", "month": "M", "year": "Y"}

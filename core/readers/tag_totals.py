@@ -5,10 +5,10 @@ import pandas as pd
 
 from ..errors import InputError
 from ..limits import within_limit
-from ..reading import Table, dates
-from ..reading.headers import clean, numbered
-from ..reading.leftovers import LABEL_ROLES, account_for_rest, mixed_samples, separating_columns
-from ..reading.numbers import is_missing, is_number
+from ..tables import Table, dates
+from ..tables.headers import clean, numbered
+from ..tables.leftovers import LABEL_ROLES, account_for_rest, mixed_samples, separating_columns
+from ..tables.numbers import is_missing, is_number
 from ..tagging import Captures
 from .tag_logs import NO, YES, occasions_of, yes_or_no
 

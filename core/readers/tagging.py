@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError, choose
 from ..groups import Groups
-from ..reading import (
+from ..tables import (
     Columns,
     ReadOptions,
     Source,
@@ -57,7 +57,7 @@ def read_captures(  # type: ignore[misc]
     inp_groups
         How many of the numbers after each history of an .inp file are counts.
     **options
-        `where`, and the other settings of every reader: see `core.reading.ReadOptions`.
+        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
     """
     captures: Captures | Groups[Captures]
     if isinstance(source, Captures):

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ..errors import InputError, listing
 from ..limits import within_limit
-from ..reading import Table
-from ..reading.header_row import is_year
-from ..reading.headers import key, numbered, role_and_unit
-from ..reading.leftovers import is_row_number, require_one_sample
-from ..reading.numbers import is_missing
+from ..tables import Table
+from ..tables.header_row import is_year
+from ..tables.headers import key, numbered, role_and_unit
+from ..tables.leftovers import is_row_number, require_one_sample
+from ..tables.numbers import is_missing
 from ..units import time_unit
 from .grid import Grid
 

@@ -1,4 +1,7 @@
-"""The one layer that turns files and DataFrames, as people save them, into a `Table`."""
+"""Turns any file or DataFrame, as people save them, into a `Table`. It knows no subject.
+
+The readers in `core.readers` then make each subject's data out of that table.
+"""
 
 from .conditions import Where
 from .load import ReadOptions, Source, load_table, refuse_table_options

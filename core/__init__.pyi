@@ -1,0 +1,24 @@
+# The public names. Each is imported on first use.
+from . import datasets as datasets
+from .cohorts import CatchAtAge as CatchAtAge
+from .cohorts import Survey as Survey
+from .errors import InputError as InputError
+from .errors import YearclassWarning as YearclassWarning
+from .groups import Groups as Groups
+from .growth import Increments as Increments
+from .growth import LengthAtAge as LengthAtAge
+from .lengths import LengthFrequency as LengthFrequency
+from .mortality import AgeCounts as AgeCounts
+from .mortality import Schedule as Schedule
+from .readers.cohorts import read_catch_at_age as read_catch_at_age
+from .readers.growth import read_length_at_age as read_length_at_age
+from .readers.increments import read_increments as read_increments
+from .readers.landings import read_landings as read_landings
+from .readers.lengths import read_length_frequency as read_length_frequency
+from .readers.mortality import read_age_counts as read_age_counts
+from .readers.schedule import read_schedule as read_schedule
+from .readers.surveys import read_survey as read_survey
+from .readers.tagging import read_captures as read_captures
+from .result import Result as Result
+from .tables import Source as Source
+from .tagging import Captures as Captures
