@@ -1,5 +1,6 @@
 # The public names. Each is imported on first use.
 from . import datasets as datasets
+from .checks import Check as Check
 from .cohorts import CatchAtAge as CatchAtAge
 from .cohorts import Survey as Survey
 from .errors import InputError as InputError

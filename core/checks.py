@@ -12,6 +12,32 @@ READING = "reading"
 
 
 class Check(NamedTuple):
+    """The outcome of one check: of how a file was read, of the sampler, or of a model's fit.
+
+    A model's `fit_checks` returns these. They are stored in the `checks` group of the fitted tree,
+    and the message of one that fails is also given as a warning.
+
+    Parameters
+    ----------
+    check : str
+        A short name for what was checked, such as "r_hat".
+    value : float
+        The figure that was judged, or NaN if there is none.
+    passed : bool
+        Whether all is well.
+    message : str
+        A sentence for the user: what was found and, after a failure, what to do about it.
+
+    Examples
+    --------
+    >>> from yearclass import core
+    >>> check = core.Check("spread", 0.002, False, "The hauls differ more than chance allows.")
+    >>> check.passed
+    False
+    >>> check.message
+    'The hauls differ more than chance allows.'
+    """
+
     check: str
     value: float
     passed: bool
