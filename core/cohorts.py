@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from .equations.cohorts import spawning_biomass
 from .errors import InputError, listing, warn
 from .limits import within_limit
 
@@ -229,10 +230,15 @@ class CatchAtAge:
     def spawning_biomass(self, abundance: Any, f: Any, m: Any) -> Any:
         if self.stock_weight is None or self.maturity is None:
             return None
-        shares = (self.f_before_spawning, self.m_before_spawning)
-        lost = sum(s * rate for s, rate in zip(shares, (f, m), strict=True) if s is not None)
-        spawners = np.where(self.maturity > 0, abundance * np.exp(-lost) * self.maturity, 0)
-        return (spawners * self.stock_weight).sum(-1)
+        return spawning_biomass(
+            abundance,
+            f,
+            m,
+            stock_weight=self.stock_weight,
+            maturity=self.maturity,
+            f_before_spawning=self.f_before_spawning,
+            m_before_spawning=self.m_before_spawning,
+        )
 
     def fished_ages(self, chosen: tuple[int, int] | None = None) -> np.ndarray:
         """The ages of mean F: by default, the most caught age and up to two after it."""
