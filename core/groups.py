@@ -64,3 +64,8 @@ class Groups(Mapping[str, Data]):
             ) from first
         cautions = [Caution(f"Left out group {label}. {why}") for label, why in failures.items()]
         return Groups(outcomes, self.columns, (*self.notes, *cautions))
+
+
+def of_group(label: str, sentence: str) -> str:
+    """The sentence, opened with the group that it is about."""
+    return f"Group {label}: {sentence}"

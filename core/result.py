@@ -13,6 +13,7 @@ from .checks import Check, checks_dataset, stored_checks
 from .errors import InputError
 from .estimates import stored_warnings
 from .files import write_whole
+from .groups import of_group
 
 FORMAT_VERSION = 1
 _OWN_GROUP = "yearclass"
@@ -42,7 +43,7 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         parts: list[xr.Dataset | xr.DataTree] = [*self.classical, *self.posteriors]
-        texts = (_of_group(part) + text for part in parts for text in stored_warnings(part))
+        texts = [text for part in parts for text in _labelled_warnings(part)]
         return list(dict.fromkeys(texts))
 
     @property
@@ -122,12 +123,13 @@ class Result:
         )
 
 
-def _of_group(part: xr.Dataset | xr.DataTree) -> str:
-    """The opening of a sentence about one group's estimates or posterior."""
-    coords = (part["posterior"] if isinstance(part, xr.DataTree) else part).coords
-    if "group" in coords and not coords["group"].ndim:
-        return f"Group {coords['group'].item()}: "
-    return ""
+def _labelled_warnings(output: xr.Dataset | xr.DataTree) -> list[str]:
+    """The warnings of an estimate or posterior, each naming its group if it is of one only."""
+    texts = stored_warnings(output)
+    coords = output["posterior"].coords if isinstance(output, xr.DataTree) else output.coords
+    if "group" not in coords or coords["group"].ndim > 0:
+        return texts
+    return [of_group(coords["group"].item(), text) for text in texts]
 
 
 def _check_format(tree: xr.DataTree, path: object) -> None:
