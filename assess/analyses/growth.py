@@ -78,7 +78,7 @@ def _growth(
         elif fish is None:
             raise InputError(f"The {method} curve needs ages, and these data are tag increments.")
         else:
-            point = run.estimate(method, partial(fit_curve, fish, method))
+            point = run.estimate(method, partial(fit_curve, fish, CURVES[method]))
             joint = tags if method == "von_bertalanffy" and not fish.labels else None
             options: dict[str, Any] = {
                 "curve": method,
@@ -109,7 +109,7 @@ def _growth(
 def _without_small_groups(run: Analysis, fish: LengthAtAge) -> LengthAtAge:
     """A group with fewer ages than a curve has parameters must not cost the others their fit."""
     curves = [name for name in run.asked if name in CURVES] or ["von_bertalanffy"]
-    needed = max(len(CURVES[name]) for name in curves)
+    needed = max(len(CURVES[name].parameters) for name in curves)
     ages = dict(zip(fish.labels, np.bincount(fish.sums().group), strict=False))
     small = [label for label, count in ages.items() if count < needed]
     if not small or len(small) == len(ages):

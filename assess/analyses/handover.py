@@ -57,8 +57,8 @@ def curves_of(
 ) -> tuple[list[Curve], xr.DataArray | None]:
     """Each curve both ways, and their stacking weights if there are any."""
     if isinstance(growth, Mapping):
-        name, numbers = fixed_curve(growth)
-        return [Curve(name, growth, {"curve": name, **numbers})], None
+        form, numbers = fixed_curve(growth)
+        return [Curve(form.name, growth, {"curve": form.name, **numbers})], None
     result = result_of(growth, "growth")
     points = {p.attrs["method"]: p for p in result.classical if p.attrs["method"] in CURVES}
     trees = {
@@ -71,7 +71,7 @@ def curves_of(
     for name in [choose(only, names, "curve")] if only else names:
         point, draws = (_of_group(part.get(name), group) for part in (points, trees))
         if draws is None:
-            draws = {"curve": name, **{n: float(point[n]) for n in CURVES[name]}}
+            draws = {"curve": name, **{n: float(point[n]) for n in CURVES[name].parameters}}
         curves.append(Curve(name, point, draws, result.inputs["ages"].attrs.get("unit", "")))
     stacked = "curves" in result.extras and len(curves) > 1
     return curves, result.extras["curves"]["weight"] if stacked else None

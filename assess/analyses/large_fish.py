@@ -11,7 +11,7 @@ import xarray as xr
 from ... import classical, models
 from ...core import InputError, Result
 from ...core.constants import M_LOG_SD
-from ...core.equations.growth import mean_length
+from ...core.equations.growth import CURVES
 from ...core.errors import require_positive
 from ..grouping import one_group, split
 from ..wording import number, spread, title_of
@@ -107,7 +107,9 @@ def _implied_cv(curve: Curve, length: float) -> float:
         raise InputError("The age of a large fish needs the CV of length at age: give --cv.")
     tree = curve.draws
     oldest = float(tree["constant_data"]["oldest_age"]) if isinstance(tree, xr.DataTree) else np.inf
-    return float(curve.point["sigma"] / min(mean_length(curve.name, oldest, curve.point), length))
+    return float(
+        curve.point["sigma"] / min(CURVES[curve.name].mean_length(oldest, curve.point), length)
+    )
 
 
 def _describe(run: Analysis, fish: str, unit: str) -> None:

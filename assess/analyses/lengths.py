@@ -17,7 +17,7 @@ from ...core import (
     read_landings,
     read_length_frequency,
 )
-from ...core.equations.growth import fixed_curve, mean_length
+from ...core.equations.growth import fixed_curve
 from ...core.errors import choose, listing
 from ...core.lengths import Landings
 from ...core.notes import Guess
@@ -176,9 +176,9 @@ def _count(
     run: Analysis, data: LengthFrequency, curve: Curve | None, per_year: int, shape: dict[str, Any]
 ) -> int:
     if curve:
-        name, p = fixed_curve(curve.point)
+        form, p = fixed_curve(curve.point)
         reach = min(data.quantiles([0.995])[0], 0.95 * p["linf"])
-        years = 1 + int((mean_length(name, np.arange(1, _MOST_YEARS), p) < reach).sum())
+        years = 1 + int((form.mean_length(np.arange(1, _MOST_YEARS), p) < reach).sum())
         if data.aged is not None:
             years = max(years, data.youngest_age + data.aged.shape[2])
         run.say(f"the growth curve needs {years} years to span these lengths; see --components.")

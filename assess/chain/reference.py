@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from ...core import Schedule
-from ...core.equations.growth import mean_length
+from ...core.equations.growth import GrowthCurve
 from ...core.equations.per_recruit import ByAge, ByCurve, PerRecruit
 from ...models.growth.consequences import DRAWS
 from ..tables import quantiles
 
 # A plus group keeps growing, so a growth curve's schedule runs this many years past it.
 _YEARS_IN_PLUS_GROUP = 15
-Curves = list[tuple[str, dict[str, np.ndarray], np.ndarray]]  # name, draws, the draws it serves
+Curves = list[tuple[GrowthCurve, dict[str, np.ndarray], np.ndarray]]  # with the draws it serves
 
 
 @dataclass
@@ -41,10 +41,10 @@ class Sources:
 
         m = own("natural mortality", self.m)
         if self.schedule is None or self.selectivity is None:
-            name, p, _ = self.curves[0]
+            curve, p, _ = self.curves[0]
             p, (a, b) = {n: own("growth", v) for n, v in p.items()}, self.weight
             return ByCurve(
-                name, p, m, a * p["linf"] ** b, b, 0.0, self.age_capture, self.age_mature
+                curve, p, m, a * p["linf"] ** b, b, 0.0, self.age_capture, self.age_mature
             )
         table: Any = self.schedule
         more = _YEARS_IN_PLUS_GROUP * bool(self.curves and table.plus_group)
@@ -67,8 +67,8 @@ class Sources:
 
     def _weights(self, ages: np.ndarray) -> np.ndarray:
         length = np.zeros((len(self.m), len(ages)))
-        for name, p, rows in self.curves:
-            length[rows] = mean_length(name, ages, {n: v[rows, None] for n, v in p.items()})
+        for curve, p, rows in self.curves:
+            length[rows] = curve.mean_length(ages, {n: v[rows, None] for n, v in p.items()})
         return self.weight[0] * np.maximum(length, 0) ** self.weight[1]
 
     def uncertainty(self, spr: float) -> xr.Dataset:

@@ -17,7 +17,7 @@ import xarray as xr
 from ... import assess, core
 from ...core import CatchAtAge, InputError, Result
 from ...core.constants import M_LOG_SD
-from ...core.equations.growth import fixed_curve, mean_length
+from ...core.equations.growth import fixed_curve
 from ...core.files import files_in
 from ...core.notes import Caution
 from ...core.readers.cohorts import is_stock_folder
@@ -180,7 +180,7 @@ class Stages:
         curve, p = fixed_curve(curves_of(growth, label if labels else None)[0][0].point)
         a, b = self.biology["weight"]
         stock, catch = (
-            a * np.maximum(mean_length(curve, data.ages + t, p), 0) ** b for t in (0, 0.5)
+            a * np.maximum(curve.mean_length(data.ages + t, p), 0) ** b for t in (0, 0.5)
         )
         notes = (*data.notes, "Weights at age come from the growth curve.")
         return replace(data, stock_weight=stock, catch_weight=catch, notes=notes)

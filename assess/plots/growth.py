@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...core import Result
 from ...core.draws import draws_of
-from ...core.equations.growth import CURVES, increment, mean_length
+from ...core.equations.growth import CURVES, increment
 from ..tables import quantiles
 from ..wording import title_of
 from . import style
@@ -54,23 +54,34 @@ def _length_at_age(result: Result, fish: xr.Dataset) -> Figures:
             tint = POSTERIOR if group is None else style.colour(number)
             label = "posterior, 95%" if group is None else style.plain(group, f"group {number + 1}")
             if curve in fits:
-                p = {n: draws_of(of(fits[curve], group)[n])[::4, None] for n in CURVES[curve]}
-                style.band(ax, ages, mean_length(curve, ages, p), tint, label, 0.3)
+                p = {
+                    n: draws_of(of(fits[curve], group)[n])[::4, None]
+                    for n in CURVES[curve].parameters
+                }
+                style.band(ax, ages, CURVES[curve].mean_length(ages, p), tint, label, 0.3)
             if curve in points:
-                p = {n: of(points[curve], group)[n].values for n in CURVES[curve]}
+                p = {n: of(points[curve], group)[n].values for n in CURVES[curve].parameters}
                 named = "least squares" if curve in fits or group is None else label
                 line = "black" if curve in fits else tint
                 ax.plot(
-                    ages, mean_length(curve, ages, p), "--", color=line, linewidth=1, label=named
+                    ages,
+                    CURVES[curve].mean_length(ages, p),
+                    "--",
+                    color=line,
+                    linewidth=1,
+                    label=named,
                 )
         style.legend(ax)
         yield f"Length at age, with the {title_of(curve)} curve", figure
     if len(points) > 1 and groups[0] is None:
         figure, ax = scatter()
         for number, (curve, point) in enumerate(points.items()):
-            p = {name: point[name].values for name in CURVES[curve]}
+            p = {name: point[name].values for name in CURVES[curve].parameters}
             ax.plot(
-                ages, mean_length(curve, ages, p), color=style.colour(number), label=title_of(curve)
+                ages,
+                CURVES[curve].mean_length(ages, p),
+                color=style.colour(number),
+                label=title_of(curve),
             )
         style.legend(ax)
         yield "The least-squares curves, which part where the data end", figure

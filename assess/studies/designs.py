@@ -17,7 +17,7 @@ from ...core import (
     LengthFrequency,
     Survey,
 )
-from ...core.equations.growth import mean_length
+from ...core.equations.growth import CURVES
 from ...core.errors import choose, require_positive
 from ...core.limits import within_limit
 from ...models.model import Model, Simulated
@@ -85,9 +85,9 @@ def _growth(curve: str, fish: int, oldest: int, **truth: Any) -> Design:
     ages = np.arange(1.0, oldest + 1)
     share = 0.2 ** (ages / oldest)
     counts = np.maximum(np.diff(np.rint(fish * np.cumsum(share) / share.sum()), prepend=0), 1)
-    typical = LengthAtAge(ages, mean_length(curve, ages, truth), counts)
+    typical = LengthAtAge(ages, CURVES[curve].mean_length(ages, truth), counts)
     model, judged = models.Growth(typical, curve=curve), dict.fromkeys(truth, ...)
-    if curve == "biphasic":
+    if CURVES[curve].k_changes:
         truth["k_ratio"] = truth.pop("k2") / truth["k1"]
     return Design(model, partial(model.simulate, **truth), [getattr(classical, curve)], judged)
 

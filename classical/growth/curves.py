@@ -8,8 +8,15 @@ import xarray as xr
 from scipy.special import chdtrc, fdtrc
 
 from ...core import Increments, InputError, LengthAtAge, Source, read_increments, read_length_at_age
-from ...core.equations.growth import CURVES, increment, mean_length
-from ...core.errors import choose
+from ...core.equations.growth import (
+    BIPHASIC,
+    GOMPERTZ,
+    LOGISTIC,
+    VON_BERTALANFFY,
+    GrowthCurve,
+    curve_named,
+    increment,
+)
 from ...core.estimates import Estimates
 from ...core.growth import AgeSums
 from ..regression import fit_line, t_interval
@@ -34,7 +41,7 @@ def von_bertalanffy(data: LengthAtAge | Source) -> xr.Dataset:
 
     `aicc` counts the variance as a parameter, as R does; `aicc_curve_only` does not.
     """
-    return fit_curve(data, "von_bertalanffy")
+    return fit_curve(data, VON_BERTALANFFY)
 
 
 def biphasic(data: LengthAtAge | Source) -> xr.Dataset:
@@ -42,24 +49,24 @@ def biphasic(data: LengthAtAge | Source) -> xr.Dataset:
 
     `mean_k` weights the two by the time in each phase, from age 0 to the oldest fish.
     """
-    return fit_curve(data, "biphasic")
+    return fit_curve(data, BIPHASIC)
 
 
 def gompertz(data: LengthAtAge | Source) -> xr.Dataset:
     """L = L∞ exp(−exp(−K(t − t0))), where t0 is the age of fastest growth. Matches R's `nls`."""
-    return fit_curve(data, "gompertz")
+    return fit_curve(data, GOMPERTZ)
 
 
 def logistic(data: LengthAtAge | Source) -> xr.Dataset:
     """L = L∞ / (1 + exp(−K(t − t0))), where t0 is the age of fastest growth. Matches R's `nls`."""
-    return fit_curve(data, "logistic")
+    return fit_curve(data, LOGISTIC)
 
 
-def fit_curve(data: LengthAtAge | Source, curve: str) -> xr.Dataset:
+def fit_curve(data: LengthAtAge | Source, curve: GrowthCurve) -> xr.Dataset:
     fish = read_length_at_age(data)
-    fits = _fits(fish, choose(curve, CURVES, "curve"))
-    result = _estimates(curve, fits, fish.labels)
-    if curve == "biphasic":
+    fits = _fits(fish, curve)
+    result = _estimates(curve.name, fits, fish.labels)
+    if curve.k_changes:
         oldest = fish.age.max()
         means = [f.p["k2"] + (f.p["k1"] - f.p["k2"]) * f.p["tm"] / oldest for f in fits]
         doubts = [f.doubts.get("k1") or f.doubts.get("k2", "") for f in fits]
@@ -84,7 +91,7 @@ def fabens(data: Increments | Source) -> xr.Dataset:
     box = np.log([[SLOWEST, FASTEST]]) - np.log(years.max())
     x = minimise(lambda x: gain - (linf(x) - start) * share(x), gain, box, [80])[1]
     p = {"linf": float(linf(x)[0]), "k": float(np.exp(x[0]))}
-    rss = float(((gain - increment(start, years, **p)) ** 2).sum())
+    rss = float(((gain - increment(start, years, p["linf"], p["k"])) ** 2).sum())
     se = _standard_errors(
         lambda q: increment(start, years, **q), p, np.ones(len(gain)), rss, len(gain)
     )
@@ -98,7 +105,7 @@ def growth_group_test(data: LengthAtAge, *, curve: str = "von_bertalanffy") -> x
     """Likelihood-ratio and F tests of a curve for each group against one for all."""
     if len(data.labels) < 2:
         raise InputError("A test between groups needs two or more groups: see --group.")
-    separate, (pooled,) = _fits(data, choose(curve, CURVES, "curve")), _fits(data.pooled(), curve)
+    separate, (pooled,) = _fits(data, curve_named(curve)), _fits(data.pooled(), curve_named(curve))
     rss, size = sum(fit.rss for fit in separate), len(pooled.p)
     extra, left = size * (len(separate) - 1), pooled.n - size * len(separate)
     with np.errstate(all="ignore"):
@@ -108,33 +115,34 @@ def growth_group_test(data: LengthAtAge, *, curve: str = "von_bertalanffy") -> x
     return xr.Dataset(values | {"f": f, "f_p": fdtrc(extra, left, f)})
 
 
-def _fits(fish: LengthAtAge, curve: str) -> list[_Fit]:
+def _fits(fish: LengthAtAge, curve: GrowthCurve) -> list[_Fit]:
     sums, fits = fish.sums(), []
     for code, label in enumerate(fish.labels or [""]):
         own = AgeSums(*(column[sums.group == code] for column in sums))
-        if len(own.age) < len(CURVES[curve]):
+        if len(own.age) < len(curve.parameters):
+            holder = f"group {label!r} has" if label else "these data have"
             raise InputError(
-                f"The {curve} curve needs fish of {len(CURVES[curve])} or more different ages, "
-                f"and {f'group {label!r} has' if label else 'these data have'} {len(own.age)}."
+                f"The {curve.name} curve needs fish of {len(curve.parameters)} or more different "
+                f"ages, and {holder} {len(own.age)}."
             )
         fits.append(_fit(own, curve))
     return fits
 
 
 @_quiet
-def _fit(sums: AgeSums, curve: str) -> _Fit:
+def _fit(sums: AgeSums, curve: GrowthCurve) -> _Fit:
     found = best_curve(curve, sums.age, sums.mean, sums.fish)
-    p, n = {name: found[name] for name in CURVES[curve]}, sums.observations.sum()
-    fitted = mean_length(curve, sums.age, p)
+    p, n = {name: found[name] for name in curve.parameters}, sums.observations.sum()
+    fitted = curve.mean_length(sums.age, p)
     rss = float(sums.squares.sum() + sums.fish @ (sums.mean - fitted) ** 2)
-    se = _standard_errors(lambda q: mean_length(curve, sums.age, q), p, sums.fish, rss, n)
+    se = _standard_errors(lambda q: curve.mean_length(sums.age, q), p, sums.fish, rss, n)
     line = fit_line(sums.age, sums.mean, sums.fish)
     growing = line.slope > 2 * line.slope_se
     unbounded = growing and (fitted[-1] < 0.5 * p["linf"] or se["linf"] > 0.5 * p["linf"])
     doubts, cautions = _doubts(p, se, unbounded)
     if not np.isfinite(rss):
         cautions.append("Length does not rise with age in these data, so no growth curve fits.")
-    elif curve == "von_bertalanffy" and not unbounded and mean_length(curve, 0, p) > p["linf"] / 3:
+    elif curve is VON_BERTALANFFY and not unbounded and curve.mean_length(0, p) > p["linf"] / 3:
         cautions.append(
             f"t0 is {p['t0']:.2g}: the curve makes a newborn fish over a third of L∞. Young fish "
             "are missing, or only the largest of them were caught. Its Fmax will be too high."

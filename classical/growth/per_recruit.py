@@ -37,9 +37,9 @@ def yield_per_recruit(
     result = reference_estimates(
         ByCurve(curve, draws, np.array([m]), winf, exponent, *ages), spr, f
     )
-    if curve in ("von_bertalanffy", "biphasic") and p["t0"] > ages[1]:
+    if curve.zero_at_t0 and p["t0"] > ages[1]:
         result.warn(f"Fish are caught before t0, {p['t0']:.2g}; their length counts as zero.")
-    return result.dataset().assign_coords(curve=curve)
+    return result.dataset().assign_coords(curve=curve.name)
 
 
 def yield_by_age(

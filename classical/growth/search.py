@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import least_squares
 
-from ...core.equations.growth import decay, mean_length
+from ...core.equations.growth import GrowthCurve, SigmoidCurve
 
 SLOWEST, FASTEST = 1e-3, 200.0  # K times the span of the ages
 _MOST_INTERVALS = 30
@@ -19,21 +19,23 @@ Shape = Callable[[np.ndarray], np.ndarray]
 
 
 @np.errstate(all="ignore")
-def best_curve(curve: str, age: np.ndarray, length: np.ndarray, weight: np.ndarray) -> Parameters:
+def best_curve(
+    curve: GrowthCurve, age: np.ndarray, length: np.ndarray, weight: np.ndarray
+) -> Parameters:
     first, span = age.min(), np.ptp(age)
     bounds = np.log([SLOWEST / span, FASTEST / span])
-    if curve in ("gompertz", "logistic"):
+    if isinstance(curve, SigmoidCurve):
         return _sigmoid(curve, age, length, weight, bounds)
 
     def rates(x: np.ndarray) -> dict[str, np.ndarray]:
-        if curve == "von_bertalanffy":
+        if not curve.k_changes:
             return {"k": np.exp(x[..., :1]), "t0": first}
         return {"k1": np.exp(x[..., :1]), "k2": np.exp(x[..., 1:2]), "tm": x[..., 2:], "t0": first}
 
     def shape(x: np.ndarray) -> np.ndarray:
-        return -np.expm1(-decay(age, rates(x)))
+        return -np.expm1(-curve.decay(age, rates(x)))
 
-    if curve == "von_bertalanffy":
+    if not curve.k_changes:
         boxes, steps = [np.array([bounds])], [80]
     else:
         # The sum of squares has a kink at every age, so each gap between ages is searched apart.
@@ -50,16 +52,16 @@ def best_curve(curve: str, age: np.ndarray, length: np.ndarray, weight: np.ndarr
 
 
 def _sigmoid(
-    curve: str, age: np.ndarray, length: np.ndarray, weight: np.ndarray, bounds: np.ndarray
+    curve: SigmoidCurve, age: np.ndarray, length: np.ndarray, weight: np.ndarray, bounds: np.ndarray
 ) -> Parameters:
     def rates(x: np.ndarray) -> dict[str, np.ndarray]:
         k = np.exp(x[..., :1])
         return {"linf": np.ones(1), "k": k, "t0": age.min() + x[..., 1:] / k}
 
     def shape(x: np.ndarray) -> np.ndarray:
-        return mean_length(curve, age, rates(x))
+        return curve.mean_length(age, rates(x))
 
-    box = np.array([bounds, [-10, 4 if curve == "gompertz" else 20]])
+    box = np.array([bounds, curve.inflection_range])
     x = search(shape, length, weight, box, [40, 40], intercept=False)[1]
     p = rates(x) | {"linf": _line(shape(x), length, weight, False)[1]}
     return {name: float(value[0]) for name, value in p.items()}

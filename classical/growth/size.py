@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError, Source
-from ...core.equations.growth import fixed_curve, large_fish_per_recruit, mean_length
+from ...core.equations.growth import fixed_curve, large_fish_per_recruit
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
@@ -80,7 +80,7 @@ def inoko(
         raise InputError("Survival and the CV are proportions: write 45% as 0.45.")
     curve, p = fixed_curve(growth)
     ages = np.arange(1, oldest + 1)
-    mean = mean_length(curve, ages, p)
+    mean = curve.mean_length(ages, p)
     expected = recruits * large_fish_per_recruit(length, ages, mean, cv * mean, survival, exactly)
     if not expected.sum() > 0:
         raise InputError(f"No fish reaches {length:g} under this curve. Is it in the unit of L∞?")

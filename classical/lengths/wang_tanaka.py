@@ -5,7 +5,7 @@ import xarray as xr
 from scipy.optimize import nnls
 
 from ...core import InputError, LengthFrequency, Source, read_landings, read_length_frequency
-from ...core.equations.growth import fixed_curve, mean_length
+from ...core.equations.growth import fixed_curve
 from ...core.equations.lengths import sd_at_age
 from ...core.errors import choose, require_positive
 from ...core.estimates import Estimates
@@ -47,7 +47,7 @@ def wang_tanaka(
         raise InputError("Wang & Tanaka's procedure needs length classes of equal width.")
     curve, p = fixed_curve(growth)
     ages = frequency.cohort_ages(components, cohorts_per_year, birthday)
-    means = mean_length(curve, ages, p)
+    means = curve.mean_length(ages, p)
     centres = np.rint((means - mids[0]) / widths[0]).astype(int)
     sds = widths[0] * np.arange(sd_search[0], sd_search[1] + 1e-9, sd_search[2])
     modes = np.array(
@@ -102,7 +102,7 @@ def wang_tanaka(
     )
     if frequency.times is not None:
         grid = np.linspace(0, 1.5 * ages.max(), 2000)
-        mode_age = np.interp(modes[..., 0], mean_length(curve, grid, p), grid, np.nan, np.nan)
+        mode_age = np.interp(modes[..., 0], curve.mean_length(grid, p), grid, np.nan, np.nan)
         details["mode_track"] = peeling.track(frequency.times[:, None] - mode_age, frequency.times)
     for name, values in details.items():
         result.detail(name, values, by_cohort)

@@ -7,7 +7,7 @@ import numpy as np
 
 from . import Array
 from .cohorts import caught_share
-from .growth import mean_length
+from .growth import GrowthCurve
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _PANELS = np.r_[0, np.geomspace(0.004, 50, 10)]  # in units of 1/M
@@ -62,7 +62,7 @@ class ByCurve(PerRecruit):
 
     def __init__(
         self,
-        curve: str,
+        curve: GrowthCurve,
         p: Mapping[str, Array],
         m: Array,
         winf: Array,
@@ -73,7 +73,7 @@ class ByCurve(PerRecruit):
     ) -> None:
         self.scale, self.spawns = m, age_mature is not None
         p, m = {name: value[:, None] for name, value in p.items()}, m[:, None]
-        born = p["t0"] if curve in ("von_bertalanffy", "biphasic") else 0 * m
+        born = p["t0"] if curve.zero_at_t0 else 0 * m
         # Panels end wherever the integrand has a kink.
         kinks = [age_recruit, age_capture, age_mature or 0, p.get("tm", 0)]
         edges = np.hstack(
@@ -82,7 +82,7 @@ class ByCurve(PerRecruit):
         edges = np.sort(np.maximum(edges, np.maximum(born, age_recruit)), axis=1)
         half = np.diff(edges)[..., None] / 2
         self._age = (edges[:, :-1, None] + half * (_NODES + 1)).reshape(len(m), -1)
-        size = np.maximum(mean_length(curve, self._age, p) / p["linf"], 0)
+        size = np.maximum(curve.mean_length(self._age, p) / p["linf"], 0)
         weight = np.reshape(winf, (-1, 1)) * size**exponent * (half * _WEIGHTS).reshape(len(m), -1)
         unfished = weight * np.exp(-m * (self._age - age_recruit))
         self._fished_for = np.maximum(self._age - age_capture, 0)

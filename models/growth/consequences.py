@@ -13,7 +13,7 @@ from ...classical.growth.per_recruit import check_ages, check_spr, schedule_m, s
 from ...core import InputError, Schedule, Source, read_schedule
 from ...core.checks import stored_checks
 from ...core.draws import draws_of
-from ...core.equations.growth import CURVES, curve_of, large_fish_per_recruit, mean_length
+from ...core.equations.growth import CURVES, CurveValues, curve_of, large_fish_per_recruit
 from ...core.equations.per_recruit import ByCurve, PerRecruit
 from ...core.errors import require_positive
 from ...core.limits import within_limit
@@ -56,7 +56,7 @@ class Inputs:
         self.values[name] = values
         return values
 
-    def growth(self, growth: GrowthDraws) -> tuple[str, dict[str, np.ndarray]]:
+    def growth(self, growth: GrowthDraws) -> CurveValues:
         given: Any = growth
         if isinstance(growth, xr.DataTree):
             if growth.attrs.get("model") != "growth":
@@ -64,9 +64,9 @@ class Inputs:
             self.source, given = growth, growth["posterior"].to_dataset()
             given.attrs = {"method": given["curve"].item()}
         curve, p = curve_of(given)
-        return curve, {
-            n: self.draw(n, v, -np.inf if n in ("t0", "tm") else 0) for n, v in p.items()
-        }
+        return CurveValues(
+            curve, {n: self.draw(n, v, -np.inf if n in ("t0", "tm") else 0) for n, v in p.items()}
+        )
 
     def tree(
         self, model: str, answers: trees.Labelled, coords: dict[str, Any], **labels: str
@@ -126,7 +126,7 @@ def large_fish(
     within_limit(oldest, "ages", "The age range")
     inputs, ages = Inputs(seed), np.arange(1, oldest + 1)
     curve, p = inputs.growth(growth)
-    mean = mean_length(curve, ages, {name: p[name][:, None] for name in CURVES[curve]})
+    mean = curve.mean_length(ages, {name: p[name][:, None] for name in curve.parameters})
     fitted: Any = {} if inputs.source is None else inputs.source["posterior"]
     if cv is None and "sigma" in fitted:
         sd = inputs.draw("sigma", fitted["sigma"])[:, None]
@@ -143,7 +143,7 @@ def large_fish(
         "expected_number": (("age",), expected),
         "age_probability": (("age",), shares),
     }
-    return inputs.tree("large_fish", answers, {"age": ages}, curve=curve)
+    return inputs.tree("large_fish", answers, {"age": ages}, curve=curve.name)
 
 
 def yield_per_recruit(
@@ -167,7 +167,7 @@ def yield_per_recruit(
     curve, p = inputs.growth(growth)
     ages = check_ages(age_recruit, age_capture, age_mature, exponent)
     model = ByCurve(curve, p, inputs.draw("m", m), inputs.draw("winf", winf), exponent, *ages)
-    return reference_tree(inputs, model, spr, curve=curve)
+    return reference_tree(inputs, model, spr, curve=curve.name)
 
 
 def yield_by_age(
@@ -204,7 +204,7 @@ def stack(
         n for n in parts[0] if all(n in part for part in parts) and "f" not in parts[0][n].dims
     ]
     # These mean something different on each curve; yield is relative to the curve's own W∞.
-    own = {"max_yield", *(name for parameters in CURVES.values() for name in parameters)}
+    own = {"max_yield", *(name for curve in CURVES.values() for name in curve.parameters)}
     names = [name for name in names if name not in own]
     picks = np.random.default_rng(seed).choice(
         len(parts), (CHAINS, DRAWS // CHAINS), p=shares / shares.sum()

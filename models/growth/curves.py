@@ -9,7 +9,13 @@ from ...classical.growth.curves import fit_curve
 from ...core import Increments, InputError, LengthAtAge, Source, read_increments, read_length_at_age
 from ...core.checks import Check
 from ...core.equations import NUMPY, Array
-from ...core.equations.growth import CURVES, mean_length
+from ...core.equations.growth import (
+    VON_BERTALANFFY,
+    Coordinates,
+    PhaseChange,
+    ReferenceAges,
+    curve_named,
+)
 from ...core.errors import choose, quietly
 from ...core.estimates import stored_warnings
 from ..engine import likelihoods, predictive
@@ -19,7 +25,6 @@ from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import Prior, allows_any_positive, lognormal, normal
 from ..simulators.growth import aged_fish
-from .coordinates import to_coordinates, to_parameters
 from .increments import increment_sd_prior, observe_increments
 
 _MOST_AGES = 2000
@@ -49,13 +54,13 @@ class Growth(Model):
         priors: Priors = None,
     ) -> None:
         fish = self.data = read_length_at_age(data)
-        self._curve = choose(curve, CURVES, "curve")
+        self._curve = curve_named(curve)
         self._error = choose(error, ("constant", "cv", "lognormal"), "error")
         self._pooled = choose(
             groups, ("pooled", "separate"), "form of groups"
         ) == "pooled" and bool(fish.labels)
         self._tags = None if increments is None else read_increments(increments)
-        if self._tags and (curve != "von_bertalanffy" or fish.labels):
+        if self._tags and (self._curve is not VON_BERTALANFFY or fish.labels):
             raise InputError("Tag increments can join only a von Bertalanffy curve with no groups.")
         self._sums = fish.sums(error == "lognormal", _MOST_AGES)
         self._by_group = ("group",) * bool(fish.labels)
@@ -69,7 +74,7 @@ class Growth(Model):
             allows_any_positive(self.priors[name]) for name in self._names
         )
         self.options = (curve, error, groups, self._unbounded)
-        if curve == "biphasic":
+        if self._curve.k_changes:
             self.settings = Settings(target_accept=0.97, jitter=0.01, jumps=True, scan="tm")
 
     def _survey_the_data(self) -> None:
@@ -82,12 +87,14 @@ class Growth(Model):
             np.sqrt(sums.squares / np.maximum(sums.fish - 1, 1)),
             means=True,
         )
-        if len(sums.age) < len(CURVES[self._curve]):
+        if len(sums.age) < len(self._curve.parameters):
             fit_curve(summary, self._curve)  # refuses, and says why
         with quietly():
-            simple = "von_bertalanffy" if self._curve == "biphasic" else self._curve
+            simple = self._curve.with_one_k
             point = fit_curve(summary, simple)
-        self._vague = [] if self._tags else [n for n in CURVES[simple] if point[f"{n}_flag"].item()]
+        self._vague = (
+            [] if self._tags else [n for n in simple.parameters if point[f"{n}_flag"].item()]
+        )
         if "linf" in self._vague:
             self.cautions = tuple(w.split(": ", 1)[1] for w in stored_warnings(point)[:1])
         self._ages, self._largest = sums.age, float(sums.mean.max())
@@ -101,22 +108,17 @@ class Growth(Model):
         shape = np.expm1(-k * (sums.age - self._young)) / np.expm1(-k * span)
         gain, first = np.polyfit(shape, sums.mean, 1, w=np.sqrt(sums.fish))
         first, gain = max(first, 0.05 * self._largest), max(gain, 0.05 * self._largest)
-        self._start = np.log(
-            {
-                "gompertz": [first, np.log1p(gain / first), k],
-                "logistic": [first + gain, gain / first / -np.expm1(-k * span), k],
-            }.get(self._curve, [first, gain, k])
-        )
-        self._names = ("linf", "k1" if self._curve == "biphasic" else "k", "t0")
+        self._start = self._curve.rough_coordinates(first, gain, k, span)
+        self._names = ("linf", self._curve.first_rate, "t0")
 
     def _default_priors(self) -> dict[str, Prior]:
-        oldest, sigmoid = self._ages[-1], self._curve in ("gompertz", "logistic")
+        oldest, sigmoid = self._ages[-1], not self._curve.zero_at_t0
         priors = {
             "linf": lognormal(1.1 * self._largest, 0.5),
             self._names[1]: lognormal(3 / oldest, 1),
             "t0": normal(0.2 * oldest, 0.5 * oldest) if sigmoid else normal(0, 0.3 * oldest),
         }
-        if self._curve == "biphasic":
+        if self._curve.k_changes:
             priors["k_ratio"] = lognormal(1, 0.7)
             priors["tm"] = Prior(f"Uniform({self._ages[1]}, {self._ages[-2]})")
         if self._error == "constant":
@@ -153,11 +155,11 @@ class Growth(Model):
 
     def _parameters(self, graph: Graph) -> Values:
         xp, curve, dims = graph.xp, self._curve, () if self._pooled else self._by_group
-        ages = graph.data("young", self._young), graph.data("old", self._old)
-        latest = self._young if curve in ("von_bertalanffy", "biphasic") else inf
+        ages = ReferenceAges(graph.data("young", self._young), graph.data("old", self._old))
+        latest = self._young if curve.zero_at_t0 else inf
         bounds = dict(zip(self._names, [Bounds(0), Bounds(0), Bounds(-inf, latest)], strict=True))
         phases = {}
-        if curve == "biphasic":
+        if self._curve.k_changes:
             phases = {
                 "k_ratio": graph.prior("k_ratio", dims),
                 "tm": graph.prior("tm", dims, lower=self._young),
@@ -165,7 +167,9 @@ class Growth(Model):
 
         def transform(free: Array) -> tuple[Values, Array]:
             triple = free[..., 0], free[..., 1], free[..., 2]
-            p, density = to_parameters(curve, triple, *ages, phases, xp)
+            p, density = curve.to_parameters(
+                Coordinates(*triple), ages, PhaseChange(**phases) if phases else None, xp
+            )
             return p, sum((graph.log_density(graph.distribution(n), p[n]) for n in bounds), density)
 
         def draw(prior: PriorGraph) -> Values:
@@ -175,10 +179,10 @@ class Growth(Model):
             found = graph.joint("reference", (*dims, "coordinate"), self._start, transform, draw)
             p = {name: graph.keep(name, dims, found[name]) for name in bounds}
         else:
-            rough = {"k_ratio": 1.0, "tm": self._old} if phases else {}
-            start = to_parameters(curve, tuple(self._start), self._young, self._old, rough, NUMPY)[
-                0
-            ]
+            rough = PhaseChange(1.0, self._old) if phases else None
+            start = curve.to_parameters(
+                Coordinates(*self._start), ReferenceAges(self._young, self._old), rough
+            )[0]
             p = {
                 n: graph.prior(n, dims, lower=b.lower, upper=b.upper, start=start[n])
                 for n, b in bounds.items()
@@ -199,20 +203,22 @@ class Growth(Model):
             )
             for name, centre, start, each in zip(
                 _SPREADS,
-                to_coordinates(curve, p, *ages, xp),
+                curve.to_coordinates(p, ages, xp),
                 self._start,
                 (3, 1.5, 0.03),
                 strict=True,
             )
         ]
         shared = {name: value[..., None] + 0 * effects[0] for name, value in phases.items()}
-        return to_parameters(curve, (effects[0], effects[1], effects[2]), *ages, shared, xp)[0]
+        return curve.to_parameters(
+            Coordinates(*effects), ages, PhaseChange(**shared) if shared else None, xp
+        )[0]
 
     def _moments(self, state: Values, age: Array, group: Array, xp: Array) -> tuple[Array, Array]:
         """The mean and SD of length, or of its logarithm."""
         at = group if self._by_group else None
-        mean = mean_length(
-            self._curve, age, {n: state[n][..., at] for n in CURVES[self._curve]}, xp
+        mean = self._curve.mean_length(
+            age, {n: state[n][..., at] for n in self._curve.parameters}, xp
         )
         scatter = state["scatter"][..., at]
         if self._error == "lognormal":
@@ -220,7 +226,7 @@ class Growth(Model):
         return mean, scatter * mean if self._error == "cv" else scatter + 0 * mean
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        return {name: (self._by_group, state[name]) for name in CURVES[self._curve]}
+        return {name: (self._by_group, state[name]) for name in self._curve.parameters}
 
     def confounded(self) -> dict[str, bool]:
         return dict.fromkeys(self._vague + ["k1", "k2"] * ("k" in self._vague), True)
@@ -290,4 +296,4 @@ class Growth(Model):
         return {"length": (("fish",), likelihoods.normal(length, mean, sd, NUMPY))}
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[LengthAtAge, Labelled]:
-        return aged_fish(rng, self.data, self._curve, self._error, state), {}
+        return aged_fish(rng, self.data, self._curve.name, self._error, state), {}

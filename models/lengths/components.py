@@ -8,13 +8,12 @@ import xarray as xr
 
 from ...classical.lengths.mixture import Mixture, default_means
 from ...core import InputError, LengthFrequency
-from ...core.equations import NUMPY, Array, cumulative_from_zero
-from ...core.equations.growth import curve_of, mean_length
+from ...core.equations import Array, cumulative_from_zero
+from ...core.equations.growth import Coordinates, ReferenceAges, curve_of
 from ...core.equations.lengths import asymptote, growing_means, sd_at_age
 from ...core.errors import choose, require_positive
 from ..engine.graph import Graph
 from ..growth.consequences import GrowthDraws, Inputs
-from ..growth.coordinates import to_coordinates, to_parameters
 from ..priors import Prior, lognormal
 
 
@@ -72,14 +71,14 @@ class Components:
         if isinstance(growth, xr.DataTree):
             # A growth posterior is close to normal in the coordinates in which it was sampled.
             self._curve, p = Inputs(0).growth(growth)
-            if self._curve == "biphasic":
+            if self._curve.k_changes:
                 raise InputError("A biphasic posterior cannot guide a mixture. Give its estimates.")
-            young = 1.0 if self._curve != "von_bertalanffy" else max(1.0, p["t0"].max() + 0.25)
+            young = 1.0 if not self._curve.zero_at_t0 else max(1.0, p["t0"].max() + 0.25)
             self._reference = (
                 young,
                 max(0.7 * float(growth["constant_data"]["oldest_age"]), young + 1),
             )
-            free = np.array(to_coordinates(self._curve, p, *self._reference, NUMPY))
+            free = np.array(self._curve.to_coordinates(p, ReferenceAges(*self._reference)))
             self._normal = free.mean(axis=1), np.linalg.cholesky(np.cov(free))
             return
         self._curve, given = curve_of(growth)
@@ -138,7 +137,7 @@ class Components:
             else:
                 p = self._from_posterior(graph, *self._normal)
             mean = xp.maximum(
-                mean_length(self._curve, ages, p, xp), graph.data("floor", self._floor)
+                self._curve.mean_length(ages, p, xp), graph.data("floor", self._floor)
             )
         elif self.means == "growth":
             first, gain, k = scalar("first_mean"), scalar("gain"), scalar("k")
@@ -171,11 +170,19 @@ class Components:
             graph.data("growth_root", root) * away[..., None, :]
         ).sum(-1)
         young, old = graph.data("young", self._reference[0]), graph.data("old", self._reference[1])
-        p = to_parameters(
-            self._curve, (free[..., 0], free[..., 1], free[..., 2]), young, old, {}, graph.xp
+        p = self._curve.to_parameters(
+            Coordinates(free[..., 0], free[..., 1], free[..., 2]),
+            ReferenceAges(young, old),
+            None,
+            graph.xp,
         )[0]
         return {name: graph.keep(name, (), value)[..., None, None] for name, value in p.items()}
 
     @property
     def options(self) -> tuple[object, ...]:
-        return self.means, self.sd, getattr(self, "_curve", ""), len(self.seasons) == 1
+        return (
+            self.means,
+            self.sd,
+            self._curve.name if self.means == "known" else "",
+            len(self.seasons) == 1,
+        )
