@@ -16,8 +16,8 @@ from tables import markdown
 
 from yearclass.assess.studies.batch import dask_executor
 from yearclass.assess.studies.designs import make_design
+from yearclass.assess.studies.plans import DESIGNS
 from yearclass.assess.studies.recovery import design_study, fit_replicate, run_replicates
-from yearclass.assess.studies.settings import SETTINGS
 from yearclass.core import LengthAtAge
 from yearclass.models.model import Model, Simulated
 
@@ -56,7 +56,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replicates", type=int, default=200)
     parser.add_argument("--fixed-replicates", type=int, default=50)
-    parser.add_argument("--only", default=",".join(SETTINGS))
+    parser.add_argument("--only", default=",".join(DESIGNS))
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--resume", type=Path, default=Path("build/calibration"))
     parser.add_argument("--scheduler")

@@ -13,8 +13,8 @@ import pandas as pd
 from tables import markdown
 
 from yearclass import models
-from yearclass.assess.plots import style
-from yearclass.assess.wording import number, spread
+from yearclass.assess.report import style
+from yearclass.assess.report.wording import number, spread
 
 
 def cod(folder: Path, sam: dict) -> None:

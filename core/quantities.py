@@ -1,10 +1,15 @@
-"""The quantities that classical and Bayesian results share: name, label and possible range."""
+"""The quantities that classical and Bayesian results share: name, label and possible range.
+
+A name means the same in every subject, since estimates are matched to posteriors by name.
+"""
 
 from math import inf
 from typing import NamedTuple
 
 
 class Quantity(NamedTuple):
+    """How a quantity is named in a sentence, and the values that it can possibly take."""
+
     label: str
     lower: float = 0.0
     upper: float = inf
@@ -62,5 +67,10 @@ QUANTITIES = {
 
 
 def describe(name: str) -> Quantity:
-    """A name that we do not know has no bounds."""
+    """The label and range of a quantity. A name that we do not know has no bounds."""
     return QUANTITIES.get(name, Quantity(name.replace("_", " "), lower=-inf))
+
+
+def quantities_named(*names: str) -> dict[str, Quantity]:
+    """These entries of `QUANTITIES`, for a subject's record."""
+    return {name: QUANTITIES[name] for name in names}

@@ -54,10 +54,10 @@ def file(tmp_path):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Reports are written without their figures, which would take most of a test's time."""
-    from yearclass.assess import report
+    from yearclass.assess.report import page
 
-    monkeypatch.setattr(report, "subject_figures", lambda *_: {})
-    monkeypatch.setattr(report, "prior_figures", lambda *_: {})
+    monkeypatch.setattr(page, "subject_figures", lambda *_: {})
+    monkeypatch.setattr(page, "prior_figures", lambda *_: {})
 
 
 @pytest.fixture

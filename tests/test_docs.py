@@ -41,10 +41,10 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_manual_lists_every_key_of_a_stock_file():
-    from yearclass.assess.chain.settings import _SECTIONS
+    from yearclass.assess.chain.settings import SECTION_KEYS
 
     page = (ROOT / "docs" / "stock.md").read_text("utf-8")
-    assert not [key for keys in _SECTIONS.values() for key in keys if f"`{key}`" not in page]
+    assert not [key for keys in SECTION_KEYS.values() for key in keys if f"`{key}`" not in page]
 
 
 @pytest.mark.slow

@@ -1,1 +1,1 @@
-"""One stock, from its raw files to advice."""
+"""How the subjects feed each other, and the run of them all for one stock."""

@@ -1,99 +1,172 @@
 """Reference points for a stock, from whichever stages it has, and what makes them uncertain."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from enum import StrEnum
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ...core import Schedule
+from ...core.equations.cohorts import Equation
 from ...core.equations.growth import GrowthCurve
 from ...core.equations.per_recruit import ByAge, ByCurve, PerRecruit
-from ...models.growth.consequences import DRAWS
-from ..tables import quantiles
+from ..verdicts.long_tables import quantiles
+from .stored import ALL_SOURCES
 
 # A plus group keeps growing, so a growth curve's schedule runs this many years past it.
 _YEARS_IN_PLUS_GROUP = 15
-Curves = list[tuple[GrowthCurve, dict[str, np.ndarray], np.ndarray]]  # with the draws it serves
+
+
+class Source(StrEnum):
+    """The sources of uncertainty in the advice, as the report names them."""
+
+    GROWTH = "growth"
+    NATURAL_MORTALITY = "natural mortality"
+    SELECTIVITY = "selectivity"
+    CURRENT_F = "current F"
+
+
+class CurveDraws(NamedTuple):
+    """One growth curve's draws, and which of the advice's draws it serves."""
+
+    curve: GrowthCurve
+    parameters: dict[str, np.ndarray]
+    serves: np.ndarray
+
+
+class FishingPattern(NamedTuple):
+    """How a catch-at-age analysis says that the stock is fished."""
+
+    selectivity: np.ndarray  # a row for each draw
+    schedule: Schedule  # its M is relative to the mean of all ages and years
+    equation: Equation
 
 
 @dataclass
-class Sources:
-    """Draws of everything that the advice rests on, as one row for each draw."""
+class Basis:
+    """Everything that the advice rests on, with a row for each draw. A point estimate has one."""
 
     m: np.ndarray
-    curves: Curves
+    curves: list[CurveDraws]
     weight: tuple[float, float]
     age_mature: float | None
     age_capture: float = 0.0
-    selectivity: np.ndarray | None = None
-    schedule: Schedule | None = None  # the cohort model's ages, with M relative to its mean
-    equation: str = "baranov"
+    pattern: FishingPattern | None = None
     current_f: np.ndarray | None = None
 
-    def model(self, varying: set[str] | None = None) -> PerRecruit:
-        """With the sources that are not `varying` held at their typical values."""
-
-        def own(name: str, draws: np.ndarray) -> np.ndarray:
-            if varying is None or name in varying:
-                return draws
-            return np.broadcast_to(np.median(draws, axis=0), draws.shape)
-
-        m = own("natural mortality", self.m)
-        if self.schedule is None or self.selectivity is None:
-            curve, p, _ = self.curves[0]
-            p, (a, b) = {n: own("growth", v) for n, v in p.items()}, self.weight
-            return ByCurve(
-                curve, p, m, a * p["linf"] ** b, b, 0.0, self.age_capture, self.age_mature
-            )
-        table: Any = self.schedule
-        more = _YEARS_IN_PLUS_GROUP * bool(self.curves and table.plus_group)
-        ages = np.arange(table.ages[0], table.ages[-1] + 1 + more)
-        at = np.minimum(ages, table.ages[-1]) - ages[0]
-        catch, stock = table.weight, table.stock_weight
-        if self.curves:
-            catch, stock = (own("growth", self._weights(ages + time)) for time in (0.5, 0))
-        spawning = None if table.maturity is None or stock is None else stock * table.maturity[at]
-        selectivity = own("selectivity", self.selectivity)[:, at]
-        return ByAge(
-            ages,
-            catch,
-            selectivity,
-            m[:, None] * table.m[at],
-            spawning,
-            table.plus_group,
-            self.equation,
-        )
-
-    def _weights(self, ages: np.ndarray) -> np.ndarray:
-        length = np.zeros((len(self.m), len(ages)))
-        for curve, p, rows in self.curves:
-            length[rows] = curve.mean_length(ages, {n: v[rows, None] for n, v in p.items()})
-        return self.weight[0] * np.maximum(length, 0) ** self.weight[1]
+    def model(self, varying: Collection[Source] = tuple(Source)) -> PerRecruit:
+        """Yield per recruit, with the sources that are not `varying` held at their medians."""
+        m = _held_unless(Source.NATURAL_MORTALITY in varying, self.m)
+        if self.pattern is None:
+            return self._knife_edged(m, varying)
+        return self._by_age(self.pattern, m, varying)
 
     def uncertainty(self, spr: float) -> xr.Dataset:
         """The 95% interval of F/F0.1 (or of F0.1, with no F) under each source alone, and all."""
-        names = ["growth"] * bool(self.curves) + ["natural mortality"] * bool(np.ptp(self.m))
-        names += ["selectivity"] * (self.selectivity is not None)
-        names += ["current F"] * bool(self.current_f is not None and np.ptp(self.current_f))
+        sources = self._uncertain_sources()
+        cases = {str(source): [source] for source in sources} | {ALL_SOURCES: sources}
+
         limits = []
-        for varying in [*({name} for name in names), set(names)]:
-            f01 = self.model(varying).reference_points(spr)["f01"]
-            advice = f01 if self.current_f is None else self._f(self.current_f, varying) / f01
+        for varying in cases.values():
+            advice = self.model(varying).reference_points(spr)["f01"]
+            if self.current_f is not None:
+                advice = self._varied_f(self.current_f, varying) / advice
             limits.append(quantiles(advice, [0.025, 0.975]))
+
         lower, upper = np.transpose(limits)
         return xr.Dataset(
             {"lower": ("source", lower), "upper": ("source", upper)},
-            {"source": [*names, "all together"]},
-            {"quantity": "F0.1" if self.current_f is None else "F / F0.1"},
+            coords={"source": list(cases)},
+            attrs={"quantity": "F0.1" if self.current_f is None else "F / F0.1"},
         )
 
-    def _f(self, f: np.ndarray, varying: set[str]) -> np.ndarray:
-        """A higher M explains the same data with a lower F. That part of F's spread is M's."""
-        away = self.m - self.m.mean()
-        from_m = away * (away @ f / (away @ away) if np.ptp(self.m) else 0)
-        rest = f - from_m
-        held = np.full(DRAWS, np.median(rest))
-        return from_m * ("natural mortality" in varying) + (
-            rest if "current F" in varying else held
+    def _uncertain_sources(self) -> list[Source]:
+        sources = []
+        if self.curves:
+            sources.append(Source.GROWTH)
+        if np.ptp(self.m):
+            sources.append(Source.NATURAL_MORTALITY)
+        if self.pattern is not None:
+            sources.append(Source.SELECTIVITY)
+        if self.current_f is not None and np.ptp(self.current_f):
+            sources.append(Source.CURRENT_F)
+        return sources
+
+    def _knife_edged(self, m: np.ndarray, varying: Collection[Source]) -> PerRecruit:
+        first = self.curves[0]
+        parameters = {
+            name: _held_unless(Source.GROWTH in varying, draws)
+            for name, draws in first.parameters.items()
+        }
+        a, b = self.weight
+        return ByCurve(
+            first.curve,
+            parameters,
+            m,
+            winf=a * parameters["linf"] ** b,
+            exponent=b,
+            age_recruit=0.0,
+            age_capture=self.age_capture,
+            age_mature=self.age_mature,
         )
+
+    def _by_age(
+        self, pattern: FishingPattern, m: np.ndarray, varying: Collection[Source]
+    ) -> PerRecruit:
+        schedule = pattern.schedule
+        oldest = schedule.ages[-1]
+        if self.curves and schedule.plus_group:
+            oldest += _YEARS_IN_PLUS_GROUP
+        ages = np.arange(schedule.ages[0], oldest + 1)
+        column = np.minimum(ages, schedule.ages[-1]) - ages[0]  # the plus group's, past its age
+
+        catch_weight = schedule.weight
+        stock_weight = schedule.stock_weight
+        if self.curves:
+            catch_weight = _held_unless(Source.GROWTH in varying, self._weights(ages + 0.5))
+            stock_weight = _held_unless(Source.GROWTH in varying, self._weights(ages))
+
+        spawning_weight = None
+        if schedule.maturity is not None and stock_weight is not None:
+            spawning_weight = stock_weight * schedule.maturity[column]
+
+        selectivity = _held_unless(Source.SELECTIVITY in varying, pattern.selectivity)
+        return ByAge(
+            ages,
+            weight=catch_weight,
+            selectivity=selectivity[:, column],
+            m=m[:, None] * np.asarray(schedule.m)[column],
+            spawning_weight=spawning_weight,
+            plus_group=schedule.plus_group,
+            equation=pattern.equation,
+        )
+
+    def _weights(self, ages: np.ndarray) -> np.ndarray:
+        """Weight at each age, for each draw by its own curve."""
+        length = np.zeros((len(self.m), len(ages)))
+        for curve, parameters, serves in self.curves:
+            served = {name: draws[serves, None] for name, draws in parameters.items()}
+            length[serves] = curve.mean_length(ages, served)
+
+        a, b = self.weight
+        return a * np.maximum(length, 0) ** b
+
+    def _varied_f(self, f: np.ndarray, varying: Collection[Source]) -> np.ndarray:
+        """A higher M explains the same data with a lower F. That part of F's spread is M's."""
+        m_departure = self.m - self.m.mean()
+        slope = m_departure @ f / (m_departure @ m_departure) if np.ptp(self.m) else 0
+        from_m = m_departure * slope
+
+        rest = _held_unless(Source.CURRENT_F in varying, f - from_m)
+        if Source.NATURAL_MORTALITY in varying:
+            return from_m + rest
+        return rest
+
+
+def _held_unless(varies: bool, draws: np.ndarray) -> np.ndarray:
+    """The draws, or else their median in place of each."""
+    if varies:
+        return draws
+    return np.broadcast_to(np.median(draws, axis=0), draws.shape)

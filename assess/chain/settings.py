@@ -1,168 +1,161 @@
 """A stock's TOML file: its keys, their types, and the files that it names."""
 
 import tomllib
-from collections.abc import Callable
+from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, NamedTuple
 
 from ...core import InputError
+from ...core.constants import M_LOG_SD, TARGET_SPR
 from ...core.errors import choose
-from ...core.tables import ReadOptions
 from ...core.tables.text import decode, read_bytes
 from ...models import Prior
+from ..options import kinds
+from ..options.declared import options_of
+from ..options.kinds import Kind
+from ..subject import Subject
+from ..subjects import SUBJECTS
 
-Settings = dict[str, Any]
+Section = dict[str, Any]  # by key, each of the kind that the key declares
 
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
-
-
-def _is_whole(value: Any) -> bool:
-    return _is_number(value) and isinstance(value, int)
-
-
-def _is_text(value: Any) -> bool:
-    return isinstance(value, str)
-
-
-def _list_of(test: Callable[[Any], bool], size: int = 0) -> Callable[[Any], bool]:
-    return lambda v: isinstance(v, list) and len(v) == (size or len(v) or 1) and all(map(test, v))
+STAGES = {subject.command: subject for subject in SUBJECTS if subject.is_stage}
+_FOR_THE_WHOLE_RUN = ("bayes", "seed", "progress", "executor")
+# Options that come from [biology] or from an earlier stage, and so are not a section's keys.
+_SUPPLIED = {"mortality": ("m", "max_age"), "lengths": ("growth", "weight")}
+_MAY_HAVE_NO_FILE = ("cohorts",)  # it can take its catch from [lengths]
 
 
-def _is_numbers(value: Any) -> bool:
-    return _is_number(value) or _list_of(_is_number)(value)
+class Biology(NamedTuple):
+    """The section [biology], which several stages share.
+
+    Parameters
+    ----------
+    m : float, optional
+        Natural mortality, per year.
+    m_sd : float
+        The SD of log M in the posteriors. Zero fixes it.
+    max_age : float, optional
+        Longevity, in years, for an empirical M.
+    age_mature : float, optional
+        The age, in years, from which fish spawn.
+    weight : pair of float, optional
+        A fish weighs a × length^b.
+    """
+
+    m: float | None = None
+    m_sd: float = M_LOG_SD
+    max_age: float | None = None
+    age_mature: float | None = None
+    weight: Annotated[tuple[float, float] | None, kinds.PAIR] = None
 
 
-def _is_numbers_or_text(value: Any) -> bool:
-    return _is_numbers(value) or _is_text(value)
+class Fishery(NamedTuple):
+    """The section [yield], for the reference points.
+
+    Parameters
+    ----------
+    age_capture : float, optional
+        The age, in years, from which fish are caught, where no stage estimates selectivity.
+    spr : float
+        The share of unfished spawning per recruit that the target F is to leave.
+    f : float, optional
+        The present F, per year, in place of the estimated one.
+    """
+
+    age_capture: float | None = None
+    spr: float = TARGET_SPR
+    f: float | None = None
 
 
-def _is_text_or_texts(value: Any) -> bool:
-    return _is_text(value) or _list_of(_is_text)(value)
+@dataclass(frozen=True)
+class StockFile:
+    """All that a stock's TOML file says. `stages` has the section of each analysis, by its name."""
+
+    name: str
+    seed: int
+    biology: Biology
+    fishery: Fishery
+    stages: dict[str, Section]
 
 
-def _is_table_of_text(value: Any) -> bool:
-    return isinstance(value, dict) and all(map(_is_text, value.values()))
+def _keys_of_stage(subject: Subject) -> dict[str, Kind]:
+    left_out = (*_FOR_THE_WHOLE_RUN, *_SUPPLIED.get(subject.command, ()))
+    keys = {"file": kinds.FILE}
+    for name, option in subject.options.items():
+        if not option.is_positional and name not in left_out:
+            keys[name] = option.kind
+    return keys
 
 
-def _is_condition(value: Any) -> bool:
-    return isinstance(value, dict) or _is_text_or_texts(value)
-
-
-_KINDS: dict[str, tuple[str, Callable[[Any], bool]]] = {
-    "file": ("a file name in quotes", _is_text),
-    "files": ("a list of file names", _list_of(_is_text)),
-    "text": ("text in quotes", _is_text),
-    "texts": ("a list of names in quotes", _list_of(_is_text)),
-    "flag": ("true or false", lambda v: isinstance(v, bool)),
-    "whole": ("a whole number", _is_whole),
-    "number": ("a number", _is_number),
-    "numbers": ("a number or a list of them", _is_numbers),
-    "series": ("a list of numbers", _list_of(_is_number)),
-    "pair": ("two numbers, like [0.01, 3]", _list_of(_is_number, 2)),
-    "ages": ("two ages, like [2, 7]", _list_of(_is_whole, 2)),
-    "names": ("a column's name in quotes, or a list of them", _is_text_or_texts),
-    "where": ('like "lake=North" or {lake = "North"}', _is_condition),
-    "roles": ('a table like {released = "retmarks"}', _is_table_of_text),
-    "biology": ("a number, a list of them, or a file name", _is_numbers_or_text),
-    "span": ("two ages, like [2, 7]", _list_of(_is_number, 2)),
-    "priors": ('a table like {k = "Normal(0.3, 0.1)"}', lambda v: isinstance(v, dict)),
+TOP_KEYS = {"name": kinds.TEXT, "seed": kinds.WHOLE}
+SECTION_KEYS: dict[str, dict[str, Kind]] = {
+    "biology": {name: option.kind for name, option in options_of(Biology).items()},
+    **{name: _keys_of_stage(subject) for name, subject in STAGES.items()},
+    "yield": {name: option.kind for name, option in options_of(Fishery).items()},
 }
 
 
-def _keys(**kinds: str) -> dict[str, str]:
-    return {key: kind for kind, keys in kinds.items() for key in keys.split()}
-
-
-READING = ("group", *ReadOptions.__annotations__)
-_STAGE = _keys(
-    file="file",
-    texts="methods",
-    priors="priors",
-    names="group ignore",
-    where="where",
-    roles="columns",
-    flag="header",
-    text="sheet encoding decimal date_order",
-)
-_TOP = _keys(text="name", whole="seed")
-_SECTIONS = {
-    "biology": _keys(number="m m_sd max_age age_mature", pair="weight"),
-    "growth": _STAGE | _keys(file="increments", text="age length error age_unit groups"),
-    "tagging": _STAGE
-    | _keys(
-        text="survival capture recruits period",
-        flag="overdispersed",
-        whole="releases lags inp_groups",
-        series="times",
-    ),
-    "mortality": _STAGE | _keys(text="age catch age_unit", span="ages"),
-    "lengths": _STAGE
-    | _keys(
-        file="landings",
-        text="length count bins sd means distribution curve growth_group",
-        number="width birthday smallest_sample sample_size",
-        whole="components cohorts_per_year",
-        pair="sd_curve",
-        flag="overdispersed",
-    ),
-    "cohorts": _STAGE
-    | _keys(
-        files="surveys",
-        text="effort equation selectivity recruitment zeros error",
-        flag="plus_group use_effort",
-        number="start limit survey_timing",
-        numbers="terminal_f",
-        biology="weights stock_weights maturity m",
-        series="forecast_f forecast_catch",
-        whole="last_age peels plus_age",
-        ages="f_ages",
-    ),
-    "yield": _keys(number="age_capture spr f"),
-}
-
-
-def read_settings(path: Path) -> Settings:
-    """Checked in full before any fit. File names become paths, relative to the TOML file."""
+def read_settings(path: Path) -> StockFile:
+    """Read and check the file in full, before any fit. File names are relative to it."""
+    text, _ = decode(read_bytes(path), path.name)
     try:
-        given = tomllib.loads(decode(read_bytes(path), path.name)[0])
+        document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path.name} is not valid TOML: {error}.") from error
-    settings: Settings = {"name": path.stem, "seed": 1}
-    for key, value in given.items():
-        if choose(key, [*_TOP, *_SECTIONS], f"key in {path.name}:") in _TOP:
-            settings[key] = _checked(value, _TOP[key], f"{path.name}: {key}", path.parent)
-            continue
-        if not isinstance(value, dict):
+
+    top: Section = {"name": path.stem, "seed": 1}
+    sections = {}
+    for key, value in document.items():
+        choose(key, [*TOP_KEYS, *SECTION_KEYS], f"key in {path.name}:")
+        if key in TOP_KEYS:
+            top[key] = _checked(value, TOP_KEYS[key], f"{path.name}: {key}", path.parent)
+        elif isinstance(value, dict):
+            sections[key] = _section(key, value, path)
+        else:
             raise InputError(f"{path.name}: {key} must be a section, headed [{key}].")
-        kinds, where = _SECTIONS[key], f"[{key}] of {path.name}"
-        settings[key] = {
-            name: _checked(
-                own,
-                kinds[choose(name, kinds, f"key in {where}:")],
-                f"{name} in {where}",
-                path.parent,
-            )
-            for name, own in value.items()
-        }
-        if "file" in kinds and "file" not in value and key != "cohorts":
-            raise InputError(f'{where} needs its data: file = "...".')
-    if not any("file" in settings.get(section, {}) for section in _SECTIONS):
+
+    if not any("file" in section for section in sections.values()):
         raise InputError(f"{path.name} names no data. Add a section such as [growth], with a file.")
-    return settings
+    return StockFile(
+        name=top["name"],
+        seed=top["seed"],
+        biology=Biology(**sections.get("biology", {})),
+        fishery=Fishery(**sections.get("yield", {})),
+        stages={name: sections[name] for name in STAGES if name in sections},
+    )
 
 
-def _checked(value: Any, kind: str, where: str, folder: Path) -> Any:
-    wanted, test = _KINDS[kind]
-    if not test(value):
-        raise InputError(f"{where} must be {wanted}, and not {value!r}.")
-    if kind == "files":
-        return tuple(_checked(name, "file", where, folder) for name in value)
-    if kind == "file" or (kind == "biology" and _is_text(value)):
-        if not (folder / value).exists():
-            raise InputError(f"{where} is {value!r}, which does not exist beside the TOML file.")
-        return folder / value
-    if kind == "priors":
+def _section(name: str, entries: Mapping[str, object], path: Path) -> Section:
+    keys = SECTION_KEYS[name]
+    where = f"[{name}] of {path.name}"
+
+    section = {}
+    for key, value in entries.items():
+        choose(key, keys, f"key in {where}:")
+        section[key] = _checked(value, keys[key], f"{key} in {where}", path.parent)
+
+    if name in STAGES and "file" not in section and name not in _MAY_HAVE_NO_FILE:
+        raise InputError(f'{where} needs its data: file = "...".')
+    return section
+
+
+def _checked(value: object, kind: Kind, where: str, folder: Path) -> object:
+    """The value as its function takes it."""
+    if not kind.accepts(value):
+        raise InputError(f"{where} must be {kind.wanted}, and not {value!r}.")
+
+    if kind is kinds.PRIORS and isinstance(value, dict):
         return {name: Prior(text).text() for name, text in value.items()}
-    return tuple(value) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return tuple(_located(item, kind, where, folder) for item in value)
+    return _located(value, kind, where, folder)
+
+
+def _located(value: object, kind: Kind, where: str, folder: Path) -> object:
+    """A file's name as a path. Any other value is left as it is."""
+    if not (kind.names_files and isinstance(value, str)):
+        return value
+    if not (folder / value).exists():
+        raise InputError(f"{where} is {value!r}, which does not exist beside the TOML file.")
+    return folder / value

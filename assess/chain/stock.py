@@ -4,20 +4,27 @@ import os
 import sys
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
-import xarray as xr
 
 from ...core import InputError, Result
-from ..outputs import write, write_files
-from ..shell import command_text
+from ..report.csv_files import csv_bytes
+from ..report.outputs import write, write_files
+from ..report.shell import command_text
 from ..studies.batch import run_many
-from ..tables import csv_bytes
 from .advice import advise
 from .settings import read_settings
 from .stages import Stages
+from .stored import PROBABILITY_ABOVE
+
+
+class _Task(NamedTuple):
+    file: Path
+    out: Path
 
 
 def run_stock(
@@ -31,17 +38,59 @@ def run_stock(
 ) -> Result:
     """Run every analysis that a stock's TOML file names, and write one report of the advice.
 
-    Each stage has its own folder in `out`, and is not refitted while its inputs stay the same.
+    Each stage has its own folder in `out`, and is not refitted while its inputs stay the same. The
+    stages are fitted in sequence, and not jointly.
+
+    Parameters
+    ----------
+    file : str or Path
+        The TOML file. It has a section for each analysis, named as its command is, with the `file`
+        of its data and any of its options; and the sections [biology] and [yield].
+    out : str or Path
+        The folder for the results.
+    seed : int, optional
+        The seed to use in place of the file's, which is 1 by default.
+    bayes : bool, default True
+        Whether to fit the Bayesian models as well as the classical methods.
+    executor : concurrent.futures.Executor, optional
+        Where to run a stage's many fits. By default, in local processes.
+    progress : bool, optional
+        Whether to say what is being fitted. By default, only on a terminal.
+
+    Returns
+    -------
+    Result
+        The reference points `fmax`, `f01` and `f_spr`, with `current_f` (all per year) and
+        `f_over_f01`. The extra "probability_above" has the chance that F is above each point, and
+        "uncertainty" what widens the advice.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = {"age": [1, 2, 3, 4, 8], "length": [16, 27, 35, 42, 55]}
+    >>> pd.DataFrame(made_up).to_csv("ages.csv", index=False)
+    >>> lines = ["[biology]", "m = 0.3", "[growth]", 'file = "ages.csv"']
+    >>> _ = Path("stock.toml").write_text("\\n".join(lines))
+    >>> advice = assess.run_stock("stock.toml", "advice", bayes=False)
+    >>> round(float(advice.classical[0]["f01"]), 1)
+    0.2
     """
-    settings = read_settings(Path(file))
+    stock = read_settings(Path(file))
     if seed is not None:
-        settings["seed"] = seed
-    shown = sys.stderr.isatty() if progress is None else progress
-    stages = Stages(settings, Path(out), bayes, shown, executor)
+        stock = replace(stock, seed=seed)
+    if progress is None:
+        progress = sys.stderr.isatty()
+
+    stages = Stages(stock, Path(out), bayes, progress, executor)
     stages.run()
     result = advise(stages)
-    words = ["yearclass", "run", file, "--out", out, "--seed", settings["seed"]]
-    result.command = command_text(words if bayes else [*words, "--no-bayes"])
+
+    words = ["yearclass", "run", file, "--out", out, "--seed", str(stock.seed)]
+    if not bayes:
+        words.append("--no-bayes")
+    result.command = command_text(words)
     write(result, out, stages=list(stages.results.values()))
     return result
 
@@ -57,27 +106,44 @@ def run_batch(
 ) -> pd.DataFrame:
     """A row for each stock, also written as `stocks.csv`. One failure does not stop the others."""
     paths = [file.absolute() for file in files]
+    tasks = {
+        name: _Task(path, out.absolute() / name)
+        for name, path in zip(_stock_names(paths), paths, strict=True)
+    }
+    run_one = partial(_run_one, seed=seed, bayes=bayes)
+    outcomes = run_many(run_one, tasks, executor=executor, progress=progress)
+
+    rows = []
+    for name, outcome in outcomes.items():
+        if outcome.error:
+            rows.append({"stock": name, "status": "failed", "message": outcome.error})
+        else:
+            rows.append({"stock": name, **outcome.value})
+    table = pd.DataFrame(rows)
+    write_files(out, {"stocks.csv": csv_bytes(table)})
+    return table
+
+
+def _stock_names(paths: Sequence[Path]) -> list[str]:
+    """A different name for each: its file's, or else its folder's and its file's."""
     names = [path.stem for path in paths]
     if len(set(names)) < len(names):
         names = [f"{path.parent.name}-{path.stem}" for path in paths]
     if len(set(names)) < len(names):
         raise InputError("Two of these stock files have the same name. Rename one.")
-    tasks = {name: (path, out.absolute() / name) for name, path in zip(names, paths, strict=True)}
-    outcomes = run_many(partial(_one, seed, bayes), tasks, executor=executor, progress=progress)
-    table = pd.DataFrame(
-        {"stock": name, **(value or {"status": "failed", "message": error})}
-        for name, (value, error) in outcomes.items()
-    )
-    write_files(out, {"stocks.csv": csv_bytes(table)})
-    return table
+    return names
 
 
-def _one(seed: int | None, bayes: bool, task: tuple[Path, Path]) -> dict[str, object]:
+def _run_one(task: _Task, seed: int | None, bayes: bool) -> dict[str, object]:
+    """One stock's row of `stocks.csv`."""
     with ThreadPoolExecutor(1) as in_turn:  # the stocks already fill the workers
         result = run_stock(*task, seed=seed, bayes=bayes, executor=in_turn, progress=False)
-    above = result.extras.get("probability_above", xr.Dataset())
-    return {
+
+    row: dict[str, object] = {
         "status": "done" if result.reliable else "unreliable",
         "message": result.findings[0],
-        **{f"probability_above_{name}": float(above[name]) for name in above},
     }
+    above = PROBABILITY_ABOVE.of(result)
+    if above is not None:
+        row |= {f"probability_above_{point}": float(above[point]) for point in above}
+    return row

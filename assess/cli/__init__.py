@@ -9,7 +9,11 @@ import typer
 
 from ...core.errors import InputError
 from ...core.spelling import Interface, speaking
-from . import cohorts, growth, lengths, tagging, tools
+from ..studies.demos import run_demo
+from ..subjects import SUBJECTS
+from . import tools
+from .commands import analysis_command
+from .compare import compare_command
 from .running import BAD_INPUT, INTERRUPTED, typed
 
 app = typer.Typer(
@@ -20,25 +24,22 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command()(tagging.tagging)
-app.command()(growth.growth)
-app.command()(growth.large_fish)
-app.command()(growth.mortality)
-app.command("yield")(growth.yield_per_recruit)
-app.command()(lengths.lengths)
-app.command()(cohorts.cohorts)
-app.command()(tools.compare)
+for subject in SUBJECTS:
+    app.command(subject.command)(analysis_command(subject.analyse, subject.command_forms))
+app.command("compare")(compare_command())
 app.command()(tools.run)
-app.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
-    tools.design
-)
-app.command()(tools.demo)
+# The settings of a design depend on its kind, so the command reads them itself.
+app.command(
+    help=tools.design_help(),
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+)(tools.design)
+app.command("demo")(analysis_command(run_demo))
 app.command()(tools.reproduce)
 
 
 @app.callback(invoke_without_command=True)
 def _version(
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Show the version and exit.")] = False,
 ) -> None:
     if version:
         from importlib.metadata import version as installed
@@ -49,11 +50,12 @@ def _version(
 
 @speaking(Interface.COMMAND_LINE)
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exits 0, or 2 for bad input, 3 for a fit that failed its checks, 130 after Ctrl-C."""
+    """Run a command. It exits 0; or 2 for bad input, 3 for a failed fit and 130 after Ctrl-C."""
     typed[:] = sys.argv[1:] if arguments is None else map(str, arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old console cannot show L∞
             stream.reconfigure(errors="replace")
+
     try:
         with warnings.catch_warnings():
             app(list(typed), prog_name="yearclass")

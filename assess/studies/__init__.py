@@ -1,1 +1,1 @@
-"""Many fits at once: simulation studies, and the function that spreads them over workers."""
+"""Work over many fits or with a known answer: designs, demos and the published tables."""

@@ -5,10 +5,10 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import BrokenExecutor, Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, Future, as_completed
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from loky import ProcessPoolExecutor, cpu_count
 from rich.console import Console
@@ -17,6 +17,10 @@ from rich.progress import track
 from ...core import InputError
 from ...core.errors import quietly
 from ...core.files import write_whole
+
+Task = TypeVar("Task")
+_SECONDS_TO_CONNECT = 10
+_ONE_THREAD_EACH = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 class Outcome(NamedTuple):
@@ -27,31 +31,64 @@ class Outcome(NamedTuple):
 
 
 def run_many(
-    function: Callable[[Any], Any],
-    tasks: Mapping[str, Any],
+    function: Callable[[Task], object],
+    tasks: Mapping[str, Task],
     *,
     executor: Executor | None = None,
     resume: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
 ) -> dict[str, Outcome]:
-    """Call `function` on each named task, in local processes or on the `executor` given.
+    """Call a function on each of many tasks, in parallel. One failure does not stop the others.
 
-    A task that fails gives an `Outcome` with an `error`, and the others go on. With a `resume`
-    folder, each value is kept there as JSON under its task's name, and is not computed again.
+    Parameters
+    ----------
+    function : callable
+        It is given one task at a time.
+    tasks : dict
+        The tasks, each under a name.
+    executor : concurrent.futures.Executor, optional
+        Where to run them, such as a Dask client's `get_executor()`. By default, in a local process
+        on each core.
+    resume : str or Path, optional
+        A folder in which each value is kept, under its task's name, so that a run that was stopped
+        does not compute it again. The values must then be such as JSON can hold.
+    progress : bool, optional
+        Whether to show a progress bar. By default, only on a terminal.
+
+    Returns
+    -------
+    dict
+        For each name, a pair of the `value` and the `error`. The error is "" unless the task
+        failed, and the value is then None.
+
+    Examples
+    --------
+    >>> import math
+    >>> from yearclass import assess
+    >>> outcomes = assess.run_many(math.sqrt, {"a": 4, "b": -1})
+    >>> outcomes["a"].value, outcomes["b"].error.startswith("ValueError")
+    (2.0, True)
     """
-    folder = None if resume is None else Path(resume)
-    if folder:
-        folder.mkdir(parents=True, exist_ok=True)
-    done = {name: kept for name in tasks if folder and (kept := _recall(folder, name))}
-    left = {name: task for name, task in tasks.items() if name not in done}
+    outcomes = {}
+    if resume is not None:
+        Path(resume).mkdir(parents=True, exist_ok=True)
+        for name in tasks:
+            with suppress(OSError, ValueError):  # a missing or damaged entry is computed again
+                outcomes[name] = Outcome(json.loads(_entry(resume, name).read_bytes()))
+    left = {name: task for name, task in tasks.items() if name not in outcomes}
+
+    if executor is None:
+        arriving = _run_locally(function, left)
+    else:
+        arriving = _run_on(executor, function, left)
+
     shown = sys.stderr.isatty() if progress is None else progress
-    arriving = _on(executor, function, left) if executor else _locally(function, left)
     console = Console(stderr=True)
     for name, outcome in track(arriving, "Fitting", len(left), console=console, disable=not shown):
-        done[name] = outcome
-        if folder and not outcome.error:
-            write_whole(_entry(folder, name), json.dumps(outcome.value).encode())
-    return {name: done[name] for name in tasks}
+        outcomes[name] = outcome
+        if resume is not None and not outcome.error:
+            write_whole(_entry(resume, name), json.dumps(outcome.value).encode())
+    return {name: outcomes[name] for name in tasks}
 
 
 @contextmanager
@@ -60,19 +97,21 @@ def dask_executor(address: str | None) -> Iterator[Executor | None]:
     if address is None:
         yield None
         return
+
     try:
         from distributed import Client
     except ImportError as error:
         raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'.") from error
     try:
-        client = Client(address, set_as_default=False, timeout=10)
+        client = Client(address, set_as_default=False, timeout=_SECONDS_TO_CONNECT)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address}: {error}") from error
+
     with client:
         yield client.get_executor(pure=False)
 
 
-def _attempt(function: Callable[[Any], Any], task: Any) -> Outcome:
+def _attempt(function: Callable[[Task], object], task: Task) -> Outcome:
     with quietly():
         try:
             return Outcome(function(task))
@@ -82,48 +121,61 @@ def _attempt(function: Callable[[Any], Any], task: Any) -> Outcome:
             return Outcome(error=f"{type(error).__name__}: {error}")
 
 
-def _on(
-    executor: Executor,
-    function: Callable[[Any], Any],
-    tasks: Mapping[str, Any],
-    retry: bool = False,
+def _run_on(
+    executor: Executor, function: Callable[[Task], object], tasks: Mapping[str, Task]
 ) -> Iterator[tuple[str, Outcome]]:
-    """With `retry`, tasks that were lost with a dying worker are left for the caller."""
-    futures = {}
+    """Each task's outcome as it arrives. If the caller stops, the rest are cancelled."""
+    names = {}
     try:
-        with suppress(*[BrokenExecutor] * retry):
-            for name, task in tasks.items():
-                futures[executor.submit(_attempt, function, task)] = name
-        for future in as_completed(futures):
-            if (error := future.exception()) is None:
-                yield futures[future], future.result()
-            elif not (retry and isinstance(error, BrokenExecutor)):
-                yield futures[future], Outcome(error=f"The worker failed: {error}")
+        for name, task in tasks.items():
+            names[executor.submit(_attempt, function, task)] = name
+        for future in as_completed(names):
+            yield names[future], _outcome_of(future)
     finally:
-        if not retry:
-            for future in futures:
-                future.cancel()
+        for future in names:
+            future.cancel()
 
 
-def _locally(
-    function: Callable[[Any], Any], tasks: Mapping[str, Any]
+def _run_until_broken(
+    pool: Executor, function: Callable[[Task], object], tasks: Mapping[str, Task]
+) -> Iterator[tuple[str, Outcome]]:
+    """As `_run_on`, but tasks that are lost with a dying worker give no outcome."""
+    names = {}
+    with suppress(BrokenExecutor):
+        for name, task in tasks.items():
+            names[pool.submit(_attempt, function, task)] = name
+    for future in as_completed(names):
+        if not isinstance(future.exception(), BrokenExecutor):
+            yield names[future], _outcome_of(future)
+
+
+def _outcome_of(future: Future[Outcome]) -> Outcome:
+    error = future.exception()
+    if error is not None:
+        return Outcome(error=f"The worker failed: {error}")
+    return future.result()
+
+
+def _run_locally(
+    function: Callable[[Task], object], tasks: Mapping[str, Task]
 ) -> Iterator[tuple[str, Outcome]]:
     left = dict(tasks)
     while left:
         with _pool(min(cpu_count(), len(left))) as pool:
-            for name, outcome in _on(pool, function, dict(left), retry=True):
+            for name, outcome in _run_until_broken(pool, function, dict(left)):
                 del left[name]
                 yield name, outcome
+
         if left:  # a worker died: the oldest task runs alone, so that only the guilty one fails
             name = next(iter(left))
             with _pool(1) as pool:
-                yield from _on(pool, function, {name: left.pop(name)})
+                yield from _run_on(pool, function, {name: left.pop(name)})
 
 
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
     # loky's workers do not import the user's script, so it needs no __main__ guard.
-    pool = ProcessPoolExecutor(workers, env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
+    pool = ProcessPoolExecutor(workers, env=_ONE_THREAD_EACH)
     try:
         yield pool
     except BaseException:
@@ -132,12 +184,6 @@ def _pool(workers: int) -> Iterator[Executor]:
     pool.shutdown()
 
 
-def _entry(folder: Path, name: str) -> Path:
-    return folder / f"{hashlib.sha256(name.encode()).hexdigest()[:32]}.json"
-
-
-def _recall(folder: Path, name: str) -> Outcome | None:
-    try:
-        return Outcome(json.loads(_entry(folder, name).read_bytes()))
-    except (OSError, ValueError):
-        return None
+def _entry(folder: str | os.PathLike[str], name: str) -> Path:
+    """The file that keeps a task's value. A task's name need not be fit for a file's."""
+    return Path(folder, f"{hashlib.sha256(name.encode()).hexdigest()[:32]}.json")

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
-from typing import Any
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,32 @@ from ...core.draws import draws_of
 from ...core.errors import warn
 from ...models.engine.diagnostics import SAMPLER_CHECKS
 from ...models.engine.trees import choose_seed
+from ..verdicts.long_tables import POSTERIOR
 from .batch import run_many
-from .designs import Design, make_design
+from .designs import Design, Elements, make_design
 
-_FIELDS = ["method", "quantity", "element", "truth", "estimate", "lower", "upper", "rank"]
 _MOST_REPLICATES = 100_000
+
+
+class _Answer(NamedTuple):
+    """One method's answer for each scored element of one quantity."""
+
+    estimate: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    rank: np.ndarray  # the share of a posterior's draws below the truth
+
+
+_COLUMNS = ("method", "quantity", "element", "truth", *_Answer._fields)
+
+
+class Replicate(TypedDict):
+    """One simulated study. It is a plain dict, so that it can be kept as JSON."""
+
+    rows: list[list[str | float]]  # in the order of `_COLUMNS`
+    reliable: bool
+    attempts: int
+    failed: list[str]  # the sampler's checks that it failed
 
 
 def design_study(
@@ -36,24 +57,54 @@ def design_study(
     progress: bool | None = None,
     **settings: float,
 ) -> pd.DataFrame:
-    """How well a planned study would recover the truth, by each method.
+    """Find how well a planned study would recover the truth, by each method.
 
-    `kind` is 'tagging', 'growth', 'biphasic', 'mortality', 'lengths' or 'cohorts', and `settings`
-    are its size and true values, such as `occasions=6, tags=500`. Bias, error (root mean square)
-    and the 95% interval's width are relative to the truth. `usable` is the share of cases with an
-    estimate, from a fit that passed its checks; failed fits still count in the other columns.
+    The study is simulated many times, and each data set is analysed both ways.
+
+    Parameters
+    ----------
+    kind : str
+        The kind of study, such as "tagging" or "growth". `yearclass design --help` lists the
+        kinds, with their settings and defaults.
+    replicates : int, default 100
+        The number of studies to simulate.
+    seed : int, optional
+        The same seed gives the same simulated studies.
+    executor : concurrent.futures.Executor, optional
+        Where to run the fits. By default, in a local process on each core.
+    resume : str or Path, optional
+        A folder that keeps each replicate, so that a run that was stopped can go on.
+    progress : bool, optional
+        Whether to show a progress bar. By default, only on a terminal.
+    **settings : float
+        The size of the study and the true values, such as ``occasions=6, tags=500``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each `quantity` and `method`. `bias`, `error` (root mean square), `typical_error`
+        (median) and the `width` of the 95% interval are relative to the truth. `coverage` is the
+        share of intervals that hold the truth. `usable` is the share of cases with an estimate,
+        from a fit that passed its checks; failed fits still count in the other columns.
+
+    Examples
+    --------
+    >>> from yearclass import assess
+    >>> scores = assess.design_study("mortality", fish=500, z=0.7, replicates=2, seed=1)
+    >>> list(scores["method"])
+    ['posterior', 'catch_curve', 'chapman_robson']
     """
     if not 2 <= replicates <= _MOST_REPLICATES:
         raise InputError(f"replicates must be from 2 to {_MOST_REPLICATES:,}, not {replicates}.")
-    design, name = make_design(kind, **settings), f"{kind} {sorted(settings.items())}"
-    fit = partial(fit_replicate, design, False)
-    return score(
-        run_replicates(fit, name, replicates, choose_seed(seed), executor, resume, progress)
-    )
+
+    fit = partial(fit_replicate, make_design(kind, **settings), False)
+    name = f"{kind} {sorted(settings.items())}"
+    answers = run_replicates(fit, name, replicates, choose_seed(seed), executor, resume, progress)
+    return score(answers)
 
 
 def run_replicates(
-    fit: Callable[[int], dict[str, Any]],
+    fit: Callable[[int], Replicate],
     name: str,
     replicates: int,
     seed: int,
@@ -66,88 +117,110 @@ def run_replicates(
     `attrs` has the number of `replicates` asked for, and the cause of each of the `failures`.
     """
     seeds = np.random.default_rng(seed).integers(2**62, size=replicates).tolist()
-    tasks = {f"{version('yearclass')} {name} {own}": own for own in seeds}
-    outcomes = list(
-        run_many(fit, tasks, executor=executor, resume=resume, progress=progress).values()
-    )
+    tasks = {f"{version('yearclass')} {name} {task_seed}": task_seed for task_seed in seeds}
+    outcomes = run_many(fit, tasks, executor=executor, resume=resume, progress=progress).values()
+
     errors = [outcome.error for outcome in outcomes if outcome.error]
     if len(errors) == replicates:
         raise InputError(f"No replicate could be fitted. {errors[0]}")
     if errors:
         warn(f"{len(errors)} of {replicates} replicates could not be fitted. {errors[0]}")
-    rows = [
-        [*row, number, value["reliable"] or row[0] != "posterior", value["attempts"]]
-        for number, (value, error) in enumerate(outcomes)
-        if not error
-        for row in value["rows"]
-    ]
-    table = pd.DataFrame(rows, columns=[*_FIELDS, "replicate", "reliable", "attempts"])
+
+    rows = []
+    failures = {}
+    for number, (replicate, error) in enumerate(outcomes):
+        if error:
+            failures[number] = error
+            continue
+        if replicate["failed"]:
+            failures[number] = ", ".join(replicate["failed"])
+        for method, *values in replicate["rows"]:
+            is_reliable = replicate["reliable"] or method != POSTERIOR
+            rows.append([method, *values, number, is_reliable, replicate["attempts"]])
+
+    table = pd.DataFrame(rows, columns=[*_COLUMNS, "replicate", "reliable", "attempts"])
     table.attrs["replicates"] = replicates
-    table.attrs["failures"] = {
-        number: error or ", ".join(value["failed"])
-        for number, (value, error) in enumerate(outcomes)
-        if error or value["failed"]
-    }
+    table.attrs["failures"] = failures
     return table
 
 
-def fit_replicate(design: Design, same_priors: bool, seed: int) -> dict[str, Any]:
+def fit_replicate(design: Design, same_priors: bool, seed: int) -> Replicate:
+    """Simulate one study, and answer it by every method."""
     data, truth = design.simulate(seed)
     tree = design.model.with_data(data, same_priors=same_priors).fit(seed + 1, progress=False)
     points = []
     for estimator in design.classical:
         with suppress(InputError):  # counted in `usable`
             points.append(estimator(data))
-    rng, rows = np.random.default_rng(seed + 2), []
-    for name, judged in design.quantities.items():
-        true = np.ravel(truth[name].values[judged])
-        draws = draws_of(tree["posterior"][name])[:, judged].reshape(-1, len(true))
-        # Counts of fish tie with the truth, and ties are broken at random.
-        rank = (draws < true).mean(0) + rng.random(len(true)) * (draws == true).mean(0)
-        answers = {"posterior": [*np.quantile(draws, [0.5, 0.025, 0.975], axis=0), rank]}
-        answers |= {p.attrs["method"]: _point(p, name, judged) for p in points if name in p}
-        for method, columns in answers.items():
-            rows += [
-                [method, name, i, *row]
-                for i, row in enumerate(np.transpose([true, *columns]).tolist())
-            ]
-    return {
-        "rows": rows,
-        "reliable": bool(tree.attrs["reliable"]),
-        "attempts": tree.attrs["attempts"],
-        "failed": [
-            f"{c.check} {c.value:.4g}"
-            for c in stored_checks(tree)
-            if c.check in SAMPLER_CHECKS and not c.passed
-        ],
-    }
+
+    rng = np.random.default_rng(seed + 2)
+    rows: list[list[str | float]] = []
+    for name, scored in design.quantities.items():
+        true_values = np.ravel(truth[name].values[scored])
+        draws = draws_of(tree["posterior"][name])[:, scored].reshape(-1, len(true_values))
+        answers = {POSTERIOR: _posterior_answer(draws, true_values, rng)}
+        for point in points:
+            if name in point:
+                answers[point.attrs["method"]] = _classical_answer(point, name, scored)
+
+        for method, answer in answers.items():
+            by_element = np.transpose([true_values, *answer]).tolist()
+            rows += [[method, name, element, *values] for element, values in enumerate(by_element)]
+
+    failed = [
+        f"{check.check} {check.value:.4g}"
+        for check in stored_checks(tree)
+        if check.check in SAMPLER_CHECKS and not check.passed
+    ]
+    return Replicate(
+        rows=rows,
+        reliable=bool(tree.attrs["reliable"]),
+        attempts=tree.attrs["attempts"],
+        failed=failed,
+    )
 
 
-def _point(point: xr.Dataset, name: str, judged: Any) -> list[np.ndarray]:
-    value = point[name]
-    half = ndtri(0.975) * point.get(f"{name}_se", value * np.nan)
-    limits = point.get(f"{name}_lower", value - half), point.get(f"{name}_upper", value + half)
-    return [np.ravel(part.values[judged]) for part in (value, *limits, value * np.nan)]
-
-
-def score(table: pd.DataFrame) -> pd.DataFrame:
-    rows = []
-    for (quantity, method), own in table.groupby(["quantity", "method"], sort=False):
+def score(answers: pd.DataFrame) -> pd.DataFrame:
+    """The table that `design_study` describes, from the rows of `run_replicates`."""
+    scores = []
+    for (quantity, method), rows in answers.groupby(["quantity", "method"], sort=False):
         # A true value of zero has no relative error, so the scale is then the unit.
-        scale = own["truth"].abs().where(own["truth"] != 0, 1)
-        miss, bounded = (own["estimate"] - own["truth"]) / scale, own["upper"].notna()
-        inside = own["truth"].between(own["lower"], own["upper"])
-        cases = own["element"].nunique() * table.attrs["replicates"]
-        rows.append(
+        scale = rows["truth"].abs().where(rows["truth"] != 0, 1)
+        miss = (rows["estimate"] - rows["truth"]) / scale
+        width = (rows["upper"] - rows["lower"]) / scale
+
+        has_interval = rows["upper"].notna()
+        is_covered = rows["truth"].between(rows["lower"], rows["upper"])
+        is_usable = rows["estimate"].notna() & rows["reliable"]
+        cases = rows["element"].nunique() * answers.attrs["replicates"]
+
+        scores.append(
             {
                 "quantity": quantity,
                 "method": method,
                 "bias": miss.mean(),
                 "error": (miss**2).mean() ** 0.5,
                 "typical_error": miss.abs().dropna().median(),
-                "coverage": inside[bounded].mean(),
-                "width": ((own["upper"] - own["lower"]) / scale).dropna().median(),
-                "usable": (own["estimate"].notna() & own["reliable"]).sum() / cases,
+                "coverage": is_covered[has_interval].mean(),
+                "width": width.dropna().median(),
+                "usable": is_usable.sum() / cases,
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(scores)
+
+
+def _posterior_answer(draws: np.ndarray, truth: np.ndarray, rng: np.random.Generator) -> _Answer:
+    median, lower, upper = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
+    # Counts of fish tie with the truth, and ties are broken at random.
+    rank = (draws < truth).mean(0) + rng.random(len(truth)) * (draws == truth).mean(0)
+    return _Answer(median, lower, upper, rank)
+
+
+def _classical_answer(point: xr.Dataset, name: str, scored: Elements) -> _Answer:
+    """The interval is the method's own, or else the normal one from its standard error."""
+    estimate = point[name]
+    unknown = estimate * np.nan
+    half_width = ndtri(0.975) * point.get(f"{name}_se", unknown)
+    lower = point.get(f"{name}_lower", estimate - half_width)
+    upper = point.get(f"{name}_upper", estimate + half_width)
+    return _Answer(*(np.ravel(part.values[scored]) for part in (estimate, lower, upper, unknown)))

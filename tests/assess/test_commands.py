@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from yearclass.assess.published import tables
-from yearclass.assess.published.ledger import ROUNDING, Ledger
+from yearclass.assess.studies import published
+from yearclass.assess.studies.ledger import ROUNDING, Ledger
 from yearclass.core import Result, datasets
 from yearclass.models.engine import diagnostics
 
@@ -170,6 +170,6 @@ def test_every_published_value_is_reproduced(command, tmp_path):
 def test_a_miss_fails_reproduce(command, monkeypatch):
     ledger = Ledger("A paper")
     ledger.add("Table 1", "x", ["a", "b"], ["0.50", "0.50"], [0.504, 0.506], ROUNDING)
-    monkeypatch.setattr(tables, "inoko", lambda: ledger)
+    monkeypatch.setattr(published, "_ledgers", lambda: [ledger])
     status, printed = command("reproduce")
     assert (status, "1 are missed" in printed) == (1, True)

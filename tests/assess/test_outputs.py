@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from yearclass.assess.outputs import write_files
+from yearclass.assess.report.outputs import write_files
 from yearclass.core import InputError
 
 OLD, NEW = (dict.fromkeys("abc", content) for content in (b"old", b"new"))

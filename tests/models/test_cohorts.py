@@ -112,7 +112,7 @@ def test_a_retrospective_of_the_right_model_has_little_bias(simulated):
 
 @pytest.mark.slow
 def test_the_stated_leverage_of_a_prior_is_what_a_refit_finds():
-    from yearclass.assess.analyses.scale import prior_leverage
+    from yearclass.assess.subjects.cohorts.scale import prior_leverage
 
     design = make_design("cohorts", years=8, f=0.05)
     data = design.simulate(1).data

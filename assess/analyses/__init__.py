@@ -1,1 +1,0 @@
-"""One function for each subject: it runs both answers, and says what they show."""

@@ -1,0 +1,1 @@
+"""What every analysis does alike, whatever its subject."""

@@ -1,0 +1,188 @@
+"""What each stage of a stock takes from [biology] and from the stages before it.
+
+A subject that is not named here takes nothing, and is simply run on its own section.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import assess
+from ...core import (
+    CatchAtAge,
+    Groups,
+    InputError,
+    LengthFrequency,
+    Result,
+    read_catch_at_age,
+    read_length_frequency,
+)
+from ...core.equations.growth import fixed_curve
+from ...core.errors import require_positive
+from ...core.notes import Caution
+from ...core.units import length_factor
+from ..analysis.choice_of_m import choose_m, prior_around
+from ..analysis.grouping import each_labelled_group
+from ..subjects.cohorts.analysis import read_stock
+from ..subjects.lengths.analysis import landings_for
+from .handover import curves_of, growth_groups
+from .settings import Biology, Section, StockFile
+
+Earlier = Mapping[str, Result]  # the results of the stages so far, by name
+
+_WEIGHTS_FROM_GROWTH = "weights_from_growth"  # an attribute of the catch in a cohorts result
+_OF_M = ("m", "m_sd", "max_age")
+_NEEDS_M = "Cohort analysis needs natural mortality: m or max_age in [biology]."
+
+
+class Feed(NamedTuple):
+    """How one stage is run. A change in any of its `stages` or `biology` makes it run again."""
+
+    analyse: Callable[[Section, Biology, Earlier], Result]
+    stages: tuple[str, ...] = ()
+    biology: tuple[str, ...] = ()
+
+
+def sections_to_run(stock: StockFile) -> dict[str, Section]:
+    """The stock's stages in order. Lengths with landings give a catch at age, and so cohorts."""
+    sections = dict(stock.stages)
+    has_landings = "landings" in sections.get("lengths", {})
+    if has_landings:
+        sections.setdefault("cohorts", {})
+
+    if "cohorts" in sections and "file" not in sections["cohorts"]:
+        if not has_landings:
+            raise InputError("[cohorts] needs a file, or else [lengths] with landings.")
+        if natural_mortality(stock.biology) is None:
+            raise InputError(_NEEDS_M)
+    return sections
+
+
+def feed_of(name: str, section: Section) -> Feed | None:
+    """What this stage takes from elsewhere, or None if it stands alone."""
+    if name == "mortality":
+        return Feed(_mortality, biology=_OF_M)
+    if name == "lengths":
+        return Feed(_lengths, stages=("growth",), biology=("weight",))
+    if name == "cohorts":
+        stages = ("growth",) if "file" in section else ("growth", "lengths")
+        return Feed(_cohorts, stages, biology=(*_OF_M, "weight", "age_mature"))
+    return None
+
+
+def natural_mortality(biology: Biology, of_catch: float | None = None) -> float | None:
+    """M from [biology], or else the mean of that which came with the catch at age."""
+    m = choose_m(biology.m, max_age=biology.max_age)
+    if m is None:
+        m = of_catch
+    require_positive(m=m, m_sd=biology.m_sd or None)
+    return m
+
+
+def has_measured_weights(cohorts: Result) -> bool:
+    """Whether the catch came with weights of its own."""
+    catch = cohorts.inputs["catch"]
+    return "catch_weight" in catch and _WEIGHTS_FROM_GROWTH not in catch.attrs
+
+
+def _mortality(options: Section, biology: Biology, earlier: Earlier) -> Result:
+    return assess.mortality(options.pop("file"), m=natural_mortality(biology), **options)
+
+
+def _lengths(options: Section, biology: Biology, earlier: Earlier) -> Result:
+    where = options.get("where")
+    data = read_length_frequency(options.pop("file"), **_take_for(read_length_frequency, options))
+    growth = earlier.get("growth")
+
+    if "landings" in options:
+        if growth is None or biology.weight is None:
+            raise InputError("landings need a [growth] section, and weight = [a, b] in [biology].")
+        _require_one_length_unit(growth, data)
+        options["landings"] = landings_for(data, options["landings"], where)
+    return assess.lengths(data, growth=growth, weight=biology.weight, **options)
+
+
+def _cohorts(options: Section, biology: Biology, earlier: Earlier) -> Result:
+    source = options.pop("file") if "file" in options else earlier["lengths"]
+    stocks = read_stock(source, **_take_for(read_catch_at_age, options))
+
+    def analyse(label: str | None, catch: CatchAtAge) -> Result:
+        data = _with_maturity(catch, biology)
+        data = _with_weights(data, biology, earlier.get("growth"), label)
+        result = _cohorts_with_m(data, biology, dict(options))
+        if catch.catch_weight is None and data.catch_weight is not None:
+            result.inputs["catch"].attrs[_WEIGHTS_FROM_GROWTH] = 1
+        return result
+
+    return each_labelled_group(stocks, analyse)
+
+
+def _cohorts_with_m(data: CatchAtAge, biology: Biology, options: Section) -> Result:
+    """The catch's own M keeps its pattern by age and year, and takes the mean of [biology]."""
+    m = natural_mortality(biology, None if data.m is None else float(data.m.mean()))
+    if m is None:
+        raise InputError(_NEEDS_M)
+
+    prior = prior_around(m, biology.m_sd)
+    if prior is not None and options["bayes"]:
+        options["priors"] = {"m": prior} | options.get("priors", {})
+    by_age = m if data.m is None else m * data.m / data.m.mean()
+    return assess.cohorts(data, m=by_age, **options)
+
+
+def _with_maturity(data: CatchAtAge, biology: Biology) -> CatchAtAge:
+    if data.maturity is not None or biology.age_mature is None:
+        return data
+    return replace(data, maturity=np.where(data.ages >= biology.age_mature, 1.0, 0.0))
+
+
+def _with_weights(
+    data: CatchAtAge, biology: Biology, growth: Result | None, label: str | None
+) -> CatchAtAge:
+    """Weights from the growth curve, where the catch has none: at the year's start and middle."""
+    if data.catch_weight is not None or growth is None or biology.weight is None:
+        return data
+
+    groups = growth_groups(growth)
+    if groups and label not in groups:
+        note = Caution(
+            "The growth curves are by group and this catch is not by the same groups, so it "
+            "was given no weights."
+        )
+        return replace(data, notes=(*data.notes, note))
+
+    first_curve = curves_of(growth, label if groups else None).curves[0]
+    curve, parameters = fixed_curve(first_curve.fixed)
+    a, b = biology.weight
+
+    def weight_at(ages: np.ndarray) -> np.ndarray:
+        return a * np.maximum(curve.mean_length(ages, parameters), 0) ** b
+
+    return replace(
+        data,
+        stock_weight=weight_at(data.ages),
+        catch_weight=weight_at(data.ages + 0.5),
+        notes=(*data.notes, "Weights at age come from the growth curve."),
+    )
+
+
+def _require_one_length_unit(
+    growth: Result, lengths: LengthFrequency | Groups[LengthFrequency]
+) -> None:
+    """The one length–weight curve is applied to both."""
+    sample = next(iter(lengths.values())) if isinstance(lengths, Groups) else lengths
+    unit = next(iter(growth.inputs.values())).attrs.get("unit", "")
+    if length_factor(unit, sample.unit) != 1:
+        raise InputError(
+            f"The aged fish are in {unit} and the length samples in {sample.unit}, so weight in "
+            "[biology] cannot fit both. Put the two files in one unit."
+        )
+
+
+def _take_for(reader: Callable[..., object], options: Section) -> Section:
+    """Take the reader's own options out of `options`."""
+    names = inspect.signature(reader).parameters
+    return {name: options.pop(name) for name in names if name in options}

@@ -1,0 +1,9 @@
+"""What the result of a whole stock is called, and what it keeps beside its estimates."""
+
+from ..analysis.extras import Extra
+
+STOCK = "stock"  # its `subject`
+
+PROBABILITY_ABOVE = Extra("probability_above")  # that F is above `f01`, and above `fmax`
+UNCERTAINTY = Extra("uncertainty")  # the `lower` and `upper` limits under each `source`
+ALL_SOURCES = "all together"

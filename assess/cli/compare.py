@@ -1,0 +1,97 @@
+"""The `compare` command."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+from ...core.docstrings import shared_options
+from ...core.errors import InputError
+from ...core.spelling import option
+from ..options import kinds
+from ..options.declared import options_of, summary_of
+from ..options.shared import Column, DateOrder, DecimalMark, Ignored, Roles, Where
+from .commands import typer_function
+from .running import SEED, Console, printing_warnings
+
+
+def compare_command() -> Callable[..., None]:
+    return typer_function(
+        lambda values: _compare(**values), options_of(_compare), summary_of(_compare)
+    )
+
+
+@shared_options
+def _compare(
+    estimates: Annotated[Path, kinds.FILE],
+    result: Annotated[Path, kinds.RESULT_FILE],
+    *,
+    out: Annotated[Path | None, kinds.FOLDER] = None,
+    level: float = 0.95,
+    group: Column = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    seed: int = SEED,
+    quiet: Annotated[bool, kinds.SWITCH] = False,
+) -> None:
+    """Judge anyone's point estimates against a posterior.
+
+    Parameters
+    ----------
+    estimates : Path
+        A table with the columns quantity and estimate, and one for each dimension, such as year.
+    result : Path
+        The result.nc of the analysis whose posterior is to judge.
+    out : Path, optional
+        Also write the five files of an analysis into this folder.
+    level : float
+        The share of the posterior inside each printed interval.
+    group : str, optional
+        The column of `estimates` that holds the posterior's groups.
+    {reading options}
+    seed : int
+        This has no effect. It is accepted so that a script can give every command a seed.
+    quiet : bool
+        Print only errors.
+    """
+    from ...core import Result
+    from ...core.tables import ReadOptions
+    from ..report.outputs import write
+    from ..verdicts.comparison import compare
+    from ..verdicts.judged import judged_result
+    from ..verdicts.point_estimates import read_estimates
+
+    fitted = Result.load(result)
+    reading = ReadOptions(
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    with printing_warnings():
+        given = read_estimates(estimates, fitted.posteriors, group, reading)
+        comparison = compare(given.rows, fitted, level=level)
+
+    if out is not None:
+        _refuse_to_replace(out, estimates, result)
+        console = Console(out, quiet)
+        judged = judged_result(given, fitted, comparison)
+        judged.command = console.command_line()
+        write(judged, out)
+    if not quiet:
+        print(comparison)
+
+
+def _refuse_to_replace(out: Path, *inputs: Path) -> None:
+    holds_an_input = out.resolve() in [path.resolve().parent for path in inputs]
+    if holds_an_input and (out / "result.nc").exists():
+        raise InputError(f"That {option('out')} would replace the results being compared.")

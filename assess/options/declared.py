@@ -1,0 +1,75 @@
+"""Reads a function's options from its signature and docstring, the one place that declares them."""
+
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Literal, NamedTuple, Union, get_args, get_origin
+
+from docstring_parser import numpydoc
+
+from . import kinds
+from .kinds import Kind
+
+REQUIRED = inspect.Parameter.empty
+_PLAIN_KINDS = {bool: kinds.FLAG, int: kinds.WHOLE, float: kinds.NUMBER, str: kinds.TEXT}
+
+
+class Option(NamedTuple):
+    """One argument of a function. `help` is the first paragraph of its description."""
+
+    name: str
+    kind: Kind
+    default: object
+    help: str
+    is_positional: bool
+
+
+@cache
+def options_of(function: Callable[..., object]) -> Mapping[str, Option]:
+    """Each argument by name. One with no help, or of no known kind, is an error."""
+    docstring = numpydoc.parse(inspect.getdoc(function) or "")
+    descriptions = {entry.arg_name: entry.description or "" for entry in docstring.params}
+
+    options = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        where = f"The argument {name} of {function.__name__}"
+        # `python -OO` strips every docstring, this file's too. The help is then empty.
+        if __doc__ and not descriptions.get(name):
+            raise TypeError(f"{where} has no description in its docstring.")
+        options[name] = Option(
+            name=name,
+            kind=_kind_of(parameter.annotation, where),
+            default=parameter.default,
+            help=_paragraphs(descriptions.get(name, ""))[0],
+            is_positional=parameter.kind is not inspect.Parameter.KEYWORD_ONLY,
+        )
+    return options
+
+
+def summary_of(function: Callable[..., object]) -> str:
+    """The paragraphs of the docstring that come before its sections."""
+    docstring = numpydoc.parse(inspect.getdoc(function) or "")
+    return "\n\n".join(_paragraphs(docstring.description or ""))
+
+
+def _paragraphs(text: str) -> list[str]:
+    return [" ".join(paragraph.split()) for paragraph in re.split(r"\n\s*\n", text.strip())]
+
+
+def _kind_of(annotation: object, where: str) -> Kind:
+    origin = get_origin(annotation)
+    parts = [part for part in get_args(annotation) if part is not NoneType]
+
+    if origin is Annotated:
+        return parts[1]
+    if origin in (Union, UnionType) and len(parts) == 1:
+        return _kind_of(parts[0], where)
+    if origin is Literal:
+        # The function checks the choice itself, and can suggest the nearest name.
+        return replace(kinds.TEXT, metavar="|".join(parts))
+    if isinstance(annotation, type) and annotation in _PLAIN_KINDS:
+        return _PLAIN_KINDS[annotation]
+    raise TypeError(f"{where} must name its kind, as in Annotated[..., kinds.NUMBERS].")

@@ -1,1 +1,0 @@
-"""The source papers' tables, computed again from the bundled data."""

@@ -1,0 +1,1 @@
+"""What is written for the reader: sentences, figures, the page and the five files."""

@@ -1,0 +1,103 @@
+"""Gathers a result's figures: its subject's own, the verdicts, and the priors."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ...core import Result
+from ...core.groups import of_group
+from ..analysis.grouping import split
+from ..chain.figures import advice_figures
+from ..chain.stored import STOCK
+from ..verdicts.findings import flag_kinds
+from ..verdicts.long_tables import POSTERIOR, dimensions, estimates
+from ..verdicts.of_result import verdicts_of
+from ..vocabulary import GROUP, VARIANTS, subject_named
+from .prior_figure import prior_figure
+from .style import Figures, Plot
+from .verdict_figures import verdict_figures
+from .wording import name_of
+
+# Beyond these, a report grows too long to read.
+_MOST_GROUPS = 12
+_MOST_PRIOR_FIGURES = 6
+
+
+def figures(result: Result) -> dict[str, Figure]:
+    """The figures of an analysis's report, to show, change or save.
+
+    Parameters
+    ----------
+    result : Result
+        What an analysis returned, or `Result.load` read.
+
+    Returns
+    -------
+    dict
+        Matplotlib figures, by caption.
+
+    Examples
+    --------
+    >>> from yearclass import assess, core
+    >>> result = assess.tagging(core.datasets.iida_bay(), methods="schnabel", bayes=False)
+    >>> drawn = assess.figures(result)
+    >>> list(drawn)
+    ['Abundance by occasion']
+    >>> drawn["Abundance by occasion"].savefig("abundance.pdf")
+    """
+    return {**subject_figures(result, verdicts_of(result)), **prior_figures(result)}
+
+
+def subject_figures(result: Result, comparison: pd.DataFrame) -> dict[str, Plot]:
+    """The subject's own figures, and its point estimates over the posterior."""
+    if result.subject == STOCK:
+        return _for_each_group(result, advice_figures)
+    subject = subject_named(result.subject)
+    if subject is None:
+        return {}
+
+    table = _unjudged(result) if comparison.empty else comparison
+    verdicts = dict(verdict_figures(table, subject.drawn, subject.units))
+    own_figures = _for_each_group(result, subject.figures)
+    if subject.estimates_lead or split(result):
+        return verdicts | own_figures
+    return own_figures | verdicts
+
+
+def prior_figures(result: Result) -> dict[str, Plot]:
+    """Each sampled model's priors beside its posterior."""
+    sampled = [tree for tree in result.posteriors if "sample_stats" in tree.children]
+    drawn = {}
+    for tree in sampled[:_MOST_PRIOR_FIGURES]:
+        figure = prior_figure(tree)
+        if figure is not None:
+            drawn[f"Priors and posteriors of the {name_of(tree)} model"] = figure
+    return drawn
+
+
+def _for_each_group(result: Result, draw: Callable[[Result], Figures]) -> dict[str, Plot]:
+    groups = split(result)
+    if not groups:
+        return dict(draw(result))
+    return {
+        of_group(label, caption): figure
+        for label in list(groups)[:_MOST_GROUPS]
+        for caption, figure in draw(groups[label])
+    }
+
+
+def _unjudged(result: Result) -> pd.DataFrame:
+    """The estimates in the form of a comparison, for an analysis with only one side."""
+    table = estimates(result)
+    is_posterior = table["method"] == POSTERIOR
+    table = table.assign(
+        median=table["estimate"].where(is_posterior),
+        estimate=table["estimate"].mask(is_posterior),
+        level=0.95,
+        verdict=flag_kinds(table),
+    )
+
+    # A quantity on two axes is drawn against the posterior, and so cannot be drawn alone.
+    axes = [dim for dim in dimensions(table) if dim not in (GROUP, *VARIANTS)]
+    return table[table[axes].notna().sum(axis=1) < 2]

@@ -1,0 +1,219 @@
+"""Point estimates drawn over posterior intervals."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ..verdicts.long_tables import dimensions
+from ..vocabulary import GROUP, VARIANTS, describe, title_of
+from . import style
+from .style import POSTERIOR, WRONG, Figures, Plot
+from .wording import capital
+
+# These dimensions name a row. Any other is an axis.
+_LABELS = (*VARIANTS, GROUP)
+_MOST_PANELS = 12
+_MOST_FIGURES_OF_A_QUANTITY = 4
+_MOST_BARS = 25  # a longer series is drawn as a band
+
+
+class _Panel(NamedTuple):
+    """Rows that can be drawn together: one quantity, along the same axes."""
+
+    heading: str
+    rows: pd.DataFrame
+
+
+def comparison_figure(table: pd.DataFrame) -> Plot:
+    """One figure, with a panel for each quantity."""
+    panels = list(_panels(table))[:_MOST_PANELS]
+    width = style.WIDTH if len(panels) == 1 else 10
+    figure, axes = style.panels(len(panels), columns=2, height=3, width=width)
+    for ax, panel in zip(axes, panels, strict=True):
+        _draw(ax, panel.rows)
+        style.title(ax, panel.heading)
+
+    with_most_labels = max(axes, key=lambda ax: len(ax.get_legend_handles_labels()[1]))
+    style.legend(with_most_labels)
+    return figure
+
+
+def verdict_figures(
+    table: pd.DataFrame, quantities: Sequence[str], units: Mapping[str, str]
+) -> Figures:
+    """A figure for each of these quantities that the table has."""
+    for name in quantities:
+        panels = list(_panels(table[table["quantity"] == name]))
+        for heading, rows in panels[:_MOST_FIGURES_OF_A_QUANTITY]:
+            height = 3.5 if _axes_of(rows) else min(1.3 + 0.3 * len(rows), 8)
+            figure, (ax,) = style.panels(height=height)
+            _draw(ax, rows, units.get(name))
+            style.legend(ax)
+
+            if rows["median"].notna().any():
+                heading += ": point estimates over the posterior"
+            yield heading, figure
+
+
+def _axes_of(rows: pd.DataFrame) -> list[str]:
+    return [dim for dim in dimensions(rows) if dim not in _LABELS]
+
+
+def _panels(table: pd.DataFrame) -> Iterator[_Panel]:
+    table = table[table[["estimate", "median"]].notna().any(axis=1)]
+    for name, rows in table.groupby("quantity", sort=False):
+        label = capital(describe(str(name)).label)
+        axes = _axes_of(rows)
+        if not axes:
+            yield _Panel(label, rows)
+            continue
+
+        # Two methods may give the same quantity along different axes.
+        axes_of_row = rows[axes].notna().apply(lambda used: ", ".join(used.index[used]), axis=1)
+        for along, alike in rows.groupby(axes_of_row, sort=False):
+            if not along:
+                yield _Panel(label, alike)
+            elif label.endswith(along):
+                yield from _panels_by_label(label, alike)
+            else:
+                yield from _panels_by_label(f"{label} by {along.replace('_', ' ')}", alike)
+
+
+def _panels_by_label(heading: str, rows: pd.DataFrame) -> Iterator[_Panel]:
+    """A series has a panel for each of its groups and variants."""
+    varying = [dim for dim in dimensions(rows) if dim in _LABELS and rows[dim].nunique() > 1]
+    if not varying:
+        yield _Panel(heading, rows)
+        return
+    for labels, alike in rows.groupby(varying, sort=False):
+        yield _Panel(f"{heading} ({', '.join(labels)})", alike)
+
+
+def _draw(ax: Axes, rows: pd.DataFrame, unit: str | None = None) -> None:
+    label = capital(describe(rows["quantity"].iloc[0]).label)
+    if unit:
+        label += f" ({unit})"
+
+    axes = _axes_of(rows)
+    if not axes:
+        _draw_list(ax, rows)
+        ax.set_xlabel(style.plain(label))
+    elif len(axes) == 1:
+        _draw_series(ax, rows, axes[0])
+        ax.set(xlabel=capital(axes[0].replace("_", " ")), ylabel=style.plain(label))
+    else:
+        _draw_against_median(ax, rows)
+        ax.set(xlabel="Posterior median", ylabel="Point estimate")
+
+
+def _draw_list(ax: Axes, rows: pd.DataFrame) -> None:
+    """A line for each row, one below the other."""
+    y = -np.arange(len(rows))
+    if rows["median"].notna().any():
+        finite = rows[["estimate", "median", "upper"]].replace(np.inf, np.nan)
+        upper = rows["upper"].replace(np.inf, 2 * finite.max(axis=None))
+        ax.hlines(y, rows["lower"], upper, POSTERIOR, linewidth=9, alpha=0.3, label=_interval(rows))
+        ax.plot(rows["median"], y, "|", color=POSTERIOR, markersize=12, markeredgewidth=2)
+
+    ax.plot(rows["estimate"], y, "o", color=style.colour(0), label="point estimate")
+    _ring_impossible(ax, rows["estimate"], y, rows)
+
+    names = [_row_name(row, number) for number, (_, row) in enumerate(rows.iterrows(), start=1)]
+    ax.set_yticks(y, names)
+    ax.set_ylim(y[-1] - 0.6, 0.6)
+
+
+def _row_name(row: pd.Series, number: int) -> str:
+    """The row's variant, or else its method; and its group."""
+    method = title_of(row["method"])
+    for dim in VARIANTS:
+        if pd.notna(row.get(dim)):
+            method = title_of(row[dim])
+
+    name = f"{method}, {row[GROUP]}" if pd.notna(row.get(GROUP)) else method
+    return style.plain(name, f"{method}, row {number}")
+
+
+def _draw_series(ax: Axes, rows: pd.DataFrame, dim: str) -> None:
+    """The rows along one dimension."""
+    x = rows[dim]
+    if not pd.api.types.is_numeric_dtype(x):
+        x = pd.Series(pd.factorize(x)[0] + 1, x.index)
+    x = x.astype(float)
+
+    posterior = rows.assign(x=x).dropna(subset="median").drop_duplicates("x").sort_values("x")
+    is_long = len(posterior) > _MOST_BARS
+    limits = (posterior["x"], posterior["lower"], posterior["upper"])
+    if is_long:
+        ax.fill_between(*limits, color=POSTERIOR, alpha=0.2, linewidth=0, label=_interval(rows))
+        ax.plot(posterior["x"], posterior["median"], color=POSTERIOR)
+    elif not posterior.empty:
+        ax.vlines(*limits, POSTERIOR, linewidth=9, alpha=0.3, label=_interval(rows))
+        ax.plot(
+            posterior["x"],
+            posterior["median"],
+            "_",
+            color=POSTERIOR,
+            markersize=11,
+            markeredgewidth=2,
+        )
+    _draw_points(ax, x, rows, size=3 if is_long else 5)
+
+    values = rows[["estimate", "median"]].stack().dropna()
+    # A few huge values would flatten the rest. But a log scale cannot show zero, or near it.
+    if 20 * values.median() < values.max() < 1e8 * values.min():
+        style.log_scale(ax.yaxis)
+
+    possible = describe(rows["quantity"].iloc[0])
+    if values.min() < possible.lower:
+        ax.axhline(possible.lower, color=WRONG, linewidth=0.8, linestyle=":")
+    if values.max() > possible.upper:
+        ax.axhline(possible.upper, color=WRONG, linewidth=0.8, linestyle=":")
+
+    has_long_labels = x.max() >= 100
+    style.whole_numbers(ax.xaxis, 6 if has_long_labels else 11)
+
+
+def _draw_against_median(ax: Axes, rows: pd.DataFrame) -> None:
+    """Each estimate against the posterior, for a quantity with too many dimensions for a series."""
+    limits = (rows["estimate"], rows["lower"], rows["upper"])
+    ax.hlines(*limits, POSTERIOR, linewidth=2, alpha=0.25, label=_interval(rows))
+    _draw_points(ax, rows["median"], rows, size=2.5)
+
+    ends = [rows["median"].min(), rows["median"].max()]
+    ax.plot(ends, ends, color=POSTERIOR, linewidth=1, label="equal")
+
+
+def _draw_points(ax: Axes, x: pd.Series, rows: pd.DataFrame, size: float) -> None:
+    for number, (method, of_method) in enumerate(rows.groupby("method", sort=False)):
+        ax.plot(
+            x[of_method.index],
+            of_method["estimate"],
+            style.MARKERS[number % len(style.MARKERS)],
+            label=style.plain(title_of(str(method)), f"method {number + 1}"),
+            color=style.colour(number),
+            markersize=size,
+        )
+    _ring_impossible(ax, x, rows["estimate"], rows)
+
+
+def _ring_impossible(ax: Axes, x: ArrayLike, y: ArrayLike, rows: pd.DataFrame) -> None:
+    impossible = (rows["verdict"] == "impossible").to_numpy()
+    if impossible.any():
+        ax.plot(
+            np.asarray(x)[impossible],
+            np.asarray(y)[impossible],
+            "o",
+            color=WRONG,
+            markersize=10,
+            fillstyle="none",
+            label="impossible",
+        )
+
+
+def _interval(rows: pd.DataFrame) -> str:
+    return f"posterior, {rows['level'].iloc[0]:.0%}"

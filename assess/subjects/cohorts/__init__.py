@@ -1,0 +1,58 @@
+"""Recruits, abundance and F from catch at age."""
+
+from ....core.quantities import quantities_named
+from ...subject import Demo, Dimension, Later, Setting, StudyDesign, Subject
+from .options import cohorts
+
+SUBJECT = Subject(
+    command="cohorts",
+    title="Catch at age",
+    analyse=cohorts,
+    quantities=quantities_named(
+        "recruits",
+        "relative_recruits",
+        "mean_recruits",
+        "abundance",
+        "total_abundance",
+        "ssb",
+        "harvest_rate",
+        "fishing_mortality",
+        "mean_f",
+        "catchability",
+        "mean_age",
+        "ssc",
+    ),
+    units={"mean_f": "per year"},
+    drawn=("recruits", "relative_recruits", "ssb", "mean_f"),
+    estimates_lead=True,
+    dimensions=(Dimension("year"), Dimension("age")),
+    titles={
+        "multi_cohort": "multi-cohort",
+        "single_cohort": "single-cohort",
+        "tanaka": "Tanaka",
+        "vpa": "VPA",
+    },
+    figures=Later(__name__, "figures", "figures"),
+    demos=(
+        Demo(
+            "yellowfin",
+            "Indian Ocean yellowfin, 1952–1977 (Wang & Tanaka)",
+            Later(__name__, "studies", "demo"),
+        ),
+    ),
+    designs=(
+        StudyDesign(
+            "cohorts",
+            {
+                "years": Setting(12, "The number of years of catch and survey.", counts="years"),
+                "ages": Setting(5, "The number of ages, with the plus group.", counts="ages"),
+                "f": Setting(0.4, "The true fishing mortality, per year."),
+                "m": Setting(0.2, "The natural mortality, per year."),
+                "catch_sd": Setting(0.2, "The SD of the error in log catch."),
+                "survey_sd": Setting(0.3, "The SD of the error in the log index."),
+            },
+            Later(__name__, "studies", "design"),
+        ),
+    ),
+    published=(Later(__name__, "published", "yellowfin_cohorts"),),
+)

@@ -1,0 +1,149 @@
+"""The stock, its fit to catches and surveys, the retrospective, and what sets its scale."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ....core import Result
+from ...report import style
+from ...report.residual_figure import bubbles, standardised
+from ...report.style import DATA, POSTERIOR, Figures, Plot
+from ...report.wording import capital, number
+from ...vocabulary import describe
+from .forecast import FORECAST
+from .retrospective import RETROSPECTIVE
+from .scale import STARTS
+from .stock import size_label, size_of
+
+_MOST_PANELS = 18
+_YEARS_OF_PEELS = 20  # earlier years hardly change, and would crowd the later ones
+
+
+class _Series(NamedTuple):
+    """Observations by year, and the model's replicates of them."""
+
+    name: str
+    observed: xr.DataArray
+    predicted: xr.DataArray
+
+
+def figures(result: Result) -> Figures:
+    """The answer first, and then how well it fits."""
+    yield from trend_figure(result)
+
+    starts = STARTS.of(result)
+    if starts is not None:
+        yield "Multi-cohort analysis from three starts", _starts(starts)
+
+    for tree in result.posteriors:
+        yield from _fit_to_catch(tree)
+        if "index" in tree["observed_data"]:
+            yield "Survey indices, and the model's 95% prediction", _fits(_survey_series(tree))
+
+    peeled = RETROSPECTIVE.of(result)
+    if peeled is not None:
+        yield "Retrospective: the same model with the last years left out", _peels(peeled)
+
+
+def trend_figure(result: Result) -> Figures:
+    """The size of the stock with its forecast, if the result has one."""
+    forecast = FORECAST.of(result)
+    if forecast is None:
+        return
+
+    tree = result.posteriors[0]
+    name = size_of(forecast)
+    size = tree["posterior"][name]
+    figure, ax = style.panel("Year", capital(size_label(tree)))
+    style.band(ax, size["year"], size, label="posterior, 95%")
+
+    parts = [size.isel(year=[-1]), forecast[name]]
+    if f"{name}_after" in forecast:  # an older result lacks it
+        after = forecast[f"{name}_after"].isel(year=[-1])
+        parts.append(after.assign_coords(year=after["year"] + 1))
+    coming = xr.concat(parts, "year")
+    style.band(ax, coming["year"], coming, style.colour(0), "forecast")
+
+    if "limit" in forecast.attrs:
+        ax.axhline(forecast.attrs["limit"], color=style.WRONG, linestyle=":", label="limit")
+    ax.set_ylim(bottom=0)
+    style.whole_numbers(ax.xaxis)
+    style.legend(ax)
+    yield "The stock, and where it is heading", figure
+
+
+def _starts(profile: xr.Dataset) -> Plot:
+    figure, axes = style.panels(2, height=2.1)
+    for ax, name in zip(axes, ("recruits", "relative_recruits"), strict=True):
+        for position, start in enumerate(profile["start"].values):
+            line = profile[name].sel(start=start)
+            label = f"start {number(start)}"
+            ax.plot(line["year_class"], line, color=style.colour(position), label=label)
+        style.title(ax, capital(describe(name).label))
+        style.whole_numbers(ax.xaxis)
+
+    absolute, relative = axes
+    style.log_scale(absolute.yaxis)
+    relative.set_xlabel("Year class")
+    style.legend(absolute)
+    return figure
+
+
+def _fit_to_catch(tree: xr.DataTree) -> Figures:
+    observed = _above_zero(tree["observed_data"]["catch"])
+    predicted = _above_zero(tree["posterior_predictive"]["catch"])
+    residuals = standardised(np.log(observed), np.log(predicted))
+    yield "Catch residuals by age and year", bubbles(residuals, "Year", "Age")
+
+    by_age = [
+        _Series(f"age {age}", observed.sel(age=age), predicted.sel(age=age))
+        for age in observed["age"].values
+    ]
+    yield "Catch at each age, and the model's 95% prediction", _fits(by_age)
+
+
+def _above_zero(catch: xr.DataArray) -> xr.DataArray:
+    return catch.where(catch > 0)
+
+
+def _survey_series(tree: xr.DataTree) -> list[_Series]:
+    """The indices are stored end to end, each labelled with its series and year."""
+    data = tree["observed_data"].to_dataset()
+    names = data["index_series"].values
+    observed = data["index"].assign_coords(year=data["index_year"])
+    predicted = tree["posterior_predictive"]["index"].assign_coords(year=data["index_year"])
+    return [
+        _Series(name, observed[names == name], predicted[..., names == name])
+        for name in dict.fromkeys(names)
+    ]
+
+
+def _fits(series: Sequence[_Series]) -> Plot:
+    shown = series[:_MOST_PANELS]
+    figure, axes = style.panels(len(shown), columns=2, height=1.4)
+    for position, (ax, (name, observed, predicted)) in enumerate(zip(axes, shown, strict=True)):
+        style.band(ax, observed["year"], predicted)
+        ax.plot(observed["year"], observed, ".", color=DATA, markersize=3)
+        style.log_scale(ax.yaxis)
+        style.whole_numbers(ax.xaxis, 4)
+        style.title(ax, name, f"series {position + 1}")
+    return figure
+
+
+def _peels(peeled: xr.Dataset) -> Plot:
+    names = [str(name) for name in peeled.data_vars if f"{name}_rho" in peeled]
+    recent = peeled.isel(year=slice(-_YEARS_OF_PEELS, None))
+
+    figure, axes = style.panels(len(names), height=1.6)
+    for ax, name in zip(axes, names, strict=True):
+        for peel in recent["peel"].values:
+            line = recent[name].sel(peel=peel).dropna("year")
+            colour = style.colour(peel - 1) if peel else POSTERIOR
+            ax.plot(line["year"], line, "o-", color=colour, markevery=[-1], markersize=4)
+
+        rho = float(peeled[f"{name}_rho"])
+        style.title(ax, f"{capital(describe(name).label)}: Mohn's rho {rho:.2f}")
+        style.whole_numbers(ax.xaxis)
+    return figure

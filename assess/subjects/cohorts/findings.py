@@ -1,0 +1,61 @@
+"""What an analysis of catch at age found, in sentences."""
+
+import xarray as xr
+
+from ....core.errors import listing
+from ...report.wording import chance, number, percent, spread
+from ...vocabulary import title_of
+from .stock import last_caught, size_label, size_of
+
+_YEARS_OF_TREND = 10
+
+
+def of_posterior(tree: xr.DataTree) -> list[str]:
+    """The trend of the stock, the present F, and the trend of recruitment."""
+    return [stock_trend(tree), _present_f(tree), _recruitment_trend(tree)]
+
+
+def of_classical(point: xr.Dataset, catch_unit: str) -> str:
+    """One method's mean recruitment, which shows its scale."""
+    value = number(point["mean_recruits"])
+    if catch_unit:
+        value += f" ({catch_unit})"
+    flag = point["mean_recruits_flag"].item()
+    if flag:
+        value += f", which is {flag}"
+    return f"the {title_of(point.attrs['method'])} analysis gives a mean recruitment of {value}."
+
+
+def stock_trend(tree: xr.DataTree) -> str:
+    """The size of the stock now, and against ten years before."""
+    draws = tree["posterior"]
+    size = draws[size_of(draws)]
+    years = draws["year"].values
+    now = years[-1]
+    earlier = years[max(len(years) - 1 - _YEARS_OF_TREND, 0)]
+
+    change = size.sel(year=now) / size.sel(year=earlier)
+    return (
+        f"{size_label(tree)} in {now} is {spread(size.sel(year=now))}, which is "
+        f"{spread(change, percent)} of that in {earlier}. The chance that it has fallen is "
+        f"{chance(change < 1)}."
+    )
+
+
+def _present_f(tree: xr.DataTree) -> str:
+    fished = tree["constant_data"]["fished"]
+    ages = fished["age"][fished].values
+    word = "ages" if len(ages) > 1 else "age"
+    year = last_caught(tree)
+    mean_f = tree["posterior"]["mean_f"].sel(year=year)
+    return f"mean F at {word} {listing(ages)} in {year} is {spread(mean_f)}."
+
+
+def _recruitment_trend(tree: xr.DataTree) -> str:
+    recruits = tree["posterior"]["abundance"].isel(age=0)
+    third = max(recruits.sizes["year"] // 3, 1)
+    ratio = recruits[..., -third:].mean("year") / recruits[..., :third].mean("year")
+    return (
+        f"recruitment in the last {third} years is {spread(ratio, percent)} of that in the first "
+        f"{third}. The chance that it has declined is {chance(ratio < 1)}."
+    )

@@ -1,0 +1,225 @@
+"""`assess.cohorts`, whose signature and docstring declare the subject's options."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from ....core.docstrings import shared_options
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    Column,
+    DateOrder,
+    DecimalMark,
+    GroupColumns,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ....core import CatchAtAge, Groups, Result, Source, Survey
+
+ByAge = Annotated["ArrayLike | Source | None", kinds.NUMBERS_OR_FILE]
+ByYear = Annotated[Sequence[float] | None, kinds.SERIES]
+Equation = Literal["pope", "baranov"]
+Selectivity = Literal["fixed", "drifting"]
+Recruitment = Literal["ar1", "random_walk"]
+Zeros = Literal["missing", "censored"]
+Error = Literal["lognormal", "normal"]
+
+
+@shared_options
+def cohorts(
+    data: Annotated["CatchAtAge | Groups[CatchAtAge] | Result | Source", kinds.FILE],
+    *,
+    m: ByAge = None,
+    use_effort: bool = True,
+    start: float | None = None,
+    terminal_f: Annotated["ArrayLike | None", kinds.NUMBERS] = None,
+    last_age: int | None = None,
+    equation: Equation = "pope",
+    f_ages: Annotated[tuple[int, int] | None, kinds.WHOLE_AGE_RANGE] = None,
+    selectivity: Selectivity = "fixed",
+    recruitment: Recruitment = "ar1",
+    zeros: Zeros = "missing",
+    error: Error = "lognormal",
+    peels: int | None = None,
+    forecast_f: ByYear = None,
+    forecast_catch: ByYear = None,
+    limit: float | None = None,
+    executor: Annotated[Executor | None, kinds.PYTHON_ONLY] = None,
+    effort: Column = None,
+    plus_group: bool | None = None,
+    plus_age: int | None = None,
+    weights: ByAge = None,
+    stock_weights: ByAge = None,
+    maturity: ByAge = None,
+    surveys: Annotated["Sequence[Survey | Source]", kinds.FILES] = (),
+    survey_timing: float = 0.5,
+    group: GroupColumns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate recruits, abundance and F from catch at age.
+
+    The posterior also gets a retrospective and a short forecast.
+
+    Parameters
+    ----------
+    data : file name, DataFrame, CatchAtAge or Result
+        A table of catch in numbers by year and age, a folder of Lowestoft or frasyr files, or the
+        result.nc of a lengths analysis.
+    m : float, array or file name, optional
+        Natural mortality, per year: one value, one for each age, or a file by year and age. It is
+        needed unless the data have their own.
+    use_effort : bool, default True
+        Whether to take F as following the table's effort, if it has any.
+    start : float, optional
+        The number of recruits from which the multi_cohort method begins, which sets its scale. By
+        default it is the smallest that can supply every catch.
+    terminal_f : float or array, optional
+        The F, per year, from which the vpa and single_cohort methods work backwards: one value, or
+        for vpa one for each age. By default vpa uses the mean of recent years, and single_cohort
+        uses 0.4.
+    last_age : int, optional
+        The age from which the single_cohort method works backwards.
+    equation : {"pope", "baranov"}, default "pope"
+        Whether the catch is taken at mid-year (pope) or all through the year (baranov).
+    f_ages : pair of int, optional
+        The first and last ages of mean F. By default they are the most caught age and up to two
+        after it.
+    selectivity : {"fixed", "drifting"}, default "fixed"
+        Whether the model's selectivity at age is fixed, or drifts from year to year.
+    recruitment : {"ar1", "random_walk"}, default "ar1"
+        Whether the model's log recruitment keeps returning to a mean (ar1), or wanders freely.
+    zeros : {"missing", "censored"}, default "missing"
+        Whether a zero catch means that the catch is unknown, or that it is below the smallest
+        recorded at that age.
+    error : {"lognormal", "normal"}, default "lognormal"
+        The distribution of the errors in the catch.
+    peels : int, optional
+        The number of last years that the retrospective leaves out in turn. By default it is 3, or
+        fewer for a short series; 0 skips it.
+    forecast_f : list of float, optional
+        The mean F, per year, of each year of the forecast. By default there are three years at the
+        recent F.
+    forecast_catch : list of float, optional
+        The catch of each year of the forecast, in place of `forecast_f`. It is in weight if there
+        are any weights, and otherwise in numbers.
+    limit : float, optional
+        A spawning biomass, or a number of fish if there is none, for which the forecast gives the
+        chance of falling below it.
+    executor : concurrent.futures.Executor, optional
+        Where to run the retrospective's fits. By default, in local processes.
+    effort : str, optional
+        The header of the column of effort, if it is unusual.
+    plus_group : bool, optional
+        Whether the oldest age is a plus group. By default it is if it is headed like 7+, and
+        always in a folder or an FLR stock.
+    plus_age : int, optional
+        Pool this age and all older ones into a plus group.
+    weights : float, array or file name, optional
+        The mean weight of a fish in the catch: one value, one for each age, or a file by year and
+        age.
+    stock_weights : float, array or file name, optional
+        The mean weight of a fish in the stock, given like `weights`, which it equals by default.
+    maturity : float, array or file name, optional
+        The share of fish that are mature: one value, one for each age, or a file by year and age.
+        With weights, it gives spawning biomass.
+    surveys : list of file name, DataFrame or Survey, optional
+        A file of survey indices by year and age. Several may be given.
+    survey_timing : float, default 0.5
+        The share of the year that has passed when a survey is taken, if its file does not say.
+    group : str or list of str, optional
+        Analyse each stock that this column, or several columns, tell apart.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        The quantities `recruits` and `relative_recruits` by `year_class`; `abundance`,
+        `fishing_mortality` (per year) and `harvest_rate` by `year` and `age`; and `mean_f`,
+        `total_abundance` and `ssb` by `year`. Numbers are in the unit of the catch. The extras
+        are "forecast", "retrospective" and "starts".
+
+    See Also
+    --------
+    yearclass.models.MultiCohort : The model, with its equations and priors.
+    yearclass.models.forecast : The forecast.
+    yearclass.core.read_catch_at_age : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "vpa", "single_cohort", "multi_cohort" and "tanaka"; see the functions of those
+    names in `yearclass.classical` for their sources. The main priors are `fishing_mortality`,
+    `recruits`, `recruit_sd`, `catch_sd` and `survey_sd`. M is fixed unless there is a prior `m`.
+
+    Examples
+    --------
+    >>> from yearclass import assess, core
+    >>> yellowfin = core.datasets.yellowfin()
+    >>> result = assess.cohorts(yellowfin, m=0.4, methods="multi_cohort", bayes=False)
+    >>> result.findings[0]
+    'The multi-cohort analysis gives a mean recruitment of 9,250,000.'
+    """
+    from ...analysis.grouping import each_group
+    from .analysis import Choices, analyse, read_stock
+
+    stock = read_stock(
+        data,
+        m=m,
+        effort=effort,
+        plus_group=plus_group,
+        plus_age=plus_age,
+        weights=weights,
+        stock_weights=stock_weights,
+        maturity=maturity,
+        surveys=surveys,
+        survey_timing=survey_timing,
+        group=group,
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    choices = Choices(
+        use_effort=use_effort,
+        start=start,
+        terminal_f=terminal_f,
+        last_age=last_age,
+        equation=equation,
+        f_ages=f_ages,
+        selectivity=selectivity,
+        recruitment=recruitment,
+        zeros=zeros,
+        error=error,
+        peels=peels,
+        forecast_f=forecast_f,
+        forecast_catch=forecast_catch,
+        limit=limit,
+        executor=executor,
+    )
+    request = Request(methods, bayes, seed, priors, progress)
+    return each_group(stock, partial(analyse, request=request, choices=choices))

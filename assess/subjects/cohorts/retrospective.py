@@ -1,0 +1,169 @@
+"""The retrospective: how the latest estimates have been revised as years were added."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from ....core import InputError
+from ....core.checks import Check
+from ....core.errors import warn
+from ....models import MultiCohort
+from ...analysis.extras import Extra
+from ...analysis.run import Analysis
+from ...studies.batch import run_many
+from ...vocabulary import describe
+from .stock import size_of
+
+RETROSPECTIVE = Extra("retrospective")
+
+_FEWEST_YEARS = 4  # that a peel may be left with
+_USUAL_PEELS = 3
+_LARGEST_RHO = 0.2  # a common rule of thumb for long-lived fish
+
+
+def mohns_rho(full: xr.DataArray, peels: Sequence[xr.DataArray]) -> float:
+    """Mohn's rho: how far the last year's estimate has tended to be from its later revision.
+
+    Parameters
+    ----------
+    full : DataArray
+        A quantity by `year`, from the fit to all the data.
+    peels : list of DataArray
+        The same quantity from each fit that left out some of the last years.
+
+    Returns
+    -------
+    float
+        The mean of (peel − full) / full, in the last year of each peel. Above zero, the latest
+        estimate has tended to be too high.
+
+    Examples
+    --------
+    >>> import xarray as xr
+    >>> from yearclass import assess
+    >>> full = xr.DataArray([110, 100, 90], {"year": [2020, 2021, 2022]})
+    >>> peels = [
+    ...     xr.DataArray([112, 120], {"year": [2020, 2021]}),
+    ...     xr.DataArray([99], {"year": [2020]}),
+    ... ]
+    >>> round(assess.mohns_rho(full, peels), 2)
+    0.05
+    """
+    ends = [peel.dropna("year").isel(year=-1) for peel in peels]
+    return float(np.mean([end / full.sel(year=end["year"]) - 1 for end in ends]))
+
+
+def retrospective(
+    model: MultiCohort,
+    posterior: xr.DataTree,
+    *,
+    peels: int = 5,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """Fit a catch-at-age model again without its last year, its last two years, and so on.
+
+    Parameters
+    ----------
+    model : MultiCohort
+        The model of all the data.
+    posterior : DataTree
+        What its `fit` returned. The other fits use the same seed.
+    peels : int, default 5
+        The most years to leave out. At least four must remain.
+    executor : concurrent.futures.Executor, optional
+        Where to run the fits. By default, in local processes.
+    progress : bool, optional
+        Whether to show a progress bar. By default, only on a terminal.
+
+    Returns
+    -------
+    Dataset
+        The posterior medians of `ssb` (or else `total_abundance`), `mean_f` and `recruits`, by
+        `peel` and `year`, where peel 0 is the full fit. Each has its Mohn's rho as `NAME_rho`.
+        `reliable` says whether each peel passed the sampler's checks.
+
+    Examples
+    --------
+    >>> from yearclass import assess, core, models
+    >>> model = models.MultiCohort(core.datasets.yellowfin().until(1961), m=0.4)
+    >>> peeled = assess.retrospective(model, model.fit(seed=1), peels=1)
+    >>> int(peeled["mean_f"].sel(peel=1).dropna("year")["year"][-1])
+    1960
+    """
+    years = model.data.years
+    if not 1 <= peels <= _most_peels(model):
+        raise InputError(f"{len(years)} years allow 1 to {_most_peels(model)} peels, not {peels}.")
+
+    refit = partial(_refit, model, int(posterior.attrs["seed"]))
+    last_years = {str(peel): int(years[-1]) - peel for peel in range(1, peels + 1)}
+    outcomes = run_many(refit, last_years, executor=executor, progress=progress)
+
+    fits = {0: _medians(posterior)}
+    for peel, outcome in outcomes.items():
+        if outcome.error:
+            warn(f"Peel {peel} of the retrospective could not be fitted. {outcome.error}")
+        else:
+            fits[int(peel)] = outcome.value
+
+    result = xr.concat(list(fits.values()), "peel", join="outer").assign_coords(peel=list(fits))
+    full, *peeled = fits.values()
+    for name in full.drop_vars("reliable"):
+        rho = mohns_rho(full[name], [fit[name] for fit in peeled]) if peeled else np.nan
+        result[f"{name}_rho"] = rho
+    return result
+
+
+def add_retrospective(
+    run: Analysis,
+    model: MultiCohort,
+    tree: xr.DataTree,
+    peels: int | None,
+    executor: Executor | None,
+) -> None:
+    """Run the retrospective of an analysis, and check its Mohn's rho."""
+    if peels is None:
+        peels = min(_USUAL_PEELS, _most_peels(model) // 2)
+    if not peels:
+        return
+
+    run.announce(f"Refitting {peels} times for the retrospective")
+    progress = None if run.progress else False
+    peeled = retrospective(model, tree, peels=peels, executor=executor, progress=progress)
+    RETROSPECTIVE.store(run.result, peeled)
+    run.result.checks.append(_check_of_rho(peeled))
+
+    failed = peels - int(peeled["reliable"][1:].sum())
+    if failed:
+        run.caution("peels_reliable", f"{failed} of the retrospective's fits failed.", failed)
+
+
+def _check_of_rho(peeled: xr.Dataset) -> Check:
+    size = size_of(peeled)
+    rho = float(peeled[f"{size}_rho"])
+    message = (
+        f"Over {peeled.sizes['peel'] - 1} peels, Mohn's rho is {rho:.2f} for "
+        f"{describe(size).label}, {float(peeled['mean_f_rho']):.2f} for mean F and "
+        f"{float(peeled['recruits_rho']):.2f} for recruits."
+    )
+    if abs(rho) > _LARGEST_RHO:
+        message += f" The latest stock size has tended to be too {'high' if rho > 0 else 'low'}."
+    return Check("mohns_rho", rho, abs(rho) <= _LARGEST_RHO, message)
+
+
+def _most_peels(model: MultiCohort) -> int:
+    return max(len(model.data.years) - _FEWEST_YEARS, 0)
+
+
+def _refit(model: MultiCohort, seed: int, last_year: int) -> xr.Dataset:
+    return _medians(model.until(last_year).fit(seed, progress=False))
+
+
+def _medians(tree: xr.DataTree) -> xr.Dataset:
+    draws = tree["posterior"].to_dataset()
+    series = draws[[size_of(draws), "mean_f"]]
+    series["recruits"] = draws["abundance"].isel(age=0, drop=True)
+    return series.median(("chain", "draw")).assign(reliable=bool(tree.attrs["reliable"]))

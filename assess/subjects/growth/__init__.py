@@ -1,0 +1,80 @@
+"""Growth curves, from lengths at age or from tag increments."""
+
+from ....core.quantities import quantities_named
+from ...subject import Demo, Dimension, Later, Role, Setting, StudyDesign, Subject
+from .options import growth
+
+_TITLES = {
+    "von_bertalanffy": "von Bertalanffy",
+    "biphasic": "biphasic",
+    "gompertz": "Gompertz",
+    "logistic": "logistic",
+    "fabens": "Fabens",
+}
+_FISH = Setting(200, "The number of fish aged.", counts="fish")
+_LINF = Setting(60, "The true asymptotic length.")
+_T0 = Setting(-0.5, "The true age at zero length, in years.", may_be_negative=True)
+_SIGMA = Setting(3, "The true SD of length at age.")
+
+SUBJECT = Subject(
+    command="growth",
+    title="Growth",
+    analyse=growth,
+    quantities=quantities_named(
+        "linf",
+        "k",
+        "t0",
+        "k1",
+        "k2",
+        "tm",
+        "mean_k",
+        "sigma",
+        "sigma_increment",
+        "cv",
+        "rss",
+        "aicc",
+        "weight_coefficient",
+        "weight_exponent",
+    ),
+    units={"k": "per year"},
+    drawn=("linf", "k"),
+    dimensions=(Dimension("curve", Role.VARIANTS, methods=tuple(_TITLES)),),
+    titles=_TITLES,
+    figures=Later(__name__, "figures", "figures"),
+    demos=(
+        Demo(
+            "growth",
+            "Growth of simulated fish that slow down at maturity",
+            Later(__name__, "studies", "demo"),
+        ),
+    ),
+    designs=(
+        StudyDesign(
+            "growth",
+            {
+                "fish": _FISH,
+                "oldest": Setting(10, "The oldest age, in years.", counts="ages"),
+                "linf": _LINF,
+                "k": Setting(0.25, "The true K, per year."),
+                "t0": _T0,
+                "sigma": _SIGMA,
+            },
+            Later(__name__, "studies", "von_bertalanffy_design"),
+        ),
+        StudyDesign(
+            "biphasic",
+            {
+                "fish": _FISH,
+                "oldest": Setting(12, "The oldest age, in years.", counts="ages"),
+                "linf": _LINF,
+                "k1": Setting(0.3, "The true K before the change, per year."),
+                "k2": Setting(0.15, "The true K after the change, per year."),
+                "tm": Setting(4, "The true age at the change, in years."),
+                "t0": _T0,
+                "sigma": _SIGMA,
+            },
+            Later(__name__, "studies", "biphasic_design"),
+        ),
+    ),
+    published=(Later(__name__, "published", "yellowfin_growth"),),
+)

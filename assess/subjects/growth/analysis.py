@@ -1,0 +1,200 @@
+"""Growth, both ways."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from .... import classical, models
+from ....classical.growth.curves import fit_curve
+from ....core import Increments, InputError, LengthAtAge, Result, Source, read_increments
+from ....core.checks import Check
+from ....core.equations.growth import (
+    BIPHASIC,
+    CURVES,
+    GOMPERTZ,
+    LOGISTIC,
+    VON_BERTALANFFY,
+    GrowthCurve,
+)
+from ....core.errors import listing
+from ....core.notes import Guess
+from ....core.spelling import option
+from ....core.tables import Where
+from ....core.tables.conditions import if_present
+from ....core.units import length_factor
+from ...analysis.run import Analysis, ModelMaker
+from ...options.request import Request
+from . import SUBJECT, findings
+from .fits import CURVE_WEIGHTS, FABENS, GROUP_TEST, classical_curves, curve_posteriors
+from .options import Error, Sharing
+
+# By default a rival of von Bertalanffy's curve is fitted only if every group has this many ages.
+_FEWEST_AGES = {BIPHASIC: 8, GOMPERTZ: 5, LOGISTIC: 5}
+_WORST_PARETO_K = 0.7  # beyond it, ArviZ too calls leave-one-out unreliable
+
+
+def tags_beside(
+    data: object, increments: Increments | Source | None, where: Where
+) -> Increments | None:
+    """The tag increments that are to join these aged fish, if there are any."""
+    if increments is None:
+        return None
+    if not isinstance(data, LengthAtAge):
+        raise InputError(
+            f"{option('increments')} joins tags to ages, and these data are tags already."
+        )
+    if isinstance(increments, Increments):
+        return increments
+    return read_increments(increments, where=if_present(where))
+
+
+def analyse(
+    data: LengthAtAge | Increments,
+    request: Request,
+    increments: Increments | None,
+    error: Error,
+    groups: Sharing,
+) -> Result:
+    """The analysis of one set of aged fish, of tags, or of both."""
+    run = Analysis.of(SUBJECT, request)
+    fish, tags = _take_data(run, data, increments)
+    methods = _estimate(run, fish, tags)
+
+    makers: list[ModelMaker] = []
+    for method in methods:
+        if method == FABENS:
+            makers.append(partial(models.Fabens, tags))
+        elif fish is not None:
+            # Only this curve says how a fish of unknown age grows, and tags have no groups.
+            takes_tags = CURVES[method] is VON_BERTALANFFY and not fish.labels
+            joint = tags if takes_tags else None
+            makers.append(
+                partial(
+                    models.Growth, fish, curve=method, error=error, groups=groups, increments=joint
+                )
+            )
+
+    has_rivals = sum(method in CURVES for method in methods) > 1
+    for model in run.models(makers):
+        run.fit(model, log_likelihood=has_rivals and isinstance(model, models.Growth))
+    if has_rivals and run.bayes:
+        _weigh_curves(run)
+    if fish is not None and len(fish.labels) > 1:
+        _test_groups(run, fish)
+
+    run.say(*findings.of_result(run.result, data.unit))
+    return run.finish()
+
+
+def _take_data(
+    run: Analysis, data: LengthAtAge | Increments, increments: Increments | None
+) -> tuple[LengthAtAge | None, Increments | None]:
+    """The aged fish and the tags, as they will be fitted."""
+    if isinstance(data, Increments):
+        run.take("tags", data)
+        return None, data
+
+    fish = _without_small_groups(run, data)
+    tags = None if increments is None else _in_unit(run, increments, fish.unit)
+    run.take("ages", fish)
+    if tags is not None:
+        run.take("tags", tags)
+    return fish, tags
+
+
+def _estimate(run: Analysis, fish: LengthAtAge | None, tags: Increments | None) -> list[str]:
+    """Run the classical methods, and give their names."""
+    suitable: list[str] = []
+    if fish is not None:
+        suitable.append(VON_BERTALANFFY.name)
+    if tags is not None:
+        suitable.append(FABENS)
+    methods = run.methods([*CURVES, FABENS], suitable)
+
+    for method in methods:
+        if method == FABENS:
+            if tags is None:
+                raise InputError("Fabens needs tags: length_release, length_recapture and a time.")
+            run.estimate(method, partial(classical.fabens, tags))
+        elif fish is None:
+            raise InputError(f"The {method} curve needs ages, and these data are tag increments.")
+        else:
+            run.estimate(method, partial(fit_curve, fish, CURVES[method]))
+
+    if fish is not None and not run.asked:
+        for curve in _rivals(fish, classical_curves(run.result).get(VON_BERTALANFFY)):
+            run.estimate(curve.name, partial(fit_curve, fish, curve))
+            methods.append(curve.name)
+    return methods
+
+
+def _rivals(fish: LengthAtAge, first_fit: xr.Dataset | None) -> list[GrowthCurve]:
+    """The other curves worth fitting. Data that cannot fix one cannot choose among several."""
+    if first_fit is None:
+        return []
+    if (first_fit["linf_flag"] != "").any() or (first_fit["k_flag"] != "").any():
+        return []
+    ages = _ages_in_each_group(fish).min()
+    return [curve for curve, fewest in _FEWEST_AGES.items() if ages >= fewest]
+
+
+def _ages_in_each_group(fish: LengthAtAge) -> np.ndarray:
+    return np.bincount(fish.sums().group)
+
+
+def _without_small_groups(run: Analysis, fish: LengthAtAge) -> LengthAtAge:
+    """A group with fewer ages than a curve has parameters must not cost the others their fit."""
+    curves = [CURVES[name] for name in run.asked if name in CURVES] or [VON_BERTALANFFY]
+    needed = max(len(curve.parameters) for curve in curves)
+    ages = dict(zip(fish.labels, _ages_in_each_group(fish), strict=False))
+    small = [label for label, count in ages.items() if count < needed]
+    if not small or len(small) == len(ages):
+        return fish
+
+    kept = fish.only_groups([label for label in ages if label not in small])
+    run.caution(
+        "groups_fitted",
+        f"Left out group {listing(small)}, with {fish.fish.sum() - kept.fish.sum():,.0f} fish in "
+        f"all: a curve needs {needed} or more different ages.",
+    )
+    return kept
+
+
+def _in_unit(run: Analysis, tags: Increments, unit: str) -> Increments:
+    factor = length_factor(tags.unit, unit)
+    if factor == 1:
+        return tags
+
+    run.note(Guess(f"Converted the tags' lengths from {tags.unit} to {unit}, to match the ages'."))
+    return replace(
+        tags,
+        length_release=tags.length_release * factor,
+        length_recapture=tags.length_recapture * factor,
+        unit=unit,
+    )
+
+
+def _weigh_curves(run: Analysis) -> None:
+    """Weigh the curves by how well each predicts fish that were left out."""
+    trees = list(curve_posteriors(run.result).values())
+    scores = models.compare_curves(trees)
+    CURVE_WEIGHTS.store(run.result, scores)
+    for tree in trees:
+        del tree["log_likelihood"]  # it would be most of the result file
+
+    worst = float(scores["pareto_k"].max())
+    is_sound = worst <= _WORST_PARETO_K
+    if is_sound:
+        message = "No one observation sways the comparison of curves."
+    else:
+        message = "A few observations sway the fit, so the curves' weights are rough."
+    run.result.checks.append(Check("pareto_k", worst, is_sound, message))
+
+
+def _test_groups(run: Analysis, fish: LengthAtAge) -> None:
+    """Test whether the groups differ, on the first curve that could be fitted."""
+    curve = next(iter(classical_curves(run.result)), None)
+    if curve is not None:
+        GROUP_TEST.store(run.result, classical.growth_group_test(fish, curve=curve.name))

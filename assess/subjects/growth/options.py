@@ -1,0 +1,144 @@
+"""`assess.growth`, whose signature and docstring declare the subject's options."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from ....core.docstrings import shared_options
+from ....core.units import AgeUnit
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    Column,
+    DateOrder,
+    DecimalMark,
+    GroupColumns,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+
+if TYPE_CHECKING:
+    from ....core import Groups, Increments, LengthAtAge, Result, Source
+
+Error = Literal["constant", "cv", "lognormal"]
+Sharing = Literal["pooled", "separate"]
+
+
+@shared_options
+def growth(
+    data: Annotated["LengthAtAge | Increments | Groups[Increments] | Source", kinds.FILE],
+    *,
+    increments: Annotated["Increments | Source | None", kinds.FILE] = None,
+    error: Error = "constant",
+    groups: Sharing = "pooled",
+    weight: Column = None,
+    age: Column = None,
+    length: Column = None,
+    age_unit: AgeUnit | None = None,
+    group: GroupColumns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Fit growth curves to lengths at age, or to tag increments.
+
+    By default every curve that the ages can support is fitted, and the curves are weighted by how
+    well they predict.
+
+    Parameters
+    ----------
+    data : file name, DataFrame, LengthAtAge or Increments
+        A CSV, TSV or xlsx table of aged fish, of mean lengths at age, or of tagged fish's lengths
+        at release and recapture.
+    increments : file name, DataFrame or Increments, optional
+        A table of tag increments, to be fitted jointly with the ages.
+    error : {"constant", "cv", "lognormal"}, default "constant"
+        Whether lengths scatter about the curve with a constant SD, with a constant CV, or
+        lognormally.
+    groups : {"pooled", "separate"}, default "pooled"
+        Whether the curves of the groups in `group` borrow strength from each other, or are
+        estimated separately.
+    weight : str, optional
+        The header of a column of weights, from which a length-weight curve is also fitted.
+    age : str, optional
+        The header of the column of ages, if it is unusual.
+    length : str, optional
+        The header of the column of lengths, if it is unusual.
+    age_unit : {"years", "months", "weeks", "days"}, optional
+        The unit of the table's ages or times at large, if their header does not give it. Results
+        are in years.
+    group : str or list of str, optional
+        Fit a curve to each group of this column, or of several such as "lake,sex".
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        For each `curve`, the quantities `linf` and `sigma` (in the unit of the lengths), `k` (per
+        year) and `t0` (years). A biphasic curve has `k1`, `k2` and `tm` in place of `k`. With
+        `weight` there are also `weight_coefficient` and `weight_exponent`. The extras are "curves"
+        (each curve's weight) and "group_test".
+
+    See Also
+    --------
+    yearclass.models.Growth : The model of ages, with its equations and priors.
+    yearclass.models.Fabens : The model of tag increments.
+    yearclass.core.read_length_at_age : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "von_bertalanffy", "biphasic", "gompertz", "logistic" and "fabens"; see the
+    functions of those names in `yearclass.classical` for their sources. The main priors are
+    `linf`, `k`, `t0`, and `sigma` or `cv`; for a biphasic curve, `k1`, `k_ratio` and `tm`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame(
+    ...     {"age": [1, 1, 2, 2, 4, 4, 8, 8], "length": [15, 17, 26, 28, 41, 43, 54, 56]}
+    ... )
+    >>> result = assess.growth(made_up, seed=1)
+    >>> round(float(result.classical[0]["linf"]))
+    61
+    >>> assess.write(result, "growth").name
+    'report.html'
+    """
+    from ....core.readers.growth import read_growth
+    from ....core.tables import ReadOptions
+    from ...analysis.grouping import each_group
+    from .analysis import analyse, tags_beside
+    from .length_weight import add_weight_curves
+
+    reading = ReadOptions(
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    fish = read_growth(data, age=age, length=length, age_unit=age_unit, group=group, **reading)
+    tags = tags_beside(fish, increments, where)
+
+    request = Request(methods, bayes, seed, priors, progress)
+    analyse_one = partial(analyse, request=request, increments=tags, error=error, groups=groups)
+    result = each_group(fish, analyse_one)
+    if weight:
+        add_weight_curves(result, data, length, weight, group, reading)
+    return result

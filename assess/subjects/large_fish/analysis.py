@@ -1,0 +1,192 @@
+"""The age of a very large fish, both ways."""
+
+import os
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .... import classical, models
+from ....core import InputError, Result
+from ....core.errors import require_positive
+from ....core.spelling import on_command_line, option
+from ....models.growth.consequences import Uncertain
+from ...analysis.grouping import one_group, split
+from ...analysis.run import Analysis
+from ...chain.growth_options import GrowthSource
+from ...chain.handover import (
+    Curve,
+    add_stacked,
+    curves_of,
+    growth_groups,
+    note_doubt,
+    opened_growth,
+    result_of,
+    uncertain_inputs,
+)
+from ...options.request import Request
+from ...report.wording import number, spread
+from ...vocabulary import title_of
+from . import SUBJECT
+
+_METHOD = "inoko"
+_LEAST_BETA_SIZE = 2  # that of a uniform distribution
+
+
+class Question(NamedTuple):
+    """Which fish are to be counted. The fields are options of `assess.large_fish`."""
+
+    length: float
+    cv: float | None
+    recruits: float
+    oldest: int
+    exactly: bool
+
+
+class _Survival(NamedTuple):
+    """Yearly survival, for the classical answer and for the posterior."""
+
+    point: float
+    uncertain: Uncertain
+
+
+def analyse(
+    growth: "GrowthSource | None",
+    survival: float | Result | str | os.PathLike[str],
+    question: Question,
+    request: Request,
+    z_sd: float,
+    group: str | None,
+    curve: str | None,
+) -> Result:
+    """The analysis by each growth curve."""
+    if growth is None:
+        wanted = "--growth RESULT.nc, or --linf, --k and --t0" if on_command_line() else "`growth`"
+        raise InputError(f"The age of a large fish needs a growth curve: give {wanted}.")
+    run = Analysis.of(SUBJECT, request)
+    run.methods([_METHOD], [])  # refuses any other name
+
+    growth = opened_growth(growth)
+    growth_group = group
+    if isinstance(survival, float | int):
+        rate = _survival_from_number(survival, z_sd)
+    else:
+        mortality = result_of(survival, "mortality")
+        rate = _survival_from_result(one_group(mortality, group), z_sd)
+        if split(mortality) and not growth_groups(growth):
+            growth_group = None  # one curve serves every group of the mortality result
+    curves, weights = curves_of(growth, growth_group, curve)
+
+    for each_curve in curves:
+        note_doubt(run, each_curve)
+        _estimate(run, each_curve, rate, question)
+    if curves[0].point is not None:
+        run.require_an_answer()
+
+    if run.bayes:
+        run.result.posteriors += [_posterior(run, each, rate, question) for each in curves]
+        add_stacked(run, weights)
+
+    run.result.inputs["question"] = xr.Dataset({"length": question.length, "survival": rate.point})
+    _describe(run, question, curves[0].unit)
+    return run.finish()
+
+
+def _estimate(run: Analysis, curve: Curve, survival: _Survival, question: Question) -> None:
+    if curve.point is None:
+        return
+    inoko = partial(
+        classical.inoko,
+        curve.point,
+        length=question.length,
+        cv=question.cv or _implied_cv(curve, question.length),
+        survival=survival.point,
+        recruits=question.recruits,
+        oldest=question.oldest,
+        exactly=question.exactly,
+    )
+    run.estimate(_METHOD, inoko, curve=curve.name)
+
+
+def _posterior(run: Analysis, curve: Curve, survival: _Survival, question: Question) -> xr.DataTree:
+    cv = question.cv
+    if not cv and curve.posterior is None:  # a posterior brings its own scatter
+        cv = _implied_cv(curve, question.length)
+
+    others = {"survival": survival.uncertain, "recruits": question.recruits, "cv": cv}
+    growth, inputs = uncertain_inputs(run, curve, others)
+    return models.large_fish(
+        growth,
+        length=question.length,
+        oldest=question.oldest,
+        exactly=question.exactly,
+        seed=run.seed,
+        **inputs,
+    )
+
+
+def _survival_from_result(mortality: Result, z_sd: float) -> _Survival:
+    if not mortality.posteriors:
+        return _survival_from_number(float(mortality.classical[0]["survival"]), z_sd)
+
+    draws = mortality.posteriors[0]["posterior"]["survival"]
+    point = mortality.classical[0]["survival"] if mortality.classical else draws.median()
+    return _Survival(float(point), draws)
+
+
+def _survival_from_number(survival: float, z_sd: float) -> _Survival:
+    """A beta prior with this mean, and with the variance that the error in Z gives."""
+    require_positive(survival=survival, z_sd=z_sd or None)
+    if survival >= 1 or not z_sd:
+        return _Survival(survival, survival)
+
+    variance = (survival * np.log(survival) * z_sd) ** 2
+    size = max(survival * (1 - survival) / variance - 1, _LEAST_BETA_SIZE)
+    return _Survival(survival, f"Beta({survival * size:.6g}, {(1 - survival) * size:.6g})")
+
+
+def _implied_cv(curve: Curve, length: float) -> float:
+    """A fitted SD, as a share of the mean length of the oldest fish."""
+    if not isinstance(curve.point, xr.Dataset):
+        raise InputError(
+            f"The age of a large fish needs the CV of length at age: give {option('cv')}."
+        )
+
+    oldest_age = np.inf
+    if curve.posterior is not None:
+        oldest_age = float(curve.posterior["constant_data"]["oldest_age"])
+    longest_mean = curve.form.mean_length(oldest_age, curve.point)
+    return float(curve.point["sigma"] / min(longest_mean, length))
+
+
+def _describe(run: Analysis, question: Question, length_unit: str) -> None:
+    size = f"{question.length:g} {length_unit}".strip()
+    fish = f"a fish of {size}" if question.exactly else f"a fish above {size}"
+    per = ""
+    if question.exactly:
+        per += " for each unit of length"
+    if question.recruits == 1:
+        per += " for each recruit"
+
+    if run.result.posteriors:
+        draws = run.result.posteriors[0]["posterior"]
+        age = _probable_age(draws["age_probability"].mean(("chain", "draw")))
+        run.say(
+            f"allowing for uncertainty in the inputs, {fish} is {age}. The expected number of "
+            f"such fish is {spread(draws['expected_number'].sum('age'))}{per}."
+        )
+    for point in run.result.classical:
+        run.say(
+            f"by Inoko's method on the {title_of(point['curve'].item())} curve, {fish} is "
+            f"{_probable_age(point['age_probability'])}, and "
+            f"{number(point['expected_number'].sum())} are expected{per}."
+        )
+
+
+def _probable_age(probability: xr.DataArray) -> str:
+    ages = probability["age"].values
+    cumulative = probability.values.cumsum()
+    youngest, oldest = ages[np.searchsorted(cumulative / cumulative[-1], [0.025, 0.975])]
+    likeliest = ages[probability.values.argmax()]
+    return f"most probably {likeliest} years old (95% from {youngest} to {oldest})"

@@ -1,0 +1,116 @@
+"""`assess.large_fish`, whose signature and docstring declare the subject's options."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ....core.constants import M_LOG_SD
+from ....core.docstrings import shared_options
+from ....core.errors import InputError
+from ...chain.growth_options import GrowthSource
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    Methods,
+    Priors,
+)
+
+if TYPE_CHECKING:
+    from ....core import Result
+
+
+@shared_options
+def large_fish(
+    growth: Annotated[GrowthSource, kinds.RESULT_FILE],
+    *,
+    length: float,
+    survival: Annotated["float | Result | str | os.PathLike[str]", kinds.NUMBER],
+    cv: float | None = None,
+    recruits: float = 1.0,
+    z_sd: float = M_LOG_SD,
+    oldest: int = 30,
+    exactly: bool = False,
+    group: str | None = None,
+    curve: str | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate the number and probable age of very large fish.
+
+    Parameters
+    ----------
+    growth : Result, file name or dict
+        A growth analysis or its result.nc; or a curve's parameters, such as
+        ``{"linf": 590, "k": 0.165, "t0": -0.42}``.
+    length : float
+        The length of the fish in question, in the unit of the growth curve.
+    survival : float, Result or file name
+        The share of fish that survive each year; or a mortality analysis, or its result.nc.
+    cv : float, optional
+        The CV of length at age. By default it comes from the growth analysis.
+    recruits : float, default 1
+        The number of fish at age 0. With the default, numbers are for each recruit.
+    z_sd : float, default 0.31
+        The uncertainty of a `survival` that is given as a number, as the SD of the log of its Z.
+        Zero fixes it.
+    oldest : int, default 30
+        The oldest age that is counted, in years.
+    exactly : bool, default False
+        Whether to count the fish of just this length, and not all those above it.
+    group : str, optional
+        The group to use, if the growth or mortality analysis has several.
+    curve : str, optional
+        The one curve to use, if the growth analysis has several. By default all are used, by their
+        weights.
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        For each `curve`, the quantities `expected_number` (fish) and `age_probability`, by `age`.
+
+    See Also
+    --------
+    yearclass.classical.inoko : The one method, "inoko", with its equations and source.
+    yearclass.models.large_fish : The same calculation for each draw of the inputs.
+
+    Notes
+    -----
+    A prior may replace any input that is a plain number: `survival`, `cv`, `recruits`, and the
+    curve's own parameters.
+
+    Examples
+    --------
+    >>> from yearclass import assess
+    >>> red_sea_bream = {"linf": 590, "k": 0.165, "t0": -0.42}
+    >>> result = assess.large_fish(red_sea_bream, length=600, cv=0.15, survival=0.45, seed=1)
+    >>> int(result.classical[0]["age_probability"].idxmax())
+    8
+    """
+    from .analysis import Question, analyse
+
+    question = Question(length, cv, recruits, oldest, exactly)
+    request = Request(methods, bayes, seed, priors, progress)
+    return analyse(growth, survival, question, request, z_sd=z_sd, group=group, curve=curve)
+
+
+def survival_or_result(
+    *,
+    survival: float | None = None,
+    mortality: Annotated[Path | None, kinds.RESULT_FILE] = None,
+) -> dict[str, object]:
+    """The command line's way to give `survival`.
+
+    Parameters
+    ----------
+    survival : float, optional
+        The share of fish that survive each year, such as 0.45.
+    mortality : Path, optional
+        The result.nc of a mortality analysis, whose survival is used in place of `survival`.
+    """
+    if (survival is None) == (mortality is None):
+        raise InputError("Give either --survival or --mortality RESULT.nc.")
+    return {"survival": survival if mortality is None else mortality}

@@ -1,0 +1,234 @@
+"""Length frequencies to ages, both ways."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .... import classical, models
+from ....core import Groups, InputError, LengthFrequency, Result, Source, read_landings
+from ....core.equations.growth import fixed_curve
+from ....core.errors import choose
+from ....core.lengths import Landings
+from ....core.notes import Guess
+from ....core.readers.landings import LandedWeights
+from ....core.spelling import on_command_line, option
+from ....core.tables import Where
+from ....core.tables.conditions import if_present
+from ...analysis.extras import Extra
+from ...analysis.run import Analysis
+from ...chain.handover import Curve, OpenedGrowth, curves_of, growth_groups, note_doubt
+from ...options.request import Request
+from ...report.wording import number
+from . import SUBJECT, findings
+from .options import Distribution, Means, Scatter
+
+COMPONENT_SCORES = Extra("components")  # from `classical.mixture_components`
+
+_METHODS = ("maximum_likelihood", "wang_tanaka", "age_length_key")
+_OTHER_UNIT = 4  # the largest fish are within this factor of L∞; mm and cm are further apart
+# By judgement, cohorts cannot be told apart past this age, or this near to L∞.
+_MOST_YEARS = 12
+_NEAR_LINF = 0.95
+
+
+class Choices(NamedTuple):
+    """The options of `assess.lengths` that shape the analysis."""
+
+    components: int | None
+    sd: Scatter
+    means: Means | None
+    distribution: Distribution
+    overdispersed: bool
+    growth: OpenedGrowth | None
+    growth_group: str | None
+    curve: str | None
+    cohorts_per_year: int
+    birthday: float | None
+    sd_curve: tuple[float, float] | None
+    smallest_sample: float
+    landings: LandedWeights | Groups[LandedWeights] | None
+    weight: tuple[float, float] | None
+
+
+class _Components(NamedTuple):
+    """How many cohorts a sample holds, and why, if that was our choice."""
+
+    number: int
+    reason: str = ""
+
+
+def landings_for(
+    frequencies: LengthFrequency | Groups[LengthFrequency],
+    landings: Landings | Groups[LandedWeights] | Source | None,
+    where: Where,
+) -> LandedWeights | Groups[LandedWeights] | None:
+    """Read the landings. Each group must have its own, or every one would be raised to them all."""
+    if landings is None or isinstance(landings, Groups):
+        return landings
+    if not isinstance(frequencies, Groups):
+        return read_landings(landings, where=if_present(where))
+    if isinstance(landings, Mapping):
+        raise InputError("Lengths in groups need landings in a table with the same groups.")
+    return read_landings(landings, group=frequencies.columns, where=if_present(where))
+
+
+def analyse(label: str | None, data: LengthFrequency, request: Request, choices: Choices) -> Result:
+    """The analysis of one sample or series. `label` is its group, if there are several."""
+    run = Analysis.of(SUBJECT, request)
+    run.take("lengths", data)
+    curve = _growth_curve(run, label, data, choices)
+    landings = _own_landings(run, label, choices)
+
+    methods = _methods(run, data, curve)
+    components = _components(run, data, curve, choices)
+    estimators = _estimators(components.number, curve, landings, choices)
+    for method in methods:
+        run.estimate(method, partial(estimators[method], data))
+
+    mixture = partial(
+        models.LengthMixture,
+        data,
+        components=components.number,
+        sd=choices.sd,
+        means=choices.means,
+        distribution=choices.distribution,
+        overdispersed=choices.overdispersed,
+        growth=None if curve is None else curve.draws,
+        cohorts_per_year=choices.cohorts_per_year,
+        birthday=choices.birthday,
+        sd_curve=choices.sd_curve,
+        landings=landings,
+        weight=choices.weight,
+    )
+    for model in run.models([mixture]):
+        run.fit(model)
+
+    run.say(*findings.of_result(run.result, data))
+    if components.reason:
+        run.say(components.reason)
+    return run.finish()
+
+
+def _growth_curve(
+    run: Analysis, label: str | None, data: LengthFrequency, choices: Choices
+) -> Curve | None:
+    """This group's growth curve, in the unit of its lengths."""
+    if choices.growth is None:
+        return None
+    group = choices.growth_group
+    if group is None and growth_groups(choices.growth):
+        group = label
+    given = curves_of(choices.growth, group, choices.curve).curves[0]
+    note_doubt(run, given)
+
+    curve = given.in_unit(data.unit)
+    if curve is not given:
+        run.note(Guess(f"Converted the growth curve from {given.unit} to {data.unit}."))
+
+    if curve.point is not None:
+        linf = float(curve.point["linf"])
+        (largest,) = data.quantiles([0.99])
+        if not linf / _OTHER_UNIT < largest < linf * _OTHER_UNIT:
+            run.caution(
+                "same_unit",
+                f"L∞ is {number(linf)}, and the largest fish are about {number(largest)}. Are the "
+                "growth curve and the lengths in the same unit?",
+            )
+    return curve
+
+
+def _own_landings(run: Analysis, label: str | None, choices: Choices) -> Landings | None:
+    landings = choices.landings
+    if isinstance(landings, Groups):
+        run.note(*landings.notes)
+        landings = landings[choose(str(label), landings, "group of the landings")]
+    if landings is not None:
+        run.note(*landings.notes)
+    return landings
+
+
+def _methods(run: Analysis, data: LengthFrequency, curve: Curve | None) -> list[str]:
+    suitable = []
+    if curve is not None:
+        suitable.append("wang_tanaka")
+    elif data.aged is None:
+        suitable.append("maximum_likelihood")
+    if data.aged is not None:
+        suitable.append("age_length_key")
+
+    methods = run.methods(_METHODS, suitable)
+    if "wang_tanaka" in methods and curve is None:
+        wanted = "--growth, or --linf, --k and --t0" if on_command_line() else "`growth`"
+        raise InputError(f"wang_tanaka needs a growth curve: give {wanted}.")
+    return methods
+
+
+def _estimators(
+    components: int, curve: Curve | None, landings: Landings | None, choices: Choices
+) -> dict[str, Callable[[LengthFrequency], xr.Dataset]]:
+    return {
+        "maximum_likelihood": partial(
+            classical.length_mixture,
+            components=components,
+            sd=choices.sd,
+            means=choices.means,
+            distribution=choices.distribution,
+        ),
+        "wang_tanaka": partial(
+            classical.wang_tanaka,
+            growth=None if curve is None else curve.point,
+            components=components,
+            smallest_sample=choices.smallest_sample,
+            cohorts_per_year=choices.cohorts_per_year,
+            birthday=choices.birthday,
+            sd_curve=choices.sd_curve,
+            landings=landings,
+            weight=choices.weight,
+        ),
+        "age_length_key": classical.age_length_key,
+    }
+
+
+def _components(
+    run: Analysis, data: LengthFrequency, curve: Curve | None, choices: Choices
+) -> _Components:
+    if choices.components is not None:
+        return _Components(choices.components)
+
+    if curve is not None:
+        years = _years_to_span(data, curve)
+        reason = (
+            f"the growth curve needs {years} years to span these lengths; "
+            f"see {option('components')}."
+        )
+        return _Components(years * choices.cohorts_per_year, reason)
+
+    if data.aged is not None:
+        return _Components(data.aged.shape[2])
+
+    run.announce("Trying each number of components")
+    scores = classical.mixture_components(
+        data, sd=choices.sd, means=choices.means, distribution=choices.distribution
+    )
+    COMPONENT_SCORES.store(run.result, scores)
+    best = int(scores["aic"].idxmin())
+    reason = (
+        f"AIC chose the number of components, {best}. Old ages overlap, so there may be more ages "
+        f"than that: set {option('components')} from what you know of the species."
+    )
+    return _Components(best, reason)
+
+
+def _years_to_span(data: LengthFrequency, curve: Curve) -> int:
+    """The years of life that it takes to reach the largest fish, or the oldest that was aged."""
+    form, parameters = fixed_curve(curve.fixed)
+    (largest,) = data.quantiles([0.995])
+    reach = min(largest, _NEAR_LINF * parameters["linf"])
+    years = 1 + int((form.mean_length(np.arange(1, _MOST_YEARS), parameters) < reach).sum())
+
+    if data.aged is not None:
+        years = max(years, data.youngest_age + data.aged.shape[2])
+    return years

@@ -1,0 +1,210 @@
+"""`assess.lengths`, whose signature and docstring declare the subject's options."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from ....core.docstrings import shared_options
+from ....core.errors import InputError
+from ....core.spelling import option
+from ...chain.growth_options import GrowthSource
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    Column,
+    DateOrder,
+    DecimalMark,
+    GroupColumns,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+
+if TYPE_CHECKING:
+    from ....core import Groups, LengthFrequency, Result, Source
+    from ....core.lengths import Landings
+
+Scatter = Literal["free", "equal", "cv", "age"]
+Means = Literal["free", "growth"]
+Distribution = Literal["normal", "lognormal"]
+
+
+@shared_options
+def lengths(
+    data: Annotated["LengthFrequency | Groups[LengthFrequency] | Source", kinds.FILE],
+    *,
+    components: int | None = None,
+    sd: Scatter = "cv",
+    means: Means | None = None,
+    distribution: Distribution = "normal",
+    overdispersed: bool = True,
+    growth: Annotated["GrowthSource | None", kinds.RESULT_FILE] = None,
+    growth_group: str | None = None,
+    curve: str | None = None,
+    cohorts_per_year: int = 1,
+    birthday: float | None = None,
+    sd_curve: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
+    smallest_sample: float = 500,
+    landings: Annotated["Landings | Source | None", kinds.FILE] = None,
+    weight: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
+    length: Column = None,
+    count: Column = None,
+    bins: Literal["lower", "mid", "upper"] | None = None,
+    width: float | None = None,
+    sample_size: float | None = None,
+    group: GroupColumns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Split length frequencies into age groups, and into catch at age.
+
+    Parameters
+    ----------
+    data : file name, DataFrame or LengthFrequency
+        A CSV, TSV or xlsx table with a row for each measured fish, or with counts by length class
+        for one sample or many.
+    components : int, optional
+        The number of cohorts in a sample. By default it comes from any ages that were read, from
+        the growth curve, or else from AIC.
+    sd : {"cv", "free", "equal", "age"}, default "cv"
+        Whether the cohorts' SDs of length have one CV, are each free, are all equal, or rise with
+        age to a limit.
+    means : {"free", "growth"}, optional
+        Whether the cohorts' mean lengths are each free, or lie on a growth curve. By default they
+        lie on one if the samples come from different seasons.
+    distribution : {"normal", "lognormal"}, default "normal"
+        The distribution of length within a cohort.
+    overdispersed : bool, default True
+        Whether the model allows for fish that were caught together being alike.
+    growth : Result, file name or dict, optional
+        A growth analysis or its result.nc; or a curve's parameters, such as
+        ``{"linf": 80, "k": 0.25, "t0": -0.3}``. It gives the cohorts their real ages.
+    growth_group : str, optional
+        The group of the growth analysis whose curve serves all the lengths. By default each group
+        of lengths takes the curve with its own label.
+    curve : str, optional
+        The curve to use, if the growth analysis has several. By default it is the first.
+    cohorts_per_year : int, default 1
+        The number of cohorts born each year, such as 4. More than one needs a growth curve.
+    birthday : float, optional
+        When a year's first cohort is born, as a share of the year. By default it is 1 January.
+    sd_curve : pair of float, optional
+        Fix the SD of length at age t as A × (1 − exp(−B t)), with B per year.
+    smallest_sample : float, default 500
+        The fewest fish in a sample that the wang_tanaka method will use.
+    landings : file name, DataFrame or dict, optional
+        A table of the weight landed in each year, to which the samples are raised to give catch at
+        age. It needs `weight` and a growth curve.
+    weight : pair of float, optional
+        The length-weight curve: a fish weighs A × length^B, in the unit of `landings`.
+    length : str, optional
+        The header of the column of lengths, if it is unusual.
+    count : str, optional
+        The header of the column of counts, if it is unusual.
+    bins : {"lower", "mid", "upper"}, optional
+        Whether the number that labels a length class is its lower edge, midpoint or upper edge, if
+        the header does not say.
+    width : float, optional
+        The width of the classes into which single lengths are pooled.
+    sample_size : float, optional
+        The number of fish measured in each sample, if the table has raised numbers or percentages.
+        By default it is estimated.
+    group : str or list of str, optional
+        Analyse each group of this column by itself. The label of one of the growth analysis's
+        groups is taken as `growth_group`.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        The quantities `proportion`, `mean_length` and `sd_length` (in the unit of the lengths), by
+        `component` and, for a series, `sample`. With a growth curve there are `age_proportion`
+        and `mean_age`, and with `landings` the `catch` (fish) by `year` and `age`. The extra
+        "components" has the score of each number of them, if AIC chose.
+
+    See Also
+    --------
+    yearclass.models.LengthMixture : The model, with its equations and priors.
+    yearclass.core.read_length_frequency : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "maximum_likelihood" (`classical.length_mixture`), "wang_tanaka" and
+    "age_length_key"; see those functions for their sources. The main priors are `first_mean`,
+    `gap` (or `gain` and `k`), `cv`, `proportion_sd` and `concentration`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame(
+    ...     {"mid": range(8, 30, 2), "count": [9, 60, 61, 10, 3, 14, 27, 26, 13, 4, 1]}
+    ... )
+    >>> result = assess.lengths(made_up, components=2, bayes=False)
+    >>> result.classical[0]["mean_length"].values.round().ravel().tolist()
+    [11.0, 21.0]
+    """
+    from ....core import read_length_frequency
+    from ...analysis.grouping import each_labelled_group, read_data
+    from ...chain.handover import growth_groups, opened_growth
+    from .analysis import Choices, analyse, landings_for
+
+    if growth is not None:
+        growth = opened_growth(growth)
+    elif landings is not None:
+        raise InputError(
+            f"Catch at age needs real ages, and so a growth curve: give {option('growth')}."
+        )
+    if isinstance(group, str) and growth_group is None and group in growth_groups(growth):
+        growth_group = group
+        group = None
+
+    frequencies = read_data(
+        read_length_frequency,
+        data,
+        length=length,
+        count=count,
+        bins=bins,
+        width=width,
+        sample_size=sample_size,
+        group=group,
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    choices = Choices(
+        components=components,
+        sd=sd,
+        means=means,
+        distribution=distribution,
+        overdispersed=overdispersed,
+        growth=growth,
+        growth_group=growth_group,
+        curve=curve,
+        cohorts_per_year=cohorts_per_year,
+        birthday=birthday,
+        sd_curve=sd_curve,
+        smallest_sample=smallest_sample,
+        landings=landings_for(frequencies, landings, where),
+        weight=weight,
+    )
+    request = Request(methods, bayes, seed, priors, progress)
+    return each_labelled_group(frequencies, partial(analyse, request=request, choices=choices))

@@ -1,0 +1,84 @@
+"""Total mortality from a catch curve, both ways."""
+
+from collections.abc import Callable
+from functools import partial
+
+import xarray as xr
+
+from .... import classical, models
+from ....core import AgeCounts, Result
+from ....core.errors import listing
+from ...analysis.run import Analysis
+from ...options.request import Request
+from ...report.wording import chance, number, percent, spread
+from ...vocabulary import title_of
+from . import SUBJECT
+
+_ESTIMATORS: dict[str, Callable[..., xr.Dataset]] = {
+    "catch_curve": classical.catch_curve,
+    "catch_curve_weighted": partial(classical.catch_curve, weighted=True),
+    "chapman_robson": classical.chapman_robson,
+    "cohort_ratio": classical.cohort_ratio,
+}
+_FOR_RATES = ("catch_curve", "cohort_ratio")  # the others need counts of fish
+
+
+def analyse(
+    counts: AgeCounts,
+    request: Request,
+    ages: tuple[float, float] | None,
+    m: float | None,
+    max_age: float | None,
+) -> Result:
+    """The analysis of one catch curve."""
+    run = Analysis.of(SUBJECT, request)
+    span = _span(counts.limb(ages))
+    run.take("catch", counts)
+
+    suitable = _ESTIMATORS if counts.are_counts else _FOR_RATES
+    for method in run.methods(_ESTIMATORS, suitable):
+        run.estimate(method, partial(_ESTIMATORS[method], counts, ages=ages, m=m))
+
+    for model in run.models([partial(models.CatchCurve, counts, ages=ages, m=m)]):
+        _describe_posterior(run, run.fit(model), span, m)
+    _describe_classical(run, span)
+
+    if max_age is not None:
+        _add_empirical_m(run, max_age)
+    return run.finish()
+
+
+def _span(limb: AgeCounts) -> str:
+    plus = "+" if limb.plus_group else ""
+    return f"over ages {limb.ages[0]:.4g} to {limb.ages[-1]:.4g}{plus}"
+
+
+def _describe_posterior(run: Analysis, tree: xr.DataTree, span: str, m: float | None) -> None:
+    draws = tree["posterior"]
+    run.say(
+        f"{span}, Z is {spread(draws['z'])} a year, so "
+        f"{spread(draws['survival'], percent)} of fish survive each year."
+    )
+    if m is not None:
+        run.say(
+            f"with M = {m:g}, F is {spread(draws['f'])}. The chance that Z is below M, so that "
+            f"F would be negative, is {chance(draws['f'] < 0)}."
+        )
+
+
+def _describe_classical(run: Analysis, span: str) -> None:
+    values = [
+        f"{number(point['z'])} ({title_of(point.attrs['method'])})"
+        for point in run.result.classical
+    ]
+    if values:
+        run.say(f"the classical estimates of Z a year {span} are {listing(values)}.")
+
+
+def _add_empirical_m(run: Analysis, max_age: float) -> None:
+    empirical = classical.natural_mortality(max_age=max_age)
+    run.result.classical.append(empirical)
+    run.say(
+        f"for a longevity of {max_age:g} years, the empirical estimates of M run from "
+        f"{number(empirical['m'].min())} to {number(empirical['m'].max())}."
+    )

@@ -1,0 +1,123 @@
+"""`assess.mortality`, whose signature and docstring declare the subject's options."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from ....core.docstrings import shared_options
+from ....core.units import AgeUnit
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    Column,
+    DateOrder,
+    DecimalMark,
+    GroupColumns,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+
+if TYPE_CHECKING:
+    from ....core import AgeCounts, Groups, Result, Source
+
+
+@shared_options
+def mortality(
+    data: Annotated["AgeCounts | Groups[AgeCounts] | Source", kinds.FILE],
+    *,
+    ages: Annotated[tuple[float, float] | None, kinds.AGE_RANGE] = None,
+    m: float | None = None,
+    max_age: float | None = None,
+    age: Column = None,
+    catch: Column = None,
+    age_unit: AgeUnit | None = None,
+    group: GroupColumns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate total mortality from the decline of catch with age.
+
+    Parameters
+    ----------
+    data : file name, DataFrame or AgeCounts
+        A CSV, TSV or xlsx table of catch by age, or with a row for each aged fish.
+    ages : pair of float, optional
+        The first and last ages to use, in years. By default they run from the peak of the catch.
+    m : float, optional
+        Natural mortality, per year. With it, F = Z − M is reported too.
+    max_age : float, optional
+        The longevity of the species, in years. With it, the empirical estimates of M are reported.
+    age : str, optional
+        The header of the column of ages, if it is unusual.
+    catch : str, optional
+        The header of the column of catches, if it is unusual.
+    age_unit : {"years", "months", "weeks", "days"}, optional
+        The unit of the table's ages, if their header does not give it. Results are in years.
+    group : str or list of str, optional
+        Analyse each group of this column, or of several such as "lake,year", by itself.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        The quantities `z` and `survival` (both per year), with `f` if `m` is given, and `m` by
+        `estimator` if `max_age` is.
+
+    See Also
+    --------
+    yearclass.models.CatchCurve : The model, with its equations and priors.
+    yearclass.core.read_age_counts : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "catch_curve", "catch_curve_weighted", "chapman_robson" and "cohort_ratio"; see
+    the functions of those names in `yearclass.classical` for their sources. The priors are `z`,
+    `first_catch` and `catch_cv`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame({"age": [3, 4, 5, 6, 7], "catch": [100, 61, 37, 22, 13]})
+    >>> result = assess.mortality(made_up, m=0.2, seed=1)
+    >>> round(float(result.classical[0]["z"]), 2)
+    0.51
+    >>> round(float(result.posteriors[0]["posterior"]["f"].median()), 1)
+    0.3
+    """
+    from ....core import read_age_counts
+    from ...analysis.grouping import each_group, read_samples
+    from .analysis import analyse
+
+    counts = read_samples(
+        read_age_counts,
+        data,
+        age=age,
+        catch=catch,
+        age_unit=age_unit,
+        group=group,
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    request = Request(methods, bayes, seed, priors, progress)
+    return each_group(counts, partial(analyse, request=request, ages=ages, m=m, max_age=max_age))

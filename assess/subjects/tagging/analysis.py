@@ -1,0 +1,110 @@
+"""Mark–recapture, both ways."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import xarray as xr
+
+from .... import classical, models
+from ....core import Captures, Groups, Result
+from ...analysis.grouping import each_group
+from ...analysis.run import Analysis, ModelMaker
+from ...options.request import Request
+from . import SUBJECT, findings
+from .options import Form
+
+_OPEN = ("jolly_seber", "jolly_seber_corrected")
+_CLOSED = ("petersen", "chapman", "schnabel", "schumacher_eschmeyer")
+_DECAY = ("beverton_holt", "nose")
+# Beside a posterior, a sentence on each of these would only crowd the findings.
+_MINOR = ("jolly_seber_corrected", "petersen")
+
+
+class Choices(NamedTuple):
+    """The options of `assess.tagging` that shape the analysis."""
+
+    survival: Form
+    capture: Form
+    recruits: Form
+    overdispersed: bool
+    releases: int
+    lags: int
+
+
+def analyse_groups(data: Captures | Groups[Captures], request: Request, choices: Choices) -> Result:
+    """The analysis of the data, or of each of their groups."""
+    analyse = partial(_analyse, request=request, choices=choices)
+    if isinstance(data, Groups) or not data.groups:
+        return each_group(data, analyse)
+
+    # Groups that share their occasions come inside one data set, which is kept too.
+    result = each_group(Groups(data.groups, notes=data.notes), analyse)
+    result.inputs["captures"] = data.to_dataset()
+    return result
+
+
+def _analyse(captures: Captures, request: Request, choices: Choices) -> Result:
+    run = Analysis.of(SUBJECT, request)
+    run.take("captures", captures)
+
+    estimators = _estimators(choices)
+    methods = run.methods(estimators, _suitable_methods(captures, choices))
+    for method in methods:
+        run.estimate(method, partial(estimators[method], captures))
+
+    for model in run.models(_model_makers(captures, methods, choices)):
+        run.say(*findings.of_posterior(model, run.fit(model)))
+
+    for point in run.result.classical:
+        if not (run.bayes and point.attrs["method"] in _MINOR):
+            run.say(*findings.of_classical(point, is_open=point.attrs["method"] in _OPEN))
+    return run.finish()
+
+
+def _estimators(choices: Choices) -> dict[str, Callable[[Captures], xr.Dataset]]:
+    series = {"releases": choices.releases, "lags": choices.lags}
+    return {
+        "jolly_seber": classical.jolly_seber,
+        "jolly_seber_corrected": partial(classical.jolly_seber, corrected=True),
+        "petersen": classical.petersen,
+        "chapman": classical.chapman,
+        "schnabel": classical.schnabel,
+        "schumacher_eschmeyer": classical.schumacher_eschmeyer,
+        "beverton_holt": partial(classical.beverton_holt, **series),
+        "nose": partial(classical.nose, **series),
+    }
+
+
+def _suitable_methods(captures: Captures, choices: Choices) -> list[str]:
+    if len(captures.caught) == 2:
+        return ["petersen", "chapman"]
+    if captures.m_array is None:
+        return ["schnabel", "schumacher_eschmeyer"]
+
+    methods = [*_OPEN, "petersen", "schnabel"]
+    if choices.releases > 1 or choices.lags > 0:
+        methods += _DECAY
+    return methods
+
+
+def _model_makers(captures: Captures, methods: list[str], choices: Choices) -> list[ModelMaker]:
+    """The models that judge these methods. The open one also judges the closed methods."""
+    makers: list[ModelMaker] = []
+    if any(method in _OPEN for method in methods):
+        jolly_seber = partial(
+            models.JollySeber,
+            captures,
+            overdispersed=choices.overdispersed,
+            survival=choices.survival,
+            capture=choices.capture,
+            recruits=choices.recruits,
+        )
+        makers.append(jolly_seber)
+    elif any(method in _CLOSED for method in methods):
+        makers.append(partial(models.ClosedPopulation, captures))
+
+    if any(method in _DECAY for method in methods):
+        decay = partial(models.TagDecay, captures, releases=choices.releases, lags=choices.lags)
+        makers.append(decay)
+    return makers

@@ -1,0 +1,43 @@
+"""The fit of the tagging models."""
+
+import numpy as np
+import xarray as xr
+
+from ....core import Result
+from ...report import style
+from ...report.residual_figure import bubbles, standardised
+from ...report.style import DATA, Figures, Plot
+from ...report.wording import name_of
+
+_MOST_MODELS = 6
+
+
+def figures(result: Result) -> Figures:
+    """For each model, the recaptures beside what it predicts."""
+    for tree in result.posteriors[:_MOST_MODELS]:
+        model = name_of(tree)
+        if "m_array" in tree["observed_data"]:
+            yield f"Where recaptures depart from the {model} model", _m_array_residuals(tree)
+        else:
+            yield f"Recaptures, and what the {model} model predicts", _recaptures(tree)
+
+
+def _m_array_residuals(tree: xr.DataTree) -> Plot:
+    # Square roots, since a count's variance grows with its size.
+    observed = np.sqrt(tree["observed_data"]["m_array"])
+    predicted = np.sqrt(tree["posterior_predictive"]["m_array"])
+    residuals = standardised(observed, predicted).T
+    return bubbles(residuals, "Occasion of next capture", "Occasion of release")
+
+
+def _recaptures(tree: xr.DataTree) -> Plot:
+    name = "recaptured" if "recaptured" in tree["observed_data"] else "recaptures"
+    observed = tree["observed_data"][name]
+    (dim,) = observed.dims
+
+    figure, ax = style.panel(str(dim).title(), "Recaptures")
+    style.band(ax, observed[dim], tree["posterior_predictive"][name], label="predicted, 95%")
+    ax.plot(observed[dim], observed, "o", color=DATA, label="observed")
+    style.whole_numbers(ax.xaxis)
+    style.legend(ax)
+    return figure

@@ -1,0 +1,66 @@
+"""What a tagging analysis found, in sentences."""
+
+import numpy as np
+import xarray as xr
+
+from .... import models
+from ....core.draws import draws_of
+from ....models.model import Model
+from ...report.wording import number, spread
+from ...verdicts.long_tables import prior_driven
+from ...vocabulary import title_of
+
+
+def of_posterior(model: Model, tree: xr.DataTree) -> list[str]:
+    """The answer of one model."""
+    draws = tree["posterior"]
+    if isinstance(model, models.ClosedPopulation):
+        return [f"if the population is closed, it had {spread(draws['abundance'])} fish."]
+    if isinstance(model, models.TagDecay):
+        return [
+            f"recaptures fall by Z = {spread(draws['z'])} an interval, of which fishing is "
+            f"{spread(draws['f'])} and tag loss {spread(draws['tag_loss'])}."
+        ]
+
+    survival = spread(np.nanmean(draws_of(draws["survival"]), axis=1))
+    capture = spread(np.nanmean(draws_of(draws["capture_probability"]), axis=1))
+    return [
+        _first_and_last_abundance(tree),
+        f"mean survival between occasions was {survival}, and mean capture probability {capture}.",
+    ]
+
+
+def of_classical(point: xr.Dataset, is_open: bool) -> list[str]:
+    """The answer of one method, if it has any."""
+    if "z" in point:
+        return [f"Beverton–Holt gives Z = {number(point['z'])} and F = {number(point['f'])}."]
+    if "tag_loss" in point:
+        return [
+            f"Nose's method gives a tag loss of {number(point['tag_loss'])}, and "
+            f"{number(point['initial_abundance'])} fish at release."
+        ]
+
+    method = title_of(point.attrs["method"])
+    abundance = point["abundance"].dropna("occasion")
+    if not len(abundance):
+        return []
+    if is_open and len(abundance) > 1:
+        return [
+            f"the {method} estimate of abundance ranges from {number(abundance.min())} to "
+            f"{number(abundance.max())}."
+        ]
+    last = abundance[-1]
+    return [f"the {method} estimate is {number(last)} fish, on occasion {int(last['occasion'])}."]
+
+
+def _first_and_last_abundance(tree: xr.DataTree) -> str:
+    abundance = tree["posterior"]["abundance"]
+    determined = abundance["occasion"].values[~prior_driven(tree, "abundance")]
+    if not len(determined):
+        return "these data do not fix abundance."
+
+    parts = [
+        f"{spread(abundance.sel(occasion=occasion))} on occasion {occasion}"
+        for occasion in dict.fromkeys([determined[0], determined[-1]])
+    ]
+    return f"abundance was {', and '.join(parts)}."

@@ -1,0 +1,164 @@
+"""`assess.tagging`, whose signature and docstring declare the subject's options."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from ....core.docstrings import shared_options
+from ....core.errors import InputError, choose
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    DateOrder,
+    DecimalMark,
+    GroupColumns,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+from ...options.text import words
+
+if TYPE_CHECKING:
+    from ....core import Captures, Groups, Result, Source
+
+Form = Literal["pooled", "constant", "free"]
+_RATES = ("survival", "capture", "recruits")
+
+
+@shared_options
+def tagging(
+    data: Annotated["Captures | Groups[Captures] | Source", kinds.FILE],
+    *,
+    survival: Form = "pooled",
+    capture: Form = "pooled",
+    recruits: Form = "pooled",
+    overdispersed: bool = False,
+    releases: int = 1,
+    lags: int = 0,
+    times: Annotated[Sequence[float] | None, kinds.SERIES] = None,
+    period: Literal["day", "week", "month", "year"] = "day",
+    inp_groups: int | None = None,
+    group: GroupColumns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate abundance, survival and recruits from mark-recapture.
+
+    Parameters
+    ----------
+    data : file name, DataFrame or Captures
+        A table of capture histories, an m-array, Schnabel or Petersen totals or a log of tags; or
+        a MARK .inp file.
+    survival : {"pooled", "constant", "free"}, default "pooled"
+        Whether survival varies by occasion around a common value, is constant, or is estimated
+        freely on each occasion.
+    capture : {"pooled", "constant", "free"}, default "pooled"
+        The same choice for the probability of capture.
+    recruits : {"pooled", "constant", "free"}, default "pooled"
+        The same choice for the number of recruits.
+    overdispersed : bool, default False
+        Whether the model allows more variation than chance alone gives, as when fish school.
+    releases : int, default 1
+        The number of first releases that are pooled for the decay of recaptures with time. More
+        than one also runs those methods.
+    lags : int, default 0
+        The number of occasions over which that decay is followed, where 0 is all of them. More
+        than zero also runs those methods.
+    times : list of float, optional
+        The time of each occasion, such as 0,1,3, if they are unevenly spaced.
+    period : {"day", "week", "month", "year"}, default "day"
+        The period by which the dates of a log of tags are pooled into occasions.
+    inp_groups : int, optional
+        How many of the numbers after each history of a MARK file are counts, and not covariates.
+    group : str or list of str, optional
+        Analyse each group of this column, or of several such as "lake,year", by itself. For a
+        MARK file, any name asks for each of its columns of counts.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        The quantities `abundance`, `marked`, `recruits` (all in fish), `survival` and
+        `capture_probability`, by `occasion`. The decay methods give `z`, `f`, `m` and `tag_loss`
+        for each interval between occasions, and `initial_abundance`.
+
+    See Also
+    --------
+    yearclass.models.JollySeber : The open model, with its equations and priors.
+    yearclass.models.ClosedPopulation : The closed model.
+    yearclass.models.TagDecay : The model of the decay of recaptures.
+    yearclass.core.read_captures : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "jolly_seber", "jolly_seber_corrected", "petersen", "chapman", "schnabel",
+    "schumacher_eschmeyer", "beverton_holt" and "nose"; see the functions of those names in
+    `yearclass.classical` for their sources. Estimates for a closed population are judged by the
+    Jolly–Seber posterior if there is one, and otherwise by the closed model's.
+
+    The main priors are `survival`, `capture_probability`, `recruits` and `first_abundance`; for
+    the closed model, `abundance`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame({"marked": [100], "caught": [80], "recaptured": [20]})
+    >>> result = assess.tagging(made_up, seed=1)
+    >>> result.findings[1]
+    'The Chapman estimate is 389 fish, on occasion 2.'
+    """
+    from ....core import read_captures
+    from ...analysis.grouping import read_samples
+    from .analysis import Choices, analyse_groups
+
+    captures = read_samples(
+        read_captures,
+        data,
+        times=times,
+        period=period,
+        inp_groups=inp_groups,
+        group=group,
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    choices = Choices(survival, capture, recruits, overdispersed, releases, lags)
+    return analyse_groups(captures, Request(methods, bayes, seed, priors, progress), choices)
+
+
+def forms_of_rates(*, constant: str | None = None, free: str | None = None) -> dict[str, str]:
+    """The command line's way to give `survival`, `capture` and `recruits`.
+
+    Parameters
+    ----------
+    constant : str, optional
+        Hold these rates constant: any of survival,capture,recruits. By default each varies by
+        occasion around a common value.
+    free : str, optional
+        Estimate these rates freely on each occasion: any of survival,capture,recruits.
+    """
+    forms = {choose(rate, _RATES, "rate"): "constant" for rate in words(constant)}
+    for rate in words(free):
+        if forms.get(rate) == "constant":
+            raise InputError(f"{rate} cannot be both constant and free.")
+        forms[choose(rate, _RATES, "rate")] = "free"
+    return forms

@@ -1,0 +1,182 @@
+"""`assess.yield_per_recruit`, whose signature and docstring declare the subject's options."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from ....core.constants import M_LOG_SD, TARGET_SPR
+from ....core.docstrings import shared_options
+from ....core.errors import InputError, require_positive
+from ...chain.growth_options import GrowthSource, result_or_numbers
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    DateOrder,
+    DecimalMark,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+
+if TYPE_CHECKING:
+    from ....core import Groups, Result, Schedule, Source
+
+
+@shared_options
+def yield_per_recruit(
+    growth: Annotated["GrowthSource | Schedule | Groups[Schedule] | Source", kinds.FILE],
+    *,
+    m: float | None = None,
+    m_sd: float = M_LOG_SD,
+    max_age: float | None = None,
+    f: float | None = None,
+    winf: float = 1.0,
+    age_recruit: float = 0.0,
+    age_capture: float | None = None,
+    exponent: float = 3.0,
+    age_mature: float | None = None,
+    spr: float = TARGET_SPR,
+    group: str | None = None,
+    curve: str | None = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate Fmax and F0.1, and the risk of exceeding them.
+
+    Parameters
+    ----------
+    growth : Result, file name, dict, DataFrame or Schedule
+        A growth analysis or its result.nc; or a curve's parameters, such as
+        ``{"linf": 60, "k": 0.2, "t0": -0.5}``; or a table of weight and selectivity by age.
+    m : float, optional
+        Natural mortality, per year. Without it, M comes from a prior named m, from `max_age`, or
+        from a table's own column; or else is taken as 1.6 K.
+    m_sd : float, default 0.31
+        The uncertainty of M in the posterior, as the SD of its log. Zero fixes it.
+    max_age : float, optional
+        The longevity of the species, in years, from which M is taken as 5.4 over it.
+    f : float, optional
+        A fishing mortality, per year, whose risk of exceeding F0.1 and Fmax is to be reported.
+    winf : float, default 1
+        The asymptotic weight of a fish, which sets the unit of the yield.
+    age_recruit : float, default 0
+        The age, in years, at which the recruits are counted.
+    age_capture : float, optional
+        The age, in years, from which fish are caught. By default it is `age_recruit`.
+    exponent : float, default 3
+        The power of length to which weight is proportional.
+    age_mature : float, optional
+        The age, in years, from which fish spawn. With it, spawning per recruit is reported too.
+    spr : float, default 0.3
+        The share of the unfished spawning per recruit that the target F is to leave.
+    group : str, optional
+        The group to use, if the growth analysis has several. For a table by age, it is the column
+        whose groups are each to be analysed.
+    curve : str, optional
+        The one curve to use, if the growth analysis has several. By default all are used, by their
+        weights.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        For each `curve`, the quantities `fmax`, `f01` and `f_spr` (all per year), `max_yield` (in
+        the unit of `winf`, or of the table's weights) and `centroid_age` (years).
+
+    See Also
+    --------
+    yearclass.classical.yield_per_recruit : The method for a curve, with its equations and source.
+    yearclass.classical.yield_by_age : The method for a table.
+    yearclass.models.yield_per_recruit : The same calculation for each draw of the inputs.
+
+    Notes
+    -----
+    The one method is "beverton_holt". A prior may replace any input that is a plain number: `m`,
+    `winf`, and the curve's own parameters.
+
+    Examples
+    --------
+    >>> from yearclass import assess
+    >>> result = assess.yield_per_recruit({"linf": 60, "k": 0.2, "t0": -0.5}, m=0.32, seed=1)
+    >>> round(float(result.classical[0]["fmax"]), 3)
+    0.213
+    """
+    from pandas import DataFrame
+
+    from ....core import Groups, Schedule, read_schedule
+    from ....core.tables import ReadOptions, refuse_table_options
+    from ...analysis.grouping import each_group, read_data
+    from .analysis import Choices, analyse_curves, analyse_schedule, is_table_file
+
+    require_positive(m=m, m_sd=m_sd or None, f=f or None)
+    request = Request(methods, bayes, seed, priors, progress)
+    choices = Choices(
+        m=m,
+        m_sd=m_sd,
+        max_age=max_age,
+        f=f,
+        winf=winf,
+        age_recruit=age_recruit,
+        age_capture=age_capture,
+        exponent=exponent,
+        age_mature=age_mature,
+        spr=spr,
+    )
+    reading = ReadOptions(
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+
+    if isinstance(growth, Schedule | Groups | DataFrame) or is_table_file(growth):
+        schedule = read_data(read_schedule, growth, group=group, **reading)
+        return each_group(schedule, partial(analyse_schedule, request=request, choices=choices))
+    refuse_table_options("a growth curve", None, reading)
+    return analyse_curves(growth, request, choices, group, curve)
+
+
+def curve_or_schedule(
+    file: Annotated[Path | None, kinds.FILE] = None,
+    *,
+    growth: Annotated[Path | None, kinds.RESULT_FILE] = None,
+    k: float | None = None,
+    t0: float | None = None,
+) -> dict[str, object]:
+    """The command line's way to give `growth`.
+
+    Parameters
+    ----------
+    file : Path, optional
+        A table of weight, and of selectivity or F, by age. It takes the place of a growth curve.
+    growth : Path, optional
+        The result.nc of a growth analysis, whose curves and their uncertainty are used.
+    k : float, optional
+        The K of a von Bertalanffy curve, per year. Give it with `t0`, in place of `growth`.
+    t0 : float, optional
+        The age at zero length of a von Bertalanffy curve, in years, in place of `growth`.
+    """
+    curve = result_or_numbers(growth, k=k, t0=t0)
+    if (curve is None) == (file is None):
+        raise InputError("Give one of --growth RESULT.nc, --k with --t0, or a FILE by age.")
+    if isinstance(curve, dict):
+        curve["linf"] = 1.0  # only length relative to L∞ matters
+    return {"growth": file or curve}

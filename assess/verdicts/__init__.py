@@ -1,0 +1,1 @@
+"""Point estimates beside posteriors, and the verdict on each."""

@@ -1,0 +1,312 @@
+"""Where each point estimate lies in the posterior, and the verdict on it."""
+
+from collections.abc import Sequence
+from math import ceil
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...core import InputError, Result, Source
+from ...core.errors import choose, listing, warn
+from ...core.tables import ReadOptions, Where, refuse_table_options
+from ..report.wording import readable
+from ..vocabulary import describe
+from .long_tables import VALUES, Row, classical_rows, long_table, quantiles
+from .matching import Judge, Match
+from .point_estimates import read_estimates
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Interval: TypeAlias = Literal["equal-tailed", "hdi"]
+Points: TypeAlias = Result | xr.Dataset | Sequence[xr.Dataset] | Sequence[Row] | Source
+Posteriors: TypeAlias = Result | xr.DataTree | Sequence[xr.DataTree]
+
+VERDICTS = {
+    "agrees": "The estimate is inside the posterior interval.",
+    "disagrees": "It is outside the interval.",
+    "impossible": "It is outside the range that the quantity can take.",
+    "undefined": "The classical method gives no value.",
+    "prior-driven": "The data say little beyond the prior, so agreement would mean nothing.",
+    "unreliable": "The sampler failed its checks, so the posterior cannot judge.",
+}
+CAVEAT = (
+    "The percentile is not a p-value: both sides saw the same data. "
+    "A posterior from a model that fits badly is no judge, so read the checks first."
+)
+_COLUMNS = (
+    "estimate",
+    "se",
+    "median",
+    "lower",
+    "upper",
+    "interval",
+    "level",
+    "percentile",
+    "verdict",
+)
+_ROWS_AT_THE_PROMPT = 60
+_ROWS_IN_A_NOTEBOOK = 30
+
+
+class Comparison:
+    """Point estimates beside the posterior, as `compare` returns them. It prints as a table.
+
+    Parameters
+    ----------
+    table : DataFrame
+        The rows, with the columns that `to_frame` describes.
+
+    Examples
+    --------
+    >>> from yearclass import assess, core
+    >>> counts = core.AgeCounts([3, 4, 5, 6, 7], [100, 61, 37, 22, 13])  # made up
+    >>> comparison = assess.compare(assess.mortality(counts, methods="chapman_robson", seed=1))
+    >>> sorted(comparison.to_frame()["quantity"])
+    ['survival', 'z']
+    >>> figure = comparison.plot("z")
+    """
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self._table = table
+
+    def to_frame(self) -> pd.DataFrame:
+        """The comparison as a table, the same as `comparison.csv`.
+
+        Returns
+        -------
+        DataFrame
+            The columns `method`, `quantity` and one for each dimension; the point `estimate` and
+            its `se`; the posterior's `median`, `lower` and `upper`, with the kind of `interval`
+            and its `level`; the estimate's `percentile` in the posterior, from 0 to 100; and the
+            `verdict`.
+        """
+        return self._table.copy()
+
+    def plot(self, *quantities: str) -> "Figure":
+        """Draw the estimates over the posterior intervals.
+
+        Parameters
+        ----------
+        *quantities : str
+            The quantities to draw. By default, all of them.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each quantity, up to twelve.
+        """
+        from ..report.verdict_figures import comparison_figure
+
+        present = list(self._table["quantity"].unique())
+        chosen = [choose(name, present, "quantity") for name in quantities] or present
+        return comparison_figure(self._table[self._table["quantity"].isin(chosen)])
+
+    def __str__(self) -> str:
+        return self._text(None)
+
+    def __repr__(self) -> str:
+        return self._text(_ROWS_AT_THE_PROMPT)
+
+    def _repr_html_(self) -> str:
+        table = self._readable().to_html(index=False, max_rows=_ROWS_IN_A_NOTEBOOK)
+        return f"{table}<p>{self._footnote()}</p>"
+
+    def _text(self, most_rows: int | None) -> str:
+        if self._table.empty:
+            return "Nothing to compare."
+        return f"{self._readable().to_string(index=False, max_rows=most_rows)}\n{self._footnote()}"
+
+    def _readable(self) -> pd.DataFrame:
+        return readable(self._table.drop(columns=["interval", "level"]))
+
+    def _footnote(self) -> str:
+        if self._table.empty:
+            return CAVEAT
+        first = self._table.iloc[0]
+        return f"Intervals are {first['level']:.0%} {first['interval']}. {CAVEAT}"
+
+
+def compare(
+    estimates: Points,
+    posterior: Posteriors | None = None,
+    *,
+    level: float = 0.95,
+    interval: Interval = "equal-tailed",
+    group: str | None = None,
+    where: Where = None,
+) -> Comparison:
+    """Judge point estimates against a posterior, wherever both have the quantity.
+
+    Parameters
+    ----------
+    estimates : Result, Dataset, list of Dataset, file name or DataFrame
+        Classical results; or anyone's table with the columns `quantity` and `estimate`, one for
+        each dimension, and optionally `method` and `se`.
+    posterior : DataTree, list of DataTree or Result, optional
+        What a model's `fit` returned, or an analysis. Without it, `estimates` must be a `Result`,
+        which is compared with its own posteriors.
+    level : float, default 0.95
+        The share of the posterior inside the interval.
+    interval : {"equal-tailed", "hdi"}, default "equal-tailed"
+        Whether the interval leaves out equal tails, or is the shortest.
+    group : str, optional
+        The column of a table that holds the posterior's groups.
+    where : str, list of str or dict, optional
+        The rows of a table to use, such as "year>=2000".
+
+    Returns
+    -------
+    Comparison
+        A row for each estimate that the posterior also has.
+
+    Notes
+    -----
+    The verdict is the first of these that applies: `undefined` (the method gives no value),
+    `impossible` (outside the quantity's range), `unreliable` (the sampler failed its checks),
+    `prior-driven` (the data say little), and then `agrees` or `disagrees` with the interval.
+    The percentile is not a p-value, because both sides saw the same data.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess, core, models
+    >>> counts = core.AgeCounts([3, 4, 5, 6, 7], [100, 61, 37, 22, 13])  # made up, with Z = 0.5
+    >>> posterior = models.CatchCurve(counts).fit(seed=1)
+    >>> theirs = pd.DataFrame({"method": ["a", "b"], "quantity": "z", "estimate": [0.5, 2.0]})
+    >>> list(assess.compare(theirs, posterior).to_frame()["verdict"])
+    ['agrees', 'disagrees']
+    """
+    choose(interval, get_args(Interval), "interval")
+    if not 0 < level < 1:
+        raise InputError(f"The level is a proportion, such as 0.95, and not {level:g}.")
+
+    if isinstance(estimates, Result) and posterior is None:
+        rows = _point_rows(estimates, estimates.posteriors, group, where)
+        table, _ = _judge_all(rows, estimates.posteriors, level, interval)
+        return Comparison(table)
+
+    trees = _posterior_trees(posterior)
+    table, unmatched = _judge_all(
+        _point_rows(estimates, trees, group, where), trees, level, interval
+    )
+    if table.empty:
+        names = dict.fromkeys(str(name) for tree in trees for name in tree["posterior"].data_vars)
+        raise InputError(
+            f"No estimate matches the posterior: it has nothing for {listing(unmatched, 3)}. Its "
+            f"quantities are {listing(names, 30)}, each with its own dimension columns."
+        )
+    if unmatched and not _are_ours(estimates):
+        warn(f"The posterior has nothing for {listing(unmatched)}, so they were not compared.")
+    return Comparison(table)
+
+
+def _are_ours(estimates: Points) -> bool:
+    """Our estimators also report figures, such as AICc, that no posterior is expected to have."""
+    first = estimates[0] if isinstance(estimates, list | tuple) else estimates
+    return isinstance(first, Result | xr.Dataset)
+
+
+def _posterior_trees(posterior: Posteriors | None) -> list[xr.DataTree]:
+    if isinstance(posterior, Result):
+        trees = posterior.posteriors
+    elif isinstance(posterior, list | tuple):
+        trees = list(posterior)
+    else:
+        trees = [posterior]
+
+    if not all(isinstance(tree, xr.DataTree) and "posterior" in tree.children for tree in trees):
+        raise InputError("compare takes the estimates first, and then a fit or a Result.")
+    if not trees:
+        raise InputError("There is no posterior to compare with. Run the analysis with one.")
+    return trees
+
+
+def _point_rows(
+    estimates: Points, trees: Sequence[xr.DataTree], group: str | None, where: Where
+) -> list[Row]:
+    if not isinstance(estimates, Result | xr.Dataset | list | tuple):
+        return read_estimates(estimates, trees, group, ReadOptions(where=where)).rows
+
+    refuse_table_options("results", group, {"where": where})
+    if isinstance(estimates, Result):
+        estimates = estimates.classical
+    elif isinstance(estimates, xr.Dataset):
+        estimates = [estimates]
+
+    rows: list[Row] = []
+    for point in estimates:
+        if isinstance(point, xr.Dataset):
+            rows += classical_rows(point)
+        else:
+            rows.append(point)
+    return rows
+
+
+def _judge_all(
+    rows: Sequence[Row], trees: Sequence[xr.DataTree], level: float, interval: Interval
+) -> tuple[pd.DataFrame, list[str]]:
+    """Each row by the first posterior that has it; and the names of the rows that none has."""
+    judges = [Judge(tree) for tree in trees]
+    judged = []
+    unmatched = []
+    for row in rows:
+        for judge in judges:
+            match = judge.find(row)
+            if match is not None:
+                judged.append(_judged_row(row, match, level, interval))
+                break
+        else:
+            unmatched.append(" ".join(str(row[name]) for name in row if name not in VALUES))
+    return long_table(judged, _COLUMNS), unmatched
+
+
+def _judged_row(row: Row, match: Match, level: float, interval: Interval) -> Row:
+    estimate = row["estimate"]
+    draws = match.draws
+    lower, median, upper = quantiles(draws, [(1 - level) / 2, 0.5, (1 + level) / 2]).tolist()
+    if interval == "hdi" and np.isfinite(upper):
+        lower, upper = _shortest_interval(draws, level)
+
+    # Draws that tie with the estimate count half.
+    percentile = float(50 * ((draws < estimate).mean() + (draws <= estimate).mean()))
+    # A quantity that the model fixes has no width, and may differ by rounding alone.
+    is_inside = lower <= estimate <= upper or np.isclose(estimate, median, rtol=1e-9, atol=0)
+
+    possible = describe(row["quantity"])
+    if np.isnan(estimate):
+        verdict = "undefined"
+        percentile = np.nan
+    elif not possible.lower <= estimate <= possible.upper:
+        verdict = "impossible"
+    elif match.doubt:
+        verdict = match.doubt
+    elif is_inside:
+        verdict = "agrees"
+    else:
+        verdict = "disagrees"
+
+    return {
+        "method": row["method"],
+        "quantity": row["quantity"],
+        **match.place,
+        "estimate": estimate,
+        "se": row.get("se", np.nan),
+        "median": median,
+        "lower": lower,
+        "upper": upper,
+        "interval": interval,
+        "level": level,
+        "percentile": percentile,
+        "verdict": verdict,
+    }
+
+
+def _shortest_interval(draws: np.ndarray, level: float) -> tuple[float, float]:
+    ordered = np.sort(draws[np.isfinite(draws)])
+    inside = ceil(level * len(draws))
+    widths = ordered[inside - 1 :] - ordered[: len(ordered) - inside + 1]
+    first = np.argmin(widths)
+    return float(ordered[first]), float(ordered[first + inside - 1])

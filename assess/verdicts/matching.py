@@ -1,0 +1,89 @@
+"""Finds the draws of a posterior that answer the same question as a point estimate."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ...core.draws import draws_of
+from ..subject import Role
+from ..vocabulary import DIMENSIONS, VARIANTS, dimensions_with
+from .long_tables import Row, doubt_about, labels_of, own_dimensions, place_of, prior_driven
+
+_MAY_BE_CONSTANT = dimensions_with(Role.OCCASIONS, Role.SAMPLES)
+
+
+class Match(NamedTuple):
+    """The posterior of one estimate."""
+
+    place: Row  # as the posterior spells it
+    draws: np.ndarray
+    doubt: str  # the verdict, if these draws cannot judge
+
+
+class _Variable(NamedTuple):
+    dims: list[str]
+    draws: np.ndarray
+    prior_driven: np.ndarray
+
+
+class Judge:
+    """One posterior, ready to be looked up row by row."""
+
+    def __init__(self, tree: xr.DataTree) -> None:
+        self._tree = tree
+        self._posterior = tree["posterior"].to_dataset()
+        self._labels = labels_of(self._posterior)
+        self._variables: dict[str, _Variable] = {}
+
+        # Labels are matched as text, since a table's 2001 may be a posterior's "2001".
+        self._coords = {str(dim): index.tolist() for dim, index in self._posterior.indexes.items()}
+        self._positions = {
+            dim: {str(label): position for position, label in enumerate(labels)}
+            for dim, labels in self._coords.items()
+        }
+
+    def find(self, row: Row) -> Match | None:
+        """The draws for this row, or None if the posterior has none."""
+        if row["quantity"] not in self._posterior.data_vars:
+            return None
+        variable = self._variable(row["quantity"])
+
+        place = place_of(row)
+        unknown_dimensions = set(place) - {*variable.dims, *self._labels, *_MAY_BE_CONSTANT}
+        if unknown_dimensions or not self._has_labels_of(row["method"], place):
+            return None
+
+        place |= self._labels
+        index = []
+        for dim in variable.dims:
+            position = self._positions[dim].get(str(place.get(dim)))
+            if position is None:
+                return None
+            index.append(position)
+            place[dim] = self._coords[dim][position]
+
+        draws = np.moveaxis(variable.draws, 0, -1)[tuple(index)]
+        if np.isnan(draws).all():
+            return None
+        doubt = doubt_about(self._tree, variable.prior_driven[tuple(index)])
+        return Match(place, draws[~np.isnan(draws)], doubt)
+
+    def _variable(self, name: str) -> _Variable:
+        if name not in self._variables:
+            variable = self._posterior[name]
+            self._variables[name] = _Variable(
+                own_dimensions(variable), draws_of(variable), prior_driven(self._tree, name)
+            )
+        return self._variables[name]
+
+    def _has_labels_of(self, method: str, place: Row) -> bool:
+        """Whether this is the row's group and variant. A row of no variant takes any."""
+        implied = {dim.name: method for dim in DIMENSIONS if method in dim.methods}
+        wanted = implied | place
+        for name, label in self._labels.items():
+            if name in VARIANTS and name not in wanted:
+                continue
+            if str(wanted.get(name, "")) != str(label):
+                return False
+        return True

@@ -1,0 +1,40 @@
+"""A result's own comparison, computed once for its findings, files, figures and advice."""
+
+import hashlib
+import pickle
+
+import pandas as pd
+
+from ...core import Result
+from .comparison import compare
+
+_MOST_KEPT = 32  # more than the stages of a stock, each of which the advice looks at again
+_kept: dict[str, pd.DataFrame] = {}
+
+
+def verdicts_of(result: Result) -> pd.DataFrame:
+    """The rows of `comparison.csv`."""
+    # A user may edit a result, so the rows are kept under a digest of all that they rest on.
+    key = _digest(result)
+    table = _kept.get(key)
+    if table is None:
+        table = compare(result).to_frame()
+        if len(_kept) >= _MOST_KEPT:
+            _kept.clear()
+        _kept[key] = table
+    return table.copy()
+
+
+def _digest(result: Result) -> str:
+    parts = list(result.classical)
+    for tree in result.posteriors:
+        parts.append(tree["posterior"].to_dataset().assign_attrs(tree.attrs))
+        if "prior_driven" in tree.children:
+            parts.append(tree["prior_driven"].to_dataset())
+
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(pickle.dumps(part.attrs))
+        for name, variable in part.variables.items():
+            digest.update(pickle.dumps((name, variable.dims, variable.values)))
+    return digest.hexdigest()
