@@ -2,10 +2,12 @@
 
 from .cohorts.forecast import forecast
 from .cohorts.separable import MultiCohort
+from .engine.graph import Graph
 from .growth.consequences import compare_curves, large_fish, stack, yield_by_age, yield_per_recruit
 from .growth.curves import Growth
 from .growth.increments import Fabens
 from .lengths.mixture import LengthMixture
+from .model import Model, Simulated
 from .mortality import CatchCurve, natural_mortality_prior
 from .priors import Prior
 from .tagging.closed import ClosedPopulation
@@ -16,11 +18,14 @@ __all__ = [
     "CatchCurve",
     "ClosedPopulation",
     "Fabens",
+    "Graph",
     "Growth",
     "JollySeber",
     "LengthMixture",
+    "Model",
     "MultiCohort",
     "Prior",
+    "Simulated",
     "TagDecay",
     "compare_curves",
     "forecast",

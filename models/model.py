@@ -2,118 +2,357 @@
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from math import ceil, prod
 from types import MappingProxyType
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core.checks import Check
 from ..core.errors import InputError, choose
 from .engine import trees
-from .engine.attempts import ATTEMPTS, sample_until_reliable
+from .engine.attempts import ATTEMPTS, Run, sample_until_reliable
 from .engine.density import Density
 from .engine.graph import DrawsGraph, Graph, LayoutGraph, PriorGraph, Values
 from .engine.sampler import CHAINS, Settings
 from .engine.trees import Labelled, draws_dataset
 from .priors import Prior
 
+if TYPE_CHECKING:
+    import pymc as pm
+
 Priors = Mapping[str, Prior | str] | None
-_PRIOR_DRAWS = 1000
-_VALUES_AT_ONCE = 2_000_000
+
+# All of these are judgements.
+_FEWEST_DRAWS = 10  # that may be asked for, in each chain
+_MOST_DRAWS = 100_000
+_PRIOR_DRAWS = 1000  # stored with a fit
+_VALUES_AT_ONCE = 2_000_000  # draws times observations: 16 MB for each array of floats
+_FEWEST_REPLICATES = 50  # from each chain, however large the data
+
+# A draw from far out in a vague prior may overflow, which is no cause for a warning.
 _extremes_allowed = np.errstate(over="ignore", divide="ignore", invalid="ignore", under="ignore")
 
 
 class Simulated(NamedTuple):
-    """Simulated data, and the true values behind them."""
+    """Simulated data, and the true values behind them, as `Model.simulate` returns them.
 
-    data: Any
+    Parameters
+    ----------
+    data : object
+        The data, in the form that the model's constructor takes.
+    truth : xarray.Dataset
+        The true parameters and quantities, under the names and dimensions that they have in the
+        posterior, but without `chain` and `draw`.
+
+    Examples
+    --------
+    >>> from yearclass import core, models
+    >>> model = models.Fabens(core.datasets.yellowfin_tags())
+    >>> data, truth = model.simulate(seed=1, k=0.4)
+    >>> type(data).__name__
+    'Increments'
+    >>> float(truth["k"])
+    0.4
+    """
+
+    data: Any  # each model has its own class of data
     truth: xr.Dataset
 
 
-class Model(ABC):
-    """The base of every model. A constructor checks the data and sets priors; it never samples."""
-
-    name: str
-    settings = Settings()
-    coords: dict[str, Any]
-    options: tuple[object, ...] = ()  # every choice that changes the equations
-    labels: Mapping[str, str] = MappingProxyType({})  # tell this posterior from its neighbours
-    cautions: tuple[str, ...] = ()
+class _RemembersArguments:
+    """Keeps a constructor's keyword arguments, so that it can be called again with other data."""
 
     _arguments: dict[str, Any]
 
-    def __new__(cls, data: Any = None, **arguments: Any) -> Self:
-        model = super().__new__(cls)
-        model._arguments = arguments
-        return model
+    def __new__(cls, data: object = None, **arguments: object) -> Self:
+        instance = super().__new__(cls)
+        instance._arguments = arguments
+        return instance
+
+
+class Model(_RemembersArguments, ABC):
+    """The base class of every Bayesian model. Subclass it to write your own.
+
+    Every model can `fit`, `simulate`, give its `prior_predictive`, `build` itself in PyMC, and be
+    remade `with_data`. The sampling, its retries and its checks all come from this class.
+
+    Parameters
+    ----------
+    defaults : mapping of str to Prior
+        The default prior of each parameter. A subclass passes these from its own constructor.
+    priors : mapping of str to Prior or str, or None
+        The user's priors, which replace the defaults of the same names.
+
+    Attributes
+    ----------
+    name : str
+        The model's name, which is stored with its results. A subclass must set it.
+    coords : dict of str to sequence
+        The labels along each dimension. A subclass must set it, if only to `{}`.
+    options : tuple
+        Every choice that changes the equations. Fits of one class with the same options share
+        their equations, so a subclass that has such choices must list them here.
+    cautions : tuple of str
+        Warnings that every fit of this model should give. There are none by default.
+    labels : mapping of str to str
+        Coordinates that tell this posterior from others of its class, such as the name of a
+        growth curve. There are none by default.
+    priors : dict of str to Prior
+        The priors in use.
+
+    See Also
+    --------
+    Graph : What `define` is given.
+    Prior : The families of priors.
+
+    Notes
+    -----
+    A subclass's constructor takes the data first, and all else by keyword, `priors` among them.
+    It checks the data, sets `coords`, and calls `super().__init__`. It never samples.
+
+    A subclass must write four methods:
+
+    - `define` declares the data, parameters and likelihood.
+    - `observed` gives the observations.
+    - `replicate` imitates them, for many draws at once.
+    - `generate` simulates a whole data set, from one draw.
+
+    It may also write these:
+
+    - `quantities` reports more than the parameters.
+    - `fit_checks` tests whether the model describes the data.
+    - `confounded` marks what the data cannot determine.
+    - `constants` stores inputs beside the posterior.
+    - `pointwise` gives a log-likelihood for each observation, where `define` does not.
+
+    Examples
+    --------
+    The share of females in a stock, from the numbers of females and of fish in each haul:
+
+    >>> import numpy as np
+    >>> import xarray as xr
+    >>> from yearclass import models
+    >>> class SexRatio(models.Model):
+    ...     name = "sex_ratio"
+    ...
+    ...     def __init__(self, data, *, priors=None):
+    ...         self.females, self.fish = np.array(data)
+    ...         self.coords = {"haul": np.arange(len(self.fish))}
+    ...         super().__init__({"share": models.Prior("Beta(1, 1)")}, priors)
+    ...
+    ...     def define(self, graph):
+    ...         females = graph.data("female_counts", self.females)
+    ...         males = graph.data("male_counts", self.fish - self.females)
+    ...         share = graph.prior("share", upper=1)[..., None]
+    ...
+    ...         def binomial():
+    ...             return females * graph.xp.log(share) + males * graph.xp.log(1 - share)
+    ...
+    ...         graph.observe("females", ("haul",), binomial)
+    ...         return {"share": share}
+    ...
+    ...     def observed(self):
+    ...         return xr.Dataset({"females": ("haul", self.females)})
+    ...
+    ...     def replicate(self, state, rng):
+    ...         return {"females": rng.binomial(self.fish, state["share"])}
+    ...
+    ...     def generate(self, state, rng):
+    ...         females = [(rng.random(fish) < state["share"]).sum() for fish in self.fish]
+    ...         return (females, self.fish), {}
+
+    In these made-up hauls, 12 of 20 fish and 30 of 40 are female. The exact posterior is
+    Beta(43, 19), whose mean is 0.69.
+
+    >>> model = SexRatio(([12, 30], [20, 40]))
+    >>> model
+    SexRatio with priors
+      share ~ Beta(alpha=1, beta=1)
+    >>> tree = model.fit(seed=1)
+    >>> round(float(tree["posterior"]["share"].mean()), 1)
+    0.7
+    >>> sorted(tree.children)
+    ['checks', 'observed_data', 'posterior', 'posterior_predictive', 'prior', 'prior_driven',
+     'sample_stats']
+    """
+
+    name: str
+    coords: dict[str, Any]  # the labels may be arrays, lists or ranges
+    options: tuple[object, ...] = ()
+    cautions: tuple[str, ...] = ()
+    labels: Mapping[str, str] = MappingProxyType({})
+    settings = Settings()
 
     def __init__(self, defaults: Mapping[str, Prior], priors: Priors) -> None:
-        given = {choose(name, defaults, "prior"): Prior(p) for name, p in (priors or {}).items()}
-        self._defaults, self.priors = defaults, {**defaults, **given}
+        self._defaults = defaults
+        self.priors = dict(defaults)
+        for name, prior in (priors or {}).items():
+            choose(name, defaults, "prior")
+            self.priors[name] = Prior(prior)
 
     def __repr__(self) -> str:
         lines = [f"  {name} ~ {prior}" for name, prior in self.priors.items()]
         return "\n".join([f"{type(self).__name__} with priors", *lines])
 
+    # What a subclass must write.
+
     @abstractmethod
     def define(self, graph: Graph) -> Values:
-        """Declare the data, parameters and likelihood, and return what the methods below need."""
+        """Declare the model's data, parameters and likelihood.
+
+        This is run many times, by PyMC and by NumPy, and must declare the same parameters in the
+        same order each time. Every prior of the model must be on a parameter that is reported.
+
+        Parameters
+        ----------
+        graph : Graph
+            What to declare them with.
+
+        Returns
+        -------
+        dict of str to array or tensor
+            The *state*: whatever `replicate`, `generate`, `quantities` and `fit_checks` need.
+            Under NumPy, each value must have a first axis of draws, as the parameters do.
+        """
 
     @abstractmethod
     def observed(self) -> xr.Dataset:
-        """The observations that `replicate` imitates."""
+        """The observations that `replicate` imitates.
+
+        Returns
+        -------
+        xarray.Dataset
+            A variable for each set of observations, on dimensions from `coords`. It is stored as
+            the group `observed_data`.
+        """
 
     @abstractmethod
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        """New observations for each draw."""
+        """New observations for each draw, as the likelihood describes them.
+
+        Parameters
+        ----------
+        state : dict of str to ndarray
+            What `define` returned, with a first axis of draws.
+        rng : numpy.random.Generator
+            The source of all random numbers.
+
+        Returns
+        -------
+        dict of str to ndarray
+            Arrays named and shaped as in `observed`, with a first axis of draws.
+        """
 
     @abstractmethod
-    def generate(self, state: Values, rng: np.random.Generator) -> tuple[Any, Labelled]:
-        """A whole data set from one draw, and any true values that the simulation settles."""
+    def generate(self, state: Values, rng: np.random.Generator) -> tuple[object, Labelled]:
+        """A whole data set from one draw, for `simulate`.
+
+        It should share no code with the likelihood, so that each tests the other.
+
+        Parameters
+        ----------
+        state : dict of str to ndarray
+            What `define` returned, for one draw and without the axis of draws.
+        rng : numpy.random.Generator
+            The source of all random numbers.
+
+        Returns
+        -------
+        data : object
+            The data, in the form that the constructor takes.
+        realised : dict of str to (tuple of str, ndarray)
+            The dimensions and values of any true quantities that the simulation itself settles,
+            such as the number of fish that happened to survive. It is often empty.
+        """
+
+    # What a subclass may write.
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        """What is reported besides the parameters, under the classical estimators' names."""
+        """What is reported besides the parameters, under the classical estimators' names.
+
+        A quantity replaces a parameter of the same name. If their dimensions differ, the parameter
+        is reported too, with `_typical` after its name.
+
+        Parameters
+        ----------
+        state : dict of str to ndarray
+            What `define` returned, with a first axis of draws.
+        rng : numpy.random.Generator
+            The source of any random numbers.
+
+        Returns
+        -------
+        dict of str to (tuple of str, ndarray)
+            The dimensions and values of each quantity. The values have a first axis of draws,
+            which the dimensions leave out. `Model` itself reports none.
+        """
         return {}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
+        """Test whether the model describes the data, by comparing them with replicates.
+
+        Parameters
+        ----------
+        state : dict of str to ndarray
+            What `define` returned, with a first axis of posterior draws.
+        replicated : dict of str to ndarray
+            What `replicate` made of the same draws.
+
+        Returns
+        -------
+        list of Check
+            The checks, which `fit` stores. It warns of any that fail. `Model` itself makes none.
+        """
         return []
 
-    def confounded(self) -> dict[str, Any]:
-        """Masks of the quantities that these data cannot determine."""
+    def confounded(self) -> Mapping[str, ArrayLike]:
+        """Mark the quantities that these data cannot determine, whatever the draws suggest.
+
+        Returns
+        -------
+        dict of str to bool or ndarray of bool
+            For each such quantity, true, or a mask on its dimensions. They are flagged in the
+            group `prior_driven`. `Model` itself marks none.
+        """
         return {}
 
     def constants(self) -> xr.Dataset:
-        """Inputs that later steps need beside the posterior."""
+        """Inputs that later steps need beside the posterior, such as weights at age.
+
+        Returns
+        -------
+        xarray.Dataset
+            The inputs, which are stored as the group `constant_data`. `Model` itself has none.
+        """
         return xr.Dataset()
 
     def pointwise(self, graph: DrawsGraph, state: Values) -> Labelled:
+        """The log-likelihood of each observation, for `fit(log_likelihood=True)`.
+
+        `Model` itself gives what `define` passed to `graph.observe`. A model that is fitted to
+        summaries of its observations, such as their means, writes its own.
+
+        Parameters
+        ----------
+        graph : Graph
+            The graph with which `define` has just been run.
+        state : dict of str to ndarray
+            What `define` returned, with a first axis of posterior draws.
+
+        Returns
+        -------
+        dict of str to (tuple of str, ndarray)
+            The dimensions and log-likelihoods of each set of observations. The values have a first
+            axis of draws, which the dimensions leave out.
+        """
         return {name: (dims, term()) for name, (dims, term) in graph.likelihoods.items()}
 
-    def with_data(self, data: Any, *, same_priors: bool = False) -> Self:
-        """The same model of other data. Default priors follow the data, unless `same_priors`."""
-        constructor: Any = type(self)
-        model = constructor(data, **self._arguments)
-        if not same_priors:
-            return model
-        # Other data may lack a part, such as a survey, and so have no use for its priors.
-        shared = {name: prior for name, prior in self.priors.items() if name in model.priors}
-        return constructor(data, **self._arguments | {"priors": shared})
-
-    def build(self) -> Any:
-        """The model as a plain `pm.Model`, to inspect or extend."""
-        from .engine.pymc_graph import PyMCGraph
-
-        graph = PyMCGraph(self.priors, self.coords)
-        with graph.model:
-            self.define(graph)
-        for name, start in self._layout().starts.items():
-            if type(graph.model[name].owner.op).__name__ == "FlatRV":
-                graph.model.set_initval(graph.model[name], start)
-        return graph.model
+    # What every model can do.
 
     def fit(
         self,
@@ -125,53 +364,86 @@ class Model(ABC):
     ) -> xr.DataTree:
         """Sample the posterior, retrying with stricter settings until the checks pass.
 
-        The tree also holds prior draws, posterior predictions and the checks. `draws` is per
-        chain. `log_likelihood` adds the pointwise values that `az.loo` needs.
+        Parameters
+        ----------
+        seed : int, optional
+            The same seed gives the same draws. By default one is chosen, and stored on the tree.
+        draws : int, optional
+            The draws to keep from each of the four chains, from 10 to 100,000. The default is the
+            model's own, about 1,000. A retry may keep more.
+        log_likelihood : bool, default False
+            Whether to store the pointwise log-likelihood, which `az.loo` needs.
+        progress : bool, optional
+            Whether to show a progress bar. By default one is shown in a terminal.
+
+        Returns
+        -------
+        xarray.DataTree
+            A tree in ArviZ's layout, with these groups.
+
+            `posterior`
+                The parameters and quantities, by `chain`, `draw` and their own dimensions.
+            `prior`
+                The same variables, in one chain of 1,000 draws from the priors.
+            `prior_driven`
+                For each element of each variable, whether it owes much to the priors: its central
+                90% holds over 70% of the prior draws, or the model marks it as `confounded`.
+            `observed_data`
+                The observations.
+            `posterior_predictive`
+                Replicates of them. For large data, these come from only some of the draws.
+            `sample_stats`
+                `diverging` and `lp` (the log-density) for each draw. Draws that come straight from
+                NUTS also have `energy` and `n_steps`.
+            `checks`
+                `value`, `passed` and `message`, by `check`: "divergences", "r_hat", "ess_bulk",
+                "ess_tail", the model's own checks of fit, and "prior_conflict".
+            `constant_data`
+                The model's `constants`, if it has any.
+            `log_likelihood`
+                The pointwise log-likelihood, if it was asked for.
+
+            Its attributes are `model`, `seed`, `reliable` (1 if the sampler's checks passed, and
+            otherwise 0), `attempts`, `sampler`, `compiled_from`, and `priors` and `warnings` as
+            JSON.
+
+        Warns
+        -----
+        YearclassWarning
+            For each of the model's cautions, and if any check fails. The tree is still returned.
+
+        Notes
+        -----
+        The sampler's checks pass if no draw diverged, and every reported value has an R-hat of at
+        most 1.01 and at least 400 effective draws, in its centre and in its tails. There are up to
+        four attempts, with shorter steps after divergences and longer chains after poor mixing.
         """
-        if draws is not None and not 10 <= draws <= 100_000:
-            raise InputError(f"draws must be from 10 to 100,000, not {draws}.")
+        if draws is not None and not _FEWEST_DRAWS <= draws <= _MOST_DRAWS:
+            raise InputError(f"draws must be from {_FEWEST_DRAWS} to {_MOST_DRAWS:,}, not {draws}.")
+        if progress is None:
+            progress = sys.stderr.isatty()
         seed = trees.choose_seed(seed)
         rng = np.random.default_rng(seed)
-        progress = sys.stderr.isatty() if progress is None else progress
+
         density = self._density()
         quantities = partial(self._posterior, rng=rng)
         run = sample_until_reliable(
             density, self.settings, quantities, rng, draws=draws, progress=progress
         )
-        positions, posterior = run.positions, run.posterior
-        failures = [check.message for check in run.failed]
-        warnings = list(self.cautions)
-        if failures:
-            warnings.append(
-                f"The {self.name.replace('_', ' ')} posterior is unreliable, after {ATTEMPTS} "
-                f"attempts. {' '.join(failures)} Try a simpler model or more informative priors."
-            )
-        predicted, model_checks = self._predict(positions, rng)
-        model_checks.append(trees.prior_conflict(posterior, self.priors, self._defaults))
-        warnings += [check.message for check in model_checks if not check.passed]
-        prior = self._prior(rng, _PRIOR_DRAWS)[0]
-        groups = {
-            "posterior": posterior.assign_coords(self.labels),
-            "sample_stats": draws_dataset(
-                {k: ((), v.ravel()) for k, v in run.stats.items()}, {}, CHAINS
-            ),
-            "posterior_predictive": predicted,
-            "observed_data": self.observed(),
-            "prior": prior,
-            "prior_driven": trees.prior_driven(posterior, prior, self.confounded()),
-        }
-        if constants := self.constants():
-            groups["constant_data"] = constants
-        if log_likelihood:
-            groups["log_likelihood"] = self._by_blocks(positions, self.pointwise)
+
+        predicted, fit_checks = self._predict(run.positions, rng)
+        conflict = trees.prior_conflict(run.posterior, self.priors, self._defaults)
+        model_checks = [*fit_checks, conflict]
+        prior, _ = self._prior(rng, _PRIOR_DRAWS)
+
         return trees.posterior_tree(
-            groups,
+            self._tree_groups(run, predicted, prior, log_likelihood),
             [*run.checks, *model_checks],
             self.priors,
-            warnings,
+            self._fit_warnings(run, model_checks),
             model=self.name,
             seed=seed,
-            reliable=int(not failures),
+            reliable=int(not run.failed),
             attempts=run.attempt,
             sampler=run.sampler,
             compiled_from=density.code.origin,
@@ -179,7 +451,21 @@ class Model(ABC):
 
     @_extremes_allowed
     def prior_predictive(self, seed: int | None = None, *, draws: int = 500) -> xr.DataTree:
-        """Parameters and data drawn from the prior alone, beside the real observations."""
+        """Parameters and data drawn from the priors alone, to see whether those are sensible.
+
+        Parameters
+        ----------
+        seed : int, optional
+            The same seed gives the same draws. By default they differ each time.
+        draws : int, default 500
+            The number of draws.
+
+        Returns
+        -------
+        xarray.DataTree
+            The groups `prior` (parameters and quantities) and `prior_predictive` (observations
+            made from them), each as one chain, and the real observations in `observed_data`.
+        """
         rng = np.random.default_rng(seed)
         prior, state = self._prior(rng, draws)
         predicted = self._label_replicates(self.replicate(state, rng))
@@ -187,62 +473,139 @@ class Model(ABC):
             {"prior": prior, "prior_predictive": predicted, "observed_data": self.observed()}
         )
 
-    def simulate(self, seed: int | None = None, **truth: Any) -> Simulated:
+    def simulate(self, seed: int | None = None, **truth: ArrayLike) -> Simulated:
         """Simulated data of the same design, from code that shares nothing with the likelihood.
 
-        Parameters are drawn from their priors, except those given by name.
+        Parameters
+        ----------
+        seed : int, optional
+            The same seed gives the same data. By default they differ each time.
+        **truth : float or array_like
+            True values of parameters, under the names of their priors. The others are drawn from
+            their priors.
+
+        Returns
+        -------
+        Simulated
+            The `data`, and the `truth` behind them.
         """
         for name in truth:
             choose(name, self.priors, "parameter")
         rng = np.random.default_rng(seed)
-        values, state = self._prior(rng, 1, truth)
-        data, realised = self.generate({name: value[0] for name, value in state.items()}, rng)
-        return Simulated(data, values.isel(chain=0, draw=0, drop=True).assign(realised))
+
+        drawn, state = self._prior(rng, draws=1, fixed=truth)
+        only_draw = {name: value[0] for name, value in state.items()}
+        data, realised = self.generate(only_draw, rng)
+
+        true_values = drawn.isel(chain=0, draw=0, drop=True)
+        return Simulated(data, true_values.assign(realised))
+
+    def with_data(self, data: object, *, same_priors: bool = False) -> Self:
+        """The same model, with the same options, of other data.
+
+        Parameters
+        ----------
+        data : object
+            The other data, in any form that the constructor takes.
+        same_priors : bool, default False
+            Whether to keep the default priors as they are here. Otherwise they are worked out
+            afresh from the other data. Priors that you gave are kept either way.
+
+        Returns
+        -------
+        Model
+            A new model of the same class.
+        """
+        constructor: Callable[..., Self] = type(self)
+        model = constructor(data, **self._arguments)
+        if not same_priors:
+            return model
+
+        # Other data may lack a part, such as a survey, and so have no use for its priors.
+        shared = {name: prior for name, prior in self.priors.items() if name in model.priors}
+        arguments = self._arguments | {"priors": shared}
+        return constructor(data, **arguments)
+
+    def build(self) -> "pm.Model":
+        """The model in PyMC, to inspect, extend or sample in your own way.
+
+        Returns
+        -------
+        pymc.Model
+            A new model, with the log-density that `fit` samples. Its likelihood is made of
+            potentials, and it does not hold what `quantities` adds.
+        """
+        from .engine.pymc_graph import PyMCGraph
+
+        graph = PyMCGraph(self.priors, self.coords)
+        with graph.model:
+            self.define(graph)
+
+        # PyMC would start coordinates that have no prior of their own at zero.
+        for name, start in self._layout().starts.items():
+            variable = graph.model[name]
+            if type(variable.owner.op).__name__ == "FlatRV":
+                graph.model.set_initval(variable, start)
+        return graph.model
 
     def _layout(self) -> LayoutGraph:
+        """The model's inputs, coordinates and starting point."""
         layout = LayoutGraph(self.priors, self.coords)
         self.define(layout)
         return layout
 
     def _density(self) -> Density:
+        """The log-density and its gradient, ready for the sampler."""
         return Density(self._layout(), (type(self), self.options), self.build)
 
     def _cells(self) -> int:
+        """Roughly how many values one draw needs, by which the memory in use is judged."""
         return sum(prod(variable.shape) for variable in self.observed().data_vars.values())
 
+    def _block_count(self, draws: int) -> int:
+        """The number of blocks into which so many draws must be cut, to bound the memory."""
+        return ceil(draws * self._cells() / _VALUES_AT_ONCE)
+
     def _reported(self, graph: Graph, state: Values, rng: np.random.Generator) -> Labelled:
+        """The parameters and the quantities, under the names that they have in the posterior."""
         quantities = self.quantities(state, rng)
-        parameters = {
-            f"{name}_typical"
-            if quantities.get(name, labelled)[0] != labelled[0]
-            else name: labelled
-            for name, labelled in graph.parameters.items()
-        }
+
+        parameters = {}
+        for name, (dims, values) in graph.parameters.items():
+            if name in quantities and quantities[name][0] != dims:
+                parameters[f"{name}_typical"] = (dims, values)
+            else:
+                parameters[name] = (dims, values)
         return parameters | quantities
 
     def _posterior(self, positions: np.ndarray, rng: np.random.Generator) -> xr.Dataset:
+        """All that is reported, at each of the sampler's positions."""
         return self._by_blocks(positions, lambda graph, state: self._reported(graph, state, rng))
 
     @_extremes_allowed
-    def _by_blocks(self, positions: np.ndarray, compute: Any) -> xr.Dataset:
-        """Work through the draws in blocks, so that memory does not grow with the table."""
+    def _by_blocks(
+        self, positions: np.ndarray, compute: Callable[[DrawsGraph, Values], Labelled]
+    ) -> xr.Dataset:
+        """Apply `compute` to the draws in blocks, so that memory does not grow with the data."""
         rows = positions.reshape(-1, positions.shape[-1])
-        parts = []
-        for block in np.array_split(
-            rows, min(ceil(len(rows) * self._cells() / _VALUES_AT_ONCE), len(rows))
-        ):
+        block_count = min(self._block_count(len(rows)), len(rows))
+
+        results = []
+        for block in np.array_split(rows, block_count):
             graph = DrawsGraph(self.priors, self.coords, block)
-            parts.append(compute(graph, self.define(graph)))
-        joined = {
-            name: (dims, np.concatenate([part[name][1] for part in parts]))
-            for name, (dims, _) in parts[0].items()
-        }
+            state = self.define(graph)
+            results.append(compute(graph, state))
+
+        joined = {}
+        for name, (dims, _) in results[0].items():
+            joined[name] = (dims, np.concatenate([result[name][1] for result in results]))
         return draws_dataset(joined, self.coords, CHAINS)
 
     @_extremes_allowed
     def _prior(
-        self, rng: np.random.Generator, draws: int, fixed: Mapping[str, Any] | None = None
+        self, rng: np.random.Generator, draws: int, fixed: Mapping[str, ArrayLike] | None = None
     ) -> tuple[xr.Dataset, Values]:
+        """All that is reported, for draws from the priors, and the state of the same draws."""
         graph = PriorGraph(self.priors, self.coords, rng, draws, fixed)
         state = self.define(graph)
         return draws_dataset(self._reported(graph, state, rng), self.coords), state
@@ -251,14 +614,52 @@ class Model(ABC):
     def _predict(
         self, positions: np.ndarray, rng: np.random.Generator
     ) -> tuple[xr.Dataset, list[Check]]:
+        """Replicates of the data from the posterior, and the checks of fit that use them."""
+        # Replicates are stored, so for large data only every few draws are used.
         draws = positions.shape[1]
-        step = max(1, min(ceil(CHAINS * draws * self._cells() / _VALUES_AT_ONCE), draws // 50))
+        longest_step = draws // _FEWEST_REPLICATES
+        step = max(1, min(self._block_count(CHAINS * draws), longest_step))
         rows = positions[:, ::step].reshape(-1, positions.shape[-1])
+
         state = self.define(DrawsGraph(self.priors, self.coords, rows))
         replicated = self.replicate(state, rng)
         return self._label_replicates(replicated, CHAINS, step), self.fit_checks(state, replicated)
 
     def _label_replicates(self, replicated: Values, chains: int = 1, step: int = 1) -> xr.Dataset:
+        """Replicates, with the dimensions of the observations that they imitate."""
         observed = self.observed()
-        labelled: Any = {name: (observed[name].dims, value) for name, value in replicated.items()}
+        labelled = {name: (observed[name].dims, values) for name, values in replicated.items()}
         return draws_dataset(labelled, self.coords, chains, step)
+
+    def _tree_groups(
+        self, run: Run, predicted: xr.Dataset, prior: xr.Dataset, log_likelihood: bool
+    ) -> dict[str, xr.Dataset]:
+        """The groups of the fitted tree, but for its checks."""
+        stats: Labelled = {name: ((), values.ravel()) for name, values in run.stats.items()}
+        groups = {
+            "posterior": run.posterior.assign_coords(self.labels),
+            "sample_stats": draws_dataset(stats, {}, CHAINS),
+            "posterior_predictive": predicted,
+            "observed_data": self.observed(),
+            "prior": prior,
+            "prior_driven": trees.prior_driven(run.posterior, prior, self.confounded()),
+        }
+
+        constants = self.constants()
+        if constants:
+            groups["constant_data"] = constants
+        if log_likelihood:
+            groups["log_likelihood"] = self._by_blocks(run.positions, self.pointwise)
+        return groups
+
+    def _fit_warnings(self, run: Run, model_checks: list[Check]) -> list[str]:
+        """The model's cautions, and then the message of each check that failed."""
+        warnings = list(self.cautions)
+        if run.failed:
+            failures = " ".join(check.message for check in run.failed)
+            warnings.append(
+                f"The {self.name.replace('_', ' ')} posterior is unreliable, after {ATTEMPTS} "
+                f"attempts. {failures} Try a simpler model or more informative priors."
+            )
+        warnings += [check.message for check in model_checks if not check.passed]
+        return warnings

@@ -3,18 +3,21 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
+from ..core.equations import Array
 from ..core.errors import InputError, choose
 
 
 class _Family(NamedTuple):
-    names: tuple[str, ...]  # as in PyMC
-    scipy: Any
-    arguments: Callable[..., tuple[Any, ...]]
+    """A family of distributions, as PyMC names it and as SciPy computes it."""
+
+    names: tuple[str, ...]  # of its parameters, in PyMC's order
+    scipy: stats.rv_continuous
+    scipy_arguments: Callable[..., tuple[Array, ...]]  # any shapes, then location and scale
 
 
 _FAMILIES = {
@@ -29,90 +32,178 @@ _FAMILIES = {
     ),
     "StudentT": _Family(("nu", "mu", "sigma"), stats.t, lambda nu, mu, sigma: (nu, mu, sigma)),
 }
-_LARGEST_LOG = 60
+_MAY_BE_NEGATIVE = {"mu", "lower", "upper"}
+_PRIOR_TEXT = re.compile(r"\s*(?P<family>[A-Za-z_]+)\s*\((?P<arguments>[^()]*)\)\s*")
+
+# Both are judgements.
+_LARGEST_NUMBER = 1e100  # its square is still far from overflow
+_LARGEST_LOG = 60  # exp(60) is 1e26, so a larger mu was surely meant on the natural scale
 
 
 class Distribution(NamedTuple):
     """A family with parameters that may be numbers, arrays of draws or tensors."""
 
     family: str
-    parameters: dict[str, Any]
+    parameters: dict[str, Array]
 
-    def scipy(self, method: str, *values: Any) -> Any:
+    def scipy(self, method: str, *values: Array) -> Array:
+        """Call a method of SciPy's form of the distribution, such as "cdf" or "logpdf"."""
         family = _FAMILIES[self.family]
-        return getattr(family.scipy, method)(*values, *family.arguments(**self.parameters))
+        arguments = family.scipy_arguments(**self.parameters)
+        return getattr(family.scipy, method)(*values, *arguments)
 
 
 class Prior:
-    """A prior, written as in PyMC: `Prior("Normal(400, 50)")`, `Prior("Beta(alpha=8, beta=2)")`.
+    """A prior distribution, written as in PyMC: `Prior("Normal(400, 50)")`.
 
-    Families: Normal, LogNormal, HalfNormal, Exponential, Gamma, Beta, Uniform and StudentT.
-    LogNormal also takes `median=` in place of `mu`. Wherever a prior is asked for, the text
-    alone will do.
+    Wherever a prior is asked for, the text alone will do.
+
+    Parameters
+    ----------
+    text : str or Prior
+        A family and its numbers, in the unit of the parameter that it is for. The numbers may be
+        given in order, as in "Beta(8, 2)", or by name, as in "Beta(alpha=8, beta=2)". Capitals
+        and underscores in the family's name do not matter.
+
+    Raises
+    ------
+    InputError
+        If the family is unknown, or a number is missing or impossible.
+
+    Notes
+    -----
+    These are the families.
+
+    =================================  =========  ===============================================
+    Text                               Range      Meaning
+    =================================  =========  ===============================================
+    `Normal(mu, sigma)`                any        Mean and SD
+    `StudentT(nu, mu, sigma)`          any        Degrees of freedom, centre and scale
+    `LogNormal(mu, sigma)`             above 0    Mean and SD of the natural logarithm
+    `LogNormal(median=m, sigma=s)`     above 0    The same, with mu = log(m)
+    `HalfNormal(sigma)`                above 0    The upper half of Normal(0, sigma)
+    `Exponential(lam)`                 above 0    Rate: the mean is 1/lam
+    `Gamma(alpha, beta)`               above 0    Shape and rate: the mean is alpha/beta
+    `Beta(alpha, beta)`                0 to 1     The mean is alpha/(alpha + beta)
+    `Uniform(lower, upper)`            as given   Flat between the two
+    =================================  =========  ===============================================
+
+    A model cuts each prior to the range that its parameter can take, so a Normal prior on a rate
+    allows no negative values. The methods here describe the prior before it is cut.
+
+    Examples
+    --------
+    >>> from yearclass import models
+    >>> models.Prior("normal(400, 50)")
+    Normal(mu=400, sigma=50)
+
+    Natural mortality of about 0.2 a year, and its central 95%:
+
+    >>> m = models.Prior("LogNormal(median=0.2, sigma=0.3)")
+    >>> round(m.quantile(0.025), 2), round(m.quantile(0.975), 2)
+    (0.11, 0.36)
+    >>> m.support()
+    (0.0, inf)
     """
 
+    distribution: Distribution
+
     def __init__(self, text: "str | Prior") -> None:
-        self.distribution: Distribution = (
-            text.distribution if isinstance(text, Prior) else _parse(text)
-        )
+        if isinstance(text, Prior):
+            self.distribution = text.distribution
+        else:
+            self.distribution = _parse(text)
 
     def __repr__(self) -> str:
         return self.text(digits=4)
 
     def text(self, digits: int = 17) -> str:
+        """The prior as text that `Prior` can read.
+
+        Parameters
+        ----------
+        digits : int, default 17
+            The significant digits of each number.
+
+        Returns
+        -------
+        str
+            The family, with each number named. A LogNormal is written with its median.
+        """
         family, parameters = self.distribution
         if family == "LogNormal":
             parameters = {"median": math.exp(parameters["mu"]), "sigma": parameters["sigma"]}
-        numbers = (f"{name}={value:.{digits}g}" for name, value in parameters.items())
-        return f"{family}({', '.join(numbers)})"
+        arguments = [f"{name}={value:.{digits}g}" for name, value in parameters.items()]
+        return f"{family}({', '.join(arguments)})"
 
     def quantile(self, probability: float) -> float:
+        """The value below which a given share of the prior lies.
+
+        Parameters
+        ----------
+        probability : float
+            The share, from 0 to 1. The median is at 0.5.
+
+        Returns
+        -------
+        float
+            The value, in the unit of the parameter.
+        """
         return float(self.distribution.scipy("ppf", probability))
 
     def support(self) -> tuple[float, float]:
+        """The range of values that the prior allows.
+
+        Returns
+        -------
+        tuple of (float, float)
+            The lower and upper limits, which may be infinite.
+        """
         lower, upper = self.distribution.scipy("support")
         return float(lower), float(upper)
 
 
 def allows_any_positive(prior: Prior) -> bool:
-    """Only then can the parameter be sampled in other coordinates than its own."""
-    low, high = prior.support()
-    return low <= 0 and high == math.inf
+    """Whether the prior puts no hard limit on a positive parameter.
+
+    Only then can the parameter be sampled in other coordinates than its own.
+    """
+    lower, upper = prior.support()
+    return lower <= 0 and upper == math.inf
 
 
 def lognormal(median: float, sigma: float) -> Prior:
+    """A LogNormal prior, from its median and the SD of its logarithm."""
     return Prior(f"LogNormal(median={float(median)!r}, sigma={float(sigma)!r})")
 
 
 def normal(mu: float, sigma: float) -> Prior:
+    """A Normal prior, from its mean and SD."""
     return Prior(f"Normal({float(mu)!r}, {float(sigma)!r})")
 
 
-def _parse(text: str) -> Distribution:
-    found = (
-        re.fullmatch(r"\s*([A-Za-z_]+)\s*\(([^()]*)\)\s*", text) if isinstance(text, str) else None
-    )
-    if not found:
+def _parse(text: object) -> Distribution:
+    """The distribution that text such as "Normal(400, 50)" describes."""
+    match = _PRIOR_TEXT.fullmatch(text) if isinstance(text, str) else None
+    if match is None:
         raise InputError(f"{text!r} is not a prior. Write it like Normal(400, 50).")
-    spelt = {name.lower(): name for name in _FAMILIES}
-    family = spelt.get(found[1].lower().replace("_", "")) or choose(found[1], _FAMILIES, "prior")
+
+    family = _family_named(match["family"])
     names = _FAMILIES[family].names
-    parts = [part.rpartition("=") for part in found[2].split(",")]
-    given = {
-        name.strip() or by_place: number
-        for (name, _, number), by_place in zip(parts, names, strict=False)
-    }
-    try:
-        values = {name: float(number) for name, number in given.items()}
-    except ValueError:
-        values = {}
-    if family == "LogNormal" and values.get("median", 0) > 0 and "mu" not in values:
+    arguments = match["arguments"].split(",")
+    values = _numbers_by_name(arguments, names)
+
+    mu_was_given = "mu" in values
+    if family == "LogNormal" and not mu_was_given and values.get("median", 0) > 0:
         values["mu"] = math.log(values.pop("median"))
-    complete = len(parts) == len(names) and set(values) == set(names)
-    if not complete or not all(abs(value) < 1e100 for value in values.values()):
+
+    complete = len(arguments) == len(names) and set(values) == set(names)
+    usable = all(abs(value) < _LARGEST_NUMBER for value in values.values())
+    if not (complete and usable):
         raise InputError(f"In {text!r}, {family} needs one number each for {', '.join(names)}.")
-    _check(family, values, text)
-    if family == "LogNormal" and "mu" in given and abs(values["mu"]) > _LARGEST_LOG:
+
+    _refuse_impossible(family, values, match.string)
+    if family == "LogNormal" and mu_was_given and abs(values["mu"]) > _LARGEST_LOG:
         raise InputError(
             f"In {text!r}, mu is a logarithm. For the natural scale write "
             f"LogNormal(median={values['mu']:g}, sigma={values['sigma']:g})."
@@ -120,9 +211,31 @@ def _parse(text: str) -> Distribution:
     return Distribution(family, {name: values[name] for name in names})
 
 
-def _check(family: str, values: dict[str, float], text: str) -> None:
-    for name in set(values) - {"mu", "lower", "upper"}:
-        if values[name] <= 0:
+def _family_named(written: str) -> str:
+    """The family's name as PyMC spells it, whatever its capitals and underscores."""
+    plain = written.lower().replace("_", "")
+    for family in _FAMILIES:
+        if family.lower() == plain:
+            return family
+    return choose(written, _FAMILIES, "prior")  # raises, and suggests the nearest
+
+
+def _numbers_by_name(arguments: list[str], names: tuple[str, ...]) -> dict[str, float]:
+    """Each argument under its own name, or that of its place. Empty if any is not a number."""
+    values = {}
+    for argument, name_of_place in zip(arguments, names, strict=False):
+        name, _, number = argument.rpartition("=")
+        try:
+            values[name.strip() or name_of_place] = float(number)
+        except ValueError:
+            return {}
+    return values
+
+
+def _refuse_impossible(family: str, values: dict[str, float], text: str) -> None:
+    """Raise if the numbers describe no distribution of this family."""
+    for name, value in values.items():
+        if name not in _MAY_BE_NEGATIVE and value <= 0:
             raise InputError(f"In {text!r}, {name} must be above zero.")
     if family == "Uniform" and values["lower"] >= values["upper"]:
         raise InputError(f"In {text!r}, lower must be below upper.")

@@ -1,4 +1,10 @@
-"""Samples a posterior, and tries harder until the checks pass."""
+"""Samples a posterior, and tries harder until the checks pass.
+
+This is why nobody is asked for sampler settings. Each attempt runs the `sampler`, and `diagnostics`
+judges the draws. After a failure the next attempt takes shorter steps, or runs for longer. A model
+whose posterior may have separate modes can also ask for a search for `peaks`, and for `jumps`
+between them.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,25 +18,36 @@ from .density import Density
 from .diagnostics import sampler_checks
 from .jumps import jump
 from .peaks import find_peaks
-from .sampler import Settings, affordable_multiple, sample
+from .sampler import Chains, Settings, affordable_multiple, sample
 
+# All of these are judgements.
 ATTEMPTS = 4
-_MOST_JUMPING = 16  # parameters; with more, too few jumps are accepted
-_LOST = 0.2  # with this share of draws diverging, longer chains only take longer
-_SCOUTING = 150  # draws, and as many to tune, around each lesser peak
+_MOST_JUMPING_PARAMETERS = 16  # with more, too few jumps are accepted
+_HOPELESS_SHARE = 0.2  # with this share of draws diverging, longer chains only take longer
+_SCOUTING_DRAWS = 150  # around each lesser peak, after as many steps of tuning
 
 
 class Run(NamedTuple):
-    positions: np.ndarray
+    """The draws of one attempt, and how they fared in the sampler's checks."""
+
+    positions: np.ndarray  # (chain, draw, coordinate)
     stats: dict[str, np.ndarray]
     posterior: xr.Dataset
     checks: list[Check]
-    attempt: int
+    attempt: int  # counted from 1
     sampler: str
 
     @property
     def failed(self) -> list[Check]:
         return [check for check in self.checks if not check.passed]
+
+    @property
+    def diverged(self) -> bool:
+        return bool(self.stats["diverging"].any())
+
+    @property
+    def hopeless(self) -> bool:
+        return bool(self.stats["diverging"].mean() > _HOPELESS_SHARE)
 
 
 def sample_until_reliable(
@@ -42,41 +59,65 @@ def sample_until_reliable(
     draws: int | None,
     progress: bool,
 ) -> Run:
-    """The first run that passes its checks, or else the last."""
+    """The first run that passes its checks, or else the last.
 
-    def judge(
-        positions: np.ndarray, stats: dict[str, np.ndarray], attempt: int, sampler: str
-    ) -> Run:
-        posterior = quantities(positions)
-        checks = sampler_checks(posterior, int(stats["diverging"].sum()))
-        return Run(positions, stats, posterior, checks, attempt, sampler)
+    `quantities` turns the sampler's positions into the posterior that is reported and checked.
+    """
 
-    def seed() -> int:
-        return int(rng.integers(2**63))
+    def judge(chains: Chains, attempt: int, sampler: str) -> Run:
+        posterior = quantities(chains.positions)
+        checks = sampler_checks(posterior, int(chains.stats["diverging"].sum()))
+        return Run(chains.positions, chains.stats, posterior, checks, attempt, sampler)
 
-    settings = replace(settings, draws=draws or settings.draws)
-    start, *rivals = find_peaks(density, settings.scan) if settings.scan else [density.start]
-    short = replace(settings, tune=_SCOUTING, draws=_SCOUTING, thin=1)
-    jumps = settings.jumps and len(start) <= _MOST_JUMPING
-    scouted = [sample(density, peak, short, seed(), False)[0] for peak in rivals if jumps]
+    if draws:
+        settings = replace(settings, draws=draws)
+
+    peaks = find_peaks(density, settings.scan) if settings.scan else [density.start]
+    start, *lesser_peaks = peaks
+    may_jump = settings.jumps and len(start) <= _MOST_JUMPING_PARAMETERS
+    scouted = _scout(density, lesser_peaks, settings, rng) if may_jump else []
+
     for attempt in range(1, ATTEMPTS + 1):
-        run = judge(*sample(density, start, settings, seed(), progress), attempt, "nuts")
-        diverging = run.stats["diverging"]
+        chains = sample(density, start, settings, _new_seed(rng), progress)
+        run = judge(chains, attempt, "nuts")
+
         # Chains that diverged may have missed part of the posterior, and so would the jumps.
-        if jumps and (run.failed or scouted) and not diverging.any():
-            positions, heights = jump(density.at_each, run.positions, scouted, rng)
-            stats = {"diverging": diverging, "lp": heights}
-            jumped = judge(positions, stats, attempt, "nuts, then jumps")
+        if may_jump and (run.failed or scouted) and not run.diverged:
+            positions, log_densities = jump(density.at_each, run.positions, scouted, rng)
+            stats = {"diverging": run.stats["diverging"], "lp": log_densities}
+            jumped = judge(Chains(positions, stats), attempt, "nuts, then jumps")
             if not jumped.failed:
                 return jumped
-        lost = diverging.mean() > _LOST
-        if not run.failed or (lost and attempt > 1):
+
+        if not run.failed or (run.hopeless and attempt > 1):
             break
-        # Whoever sets `draws` has chosen the size of the run.
-        room = 0 if draws else affordable_multiple(density, settings, run.stats["n_steps"])
-        checks = run.checks
-        jumps_may_mend = jumps and diverging.any() and attempt < ATTEMPTS - 1
-        if lost or jumps_may_mend:
-            checks = [c for c in checks if c.check == "divergences"]
-        settings = settings.stricter(checks, room)
+
+        # Whoever sets `draws` has chosen the size of the run, which then grows as little as it can.
+        affordable = 0 if draws else affordable_multiple(density, settings, run.stats["n_steps"])
+        settings = settings.stricter(_checks_to_mend(run, may_jump), affordable)
     return run
+
+
+def _scout(
+    density: Density, peaks: list[np.ndarray], settings: Settings, rng: np.random.Generator
+) -> list[np.ndarray]:
+    """The positions of a short run around each peak, which show the jumps where to aim."""
+    short = replace(settings, tune=_SCOUTING_DRAWS, draws=_SCOUTING_DRAWS, thin=1)
+    runs = [sample(density, peak, short, _new_seed(rng), progress=False) for peak in peaks]
+    return [chains.positions for chains in runs]
+
+
+def _checks_to_mend(run: Run, may_jump: bool) -> list[Check]:
+    """The checks that the next attempt answers: only divergences, if longer chains are a waste."""
+    # Once the divergences are gone, jumps mend poor mixing more cheaply. The last attempt does
+    # not count on that.
+    next_is_last = run.attempt >= ATTEMPTS - 1
+    jumps_may_mend = may_jump and run.diverged and not next_is_last
+
+    if run.hopeless or jumps_may_mend:
+        return [check for check in run.checks if check.check == "divergences"]
+    return run.checks
+
+
+def _new_seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**63))

@@ -1,4 +1,11 @@
-"""Everything that differs between the PyMC 5 and PyMC 6 stacks, or reaches inside nutpie."""
+"""Everything that differs between the two stacks of libraries, or that reaches inside nutpie.
+
+Python 3.11 installs PyMC 5 and ArviZ 0.x, and later Pythons install PyMC 6 and ArviZ 1.x. The rest
+of the package calls these functions, and never asks which it has. If a new release of one of those
+libraries breaks a fit, look here first.
+"""
+
+from __future__ import annotations
 
 import dataclasses
 import importlib
@@ -8,62 +15,95 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 from functools import cache, wraps
-from types import SimpleNamespace
-from typing import Any
+from types import ModuleType, SimpleNamespace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import xarray as xr
 
+if TYPE_CHECKING:
+    import pymc as pm
+    from nutpie.compile_pymc import CompiledPyMCModel
+    from pytensor.graph.basic import Variable
+
+# PyTensor complains if it finds no BLAS library, which a fit has no use for.
 logging.getLogger("pytensor.tensor.blas").setLevel(logging.ERROR)
 _BLAS_NOTICE = "PyTensor could not link to a BLAS"
+_ARVIZ_NOTICE = r"\s*ArviZ is undergoing"
 
 
-def import_quietly(name: str) -> Any:
+class LogDensityGraph(NamedTuple):
+    """The log-density of a PyMC model, and the PyTensor variables that it is computed from."""
+
+    output: Variable
+    parameters: dict[str, Variable]  # on their unbounded scales
+    data: list[Variable]
+
+
+def import_quietly(name: str) -> ModuleType:
     """Import without two notices that mean nothing to our users."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing")
+        warnings.filterwarnings("ignore", _ARVIZ_NOTICE)
         module = importlib.import_module(name)
     warnings.filterwarnings("ignore", _BLAS_NOTICE)
+
     if "arviz" in sys.modules:
         _let_old_arviz_take_trees()
     return module
 
 
+def _is_old(arviz: ModuleType) -> bool:
+    return arviz.__version__.startswith("0.")
+
+
 @cache
 def _let_old_arviz_take_trees() -> None:
     """ArviZ 0.x refuses a DataTree. Convert it on the way in, and leave all else as it was."""
-    az: Any = sys.modules["arviz"]
-    if not az.__version__.startswith("0."):
+    az = sys.modules["arviz"]
+    if not _is_old(az):
         return
-    target = "convert_to_inference_data"
-    original = getattr(az, target)
+
+    converter = "convert_to_inference_data"
+    original = getattr(az, converter)
 
     @wraps(original)
-    def convert(obj: Any, **options: Any) -> Any:
-        return original(az.from_datatree(obj) if isinstance(obj, xr.DataTree) else obj, **options)
+    def convert(obj: object, **options: object) -> object:
+        if isinstance(obj, xr.DataTree):
+            obj = az.from_datatree(obj)
+        return original(obj, **options)
 
+    # Each of ArviZ's modules that uses the function holds its own reference to it.
     for name, module in list(sys.modules.items()):
-        if name.split(".")[0] == "arviz" and vars(module).get(target) is original:
-            setattr(module, target, convert)
+        if name.split(".")[0] == "arviz" and vars(module).get(converter) is original:
+            setattr(module, converter, convert)
 
 
-def log_density_graph(model: Any, names: list[str]) -> tuple[Any, dict[str, Any], list[Any]]:
-    """A `pm.Model`'s log-density, its unconstrained variables by name, and its data."""
+def log_density_graph(model: pm.Model, names: list[str]) -> LogDensityGraph:
+    """The graph of a PyMC model whose free parameters have these names."""
     output = model.logp()
     inputs = import_quietly("pytensor.graph.traversal").graph_inputs([output])
-    shared = [variable for variable in inputs if hasattr(variable, "get_value")]
-    return output, {name: model.rvs_to_values[model[name]] for name in names}, shared
+    return LogDensityGraph(
+        output=output,
+        parameters={name: model.rvs_to_values[model[name]] for name in names},
+        data=[variable for variable in inputs if hasattr(variable, "get_value")],
+    )
 
 
 def nutpie_model(
-    size: int, density: int, copy: int, table: np.ndarray, start: Callable[[int], np.ndarray]
-) -> Any:
-    """Wrap the addresses of two C functions as a model that nutpie samples without the GIL."""
-    kind = import_quietly("nutpie.compile_pymc").CompiledPyMCModel
-    fields: dict[str, Any] = dict.fromkeys(field.name for field in dataclasses.fields(kind))
-    fields |= {
-        "compiled_logp_func": SimpleNamespace(address=density),
-        "compiled_expand_func": SimpleNamespace(address=copy),
+    size: int,
+    density_address: int,
+    copy_address: int,
+    table: np.ndarray,
+    start: Callable[[int], np.ndarray],
+) -> CompiledPyMCModel:
+    """Wrap the evaluator's two C functions as a model that nutpie samples without the GIL.
+
+    `table` is handed to each call of them, and `start` gives a chain's first position from a seed.
+    """
+    model_class = import_quietly("nutpie.compile_pymc").CompiledPyMCModel
+    ours = {
+        "compiled_logp_func": SimpleNamespace(address=density_address),
+        "compiled_expand_func": SimpleNamespace(address=copy_address),
         "initial_point_func": start,
         "user_data": table,
         "n_expanded": size,
@@ -72,10 +112,13 @@ def nutpie_model(
         "_n_dim": size,
         "_coords": {},
     }
-    return kind(**fields)
+    # The other fields vary with nutpie's version, and are left empty.
+    empty = dict.fromkeys(field.name for field in dataclasses.fields(model_class))
+    return model_class(**(empty | ours))
 
 
-def adaptation(low_rank: bool) -> dict[str, Any]:
+def adaptation(low_rank: bool) -> dict[str, str | bool]:
+    """The argument by which this version of nutpie is told what mass matrix to use."""
     if "adaptation" in inspect.signature(import_quietly("nutpie").sample).parameters:
         return {"adaptation": "low_rank" if low_rank else "diag"}
     return {"low_rank_modified_mass_matrix": low_rank}
@@ -84,7 +127,8 @@ def adaptation(low_rank: bool) -> dict[str, Any]:
 def leave_one_out(trees: Mapping[str, xr.DataTree], variable: str) -> xr.Dataset:
     """Each model's expected log predictive density, worst Pareto k and stacking weight."""
     az = import_quietly("arviz")
-    old = az.__version__.startswith("0.")
+    old = _is_old(az)
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # high Pareto k is returned, and reported by the caller
         scores = {}
@@ -92,12 +136,16 @@ def leave_one_out(trees: Mapping[str, xr.DataTree], variable: str) -> xr.Dataset
             groups = {group: tree[group].to_dataset() for group in ("posterior", "log_likelihood")}
             data = az.InferenceData(**groups) if old else xr.DataTree.from_dict(groups)
             scores[name] = az.loo(data, var_name=variable, pointwise=True, reff=1.0)
+
         rounding = {} if old else {"round_to": "none"}
         weights = az.compare(scores, method="stacking", **rounding)["weight"]
+
+    elpd = [score.elpd_loo if old else score.elpd for score in scores.values()]
+    worst_k = [float(score.pareto_k.max()) for score in scores.values()]
     return xr.Dataset(
         {
-            "elpd": ("curve", [s.elpd_loo if old else s.elpd for s in scores.values()]),
-            "pareto_k": ("curve", [float(s.pareto_k.max()) for s in scores.values()]),
+            "elpd": ("curve", elpd),
+            "pareto_k": ("curve", worst_k),
             "weight": ("curve", [float(weights[name]) for name in scores]),
         },
         coords={"curve": list(scores)},

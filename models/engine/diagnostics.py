@@ -1,7 +1,11 @@
-"""R-hat and effective sample sizes (Vehtari et al. 2021), for all quantities at once.
+"""Judges whether the sampler's draws can be trusted, for `attempts` to act on.
+
+R-hat asks whether the chains agree with one another. The effective sample size (ESS) says how many
+independent draws they are worth, in the centre of the posterior and in its tails. Both follow
+Vehtari et al. (2021).
 
 ArviZ computes the same figures one quantity at a time, which for a catch-at-age model takes
-longer than the sampling. The tests hold the two together.
+longer than the sampling. Here they are computed for many at once. The tests hold the two together.
 """
 
 import numpy as np
@@ -12,87 +16,150 @@ from scipy.stats import rankdata
 
 from ...core.checks import Check
 
+SAMPLER_CHECKS = ("divergences", "r_hat", "ess_bulk", "ess_tail")
+
+# The limits that Vehtari et al. recommend for four chains.
 LARGEST_R_HAT = 1.01
 SMALLEST_ESS = 400
-SAMPLER_CHECKS = ("divergences", "r_hat", "ess_bulk", "ess_tail")
-_AT_ONCE = 200
+
+_QUANTITIES_AT_ONCE = 200  # a judgement, which only bounds the memory
 
 
 def sampler_checks(posterior: xr.Dataset, divergences: int) -> list[Check]:
-    names, figures = [], []
+    """The checks named in `SAMPLER_CHECKS`, each for the quantity that fares worst."""
+    names = []
+    figures = []
     for name, variable in posterior.data_vars.items():
-        series = variable.values.reshape(*variable.shape[:2], -1).transpose(2, 0, 1)
-        series = series[~np.isnan(series).any(axis=(1, 2))]
-        series = series[(series != series[:, :1, :1]).any(axis=(1, 2))]
-        names += [str(name)] * len(series)
-        figures += [convergence(series[i : i + _AT_ONCE]) for i in range(0, len(series), _AT_ONCE)]
-    message = (
-        f"{divergences} draws diverged: the sampler could not follow part of the posterior."
-        if divergences
-        else "No draw diverged."
-    )
-    checks = [Check("divergences", divergences, divergences == 0, message)]
+        series = _moving_series(variable.values)
+        names += [str(name) for _ in series]
+        for first in range(0, len(series), _QUANTITIES_AT_ONCE):
+            figures.append(convergence(series[first : first + _QUANTITIES_AT_ONCE]))
+
     if not figures:
-        return [*checks, Check("r_hat", np.nan, False, "The chains did not move.")]
-    r_hat, bulk, tail = np.concatenate(figures, axis=1)
+        stuck = Check("r_hat", np.nan, False, "The chains did not move.")
+        return [_divergence_check(divergences), stuck]
+
+    r_hat, bulk_ess, tail_ess = np.concatenate(figures, axis=1)
+    return [
+        _divergence_check(divergences),
+        _r_hat_check(r_hat, names),
+        _ess_check("ess_bulk", "centre", bulk_ess, names),
+        _ess_check("ess_tail", "tails", tail_ess, names),
+    ]
+
+
+def worst_of(checks: list[Check]) -> list[Check]:
+    """The worst result of each of the sampler's checks, among those of several fits."""
+    worst = []
+    for name in SAMPLER_CHECKS:
+        results = [check for check in checks if check.check == name]
+        if results:
+            worst.append(max(results, key=_badness))
+    return worst
+
+
+def _badness(check: Check) -> tuple[bool, float]:
+    """A key by which failures rank above passes, and then worse figures above better ones."""
+    if check.check.startswith("ess"):
+        return not check.passed, -check.value
+    return not check.passed, check.value
+
+
+def _moving_series(draws: np.ndarray) -> np.ndarray:
+    """A variable's elements as (quantity, chain, draw), without the undefined or constant ones."""
+    series = draws.reshape(*draws.shape[:2], -1).transpose(2, 0, 1)
+    defined = series[~np.isnan(series).any(axis=(1, 2))]
+    moves = (defined != defined[:, :1, :1]).any(axis=(1, 2))
+    return defined[moves]
+
+
+def _divergence_check(divergences: int) -> Check:
+    if divergences == 0:
+        return Check("divergences", divergences, True, "No draw diverged.")
+    message = f"{divergences} draws diverged: the sampler could not follow part of the posterior."
+    return Check("divergences", divergences, False, message)
+
+
+def _r_hat_check(r_hat: np.ndarray, names: list[str]) -> Check:
     worst = int(np.nanargmax(r_hat))
-    mixed = bool(r_hat[worst] <= LARGEST_R_HAT)
+    passed = bool(r_hat[worst] <= LARGEST_R_HAT)
+    finding = "agree" if passed else "do not agree"
     message = (
-        f"The chains {'agree' if mixed else 'do not agree'}: the largest R-hat is "
-        f"{r_hat[worst]:.3f}, for {names[worst]} (at most {LARGEST_R_HAT} is wanted)."
+        f"The chains {finding}: the largest R-hat is {r_hat[worst]:.3f}, for {names[worst]} "
+        f"(at most {LARGEST_R_HAT} is wanted)."
     )
-    checks.append(Check("r_hat", float(r_hat[worst]), mixed, message))
-    for name, sizes, part in (("ess_bulk", bulk, "centre"), ("ess_tail", tail, "tails")):
-        worst = int(np.nanargmin(sizes))
-        message = (
-            f"The {part} of {names[worst]}, the worst case, had {sizes[worst]:,.0f} effective "
-            f"draws (at least {SMALLEST_ESS} are wanted)."
-        )
-        checks.append(Check(name, float(sizes[worst]), bool(sizes[worst] >= SMALLEST_ESS), message))
-    return checks
+    return Check("r_hat", float(r_hat[worst]), passed, message)
+
+
+def _ess_check(check: str, region: str, ess: np.ndarray, names: list[str]) -> Check:
+    worst = int(np.nanargmin(ess))
+    passed = bool(ess[worst] >= SMALLEST_ESS)
+    message = (
+        f"The {region} of {names[worst]}, the worst case, had {ess[worst]:,.0f} effective "
+        f"draws (at least {SMALLEST_ESS} are wanted)."
+    )
+    return Check(check, float(ess[worst]), passed, message)
 
 
 @np.errstate(divide="ignore", invalid="ignore")
 def convergence(series: np.ndarray) -> np.ndarray:
     """Rows of R-hat, bulk ESS and tail ESS for an array of (quantity, chain, draw)."""
+    # Each half of a chain counts as a chain, so that one that drifts disagrees with itself.
     half = series.shape[2] // 2
     split = np.concatenate([series[:, :, :half], series[:, :, -half:]], axis=1)
-    low, middle, high = np.quantile(split, [0.05, 0.5, 0.95], axis=(1, 2), keepdims=True)
+    low, median, high = np.quantile(split, [0.05, 0.5, 0.95], axis=(1, 2), keepdims=True)
     scores = _normal_scores(split)
-    r_hat = np.fmax(_r_hat(scores), _r_hat(_normal_scores(np.abs(split - middle))))
-    return np.array([r_hat, _ess(scores), np.fmin(_ess(split <= low), _ess(split <= high))])
+
+    r_hat_of_location = _r_hat(scores)
+    r_hat_of_spread = _r_hat(_normal_scores(np.abs(split - median)))
+    r_hat = np.fmax(r_hat_of_location, r_hat_of_spread)
+
+    bulk_ess = _ess(scores)
+    tail_ess = np.fmin(_ess(split <= low), _ess(split <= high))
+    return np.array([r_hat, bulk_ess, tail_ess])
 
 
-def _normal_scores(split: np.ndarray) -> np.ndarray:
-    ranks = rankdata(split.reshape(len(split), -1), axis=1)
-    return ndtri((ranks - 3 / 8) / (ranks.shape[1] + 1 / 4)).reshape(split.shape)
+def _normal_scores(series: np.ndarray) -> np.ndarray:
+    """Each draw as the normal quantile of its rank, so that heavy tails do no harm."""
+    ranks = rankdata(series.reshape(len(series), -1), axis=1)
+    shares = (ranks - 3 / 8) / (ranks.shape[1] + 1 / 4)  # Blom's offsets
+    return ndtri(shares).reshape(series.shape)
 
 
-def _r_hat(split: np.ndarray) -> np.ndarray:
-    within, between = split.var(axis=2, ddof=1).mean(1), split.mean(axis=2).var(1, ddof=1)
-    return np.sqrt(between / within + 1 - 1 / split.shape[2])
+def _r_hat(series: np.ndarray) -> np.ndarray:
+    """The SD of all the chains together, over the SD within a chain."""
+    within = series.var(axis=2, ddof=1).mean(axis=1)
+    between = series.mean(axis=2).var(axis=1, ddof=1)
+    return np.sqrt(between / within + 1 - 1 / series.shape[2])
 
 
-def _ess(split: np.ndarray) -> np.ndarray:
-    _, chains, draws = split.shape
-    means = split.mean(axis=2, keepdims=True)
-    spectrum = fft.rfft(split - means, fft.next_fast_len(2 * draws))
-    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
-    covariance = fft.irfft(power, fft.next_fast_len(2 * draws))[:, : draws - draws % 2] / draws
-    within = covariance[:, :1] * draws / (draws - 1)
-    correlation = 1 - (within - covariance) / (covariance[:, :1] + means.var(axis=1, ddof=1))
-    correlation[:, 0] = np.where(np.isnan(correlation[:, 0]), np.nan, 1)
+def _ess(series: np.ndarray) -> np.ndarray:
+    """The number of draws, over the number that it takes a chain to forget where it was."""
+    _, chains, draws = series.shape
+    correlation = _autocorrelation(series)
+
     # Geyer's sequence: sums of adjacent pairs, for as long as they stay positive and fall.
     pairs = np.minimum.accumulate(correlation[:, ::2] + correlation[:, 1::2], axis=1)
-    time = 2 * np.maximum(pairs, 0).sum(axis=1) - 1
-    return chains * draws / np.maximum(time, 1 / np.log10(chains * draws))
+    correlation_time = 2 * np.maximum(pairs, 0).sum(axis=1) - 1
+
+    shortest_time = 1 / np.log10(chains * draws)  # as in ArviZ
+    return chains * draws / np.maximum(correlation_time, shortest_time)
 
 
-def worst_of(checks: list[Check]) -> list[Check]:
-    """The worst result of each of the sampler's checks."""
-    worst = []
-    for name in SAMPLER_CHECKS:
-        sign = -1 if name.startswith("ess") else 1
-        if own := [check for check in checks if check.check == name]:
-            worst.append(max(own, key=lambda check: (not check.passed, sign * check.value)))
-    return worst
+def _autocorrelation(series: np.ndarray) -> np.ndarray:
+    """The autocorrelation of all the chains together, as (quantity, lag). Lags come in pairs."""
+    draws = series.shape[2]
+    means = series.mean(axis=2, keepdims=True)
+
+    # The Fourier transform gives every lag at once. Padding keeps the ends from wrapping round.
+    padded_length = fft.next_fast_len(2 * draws)
+    spectrum = fft.rfft(series - means, padded_length)
+    power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
+    lags = draws - draws % 2
+    covariance = fft.irfft(power, padded_length)[:, :lags] / draws
+
+    within_variance = covariance[:, :1] * draws / (draws - 1)
+    total_variance = covariance[:, :1] + means.var(axis=1, ddof=1)
+    correlation = 1 - (within_variance - covariance) / total_variance
+    correlation[:, 0] = np.where(np.isnan(correlation[:, 0]), np.nan, 1)
+    return correlation

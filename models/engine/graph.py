@@ -1,45 +1,146 @@
 """The vocabulary in which a model is written, and its three NumPy readings.
 
-A model's `define(graph)` is run by PyMC to build the model, and by NumPy to lay out the
-parameters, to draw from the prior, and to turn the sampler's draws into quantities. Under NumPy
-every parameter has a leading axis of draws, so `define` indexes with `...` throughout.
+A model's `define(graph)` is written once, and run with a different kind of `Graph` for each job:
+
+- `LayoutGraph` runs it at the starting point, to list its data and parameters.
+- `DrawsGraph` runs it on the sampler's draws, to turn them into quantities.
+- `PriorGraph` runs it on draws from the priors, to predict and to simulate.
+- `PyMCGraph`, in `pymc_graph`, builds the PyMC model.
+
+Under NumPy every parameter has a leading axis of draws, so `define` indexes with `...` throughout.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from math import inf, isfinite, prod
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Mapping
+from math import inf, prod
 
 import numpy as np
-from scipy.special import logit
+from numpy.typing import ArrayLike
 
-from ...core.equations import NUMPY, Array
+from ...core.equations import NUMPY, Array, ArrayLibrary
 from ...core.errors import InputError
 from ..priors import Distribution, Prior, allows_any_positive
 from . import likelihoods
+from .bounds import Bounds, constrain, unconstrain
 
 Dims = tuple[str, ...]
+Coords = Mapping[str, Collection[object]]  # the labels along each dimension
 Values = dict[str, Array]
-_BEND = 0.8
 
-
-class Bounds(NamedTuple):
-    lower: float = -inf
-    upper: float = inf
+# All of these are judgements.
+_LEAST_PRIOR_SHARE = 1e-9  # a prior with no more than this in a parameter's range is refused
+_START_QUANTILES = (0.001, 0.5, 0.999)  # of the prior: the lowest, default and highest start
+_SLOWING = 0.8  # beyond a wall, the sampler's steps are shorter by this share
+_BEND_SHARPNESS = 2  # they shorten over about the reciprocal of this distance
+_KNEE_CLEARANCE = 1  # and do so at least this far above an effect's likely value
 
 
 class Graph(ABC):
-    xp: Any = NUMPY
+    """What a model's `define` is given, with which to declare data, parameters and likelihood.
 
-    def __init__(self, priors: Mapping[str, Prior], coords: Mapping[str, Any]) -> None:
+    You never make a graph yourself. `Model` runs `define` with one that builds a PyMC model, and
+    with others that use NumPy to draw from the priors and to work out quantities from the draws.
+
+    Most models need only `data`, `prior`, `observe` and `xp`, and `pooled` for random effects.
+    `scaled` and `joint` help the sampler with a difficult posterior. The other methods are the
+    parts from which these are made.
+
+    Parameters
+    ----------
+    priors : mapping of str to Prior
+        The model's priors, by name.
+    coords : mapping of str to sequence
+        The labels along each of the model's dimensions.
+
+    Attributes
+    ----------
+    xp : namespace
+        The functions to use in place of NumPy's: `exp`, `expm1`, `log`, `log1p`, `sqrt`,
+        `sigmoid`, `softplus`, `erfc`, `gammaln`, `maximum`, `minimum`, `where`, `cumsum`,
+        `concatenate`, and `dot` and `matmul` for matrices. Arithmetic, indexing and `.sum(axis)`
+        work as usual.
+
+    See Also
+    --------
+    Model : The base class of models, with a complete example.
+
+    Notes
+    -----
+    Two rules let the same lines serve PyMC and NumPy.
+
+    - Under NumPy, each parameter has an extra first axis, of draws. So count axes from the end,
+      and index with `...`. To combine a scalar parameter with a vector, write `z[..., None]`.
+    - Whatever changes with the data must pass through `data`. The equations are recorded once
+      and reused for other data, so a number written straight into them would stay as it was.
+
+    Examples
+    --------
+    The `define` of a catch curve, in which catches are Poisson about first·exp(−z·age):
+
+    >>> import numpy as np
+    >>> import xarray as xr
+    >>> from yearclass import models
+    >>> class Decline(models.Model):
+    ...     name = "decline"
+    ...
+    ...     def __init__(self, data, *, priors=None):
+    ...         self.catch = np.array(data)
+    ...         self.coords = {"age": np.arange(len(data))}
+    ...         defaults = {
+    ...             "z": models.Prior("LogNormal(median=0.5, sigma=1)"),
+    ...             "first": models.Prior("LogNormal(median=100, sigma=2)"),
+    ...         }
+    ...         super().__init__(defaults, priors)
+    ...
+    ...     def define(self, graph):
+    ...         xp = graph.xp
+    ...         age = graph.data("ages", self.coords["age"])
+    ...         catch = graph.data("catches", self.catch)
+    ...         z = graph.prior("z")[..., None]
+    ...         first = graph.prior("first")[..., None]
+    ...         mean = graph.keep("mean", ("age",), first * xp.exp(-z * age))
+    ...         graph.observe("catch", ("age",), lambda: catch * xp.log(mean) - mean)
+    ...         return {"mean": mean}
+    ...
+    ...     def observed(self):
+    ...         return xr.Dataset({"catch": ("age", self.catch)})
+    ...
+    ...     def replicate(self, state, rng):
+    ...         return {"catch": rng.poisson(state["mean"])}
+    ...
+    ...     def generate(self, state, rng):
+    ...         return rng.poisson(state["mean"]), {}
+    >>> truth = Decline([90, 60, 35]).simulate(seed=1, z=0.5, first=100).truth
+    >>> truth["mean"].values.round(1).tolist()
+    [100.0, 60.7, 36.8]
+    """
+
+    xp: ArrayLibrary = NUMPY
+
+    def __init__(self, priors: Mapping[str, Prior], coords: Coords) -> None:
         self.priors = priors
         self.coords = coords
         self.parameters: dict[str, tuple[Dims, Array]] = {}
 
-    def data(self, name: str, value: Any) -> Array:
-        """Anything that changes with the data must pass through here, or refits reuse it."""
+    def data(self, name: str, value: ArrayLike) -> Array:
+        """Declare an input: anything that changes with the data.
+
+        Parameters
+        ----------
+        name : str
+            A name that no other input, parameter or dimension of the model has.
+        value : array_like
+            The numbers. Integers stay integers, and can be used as indices. All else, true and
+            false included, becomes floats.
+
+        Returns
+        -------
+        array or tensor
+            The value, to use in the equations. It has no axis of draws.
+        """
         array = np.asarray(value)
-        return array.astype(np.int64 if array.dtype.kind in "iu" else float, order="C")
+        is_integer = array.dtype.kind in "iu"
+        return array.astype(np.int64 if is_integer else float, order="C")
 
     def prior(
         self,
@@ -48,48 +149,84 @@ class Graph(ABC):
         *,
         lower: float = 0,
         upper: float = inf,
-        start: Any = None,
+        start: ArrayLike | None = None,
     ) -> Array:
-        """A parameter with its named prior, cut to the range that the parameter can take."""
+        """Declare a parameter that has one of the model's priors, and report it in the posterior.
+
+        Parameters
+        ----------
+        name : str
+            The name of the parameter, and of its prior.
+        dims : tuple of str, default ()
+            Its dimensions, from the model's `coords`. Each element has the prior independently.
+        lower : float, default 0
+            The least value that it can take. The prior is cut off there, so give `-np.inf` for a
+            parameter that may be negative.
+        upper : float, default inf
+            The greatest value that it can take.
+        start : array_like, optional
+            Where the sampler starts. The default is the prior's median. A start far out in the
+            prior's tail is moved in.
+
+        Returns
+        -------
+        array or tensor
+            The parameter, with `dims` as its last axes.
+
+        Raises
+        ------
+        InputError
+            If the prior gives the parameter no chance of lying between `lower` and `upper`.
+        """
         prior = self.priors[name]
-        low, high = prior.support()
-        bounds = Bounds(max(low, lower), min(high, upper))
-        if not np.diff(prior.distribution.scipy("cdf", np.array(bounds)))[0] > 1e-9:
+        prior_lower, prior_upper = prior.support()
+        bounds = Bounds(max(prior_lower, lower), min(prior_upper, upper))
+
+        below_lower, below_upper = prior.distribution.scipy("cdf", np.array(bounds))
+        if not below_upper - below_lower > _LEAST_PRIOR_SHARE:
             raise InputError(
                 f"The prior {prior} gives {name} no chance of lying in its possible range, "
                 f"{lower:g} to {upper:g}."
             )
+
         value = self.variable(name, self.distribution(name), dims, bounds, start)
         return self.keep(name, dims, value)
 
-    def scaled(self, name: str, dims: Dims, log_factor: Array, start: Any) -> Array:
-        """A positive parameter, sampled as the logarithm of its product with a factor.
+    def observe(self, name: str, dims: Dims, log_likelihood: Callable[[], Array]) -> None:
+        """Declare the likelihood of one set of observations.
 
-        For when the data pin down that product. A prior with hard limits is sampled as it is.
+        Parameters
+        ----------
+        name : str
+            The name of the observations, as in the model's `observed`.
+        dims : tuple of str
+            Their dimensions.
+        log_likelihood : callable
+            A function of no arguments that gives the log-likelihood of each observation, with
+            `dims` as its last axes. It is called only when needed, which may be after `define`
+            has returned. Terms that depend on no parameter may be left out.
         """
-        if not allows_any_positive(self.priors[name]):
-            return self.prior(name, dims)
-        distribution = self.distribution(name)
-
-        def transform(free: Array) -> tuple[Values, Array]:
-            value = self.xp.exp(free - log_factor)
-            return {name: value}, self.log_density(distribution, value) + free - log_factor
-
-        def draw(graph: PriorGraph) -> Values:
-            return {name: graph.variable(name, distribution, dims, Bounds(0))}
-
-        return self.keep(
-            name, dims, self.joint(f"{name}_scaled", dims, start, transform, draw)[name]
-        )
+        self.add(f"{name}_likelihood", log_likelihood)
 
     def keep(self, name: str, dims: Dims, value: Array) -> Array:
-        """Store a parameter in the posterior."""
+        """Report a value in the posterior.
+
+        Parameters
+        ----------
+        name : str
+            The name to report it under.
+        dims : tuple of str
+            Its dimensions.
+        value : array or tensor
+            A parameter, or something computed from parameters.
+
+        Returns
+        -------
+        array or tensor
+            The same value.
+        """
         self.parameters[name] = (dims, value)
         return value
-
-    def distribution(self, name: str) -> Distribution:
-        family, numbers = self.priors[name].distribution
-        return Distribution(family, {k: self.data(f"{name}_{k}", v) for k, v in numbers.items()})
 
     def pooled(
         self,
@@ -97,127 +234,349 @@ class Graph(ABC):
         dims: Dims,
         mean: Array,
         sd: Array,
-        guess: Any,
-        information: Any,
-        wall: Any = None,
+        guess: Array,
+        information: ArrayLike,
+        wall: ArrayLike | None = None,
     ) -> Array:
-        """Normal(mean, sd) effects, standardised by a rough guess at their posterior.
+        """Declare random effects, each Normal(mean, sd).
 
-        This is the non-centred form where `information` (1/variance of `guess`) is zero and the
-        centred form where it is large. The guess, which may depend on earlier parameters,
-        changes the sampler's path and not the posterior. So does `wall`, a value above which the
-        likelihood may fall steeply, and where the sampler therefore takes smaller steps.
+        `guess`, `information` and `wall` change the sampler's path, and not the posterior.
+
+        Parameters
+        ----------
+        name : str
+            A name for the coordinates in which the effects are sampled.
+        dims : tuple of str
+            The dimensions of the effects.
+        mean : float, array or tensor
+            Their mean, which must broadcast against `dims`.
+        sd : float, array or tensor
+            Their standard deviation, likewise.
+        guess : float, array or tensor
+            A rough estimate of each effect from the data alone. It may depend on parameters that
+            were declared earlier.
+        information : array_like
+            One over the variance of `guess`. Give 0 if the data say little about each effect.
+        wall : array_like, optional
+            A value above which the likelihood may fall steeply, and where the sampler therefore
+            takes smaller steps. By default there is none.
+
+        Returns
+        -------
+        array or tensor
+            The effects, with `dims` as their last axes. To report them, pass them to `keep`.
+
+        Notes
+        -----
+        The sampler moves in u, the effect standardised by a rough form of its posterior::
+
+            variance = 1 / (1/sd² + information)
+            shift    = variance · information · (guess − mean)
+            effect   = mean + shift + √variance · u
+
+        This is the non-centred form where `information` is zero, and the centred form where it
+        is large.
         """
         shape = self.shape(dims)
-        if isinstance(guess, float | int) or (
-            isinstance(guess, np.ndarray) and guess.ndim <= len(dims)
-        ):
+        if _is_plain_data(guess, dims):
             guess = self.data(f"{name}_guess", np.broadcast_to(guess, shape).astype(float))
         weight = self.data(f"{name}_weight", np.broadcast_to(information, shape).astype(float))
-        variance = 1 / (1 / sd**2 + weight)
-        shift, scale = variance * weight * (guess - mean), self.xp.sqrt(variance)
-        if wall is None:
-            standard = Distribution("Normal", {"mu": -shift / scale, "sigma": sd / scale})
-            return mean + shift + scale * self.variable(name, standard, dims, Bounds(), 0.0)
-        xp, centre = self.xp, mean + shift
-        knee = centre + 1 + xp.softplus(self.data(f"{name}_wall", wall) - centre - 1)
 
-        def bend(free: Array) -> tuple[Values, Array]:
-            beyond = 2 * (centre + scale * free - knee)
-            value = centre + scale * free - _BEND / 2 * xp.softplus(beyond)
-            slope = scale * (1 - _BEND * xp.sigmoid(beyond))
-            return {name: value}, likelihoods.normal(value, mean, sd, xp) + xp.log(slope)
+        variance = 1 / (1 / sd**2 + weight)
+        shift = variance * weight * (guess - mean)
+        scale = self.xp.sqrt(variance)
+        centre = mean + shift
+        if wall is not None:
+            return self._pooled_near_wall(name, dims, mean, sd, centre, scale, wall)
+
+        prior_of_u = Distribution("Normal", {"mu": -shift / scale, "sigma": sd / scale})
+        return centre + scale * self.variable(name, prior_of_u, dims, Bounds(), 0.0)
+
+    def _pooled_near_wall(
+        self,
+        name: str,
+        dims: Dims,
+        mean: Array,
+        sd: Array,
+        centre: Array,
+        scale: Array,
+        wall: ArrayLike,
+    ) -> Array:
+        """Effects that follow centre + scale·u up to a knee near the wall, and then rise slowly."""
+        xp = self.xp
+        headroom = self.data(f"{name}_wall", wall) - centre
+        knee = centre + _KNEE_CLEARANCE + xp.softplus(headroom - _KNEE_CLEARANCE)
+
+        def transform(free: Array) -> tuple[Values, Array]:
+            straight = centre + scale * free
+            beyond = _BEND_SHARPNESS * (straight - knee)
+            effect = straight - _SLOWING / _BEND_SHARPNESS * xp.softplus(beyond)
+            slope = scale * (1 - _SLOWING * xp.sigmoid(beyond))
+            return {name: effect}, likelihoods.normal(effect, mean, sd, xp) + xp.log(slope)
 
         def draw(graph: PriorGraph) -> Values:
-            return {name: graph.rng.normal(mean, sd, (graph.draws, *shape))}
+            return {name: graph.rng.normal(mean, sd, (graph.draws, *self.shape(dims)))}
 
-        return self.joint(name, dims, 0.0, bend, draw)[name]
+        return self.joint(name, dims, 0.0, transform, draw)[name]
+
+    def scaled(self, name: str, dims: Dims, log_factor: Array, start: ArrayLike) -> Array:
+        """Declare a positive parameter that the data pin down only as a product with a factor.
+
+        Catchability is one: a survey measures its product with abundance. The logarithm of the
+        product is what is sampled, and the posterior is the same as with `prior`. A parameter
+        whose prior has hard limits is sampled as it is.
+
+        Parameters
+        ----------
+        name : str
+            The name of the parameter, and of its prior.
+        dims : tuple of str
+            Its dimensions.
+        log_factor : array or tensor
+            The logarithm of the factor, computed from parameters that were declared earlier.
+        start : array_like
+            The logarithm of the product, at which the sampler starts.
+
+        Returns
+        -------
+        array or tensor
+            The parameter, with `dims` as its last axes. It is reported in the posterior.
+        """
+        if not allows_any_positive(self.priors[name]):
+            return self.prior(name, dims)
+        distribution = self.distribution(name)
+
+        def transform(log_product: Array) -> tuple[Values, Array]:
+            value = self.xp.exp(log_product - log_factor)
+            # The log Jacobian is the logarithm of the value.
+            log_prior = self.log_density(distribution, value) + log_product - log_factor
+            return {name: value}, log_prior
+
+        def draw(graph: PriorGraph) -> Values:
+            return {name: graph.variable(name, distribution, dims, Bounds(lower=0))}
+
+        values = self.joint(f"{name}_scaled", dims, start, transform, draw)
+        return self.keep(name, dims, values[name])
 
     def joint(
         self,
         name: str,
         dims: Dims,
-        start: Any,
+        start: ArrayLike,
         transform: Callable[[Array], tuple[Values, Array]],
         draw: Callable[["PriorGraph"], Values],
     ) -> Values:
-        """Parameters sampled in other coordinates than those of their prior.
+        """Declare parameters that are sampled in other coordinates than those of their priors.
 
-        `transform` maps the coordinates to the parameters and their log prior density, Jacobian
-        included. `draw` gives the same parameters straight from the prior.
+        This helps where parameters are strongly correlated, as L∞ and k are, and some function of
+        them is not.
+
+        Parameters
+        ----------
+        name : str
+            A name for the coordinates, which are unbounded.
+        dims : tuple of str
+            The dimensions of the coordinates.
+        start : array_like
+            The coordinates at which the sampler starts.
+        transform : callable
+            Given the coordinates, it returns a dict of the parameters, and their log prior
+            density with the log Jacobian of the change added.
+        draw : callable
+            Given a graph, it returns the same dict drawn straight from the priors. That graph has
+            `rng`, a NumPy generator, and `draws`, the length of the first axis.
+
+        Returns
+        -------
+        dict of str to array or tensor
+            The parameters. To report them, pass each to `keep`.
         """
-        values, density = transform(self.coordinates(name, dims, start))
-        self.add(f"{name}_prior", lambda: density)
+        values, log_prior = transform(self.coordinates(name, dims, start))
+        self.add(f"{name}_prior", lambda: log_prior)
         return values
 
+    def distribution(self, name: str) -> Distribution:
+        """One of the model's priors, in the form that `log_density` and `variable` take.
+
+        Parameters
+        ----------
+        name : str
+            The name of the prior.
+
+        Returns
+        -------
+        Distribution
+            Its `family` and its `parameters`. These are declared as data, so that a refit may
+            change them.
+        """
+        family, numbers = self.priors[name].distribution
+        parameters = {key: self.data(f"{name}_{key}", number) for key, number in numbers.items()}
+        return Distribution(family, parameters)
+
     def log_density(self, distribution: Distribution, value: Array) -> Array:
+        """The log-density of a prior at a value, for the `transform` of `joint`.
+
+        Parameters
+        ----------
+        distribution : Distribution
+            The prior, from `distribution`.
+        value : array or tensor
+            The value of the parameter.
+
+        Returns
+        -------
+        array or tensor
+            The log-density of each element. It is not added to the model.
+        """
         return distribution.scipy("logpdf", value)
 
-    def observe(self, name: str, dims: Dims, log_likelihood: Callable[[], Array]) -> None:
-        """The pointwise log-likelihood, as a function so that it is computed only when needed."""
-        self.add(f"{name}_likelihood", log_likelihood)
-
     def shape(self, dims: Dims) -> tuple[int, ...]:
+        """The shape of an array with these dimensions.
+
+        Parameters
+        ----------
+        dims : tuple of str
+            Names from the model's `coords`.
+
+        Returns
+        -------
+        tuple of int
+            The length of each, without any axis of draws.
+        """
         return tuple(len(self.coords[dim]) for dim in dims)
 
     @abstractmethod
+    def add(self, name: str, term: Callable[[], Array]) -> None:
+        """Add a term to the log-density, as `pm.Potential` does.
+
+        Unlike `observe`, this gives no pointwise log-likelihood. Draws from the prior ignore it.
+
+        Parameters
+        ----------
+        name : str
+            A name for the term.
+        term : callable
+            A function of no arguments that gives the term. All its elements are summed.
+        """
+
+    @abstractmethod
     def variable(
-        self, name: str, distribution: Distribution, dims: Dims, bounds: Bounds, start: Any
-    ) -> Array: ...
+        self,
+        name: str,
+        distribution: Distribution,
+        dims: Dims,
+        bounds: Bounds,
+        start: ArrayLike | None,
+    ) -> Array:
+        """Declare a parameter without reporting it. `prior` is made from this and `keep`.
+
+        Parameters
+        ----------
+        name : str
+            The name of the parameter.
+        distribution : Distribution
+            Its prior, from `distribution`.
+        dims : tuple of str
+            Its dimensions.
+        bounds : tuple of (float, float)
+            The least and greatest values that it can take.
+        start : array_like or None
+            Where the sampler starts: as in `prior` if `name` is that of one of the model's priors,
+            and otherwise on the unbounded scale.
+
+        Returns
+        -------
+        array or tensor
+            The parameter, with `dims` as its last axes.
+        """
 
     @abstractmethod
-    def coordinates(self, name: str, dims: Dims, start: Any) -> Array: ...
+    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
+        """Declare unbounded coordinates that have no prior. `joint` is made from this and `add`.
 
-    @abstractmethod
-    def add(self, name: str, term: Callable[[], Array]) -> None: ...
+        Call `joint` in `define`, since bare coordinates cannot be drawn from a prior.
+
+        Parameters
+        ----------
+        name : str
+            A name for the coordinates.
+        dims : tuple of str
+            Their dimensions.
+        start : array_like
+            Where the sampler starts.
+
+        Returns
+        -------
+        array or tensor
+            The coordinates, with `dims` as their last axes.
+        """
+
+
+def _is_plain_data(value: Array, dims: Dims) -> bool:
+    """Whether a value is bare numbers: neither a tensor, nor an array with an axis of draws."""
+    if isinstance(value, np.ndarray):
+        return value.ndim <= len(dims)
+    return isinstance(value, float | int)
 
 
 class DrawsGraph(Graph):
-    """Reads the parameters off the sampler's positions: one row for each draw."""
+    """Reads the parameters off the sampler's positions: one row for each draw.
 
-    def __init__(
-        self, priors: Mapping[str, Prior], coords: Mapping[str, Any], positions: np.ndarray
-    ) -> None:
+    The columns are taken from left to right, in the order in which `define` declares parameters.
+    """
+
+    def __init__(self, priors: Mapping[str, Prior], coords: Coords, positions: np.ndarray) -> None:
         super().__init__(priors, coords)
         self.positions = positions
-        self.taken = 0
-        self.terms: list[Callable[[], Array]] = []
         self.likelihoods: dict[str, tuple[Dims, Callable[[], Array]]] = {}
+        self._next_column = 0
+        self._terms: list[Callable[[], Array]] = []
 
     def variable(
-        self, name: str, distribution: Distribution, dims: Dims, bounds: Bounds, start: Any
+        self,
+        name: str,
+        distribution: Distribution,
+        dims: Dims,
+        bounds: Bounds,
+        start: ArrayLike | None,
     ) -> Array:
-        value, jacobian = _constrain(self.coordinates(name, dims, start), bounds)
-        self.add(name, lambda: distribution.scipy("logpdf", value) + jacobian)
+        value, log_jacobian = constrain(self.coordinates(name, dims, start), bounds)
+        self.add(name, lambda: distribution.scipy("logpdf", value) + log_jacobian)
         return value
 
-    def coordinates(self, name: str, dims: Dims, start: Any) -> Array:
+    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
         shape = self.shape(dims)
-        begin, self.taken = self.taken, self.taken + prod(shape)
-        return self.positions[:, begin : self.taken].reshape(len(self.positions), *shape)
+        first_column = self._next_column
+        self._next_column += prod(shape)
+
+        columns = self.positions[:, first_column : self._next_column]
+        return columns.reshape(len(self.positions), *shape)
 
     def add(self, name: str, term: Callable[[], Array]) -> None:
-        self.terms.append(term)
+        self._terms.append(term)
 
     def observe(self, name: str, dims: Dims, log_likelihood: Callable[[], Array]) -> None:
         super().observe(name, dims, log_likelihood)
         self.likelihoods[name] = (dims, log_likelihood)
 
     def total(self) -> float:
-        return float(sum(np.sum(term()) for term in self.terms))
+        """The log-density, summed over the draws."""
+        return float(sum(np.sum(term()) for term in self._terms))
 
 
 class LayoutGraph(DrawsGraph):
     """Runs a model at its starting point, to list its inputs and coordinates without PyMC."""
 
-    def __init__(self, priors: Mapping[str, Prior], coords: Mapping[str, Any]) -> None:
+    def __init__(self, priors: Mapping[str, Prior], coords: Coords) -> None:
         super().__init__(priors, coords, np.empty((1, 0)))
         self.inputs: dict[str, np.ndarray] = {}
-        self.starts: dict[str, np.ndarray] = {}
+        self.starts: dict[str, np.ndarray] = {}  # on the unbounded scale
+        # All that shapes the PyMC graph. Two fits with the same structure can share one.
         self.structure: list[object] = []
 
-    def data(self, name: str, value: Any) -> Array:
-        array = self.inputs[name] = super().data(name, value)
+    def data(self, name: str, value: ArrayLike) -> Array:
+        array = super().data(name, value)
+        self.inputs[name] = array
         self.structure.append((name, array.ndim, array.dtype.kind))
         return array
 
@@ -226,24 +585,36 @@ class LayoutGraph(DrawsGraph):
         return super().distribution(name)
 
     def variable(
-        self, name: str, distribution: Distribution, dims: Dims, bounds: Bounds, start: Any
+        self,
+        name: str,
+        distribution: Distribution,
+        dims: Dims,
+        bounds: Bounds,
+        start: ArrayLike | None,
     ) -> Array:
         self.structure.append(bounds)
-        if name in self.priors:  # start where both the data and the prior allow
-            low, high = distribution.scipy("cdf", np.array(bounds))
-            near, middle, far = distribution.scipy(
-                "ppf", low + (high - low) * np.array([0.001, 0.5, 0.999])
-            )
-            start = _unconstrain(np.clip(middle if start is None else start, near, far), bounds)
+        if name in self.priors:
+            start = unconstrain(_start_within_prior(distribution, bounds, start), bounds)
         return super().variable(name, distribution, dims, bounds, start)
 
-    def coordinates(self, name: str, dims: Dims, start: Any) -> Array:
+    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
         self.structure.append((name, dims))
-        self.starts[name] = np.broadcast_to(start, self.shape(dims)).astype(float)
+        self.starts[name] = np.broadcast_to(np.asarray(start), self.shape(dims)).astype(float)
         return self.starts[name][None]
 
     def start(self) -> np.ndarray:
+        """The position at which the sampler starts."""
         return np.concatenate([values.ravel() for values in self.starts.values()])
+
+
+def _start_within_prior(
+    distribution: Distribution, bounds: Bounds, wanted: ArrayLike | None
+) -> np.ndarray:
+    """The start that the data suggest, moved if need be to where the prior allows it."""
+    below_lower, below_upper = distribution.scipy("cdf", np.array(bounds))
+    shares = below_lower + (below_upper - below_lower) * np.array(_START_QUANTILES)
+    lowest, median, highest = distribution.scipy("ppf", shares)
+    return np.clip(median if wanted is None else wanted, lowest, highest)
 
 
 class PriorGraph(Graph):
@@ -252,55 +623,47 @@ class PriorGraph(Graph):
     def __init__(
         self,
         priors: Mapping[str, Prior],
-        coords: Mapping[str, Any],
+        coords: Coords,
         rng: np.random.Generator,
         draws: int,
-        fixed: Mapping[str, Any] | None = None,
+        fixed: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         super().__init__(priors, coords)
-        self.rng, self.draws, self.fixed = rng, draws, fixed or {}
+        self.rng = rng
+        self.draws = draws
+        self.fixed = fixed or {}
 
     def variable(
-        self, name: str, distribution: Distribution, dims: Dims, bounds: Bounds, start: Any = None
+        self,
+        name: str,
+        distribution: Distribution,
+        dims: Dims,
+        bounds: Bounds,
+        start: ArrayLike | None = None,
     ) -> Array:
         shape = (self.draws, *self.shape(dims))
         if name in self.fixed:
             return np.broadcast_to(self.fixed[name], shape).astype(float)
-        low, high = (distribution.scipy("cdf", edge) for edge in bounds)
-        return distribution.scipy("ppf", low + (high - low) * self.rng.uniform(size=shape))
+
+        # Random quantiles, from the part of the prior that lies within the bounds.
+        lower, upper = bounds
+        below_lower = distribution.scipy("cdf", lower)
+        below_upper = distribution.scipy("cdf", upper)
+        shares = below_lower + (below_upper - below_lower) * self.rng.uniform(size=shape)
+        return distribution.scipy("ppf", shares)
 
     def joint(
         self,
         name: str,
         dims: Dims,
-        start: Any,
+        start: ArrayLike,
         transform: Callable[[Array], tuple[Values, Array]],
         draw: Callable[["PriorGraph"], Values],
     ) -> Values:
         return draw(self)
 
-    def coordinates(self, name: str, dims: Dims, start: Any) -> Array:
+    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
         raise TypeError("Bare coordinates have no prior to draw from; use joint().")
 
     def add(self, name: str, term: Callable[[], Array]) -> None:
         """Densities play no part in drawing from the prior."""
-
-
-def _constrain(free: np.ndarray, bounds: Bounds) -> tuple[np.ndarray, Array]:
-    """The value and log Jacobian under the same transforms that PyMC applies."""
-    lower, upper = bounds
-    if isfinite(lower) and isfinite(upper):
-        jacobian = np.log(upper - lower) + free - 2 * NUMPY.softplus(free)
-        return lower + (upper - lower) * NUMPY.sigmoid(free), jacobian
-    if isfinite(lower):
-        return lower + np.exp(free), free
-    return (upper - np.exp(free), free) if isfinite(upper) else (free, 0.0)
-
-
-def _unconstrain(value: np.ndarray, bounds: Bounds) -> np.ndarray:
-    lower, upper = bounds
-    if isfinite(lower) and isfinite(upper):
-        return logit((value - lower) / (upper - lower))
-    if isfinite(lower):
-        return np.log(value - lower)
-    return np.log(upper - value) if isfinite(upper) else value

@@ -1,23 +1,60 @@
 """Metropolis jumps, for small posteriors whose modes NUTS finds but seldom moves between.
 
-A mixture fitted to the NUTS draws proposes points anywhere in the posterior. The result is a new
-set of Markov chains with the same target, so the usual checks apply to it.
+A mixture fitted to the NUTS draws proposes points anywhere in the posterior, wherever a chain
+happens to be, and the Metropolis rule accepts or refuses each. The result is a new set of Markov
+chains with the same target, so the usual checks apply to it. `attempts` uses these chains only if
+they pass.
 """
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from scipy.cluster.vq import kmeans2
 from scipy.special import logsumexp, softmax
 from scipy.stats import multivariate_normal, multivariate_t
 
-_COMPONENTS = 12
-_REFINEMENTS = 15
+# All of these are judgements. They decide how well the chains mix, and not what they converge to.
 _STEPS_PER_DRAW = 16
-_TAILS = 5  # degrees of freedom: chains stick wherever the proposal is thinner than the target
-_WIDE_SHARE = 0.1
+_COMPONENTS = 12
+_REFINEMENTS = 15  # rounds of expectation–maximisation
+_DEGREES_OF_FREEDOM = 5  # heavy tails, since chains stick where the proposal is too thin
+_WIDE_SHARE = 0.1  # of proposals come from one component that covers all the draws
+_TRACE_OF_POINTS = 0.1  # the weight, in points, that every component keeps so as not to collapse
+
+# Covariances, as multiples of that of all the draws.
+_FIRST_SPREAD = 0.25  # of each component, before it is refined
+_WIDE_SPREAD = 2
+_LEAST_SPREAD = 1e-5  # added to every variance
+
+
+class _Component(Protocol):
+    """What is used of SciPy's multivariate t distribution."""
+
+    def rvs(self, size: int, random_state: np.random.Generator) -> np.ndarray: ...
+
+    def logpdf(self, x: np.ndarray) -> np.ndarray: ...
+
+
+class _Proposal(NamedTuple):
+    """A mixture of distributions, from which the jumps are drawn."""
+
+    shares: np.ndarray
+    components: list[_Component]
+
+    def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
+        """Independent points, one in each row."""
+        counts = rng.multinomial(count, self.shares)
+        points = []
+        for component, size in zip(self.components, counts, strict=True):
+            if size:
+                points.append(component.rvs(size, rng).reshape(size, -1))
+        return rng.permutation(np.vstack(points))
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        by_component = [component.logpdf(points) for component in self.components]
+        return logsumexp(by_component, axis=0, b=self.shares[:, None])
 
 
 def jump(
@@ -31,47 +68,76 @@ def jump(
     `scouted` holds further draws, from modes that the pilot may not have reached.
     """
     chains, draws, size = pilot.shape
-    shares, parts = _proposal(np.concatenate([pilot, *scouted], axis=1).reshape(-1, size), rng)
-    steps = draws * (1 + _STEPS_PER_DRAW)  # the first `draws` steps are warm-up
-    positions, heights = np.empty_like(pilot), np.empty((chains, draws))
+    all_draws = np.concatenate([pilot, *scouted], axis=1).reshape(-1, size)
+    proposal = _fit_proposal(all_draws, rng)
+
+    warm_up = draws
+    steps = warm_up + draws * _STEPS_PER_DRAW
+    positions = np.empty_like(pilot)
+    log_densities = np.empty((chains, draws))
     for chain in range(chains):
-        counts = rng.multinomial(steps, shares)
-        drawn = [p.rvs(n, rng).reshape(n, size) for p, n in zip(parts, counts, strict=True) if n]
-        points = np.vstack([pilot[chain, -1], rng.permutation(np.vstack(drawn))])
+        # No offer depends on where the chain is, so all can be drawn and weighed beforehand.
+        points = np.vstack([pilot[chain, -1], proposal.draw(steps, rng)])
         target = log_density(points)
-        proposed = logsumexp([part.logpdf(points) for part in parts], axis=0, b=shares[:, None])
-        kept = _walk(target - proposed, rng)[draws::_STEPS_PER_DRAW]
-        positions[chain], heights[chain] = points[kept], target[kept]
-    return positions, heights
+        path = _walk(target - proposal.log_density(points), rng)
+
+        kept = path[warm_up::_STEPS_PER_DRAW]
+        positions[chain] = points[kept]
+        log_densities[chain] = target[kept]
+    return positions, log_densities
 
 
 def _walk(log_weights: np.ndarray, rng: np.random.Generator) -> list[int]:
     """The point that the chain holds after each offer. It starts at the first."""
-    weights, held, path = log_weights.tolist(), 0, []
-    for offer, slack in enumerate(rng.exponential(size=len(weights) - 1).tolist(), 1):
-        if weights[offer] + slack > weights[held]:
+    weights = log_weights.tolist()  # plain floats are quicker in a loop
+    # The Metropolis rule, on the log scale: −log(uniform) is exponential.
+    allowances = rng.exponential(size=len(weights) - 1).tolist()
+
+    held = 0
+    path = []
+    for offer, allowance in enumerate(allowances, start=1):
+        if weights[offer] + allowance > weights[held]:
             held = offer
         path.append(held)
     return path
 
 
-def _proposal(points: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, list[Any]]:
-    """A normal mixture by EM, given heavy tails and one wide component."""
+def _fit_proposal(points: np.ndarray, rng: np.random.Generator) -> _Proposal:
+    """A normal mixture fitted to the points, then given heavy tails and one wide component."""
     count, size = points.shape
     spread = np.atleast_2d(np.cov(points.T))
-    floor = 1e-5 * np.diag(np.diag(spread))
-    scale = np.sqrt(np.diag(spread))
+    floor = _LEAST_SPREAD * np.diag(np.diag(spread))
+
+    shares = np.full(_COMPONENTS, 1 / _COMPONENTS)
+    means = _cluster_centres(points, np.sqrt(np.diag(spread)), rng)
+    covariances = [_FIRST_SPREAD * spread + floor for _ in range(_COMPONENTS)]
+    for _ in range(_REFINEMENTS):
+        # How much each point belongs to each component, as (component, point).
+        log_densities = [
+            multivariate_normal.logpdf(points, mean, covariance)
+            for mean, covariance in zip(means, covariances, strict=True)
+        ]
+        membership = softmax(log_densities + np.log(shares)[:, None], axis=0)
+        membership = membership + _TRACE_OF_POINTS / count
+
+        shares = membership.sum(axis=1) / membership.sum()
+        means = membership @ points / membership.sum(axis=1, keepdims=True)
+        covariances = [
+            np.cov(points.T, aweights=weights).reshape(size, size) + floor for weights in membership
+        ]
+
+    fitted = [
+        multivariate_t(mean, covariance, df=_DEGREES_OF_FREEDOM)
+        for mean, covariance in zip(means, covariances, strict=True)
+    ]
+    wide_covariance = _WIDE_SPREAD * spread + floor
+    wide = multivariate_t(points.mean(axis=0), wide_covariance, df=_DEGREES_OF_FREEDOM)
+    return _Proposal(np.append((1 - _WIDE_SHARE) * shares, _WIDE_SHARE), [*fitted, wide])
+
+
+def _cluster_centres(points: np.ndarray, scale: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """First guesses at the components' means, by k-means with each coordinate over its `scale`."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "One of the clusters is empty")
-        means = scale * kmeans2(points / scale, _COMPONENTS, minit="++", rng=rng)[0]
-    shares, shapes = np.full(_COMPONENTS, 1 / _COMPONENTS), [spread / 4 + floor] * _COMPONENTS
-    for _ in range(_REFINEMENTS):
-        fits = [multivariate_normal.logpdf(points, *own) for own in zip(means, shapes, strict=True)]
-        # Each component keeps a trace of every point, so that none collapses.
-        members = softmax(fits + np.log(shares)[:, None], axis=0) + 0.1 / count
-        shares = members.sum(axis=1) / members.sum()
-        means = members @ points / members.sum(axis=1, keepdims=True)
-        shapes = [np.cov(points.T, aweights=own).reshape(size, size) + floor for own in members]
-    parts = [multivariate_t(*own, df=_TAILS) for own in zip(means, shapes, strict=True)]
-    parts.append(multivariate_t(points.mean(axis=0), 2 * spread + floor, df=_TAILS))
-    return np.r_[(1 - _WIDE_SHARE) * shares, _WIDE_SHARE], parts
+        centres, _ = kmeans2(points / scale, _COMPONENTS, minit="++", rng=rng)
+    return scale * centres

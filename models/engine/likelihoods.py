@@ -1,14 +1,23 @@
-"""Log-likelihoods on plain arrays, shared by the sampler and by pointwise results."""
+"""Log-likelihoods for a model's `define` to hand to `graph.observe`.
+
+They are written on plain arrays, with `xp` as the array library, so the same lines serve the
+sampler and the pointwise results. Those for counts leave out the factorials of the counts, which
+depend on no parameter.
+"""
 
 from math import log, pi
-from typing import Any
 
-from ...core.equations import Array
+from ...core.equations import Array, ArrayLibrary
 
 _HALF_LOG_2PI = 0.5 * log(2 * pi)
-TINY = 1e-300
+
+TINY = 1e-300  # added to a share, so that its logarithm is finite even if it is zero
+_TINY_BASE = 1e-12  # does the same for a log-gamma
+
 # Beyond this, a difference of log-gammas is rounding error, which a chain can mistake for a mode.
 LARGEST_BASE = 1e9
+# Beyond this, base·(base + 1)·… is taken to be a power of the base. A judgement.
+_POWER_FROM = 1000 * LARGEST_BASE
 
 
 def bounded(size: Array) -> Array:
@@ -16,38 +25,47 @@ def bounded(size: Array) -> Array:
     return size / (1 + size / LARGEST_BASE)
 
 
-def log_rising(base: Array, count: Array, xp: Any) -> Array:
+def log_rising(base: Array, count: Array, xp: ArrayLibrary) -> Array:
+    """The logarithm of base·(base + 1)·…·(base + count − 1)."""
     return xp.gammaln(base + count) - xp.gammaln(base)
 
 
-def log_rising_from_any(base: Array, count: Array, xp: Any) -> Array:
-    """Slower, but right for a base of any size."""
-    held = xp.minimum(base, 1000 * LARGEST_BASE)
-    return log_rising(held, count, xp) + count * xp.log(base / held)
+def log_rising_from_any(base: Array, count: Array, xp: ArrayLibrary) -> Array:
+    """As `log_rising`. It is slower, but right for a base of any size."""
+    capped = xp.minimum(base, _POWER_FROM)
+    return log_rising(capped, count, xp) + count * xp.log(base / capped)
 
 
-def normal(value: Array, mean: Array, sd: Array, xp: Any) -> Array:
+def normal(value: Array, mean: Array, sd: Array, xp: ArrayLibrary) -> Array:
+    """Normal values."""
     return -0.5 * ((value - mean) / sd) ** 2 - xp.log(sd) - _HALF_LOG_2PI
 
 
-def poisson(count: Array, mean: Array, xp: Any) -> Array:
-    """Without the constant, −log(count!), as are the other count likelihoods here."""
+def poisson(count: Array, mean: Array, xp: ArrayLibrary) -> Array:
+    """Counts whose variance is their mean."""
     return count * xp.log(mean) - mean
 
 
-def negative_binomial(count: Array, mean: Array, size: Array, xp: Any) -> Array:
+def negative_binomial(count: Array, mean: Array, size: Array, xp: ArrayLibrary) -> Array:
+    """Counts whose variance is mean + mean²/size."""
     size = bounded(size)
     return (
         log_rising(size, count, xp) - size * xp.log1p(mean / size) - count * xp.log1p(size / mean)
     )
 
 
-def multinomial(counts: Array, shares: Array, xp: Any) -> Array:
+def multinomial(counts: Array, shares: Array, xp: ArrayLibrary) -> Array:
+    """Rows of counts, each shared out along the last axis. There is one value for each row."""
     return (counts * xp.log(shares + TINY)).sum(-1)
 
 
-def dirichlet_multinomial(counts: Array, shares: Array, concentration: Array, xp: Any) -> Array:
-    """`concentration` must broadcast against the rows of `counts`."""
+def dirichlet_multinomial(
+    counts: Array, shares: Array, concentration: Array, xp: ArrayLibrary
+) -> Array:
+    """As `multinomial`, with shares that vary the more as `concentration` is smaller.
+
+    `concentration` must broadcast against the rows of `counts`.
+    """
     concentration = bounded(concentration)
-    cells = log_rising(concentration[..., None] * shares + 1e-12, counts, xp)
+    cells = log_rising(concentration[..., None] * shares + _TINY_BASE, counts, xp)
     return cells.sum(-1) - log_rising(concentration, counts.sum(-1), xp)

@@ -1,17 +1,31 @@
-"""Writes the PyTensor graph of a PyMC model's log-density onto a tape.
+"""Copies the log-density of a PyMC model onto a tape.
 
-Whatever depends on the data alone is computed here, once. Slicing, joining and broadcasting cost
-nothing later, because PyTensor applies them here to the numbers of the slots.
+PyMC holds the log-density as a PyTensor graph, in which each node applies one operation to the
+results of others. This module visits the nodes, inputs first, and each has one of three fates:
+
+- If it depends on the data alone, it is computed here, once.
+- If it only moves values about (slicing, joining, broadcasting), PyTensor applies it here to the
+  numbers of the slots. It then costs nothing while sampling.
+- Otherwise it is arithmetic on the parameters, and is recorded on the `tape`.
+
+Operations are known by the names of their classes, which spares importing them from modules that
+differ between versions of PyTensor.
 """
 
-from collections.abc import Callable, Mapping
-from functools import reduce
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial, reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...core.equations import Array
 from .evaluator import Op
 from .tape import Operand, Slots, Tape
+
+if TYPE_CHECKING:
+    from pytensor.graph.basic import Apply, Variable
 
 _REARRANGING = {
     "AdvancedSubtensor",
@@ -25,48 +39,77 @@ _REARRANGING = {
     "SplitDims",
     "Subtensor",
 }
-# A parameter out of range already makes the density NaN, which the sampler rejects.
-_PASSING = {"Assert", "CheckAndRaise", "CheckParameterValue", "SpecifyShape", "ViewOp"}
-_DIRECT = {"Sub": Op.SUB, "TrueDiv": Op.DIV, "LT": Op.LESS, "EQ": Op.EQUAL, "GammaLn": Op.GAMMALN}
-_SAME_NAME = ("Exp", "Expm1", "Log", "Log1p", "Sqrt", "Sigmoid", "Softplus", "Erfc")
-_DIRECT |= {name: Op[name.upper()] for name in _SAME_NAME}
+
+# These hand on their first input, most of them after a check. The check is not needed: a parameter
+# out of range already makes the density NaN, which the sampler rejects.
+_HANDING_ON = {"Assert", "CheckAndRaise", "CheckParameterValue", "SpecifyShape", "ViewOp"}
+
+# Elementwise operations that the tape has under a name of its own.
+_EQUIVALENTS = {
+    "AND": Op.MUL,
+    "EQ": Op.EQUAL,
+    "Erfc": Op.ERFC,
+    "Exp": Op.EXP,
+    "Expm1": Op.EXPM1,
+    "GammaLn": Op.GAMMALN,
+    "Log": Op.LOG,
+    "Log1p": Op.LOG1P,
+    "LT": Op.LESS,
+    "Maximum": Op.MAX,
+    "OR": Op.MAX,
+    "Sigmoid": Op.SIGMOID,
+    "Softplus": Op.SOFTPLUS,
+    "Sqrt": Op.SQRT,
+    "Sub": Op.SUB,
+    "TrueDiv": Op.DIV,
+}
 
 
-def lower(tape: Tape, output: Any, known: Mapping[Any, Operand]) -> Operand:
+def lower(tape: Tape, output: Variable, known: Mapping[Variable, Operand]) -> Operand:
+    """Record all that `output` needs, starting from the `known` parameters and data."""
     values = dict(known)
+
+    # A list of work to do, since a graph can be deeper than Python lets recursion go.
     pending = [output]
     while pending:
         variable = pending[-1]
-        node = variable.owner
         if variable in values:
             pending.pop()
-        elif node is None:
+            continue
+
+        node = variable.owner
+        if node is None:  # a constant
             values[variable] = variable.data
+            continue
+
+        needed = node.inputs
+        if type(node.op).__name__ in _HANDING_ON:
+            needed = node.inputs[:1]
+        missing = [source for source in needed if source not in values]
+        if missing:
+            pending += missing
         else:
-            needed = node.inputs[:1] if type(node.op).__name__ in _PASSING else node.inputs
-            if missing := [item for item in needed if item not in values]:
-                pending += missing
-            else:
-                values[variable] = _apply(tape, node, [values[item] for item in needed])
+            values[variable] = _apply(tape, node, [values[source] for source in needed])
+
     return values[output]
 
 
-def _apply(tape: Tape, node: Any, inputs: list[Any]) -> Operand:
+def _apply(tape: Tape, node: Apply, inputs: list[Array]) -> Operand:
+    """The result of one node: its values if they are constant, and otherwise its slots."""
+    # An operation that is repeated over leading axes comes wrapped, as the `core_op`.
     name = type(getattr(node.op, "core_op", node.op)).__name__
-    if name in _PASSING:
+
+    if name in _HANDING_ON:
         return inputs[0]
     if not any(isinstance(value, Slots) for value in inputs):
-        return _perform(node, inputs)
+        return _compute(node, inputs)
+
     if name == "Elemwise":
         return _elementwise(tape, type(node.op.scalar_op).__name__, inputs)
     if name in ("Shape", "Shape_i"):
-        return _perform(node, [inputs[0].numbers])
+        return _compute(node, [inputs[0].numbers])
     if name in _REARRANGING:
-        numbered = [
-            tape.slots(value).astype(float) if _is_float(variable) else value
-            for variable, value in zip(node.inputs, inputs, strict=True)
-        ]
-        return Slots(np.asarray(_perform(node, numbered)).astype(np.int64))
+        return _rearrange(tape, node, inputs)
     if name == "Sum":
         axes = range(inputs[0].numbers.ndim) if node.op.axis is None else node.op.axis
         return tape.sum(inputs[0], tuple(axes))
@@ -75,57 +118,105 @@ def _apply(tape: Tape, node: Any, inputs: list[Any]) -> Operand:
     if name == "Dot" and all(variable.ndim == 2 for variable in node.inputs):
         return tape.matmul(*inputs)
     if name == "Dot" and all(variable.ndim == 3 for variable in node.inputs):
-        stacks = ([Slots(m) for m in v.numbers] if isinstance(v, Slots) else v for v in inputs)
-        return Slots(np.array([tape.matmul(*pair).numbers for pair in zip(*stacks, strict=True)]))
+        return _stacked_matmul(tape, *inputs)
     raise NotImplementedError(f"The tape has no operation for PyTensor's {node.op}.")
 
 
-def _is_float(variable: Any) -> bool:
-    return str(getattr(variable.type, "dtype", "")).startswith("float")
-
-
 @np.errstate(all="ignore")  # both sides of a switch are computed
-def _perform(node: Any, inputs: list[Any]) -> Any:
-    storage: list[list[Any]] = [[None]]
+def _compute(node: Apply, inputs: list[Array]) -> np.ndarray:
+    """Have PyTensor run one node on plain arrays."""
+    storage: list[list[Array]] = [[None]]
     node.op.perform(node, inputs, storage)
     return storage[0][0]
 
 
-def _elementwise(tape: Tape, name: str, inputs: list[Any]) -> Operand:
-    each = tape.each
-    if name in _DIRECT:
-        return each(_DIRECT[name], *inputs)
-    x, y = inputs[0], inputs[-1]
-    if name == "Switch" and not isinstance(x, Slots):
-        return Slots(np.where(x, tape.slots(inputs[1]), tape.slots(y)))
-    if name == "Pow" and not isinstance(y, Slots) and np.size(y) == 1 and y.item() in (2, -2):
-        square = each(Op.MUL, x, x)
-        return square if y.item() == 2 else each(Op.DIV, 1, square)
-    rules: dict[str, Callable[[], Operand]] = {
-        "Add": lambda: reduce(lambda a, b: each(Op.ADD, a, b), inputs),
-        "Mul": lambda: reduce(lambda a, b: each(Op.MUL, a, b), inputs),
-        "AND": lambda: each(Op.MUL, x, y),
-        "OR": lambda: each(Op.MAX, x, y),
-        "Pow": lambda: each(Op.POW, x, y),
-        "Switch": lambda: each(Op.SWITCH, *inputs),
-        "Neg": lambda: each(Op.SUB, 0, x),
-        "Sqr": lambda: each(Op.MUL, x, x),
-        "Reciprocal": lambda: each(Op.DIV, 1, x),
-        "Maximum": lambda: each(Op.MAX, x, y),
-        "Minimum": lambda: each(Op.SWITCH, each(Op.LESS, y, x), y, x),
-        "GT": lambda: each(Op.LESS, y, x),
-        "GE": lambda: each(Op.SUB, 1, each(Op.LESS, x, y)),
-        "LE": lambda: each(Op.SUB, 1, each(Op.LESS, y, x)),
-        "Identity": lambda: x,
-        "Cast": lambda: x,
-        "Second": lambda: _filled(tape.slots(x).shape, y),
-    }
-    if (rule := rules.get(name.removeprefix("Scalar"))) is None:
-        raise NotImplementedError(f"The tape has no operation for PyTensor's {name}.")
-    return rule()
+def _rearrange(tape: Tape, node: Apply, inputs: list[Array]) -> Slots:
+    """Run a node that only moves values about on the numbers of their slots."""
+    numbered = []
+    for variable, value in zip(node.inputs, inputs, strict=True):
+        if str(getattr(variable.type, "dtype", "")).startswith("float"):
+            numbered.append(tape.slots(value).astype(float))
+        else:  # an index, an axis or a shape
+            numbered.append(value)
+    return Slots(np.asarray(_compute(node, numbered)).astype(np.int64))
 
 
-def _filled(shape: tuple[int, ...], value: Operand) -> Operand:
-    plain = value.numbers if isinstance(value, Slots) else value
-    spread = np.broadcast_to(plain, np.broadcast_shapes(shape, np.shape(plain)))
-    return Slots(spread) if isinstance(value, Slots) else spread
+def _stacked_matmul(tape: Tape, left: Operand, right: Operand) -> Slots:
+    """The products of two stacks of matrices, pair by pair."""
+    pairs = zip(_unstack(left), _unstack(right), strict=True)
+    products = [tape.matmul(*pair).numbers for pair in pairs]
+    return Slots(np.array(products))
+
+
+def _unstack(stack: Operand) -> list[Operand]:
+    if isinstance(stack, Slots):
+        return [Slots(matrix) for matrix in stack.numbers]
+    return list(stack)
+
+
+def _elementwise(tape: Tape, name: str, inputs: list[Operand]) -> Operand:
+    """Write one of PyTensor's elementwise operations in terms of the few that the tape has."""
+    record = tape.elementwise
+    operation = name.removeprefix("Scalar")
+    if operation in _EQUIVALENTS:
+        return record(_EQUIVALENTS[operation], *inputs)
+
+    x = inputs[0]
+    y = inputs[-1]
+    match operation:
+        case "Add":
+            return reduce(partial(record, Op.ADD), inputs)
+        case "Mul":
+            return reduce(partial(record, Op.MUL), inputs)
+        case "Neg":
+            return record(Op.SUB, 0, x)
+        case "Reciprocal":
+            return record(Op.DIV, 1, x)
+        case "Sqr":
+            return record(Op.MUL, x, x)
+        case "Pow":
+            return _power(tape, x, y)
+        case "Switch":
+            return _switch(tape, *inputs)
+        case "Minimum":
+            return record(Op.SWITCH, record(Op.LESS, y, x), y, x)
+        case "GT":
+            return record(Op.LESS, y, x)
+        case "GE":
+            return record(Op.SUB, 1, record(Op.LESS, x, y))
+        case "LE":
+            return record(Op.SUB, 1, record(Op.LESS, y, x))
+        case "Identity" | "Cast":  # every slot holds a float
+            return x
+        case "Second":
+            return _broadcast(y, tape.slots(x).shape)
+    raise NotImplementedError(f"The tape has no operation for PyTensor's {name}.")
+
+
+def _power(tape: Tape, base: Operand, exponent: Operand) -> Slots:
+    """A power. Squares are common, and multiplying is much quicker."""
+    if not isinstance(exponent, Slots) and np.size(exponent) == 1:
+        if exponent.item() == 2:
+            return tape.elementwise(Op.MUL, base, base)
+        if exponent.item() == -2:
+            square = tape.elementwise(Op.MUL, base, base)
+            return tape.elementwise(Op.DIV, 1, square)
+    return tape.elementwise(Op.POW, base, exponent)
+
+
+def _switch(tape: Tape, condition: Operand, if_true: Operand, if_false: Operand) -> Slots:
+    """A choice between values. If the data alone decide it, it is made here, once."""
+    if isinstance(condition, Slots):
+        return tape.elementwise(Op.SWITCH, condition, if_true, if_false)
+    return Slots(np.where(condition, tape.slots(if_true), tape.slots(if_false)))
+
+
+def _broadcast(operand: Operand, shape: tuple[int, ...]) -> Operand:
+    """The operand, repeated as it would be if added to an array of this shape."""
+
+    def repeated(array: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(array, np.broadcast_shapes(shape, np.shape(array)))
+
+    if isinstance(operand, Slots):
+        return Slots(repeated(operand.numbers))
+    return repeated(operand)

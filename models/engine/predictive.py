@@ -1,21 +1,35 @@
-"""Posterior predictive checks, and the random counts that they need."""
+"""Parts for a model's `replicate` and `fit_checks`: random counts, and checks of fit.
+
+A posterior predictive check makes up new data from each posterior draw, and measures how far both
+they and the real data depart from what that draw expects. If the made-up data hardly ever depart
+as far as the real data do, the model does not describe the real data.
+"""
 
 import numpy as np
 
 from ...core.checks import Check
 
-SURPRISING = 0.01
-_LARGEST_MEAN = 1e15
+SURPRISING = 0.01  # a check fails if a smaller share of replicates departs as far. A judgement.
+
+_LARGEST_MEAN = 1e15  # a vague prior can give means too large for NumPy's Poisson generator
+_TRACE_OF_SHARES = 1e-200  # keeps a row's total above zero if all of its gamma draws underflow
 
 
 def fit_check(
     name: str, observed: np.ndarray, replicated: np.ndarray, what: str, remedy: str
 ) -> Check:
-    """Compare a discrepancy of the data with that of replicates, draw by draw."""
-    share = float(np.mean(replicated > observed) + np.mean(replicated == observed) / 2)
+    """Compare a discrepancy of the data with that of replicates, draw by draw.
+
+    `what` names the side of the data that is tested, and `remedy` says what to try on a failure.
+    """
+    further = np.mean(replicated > observed)
+    tied = np.mean(replicated == observed)
+    share = float(further + tied / 2)
+
     if share >= SURPRISING:
         message = f"The model fits {what}: {share:.0%} of replicates depart from it further."
         return Check(name, share, True, message)
+
     message = (
         f"These data fit the model badly: for {what}, {share:.1%} of replicates depart from it as "
         f"far, so its intervals are too narrow to trust. {remedy}"
@@ -24,7 +38,7 @@ def fit_check(
 
 
 def freeman_tukey(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
-    """A discrepancy for counts that empty cells do not upset: one value for each draw."""
+    """Σ(√count − √expected)² for each draw: a discrepancy that empty cells do not upset."""
     terms = (np.sqrt(counts) - np.sqrt(expected)) ** 2
     return terms.reshape(len(terms), -1).sum(axis=1)
 
@@ -47,5 +61,7 @@ def multinomial_counts(
     """Multinomial rows, or Dirichlet-multinomial ones with the given `concentration`."""
     shares = np.maximum(shares, 0)
     if concentration is not None:
-        shares = rng.gamma(concentration[..., None] * shares) + 1e-200 * shares
-    return rng.multinomial(np.rint(totals).astype(int), shares / shares.sum(-1, keepdims=True))
+        shares = rng.gamma(concentration[..., None] * shares) + _TRACE_OF_SHARES * shares
+
+    shares = shares / shares.sum(-1, keepdims=True)
+    return rng.multinomial(np.rint(totals).astype(int), shares)

@@ -1,26 +1,37 @@
-"""Priors for series: random walks and autoregression."""
+"""Priors for series, in which each year is like the last: random walks and autoregression.
 
-from typing import Any
+A model's `define` calls these with its graph. Each is sampled in coordinates that the sampler finds
+easier than the series itself, which changes its path and not the posterior.
+"""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.equations import Array
 from . import likelihoods
 from .graph import Dims, Graph, PriorGraph, Values
 
 
-def random_walk(graph: Graph, name: str, dims: Dims, sd: Array, information: Any) -> Array:
+def random_walk(graph: Graph, name: str, dims: Dims, sd: Array, information: ArrayLike) -> Array:
     """Random walks with mean zero, one longer than `dims[0]`; one walk for each of `dims[1]`.
 
-    In a cosine basis the walk's waves are independent. Long waves are then known from the data,
-    and short ones from the prior, and each is sampled in the form that suits it.
+        x[t] − x[t − 1] ~ Normal(0, sd),   Σ x[t] = 0
+
+    A walk is written as a sum of cosine waves, whose heights are independent. Long waves are then
+    known from the data, and short ones from the prior, and each is sampled in the form that suits
+    it. `information` is roughly what the data say of each height, as in `Graph.pooled`.
     """
-    size = len(graph.coords[dims[0]]) + 1
-    wave = np.arange(1, size)
-    basis = np.sqrt(2 / size) * np.cos(np.pi * np.outer(np.arange(size) + 0.5, wave) / size)
-    each = 1 / (2 * np.sin(np.pi * wave[:, None] / (2 * size)))
-    spread = graph.data(f"{name}_spread", np.broadcast_to(each, graph.shape(dims)))
-    heights = graph.pooled(name, dims, 0.0, sd[..., None, None] * spread, 0.0, information)
+    length = len(graph.coords[dims[0]]) + 1
+    waves = np.arange(1, length)
+    midpoints = np.arange(length) + 0.5
+    basis = np.sqrt(2 / length) * np.cos(np.pi * np.outer(midpoints, waves) / length)
+
+    # The SD of each wave's height, in a walk whose steps have an SD of 1.
+    unit_sd = 1 / (2 * np.sin(np.pi * waves[:, None] / (2 * length)))
+    spread = graph.data(f"{name}_spread", np.broadcast_to(unit_sd, graph.shape(dims)))
+
+    height_sd = sd[..., None, None] * spread
+    heights = graph.pooled(name, dims, mean=0.0, sd=height_sd, guess=0.0, information=information)
     return graph.xp.dot(graph.data(f"{name}_basis", basis), heights)
 
 
@@ -32,23 +43,38 @@ def autoregression(
     sd: Array,
     rho: Array | None,
     offset: Array,
-    start: Any,
+    start: ArrayLike,
 ) -> Array:
-    """An AR(1) series, or a random walk if `rho` is None, sampled as its value plus `offset`."""
+    """An AR(1) series along `dim`, or a random walk if `rho` is None.
+
+        x[t] − mean ~ Normal(rho·(x[t − 1] − mean), sd)
+        x[0] − mean ~ Normal(0, sd / √(1 − rho²))
+
+    A random walk has rho = 1 in the first line and rho = 0 in the second. What is sampled is
+    x + `offset`, beginning at `start`: choose an offset that makes it something the data pin down.
+    """
     xp = graph.xp
-    first_sd = sd if rho is None else sd / xp.sqrt(1 - rho**2)
-    carry = 1.0 if rho is None else rho[..., None]
+    if rho is None:
+        first_sd = sd
+        carried = 1.0
+    else:
+        first_sd = sd / xp.sqrt(1 - rho**2)
+        carried = rho[..., None]
 
     def transform(free: Array) -> tuple[Values, Array]:
-        value = free - offset
-        away = value - mean[..., None]
-        steps = likelihoods.normal(away[..., 1:], carry * away[..., :-1], sd[..., None], xp)
-        return {name: value}, steps.sum(-1) + likelihoods.normal(away[..., 0], 0.0, first_sd, xp)
+        series = free - offset
+        deviations = series - mean[..., None]
+
+        expected = carried * deviations[..., :-1]
+        of_later = likelihoods.normal(deviations[..., 1:], expected, sd[..., None], xp)
+        of_first = likelihoods.normal(deviations[..., 0], 0.0, first_sd, xp)
+        return {name: series}, of_later.sum(-1) + of_first
 
     def draw(prior: PriorGraph) -> Values:
-        away = [prior.rng.normal(0, first_sd)]
-        for _ in prior.coords[dim][1:]:
-            away.append(prior.rng.normal(away[-1] * (1 if rho is None else rho), sd))
-        return {name: mean[:, None] + np.transpose(away)}
+        deviations = [prior.rng.normal(0, first_sd)]
+        for _ in range(len(prior.coords[dim]) - 1):
+            expected = deviations[-1] if rho is None else deviations[-1] * rho
+            deviations.append(prior.rng.normal(expected, sd))
+        return {name: mean[:, None] + np.transpose(deviations)}
 
     return graph.joint(name, (dim,), start, transform, draw)[name]

@@ -1,0 +1,46 @@
+"""The range of a parameter, and the change of scale that keeps the sampler inside it.
+
+The sampler moves freely over all numbers. A parameter with one bound is therefore sampled as the
+logarithm of its distance from that bound, and one with two as the logit of its place between them.
+These are the transforms that PyMC applies, so that NumPy and PyMC read a position alike.
+"""
+
+from math import inf, isfinite
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logit
+
+from ...core.equations import NUMPY, Array
+
+
+class Bounds(NamedTuple):
+    """The least and greatest values that a parameter can take."""
+
+    lower: float = -inf
+    upper: float = inf
+
+
+def constrain(free: np.ndarray, bounds: Bounds) -> tuple[np.ndarray, Array]:
+    """The parameter at a point on the unbounded scale, and the log Jacobian of the change."""
+    lower, upper = bounds
+    if isfinite(lower) and isfinite(upper):
+        log_jacobian = np.log(upper - lower) + free - 2 * NUMPY.softplus(free)
+        return lower + (upper - lower) * NUMPY.sigmoid(free), log_jacobian
+    if isfinite(lower):
+        return lower + np.exp(free), free
+    if isfinite(upper):
+        return upper - np.exp(free), free
+    return free, 0.0
+
+
+def unconstrain(value: np.ndarray, bounds: Bounds) -> np.ndarray:
+    """The point on the unbounded scale at which the parameter has this value."""
+    lower, upper = bounds
+    if isfinite(lower) and isfinite(upper):
+        return logit((value - lower) / (upper - lower))
+    if isfinite(lower):
+        return np.log(value - lower)
+    if isfinite(upper):
+        return np.log(upper - value)
+    return value
