@@ -1,7 +1,7 @@
 """Catch at age, with whatever effort, biology and surveys go with it."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Literal, TypedDict, get_args
 
 import numpy as np
 import xarray as xr
@@ -10,25 +10,69 @@ from numpy.typing import ArrayLike
 from .equations.cohorts import spawning_biomass
 from .errors import InputError, listing, warn
 from .limits import within_limit
+from .spelling import option
 
 BY_YEAR_AND_AGE = ("year", "age")
-_GRIDS = (
-    "catch",
-    "catch_sd",
-    "m",
-    "catch_weight",
-    "stock_weight",
-    "maturity",
-    "f_before_spawning",
-    "m_before_spawning",
-)
+
+BiologyField = Literal[
+    "m", "catch_weight", "stock_weight", "maturity", "f_before_spawning", "m_before_spawning"
+]
+BIOLOGY_FIELDS: tuple[BiologyField, ...] = get_args(BiologyField)
+
+_TABLES = ("catch", "catch_sd", *BIOLOGY_FIELDS)
+_PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning")
+_MAY_HAVE_GAPS = ("catch", "catch_sd", "catch_weight")
+
+# Mean F is for the main ages of the catch. How many follow the most caught one is a judgement.
+_FISHED_AGES_AFTER_PEAK = 2
+
+
+class Biology(TypedDict, total=False):
+    """Those tables of a stock's biology that are known, as arguments of `CatchAtAge`."""
+
+    m: np.ndarray
+    catch_weight: np.ndarray
+    stock_weight: np.ndarray
+    maturity: np.ndarray
+    f_before_spawning: np.ndarray
+    m_before_spawning: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """An index by year and age, taken when the share `timing` of the year has passed.
+    """An index of abundance by year and age.
 
-    With `plus_group`, its oldest age includes all older fish. An age of −1 marks an aggregate.
+    `read_survey` makes one from a file. Of the cohort methods, only the Bayesian model uses it.
+
+    Parameters
+    ----------
+    name : str
+        What the survey is called in results and figures.
+    years : numpy.ndarray of int
+        The year of each row of `index`.
+    ages : numpy.ndarray of int
+        The age of each column of `index`, in years. An age of −1 marks an index that is a total
+        over the ages, which cannot be fitted.
+    index : numpy.ndarray
+        The index [year, age], in any unit that is proportional to numbers of fish, such as fish
+        per tow. NaN is missing.
+    timing : float, default 0.5
+        The share of the year, from 0 to 1, that has passed when the survey is taken.
+    plus_group : bool, default False
+        Whether the oldest age includes all older fish.
+    notes : tuple of str, default ()
+        How the survey was read, in sentences for the report.
+
+    Examples
+    --------
+    A made-up survey of three ages in two years:
+
+    >>> import numpy as np
+    >>> from yearclass import core
+    >>> index = np.array([[12.0, 5.0, 2.0], [9.0, 7.0, 3.0]])
+    >>> spring = core.Survey("Spring", np.array([2001, 2002]), np.array([1, 2, 3]), index, 0.25)
+    >>> spring.pooled_from(2).index.tolist()
+    [[12.0, 7.0], [9.0, 10.0]]
     """
 
     name: str
@@ -44,23 +88,93 @@ class Survey:
             raise InputError(f"The timing of survey {self.name} must be from 0 to 1 of a year.")
 
     def pooled_from(self, age: int) -> "Survey":
-        """The survey with this age and all older ones added up, if it has older ones."""
+        """Add up one age and all older ones into a plus group.
+
+        Parameters
+        ----------
+        age : int
+            The first age of the plus group. A year that lacks this age lacks the plus group.
+
+        Returns
+        -------
+        Survey
+            The pooled survey, or this one if it does not have both that age and an older one.
+        """
         old = self.ages >= age
         if old.sum() < 2 or age not in self.ages:
             return self
-        counted = np.isfinite(self.index[:, old])
-        total = np.where(counted[:, 0], np.nansum(self.index[:, old], axis=1), np.nan)
+
+        old_index = self.index[:, old]
+        has_first_age = np.isfinite(old_index[:, 0])
+        total = np.where(has_first_age, np.nansum(old_index, axis=1), np.nan)
         index = np.column_stack([self.index[:, ~old], total])
         return replace(self, ages=self.ages[self.ages <= age], index=index, plus_group=True)
 
 
 @dataclass(frozen=True, eq=False)
 class CatchAtAge:
-    """Arrays have a row for each year and a column for each age. NaN is missing; zero is zero.
+    """Catch in numbers by year and age, with the effort, biology and surveys that go with it.
 
-    `catch_sd` is the known error of each catch, on the log scale. A year class is named by the
-    year in which it has the youngest age. The units, such as 'thousands' and 'kg', are labels:
-    nothing is converted.
+    `read_catch_at_age` makes one from a file or a folder. It is never changed: each method that
+    alters the data returns a copy.
+
+    Whatever is marked [year, age] may be given as one number, one for each age, or a whole table,
+    and is kept as a table with a row for each year and a column for each age.
+
+    Parameters
+    ----------
+    years : numpy.ndarray of int
+        Two or more consecutive years.
+    ages : numpy.ndarray of int
+        Two or more consecutive ages, in years.
+    catch : numpy.ndarray
+        The numbers caught [year, age], in `catch_unit`. NaN is missing, and zero is zero.
+    plus_group : bool, default False
+        Whether the oldest age includes all older fish.
+    effort : numpy.ndarray, optional
+        Fishing effort [year], in any unit.
+    m : numpy.ndarray, optional
+        Natural mortality [year, age], per year.
+    catch_weight : numpy.ndarray, optional
+        The mean weight of a fish in the catch [year, age], in `weight_unit`.
+    stock_weight : numpy.ndarray, optional
+        The mean weight of a fish in the stock [year, age], in `weight_unit`.
+    maturity : numpy.ndarray, optional
+        The share of fish that are mature [year, age], from 0 to 1.
+    f_before_spawning : numpy.ndarray, optional
+        The share of the year's F that comes before spawning [year, age]. By default, none.
+    m_before_spawning : numpy.ndarray, optional
+        The share of the year's M that comes before spawning [year, age]. By default, none.
+    catch_sd : numpy.ndarray, optional
+        The known error of each catch [year, age], as a standard deviation on the log scale.
+    surveys : tuple of Survey, default ()
+        Indices of abundance at age.
+    notes : tuple of str, default ()
+        How the data were read, in sentences for the report.
+    catch_unit : str, default ""
+        The unit of the catch, such as "thousands". It is a label: nothing is converted.
+    weight_unit : str, default ""
+        The unit of the weights, such as "kg". It too is only a label.
+
+    Notes
+    -----
+    A year class is named by the year in which it has the youngest age.
+
+    Examples
+    --------
+    Made-up catches of three ages in two years:
+
+    >>> import numpy as np
+    >>> from yearclass import core
+    >>> catch = np.array([[100, 60, 30], [110, 55, 28]])
+    >>> data = core.CatchAtAge(np.array([2001, 2002]), np.array([1, 2, 3]), catch, m=0.2)
+    >>> data.m.tolist()
+    [[0.2, 0.2, 0.2], [0.2, 0.2, 0.2]]
+    >>> data.coords["year_class"].tolist()
+    [1999, 2000, 2001, 2002]
+    >>> pooled = data.pooled_from(2)
+    >>> pooled.oldest_label, pooled.catch.tolist()
+    ('2+', [[100.0, 90.0], [110.0, 83.0]])
     """
 
     years: np.ndarray
@@ -81,153 +195,311 @@ class CatchAtAge:
     weight_unit: str = ""
 
     def __post_init__(self) -> None:
-        for what, labels in (("years", self.years), ("ages", self.ages)):
-            within_limit(len(labels), what)
-            if len(labels) < 2 or (np.diff(labels) != 1).any():
-                raise InputError(f"Catch at age needs two or more consecutive {what}.")
-        for name in _GRIDS:
-            if (values := getattr(self, name)) is not None:
-                object.__setattr__(self, name, self.spread(values, name))
-        if not (self.catch > 0).any():
+        _require_consecutive(self.years, "years")
+        _require_consecutive(self.ages, "ages")
+
+        for name, values in self._tables().items():
+            object.__setattr__(self, name, self.spread(values, name))  # the class is frozen
+
+        if not self._years_with_catch.any():
             raise InputError("The table has no catch above zero.")
         if self.effort is not None:
-            idle = (self.effort <= 0) & (self.catch > 0).any(axis=1)
+            idle = (self.effort <= 0) & self._years_with_catch
             if idle.any():
                 raise InputError(f"There is catch but no effort in {listing(self.years[idle])}.")
 
     @classmethod
     def from_lengths(cls, catch: xr.DataArray, *, plus_group: int | None = None) -> "CatchAtAge":
-        """The `catch` by year and age from a length analysis, with ages from `plus_group` summed.
+        """Take the catch at age that a length analysis has estimated.
 
-        Posterior draws become their median, and a `catch_sd` that the cohort model adds to its own.
+        Parameters
+        ----------
+        catch : xarray.DataArray
+            Numbers caught [year, age]. Any other dimensions hold posterior draws.
+        plus_group : int, optional
+            The age from which catches are added up into a plus group. By default there is none.
+
+        Returns
+        -------
+        CatchAtAge
+            The catch, which is missing in any year that was not sampled. Draws become their
+            median, and their spread a `catch_sd` that the cohort model adds to its own error.
         """
         if plus_group is not None:
-            older = catch.sel(age=slice(plus_group, None)).sum("age").expand_dims(age=[plus_group])
-            catch = xr.concat([catch.sel(age=slice(None, plus_group - 1)), older], "age")
+            younger = catch.sel(age=slice(None, plus_group - 1))
+            older = catch.sel(age=slice(plus_group, None)).sum("age")
+            catch = xr.concat([younger, older.expand_dims(age=[plus_group])], "age")
+
         years = np.arange(int(catch["year"].min()), int(catch["year"].max()) + 1)
         catch = catch.reindex(year=years).transpose(..., *BY_YEAR_AND_AGE)
         draws = catch.values.reshape(-1, *catch.shape[-2:])
-        sd = np.log(np.where(draws > 0, draws, np.nan)).std(axis=0) if len(draws) > 1 else None
-        notes = ("The catch at age was estimated from lengths.",)
-        middle = np.median(draws, axis=0)
+
+        catch_sd = None
+        if len(draws) > 1:
+            log_draws = np.log(np.where(draws > 0, draws, np.nan))
+            catch_sd = log_draws.std(axis=0)
+
         return cls(
-            years, catch["age"].values, middle, plus_group is not None, catch_sd=sd, notes=notes
+            years,
+            catch["age"].values,
+            np.median(draws, axis=0),
+            plus_group=plus_group is not None,
+            catch_sd=catch_sd,
+            notes=("The catch at age was estimated from lengths.",),
         )
 
     @property
     def coords(self) -> dict[str, np.ndarray]:
-        classes = np.arange(self.years[0] - len(self.ages) + 1, self.years[-1] + 1)
-        return {"year": self.years, "age": self.ages, "year_class": classes}
+        """The labels of the dimensions `year`, `age` and `year_class`."""
+        first_class = self.years[0] - len(self.ages) + 1
+        year_classes = np.arange(first_class, self.years[-1] + 1)
+        return {"year": self.years, "age": self.ages, "year_class": year_classes}
 
     @property
     def oldest_label(self) -> str:
+        """The oldest age as it is printed: '7', or '7+' for a plus group."""
         return f"{self.ages[-1]}+" if self.plus_group else str(self.ages[-1])
 
     @property
     def last_catch_year(self) -> int:
-        """A last year of zeros is a year whose catches are not in yet."""
-        return int(self.years[(self.catch > 0).any(axis=1)][-1])
+        """The last year with a catch. Later years of zeros are those whose catch is not in yet."""
+        return int(self.years[self._years_with_catch][-1])
 
     @property
     def never_caught(self) -> np.ndarray:
-        """The ages whose catch is recorded, and always zero."""
+        """For each age, whether its catch is recorded and always zero."""
         return (self.catch == 0).any(axis=0) & ~(self.catch > 0).any(axis=0)
 
     def spread(self, values: ArrayLike, name: str) -> np.ndarray:
-        """One value, one for each age, or a whole table, as a whole table."""
-        shape = (len(self.years), len(self.ages))
+        """Make a whole table by year and age, and check its values.
+
+        Parameters
+        ----------
+        values : array_like
+            One number, one for each age, or a table [year, age]. None may be negative.
+        name : str
+            What the values are, for an error message. Those named "maturity",
+            "f_before_spawning" or "m_before_spawning" may not be above 1. Only those named
+            "catch", "catch_sd" or "catch_weight" may be missing.
+
+        Returns
+        -------
+        numpy.ndarray
+            A new table [year, age].
+        """
+        n_years = len(self.years)
+        n_ages = len(self.ages)
         try:
-            grid = np.broadcast_to(np.asarray(values, float), shape).copy()
+            table = np.broadcast_to(np.asarray(values, float), (n_years, n_ages)).copy()
         except ValueError:
             raise InputError(
-                f"{name} needs one value, one for each of the {shape[1]} ages ({self.ages[0]} to "
-                f"{self.oldest_label}), or a table of {shape[0]} years by {shape[1]} ages."
+                f"{name} needs one value, one for each of the {n_ages} ages ({self.ages[0]} to "
+                f"{self.oldest_label}), or a table of {n_years} years by {n_ages} ages."
             ) from None
-        highest = 1 if name == "maturity" or name.endswith("spawning") else np.inf
-        bad = (grid < 0) | (grid > highest) | np.isinf(grid)
-        bad |= np.isnan(grid) & (name not in ("catch", "catch_sd", "catch_weight"))
-        for year, age in np.argwhere(bad)[:1]:
+
+        bad = (table < 0) | np.isinf(table)
+        allowed = "from 0 up"
+        if name in _PROPORTIONS:
+            bad |= table > 1
+            allowed = "from 0 to 1"
+        if name not in _MAY_HAVE_GAPS:
+            bad |= np.isnan(table)
+
+        if bad.any():
+            row, column = np.argwhere(bad)[0]
             raise InputError(
-                f"{name} is {grid[year, age]:g} at age {self.ages[age]} in {self.years[year]}. "
-                f"It must be a number from 0{' to 1' if highest == 1 else ' up'}."
+                f"{name} is {table[row, column]:g} at age {self.ages[column]} in "
+                f"{self.years[row]}. It must be a number {allowed}."
             )
-        return grid
+        return table
 
     def natural_mortality(self, m: ArrayLike | None) -> np.ndarray:
-        if m is None and self.m is None:
-            raise InputError("Cohort analysis needs natural mortality. Give it with --m.")
-        given = np.asarray(self.m if m is None else m)
-        with_catch = self.last_catch_year - self.years[0] + 1
-        if given.ndim == 2 and with_catch <= len(given) < len(self.years):
-            given = given[np.minimum(np.arange(len(self.years)), len(given) - 1)]
+        """Choose the natural mortality of an analysis: that given, or else the data's own.
+
+        Parameters
+        ----------
+        m : array_like or None
+            M per year: one number, one for each age, or a table [year, age]. A table need reach
+            only the last year with a catch, since its last row serves for later years.
+
+        Returns
+        -------
+        numpy.ndarray
+            M [year, age], per year.
+        """
+        if m is None:
+            m = self.m
+        if m is None:
+            raise InputError(
+                f"Cohort analysis needs natural mortality. Give it with {option('m')}."
+            )
+
+        given = np.asarray(m)
+        fewest_rows = self.last_catch_year - self.years[0] + 1
+        if given.ndim == 2 and fewest_rows <= len(given) < len(self.years):
+            rows = np.minimum(np.arange(len(self.years)), len(given) - 1)
+            given = given[rows]
         return self.spread(given, "M")
 
     def with_m(self, m: ArrayLike | None) -> "CatchAtAge":
-        """The data with M as one of their tables, so that it is cut whenever they are."""
+        """Make M one of the data's tables, so that it is cut or pooled whenever they are.
+
+        Parameters
+        ----------
+        m : array_like or None
+            M per year, as for `natural_mortality`. None keeps the data's own, which must exist.
+
+        Returns
+        -------
+        CatchAtAge
+            A copy with this M.
+        """
         return replace(self, m=self.natural_mortality(m))
 
     def with_survey_year(self) -> "CatchAtAge":
-        """The data with one more year and no catch in it, if a survey was taken in that year."""
-        year = self.years[-1] + 1
-        if year > self.last_catch_year + 1 or not any(year in own.years for own in self.surveys):
+        """Add the year after the last catch, if a survey was taken in it.
+
+        Returns
+        -------
+        CatchAtAge
+            A copy with one more year, whose catch and effort are missing and whose biology is
+            that of the year before. If there is no such year to add, the data themselves.
+        """
+        next_year = self.years[-1] + 1
+        follows_catch = next_year == self.last_catch_year + 1
+        surveyed = any(next_year in survey.years for survey in self.surveys)
+        if not (follows_catch and surveyed):
             return self
-        longer: dict[str, Any] = {"years": np.r_[self.years, year]}
-        for name in (*_GRIDS, "effort"):
-            if (values := getattr(self, name)) is not None:
-                unknown = name in ("catch", "catch_sd", "effort")
-                last = np.full_like(values[-1:], np.nan, float) if unknown else values[-1:]
-                longer[name] = np.concatenate([values, last])
-        return replace(self, **longer)
+
+        biology: Biology = {}
+        for name, table in self._biology().items():
+            biology[name] = np.concatenate([table, table[-1:]])
+        return replace(
+            self,
+            years=np.r_[self.years, next_year],
+            catch=_with_missing_year(self.catch),
+            catch_sd=None if self.catch_sd is None else _with_missing_year(self.catch_sd),
+            effort=None if self.effort is None else _with_missing_year(self.effort),
+            **biology,
+        )
 
     def pooled_from(self, age: int) -> "CatchAtAge":
-        """The data with a plus group from this age. Its biology is averaged by the catch."""
+        """Add up one age and all older ones into a plus group.
+
+        Parameters
+        ----------
+        age : int
+            The first age of the plus group. It must be above the youngest age.
+
+        Returns
+        -------
+        CatchAtAge
+            A copy that ends at this age. The plus group's biology is the mean over its ages,
+            weighted by their catches.
+        """
         if not self.ages[0] < age <= self.ages[-1]:
             raise InputError(
                 f"The plus group must begin at an age from {self.ages[1]} to {self.ages[-1]}."
             )
         if age == self.ages[-1]:
             return replace(self, plus_group=True)
-        old = self.ages >= age
-        caught = np.nan_to_num(self.catch[:, old])
-        total = caught.sum(axis=1, keepdims=True)
-        shares = np.where(total > 0, caught / np.where(total > 0, total, 1), self.ages[old] == age)
 
-        pooled: dict[str, Any] = {}
-        for name in _GRIDS:
-            if (values := getattr(self, name)) is None:
-                continue
-            if name == "catch":
-                # Empty cells after a year's last age are part of it. One before that is a gap.
-                known = np.isfinite(values[:, old])
-                whole = known[:, 0] & (known[:, :-1] >= known[:, 1:]).all(axis=1)
-                oldest = np.where(whole, total[:, 0], np.nan)
-            else:
-                oldest = np.minimum(
-                    (np.nan_to_num(values[:, old]) * shares).sum(axis=1), values[:, old].max(axis=1)
-                )
-            pooled[name] = np.column_stack([values[:, ~old], oldest])
-        return replace(self, ages=self.ages[self.ages <= age], plus_group=True, **pooled)
+        plus_group = _PlusGroup(self.catch, old=self.ages >= age)
+        biology: Biology = {}
+        for name, table in self._biology().items():
+            biology[name] = plus_group.averaged(table)
+        return replace(
+            self,
+            ages=self.ages[self.ages <= age],
+            plus_group=True,
+            catch=plus_group.pooled_catch(),
+            catch_sd=None if self.catch_sd is None else plus_group.averaged(self.catch_sd),
+            **biology,
+        )
 
     def until(self, last_year: int) -> "CatchAtAge":
+        """Leave out the latest years, as a retrospective analysis does.
+
+        Parameters
+        ----------
+        last_year : int
+            The last year to keep.
+
+        Returns
+        -------
+        CatchAtAge
+            A copy whose catch, effort and biology end in that year. The surveys are kept whole.
+        """
         keep = self.years <= last_year
-        names = [name for name in (*_GRIDS, "effort", "years") if getattr(self, name) is not None]
-        return replace(self, **{name: getattr(self, name)[keep] for name in names})
+        biology: Biology = {}
+        for name, table in self._biology().items():
+            biology[name] = table[keep]
+        return replace(
+            self,
+            years=self.years[keep],
+            catch=self.catch[keep],
+            catch_sd=None if self.catch_sd is None else self.catch_sd[keep],
+            effort=None if self.effort is None else self.effort[keep],
+            **biology,
+        )
 
     def complete(self, method: str) -> "CatchAtAge":
-        """The years up to the last catch, which a method that subtracts catches needs whole."""
+        """Keep the years up to the last catch, and refuse them if any catch is missing.
+
+        A method that subtracts catches from the stock needs every one of them.
+
+        Parameters
+        ----------
+        method : str
+            The name of that method, to begin a warning or an error.
+
+        Returns
+        -------
+        CatchAtAge
+            A copy that ends in `last_catch_year`.
+        """
         data = self.until(self.last_catch_year)
-        if (self.catch[len(data.years) :] == 0).any():
+        later_catches = self.catch[len(data.years) :]
+        if (later_catches == 0).any():
             warn(f"{method} stops at {self.last_catch_year}, since every later catch is zero.")
-        if (gaps := np.isnan(data.catch).any(axis=1)).any():
+
+        gaps = np.isnan(data.catch).any(axis=1)
+        if gaps.any():
             raise InputError(
                 f"{method} subtracts every catch from the stock, and catches are missing in "
                 f"{listing(data.years[gaps])}. If old ages are empty because the plus group began "
-                "younger, give --plus-age. Write 0 only where nothing was caught. The Bayesian "
-                "model treats missing catches as unobserved."
+                f"younger, give {option('plus_age')}. Write 0 only where nothing was caught. The "
+                "Bayesian model treats missing catches as unobserved."
             )
         return data
 
-    def spawning_biomass(self, abundance: Any, f: Any, m: Any) -> Any:
+    def spawning_biomass(
+        self, abundance: np.ndarray, f: np.ndarray, m: np.ndarray
+    ) -> np.ndarray | None:
+        """Weigh the mature fish that live to spawn, using these data's biology.
+
+        Parameters
+        ----------
+        abundance : numpy.ndarray
+            Numbers at the start of the year [..., year, age]. Leading axes may hold draws.
+        f : numpy.ndarray
+            Fishing mortality [..., year, age], per year.
+        m : numpy.ndarray
+            Natural mortality [..., year, age], per year.
+
+        Returns
+        -------
+        numpy.ndarray or None
+            Spawning biomass [..., year], in the unit of `abundance` times `weight_unit`. None if
+            the data lack stock weights or maturity.
+
+        Notes
+        -----
+        Summed over the ages::
+
+            lost = f_before_spawning × f + m_before_spawning × m
+            ssb  = Σ abundance × exp(−lost) × maturity × stock_weight
+        """
         if self.stock_weight is None or self.maturity is None:
             return None
         return spawning_biomass(
@@ -241,47 +513,148 @@ class CatchAtAge:
         )
 
     def fished_ages(self, chosen: tuple[int, int] | None = None) -> np.ndarray:
-        """The ages of mean F: by default, the most caught age and up to two after it."""
-        peak = self.ages[np.nansum(self.catch, axis=0).argmax()]
-        low, high = chosen or (peak, max(peak, min(peak + 2, self.ages[-2])))
-        if not self.ages[0] <= low <= high <= self.ages[-1]:
-            raise InputError(f"Ages {low} to {high} are not within the table's ages.")
-        return (self.ages >= low) & (self.ages <= high)
+        """Mark the ages over which mean F is taken.
+
+        Parameters
+        ----------
+        chosen : tuple of two int, optional
+            The first and last of them. By default, the most caught age and up to two after it,
+            short of the oldest age.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            For each age, whether it counts towards mean F.
+        """
+        if chosen:
+            first, last = chosen
+        else:
+            first = self.ages[np.nansum(self.catch, axis=0).argmax()]
+            last = max(first, min(first + _FISHED_AGES_AFTER_PEAK, self.ages[-2]))
+
+        if not self.ages[0] <= first <= last <= self.ages[-1]:
+            raise InputError(f"Ages {first} to {last} are not within the table's ages.")
+        return (self.ages >= first) & (self.ages <= last)
 
     def to_dataset(self) -> xr.Dataset:
-        grids = {
-            n: (BY_YEAR_AND_AGE, getattr(self, n)) for n in _GRIDS if getattr(self, n) is not None
-        }
-        data = xr.Dataset(grids, {"year": self.years, "age": self.ages})
+        """Label the data, as they are stored in a result.
+
+        Returns
+        -------
+        xarray.Dataset
+            `catch` and each other table that is known [year, age], under its own name; `effort`
+            [year]; and `survey_1`, `survey_2`, … [year, age], within the catch's years and ages.
+            The attributes are `plus_group` (0 or 1), `catch_unit` and `weight_unit`.
+        """
+        tables = {name: (BY_YEAR_AND_AGE, table) for name, table in self._tables().items()}
+        dataset = xr.Dataset(tables, {"year": self.years, "age": self.ages})
         if self.effort is not None:
-            data["effort"] = ("year", self.effort)
+            dataset["effort"] = ("year", self.effort)
+
         for number, survey in enumerate(self.surveys, start=1):
-            labels = {"year": survey.years, "age": survey.ages}
-            about = {"long_name": survey.name, "timing": survey.timing}
-            data[f"survey_{number}"] = xr.DataArray(
-                survey.index, labels, BY_YEAR_AND_AGE, attrs=about
+            dataset[f"survey_{number}"] = xr.DataArray(
+                survey.index,
+                coords={"year": survey.years, "age": survey.ages},
+                dims=BY_YEAR_AND_AGE,
+                attrs={"long_name": survey.name, "timing": survey.timing},
             )
-        return data.assign_attrs(
+
+        return dataset.assign_attrs(
             plus_group=int(self.plus_group),
             catch_unit=self.catch_unit,
             weight_unit=self.weight_unit,
         )
 
+    @property
+    def _years_with_catch(self) -> np.ndarray:
+        return np.any(self.catch > 0, axis=1)
+
+    def _tables(self) -> dict[str, np.ndarray]:
+        """Every table by year and age that the data have, by name."""
+        tables = {name: getattr(self, name) for name in _TABLES}
+        return {name: table for name, table in tables.items() if table is not None}
+
+    def _biology(self) -> dict[BiologyField, np.ndarray]:
+        """The tables of biology that the data have, by name."""
+        tables = self._tables()
+        return {name: tables[name] for name in BIOLOGY_FIELDS if name in tables}
+
+
+def _require_consecutive(labels: np.ndarray, what: str) -> None:
+    within_limit(len(labels), what)
+    if len(labels) < 2 or (np.diff(labels) != 1).any():
+        raise InputError(f"Catch at age needs two or more consecutive {what}.")
+
+
+def _with_missing_year(values: np.ndarray) -> np.ndarray:
+    """The values with one more row, of NaN."""
+    return np.concatenate([values, np.full_like(values[-1:], np.nan, float)])
+
+
+class _PlusGroup:
+    """Turns the columns of the `old` ages, in any table by year and age, into one column."""
+
+    def __init__(self, catch: np.ndarray, old: np.ndarray) -> None:
+        self.catch = catch
+        self.old = old
+
+        caught = np.nan_to_num(catch[:, old])
+        self.total = caught.sum(axis=1, keepdims=True)
+
+        # In a year with no catch of old fish, the youngest of them stands for them all.
+        any_caught = self.total > 0
+        only_youngest = np.arange(old.sum()) == 0
+        shares = caught / np.where(any_caught, self.total, 1)
+        self.shares = np.where(any_caught, shares, only_youngest)
+
+    def pooled_catch(self) -> np.ndarray:
+        """The catch, with the old ages added up."""
+        # Empty cells after a year's last age are part of that age. One before it is a gap.
+        known = np.isfinite(self.catch[:, self.old])
+        known_after_gap = ~known[:, :-1] & known[:, 1:]
+        whole = known[:, 0] & ~known_after_gap.any(axis=1)
+
+        oldest = np.where(whole, self.total[:, 0], np.nan)
+        return np.column_stack([self.catch[:, ~self.old], oldest])
+
+    def averaged(self, table: np.ndarray) -> np.ndarray:
+        """The table, with the old ages averaged by their shares of the catch."""
+        old_values = table[:, self.old]
+        mean = (np.nan_to_num(old_values) * self.shares).sum(axis=1)
+
+        # Rounding must not lift a mean of proportions above 1.
+        oldest = np.minimum(mean, old_values.max(axis=1))
+        return np.column_stack([table[:, ~self.old], oldest])
+
 
 class CohortIndex:
-    """Moves between tables by (year, age) and by (year class, age)."""
+    """Moves between tables by [year, age] and by [year class, age], given their sizes.
+
+    Its attributes are positions, counted from zero:
+
+        age      [age]               each column
+        cohort   [year, age]         the year class in each cell
+        year     [year class, age]   the year of each cell, or the table's nearest year
+        inside   [year class, age]   whether that year is really in the table
+    """
 
     def __init__(self, years: int, ages: int) -> None:
+        # Year class 0 has the oldest age in the first year.
+        oldest = ages - 1
         self.age = np.arange(ages)
-        self.cohort = np.arange(years)[:, None] - self.age + ages - 1
-        year = np.arange(years + ages - 1)[:, None] + self.age - ages + 1
-        self.year = np.clip(year, 0, years - 1)
-        self.inside = year == self.year
+        self.cohort = np.arange(years)[:, None] - self.age + oldest
+
+        true_year = np.arange(years + oldest)[:, None] + self.age - oldest
+        self.year = np.clip(true_year, 0, years - 1)
+        self.inside = true_year == self.year
 
     def by_cohort(self, table: np.ndarray, outside: float | None = None) -> np.ndarray:
-        """Years beyond the table take `outside`, or else the nearest year's value."""
+        """The table by year class. Years beyond it take `outside`, or the nearest year's value."""
         values = table[..., self.year, self.age]
-        return values if outside is None else np.where(self.inside, values, outside)
+        if outside is None:
+            return values
+        return np.where(self.inside, values, outside)
 
     def by_year(self, table: np.ndarray) -> np.ndarray:
+        """A table by year class and age, laid out by year and age."""
         return table[..., self.cohort, self.age]

@@ -1,6 +1,11 @@
-"""Methods that work backwards from a terminal F: single-cohort analysis and VPA."""
+"""Methods that work backwards from a terminal F: single-cohort analysis and VPA.
+
+Throughout, `f` and `m` are fishing and natural mortality per year, and abundance is at the start
+of the year.
+"""
 
 from collections.abc import Mapping
+from typing import Literal, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -9,14 +14,39 @@ from scipy.optimize import brentq, root
 
 from ...core import CatchAtAge, InputError, Source, read_catch_at_age
 from ...core.cohorts import CohortIndex
-from ...core.equations.cohorts import EQUATIONS, caught_share
+from ...core.equations.cohorts import EQUATIONS, Equation, caught_share
 from ...core.errors import choose, require_positive
+from ...core.spelling import option
 from .stock import stock_estimates
 
-_quiet = np.errstate(divide="ignore", invalid="ignore", over="ignore")
+TerminalEquation = Literal["pope", "baranov", "plus_group"]
+
+# The search for a terminal F that equals its own recent mean. These are all judgements: plain
+# repetition from a middling F comes near the answer, and a root finder then makes it exact.
+_FIRST_GUESS_OF_F = 0.5
+_REPETITIONS = 20
+_ROOT_TOLERANCE = 1e-13
+_LARGEST_MISMATCH = 1e-9  # in log F
+# The search can also slide towards no fishing or endless fishing, and neither is an answer.
+_LOWEST_CREDIBLE_F = 1e-4
+_HIGHEST_CREDIBLE_F = 10
+
+# Cells that the catches cannot determine become NaN, and are flagged in the result.
+_without_float_warnings = np.errstate(divide="ignore", invalid="ignore", over="ignore")
 
 
-@_quiet
+class _Stock(NamedTuple):
+    """Abundance and F, in arrays of one shape."""
+
+    abundance: np.ndarray
+    f: np.ndarray
+
+    @classmethod
+    def unknown(cls, shape: tuple[int, ...]) -> "_Stock":
+        return cls(np.full(shape, np.nan), np.full(shape, np.nan))
+
+
+@_without_float_warnings
 def single_cohort(
     data: CatchAtAge | Source,
     *,
@@ -24,147 +54,392 @@ def single_cohort(
     terminal_f: float | Mapping[int, float] = 0.4,
     last_age: int | None = None,
     scale_by_effort: bool = False,
-    equation: str = "pope",
-    terminal: str | None = None,
+    equation: Equation = "pope",
+    terminal: TerminalEquation | None = None,
     f_ages: tuple[int, int] | None = None,
 ) -> xr.Dataset:
-    """Work each year class back from `terminal_f` (one value, or one for each) at `last_age`.
+    """Work each year class back, by itself, from an assumed F at its last age.
 
-    A class last seen n years younger starts from `terminal_f` × exp(−nM), as in Wang & Tanaka's
-    Table 13, which this matches. `terminal` is the equation of that first step: 'pope',
-    'baranov' or 'plus_group'. TropFishR's `VPA` uses the last two.
+    Parameters
+    ----------
+    data : CatchAtAge, path or pandas.DataFrame
+        Catch at age, or anything that `core.read_catch_at_age` reads. No catch may be missing.
+    m : float or array_like, optional
+        Natural mortality per year: one number, one for each age, or a table by year and age. By
+        default, that in the data.
+    terminal_f : float or dict, default 0.4
+        F per year at `last_age`: one number, or one for each year class, as in ``{1970: 0.5}``.
+        A year class that the dict lacks gets no estimate.
+    last_age : int, optional
+        The age to work back from. Older ages are not used. By default, the oldest age that is not
+        a plus group.
+    scale_by_effort : bool, default False
+        Whether to multiply each terminal F by its year's effort over the first year's effort.
+    equation : {"pope", "baranov"}, default "pope"
+        The catch equation: Pope's takes the catch at mid-year, and Baranov's all through the year.
+    terminal : {"pope", "baranov", "plus_group"}, optional
+        The equation that turns the last catch into an abundance. By default, `equation`.
+        "plus_group" takes that catch as all that the year class will ever yield.
+    f_ages : tuple of two int, optional
+        The first and last ages of `mean_f`. By default, the most caught age and up to two after it.
+
+    Returns
+    -------
+    xarray.Dataset
+        Numbers of fish are in the unit of the catch. Each estimate has a ``_flag`` variable, which
+        says why a value is missing or doubtful.
+
+        - ``recruits`` [year_class]: the number at the youngest age.
+        - ``mean_recruits``: their mean.
+        - ``relative_recruits`` [year_class]: recruits over their mean.
+        - ``abundance`` [year, age]: the number at the start of the year.
+        - ``total_abundance`` [year]: its sum, if every age has an estimate.
+        - ``fishing_mortality`` [year, age]: F, per year.
+        - ``mean_f`` [year]: its mean over `f_ages`.
+        - ``harvest_rate`` [year, age]: 1 − exp(−F).
+        - ``ssb`` [year]: spawning biomass, in numbers times the unit of weight, if the data have
+          stock weights and maturity.
+
+    See Also
+    --------
+    vpa : Works back from the last year, and can carry a plus group.
+
+    Notes
+    -----
+    The catch C of a stock of N fish, of which N′ = N exp(−F − M) are left a year later, is::
+
+        pope         C = N exp(−M/2) (1 − exp(−F))
+        baranov      C = N F / (F + M) (1 − exp(−F − M))
+        plus_group   C = N F / (F + M)
+
+    The terminal F gives N at the last age, and each younger age's F is then the one that leaves
+    N′. As in Wang & Tanaka, a year class last seen n years short of `last_age` starts from
+    `terminal_f` × exp(−nM), and catches before the first year count as zero.
+
+    This matches the columns of constant F in their Table 13 to 2e-6. Their column scaled by effort
+    needs a terminal F of 0.5296, and not the stated 0.4, with the last two year classes unscaled.
+    With `terminal` as "baranov" or "plus_group", it matches TropFishR's ``VPA`` to 1e-5.
+
+    References
+    ----------
+    Pope, J. G. (1972). An investigation of the accuracy of virtual population analysis using
+    cohort analysis. ICNAF Research Bulletin 9, 65–74.
+
+    Wang, C.-H. & Tanaka, S. Development of a multi-cohort analysis method and its application to
+    the Indian Ocean yellowfin tuna length composition.
+
+    Examples
+    --------
+    Millions of recruits in the 1960 year class of yellowfin:
+
+    >>> from yearclass import classical
+    >>> from yearclass.core import datasets
+    >>> fit = classical.single_cohort(datasets.yellowfin(), m=0.4, terminal_f=0.4, last_age=4)
+    >>> round(float(fit["recruits"].sel(year_class=1960)) / 1e6, 2)
+    7.25
     """
     table = read_catch_at_age(data).with_m(m).complete("Single-cohort analysis")
     choose(equation, EQUATIONS, "equation")
-    terminal = choose(terminal or equation, (*EQUATIONS, "plus_group"), "terminal equation")
+    terminal = terminal or equation
+    choose(terminal, (*EQUATIONS, "plus_group"), "terminal equation")
     if scale_by_effort and table.effort is None:
         raise InputError("Scaling the terminal F by effort needs an effort column.")
-    last = len(table.ages) - 1 - table.plus_group if last_age is None else last_age - table.ages[0]
-    if not 0 <= last < len(table.ages):
-        raise InputError(f"The last age, {last_age}, is not in the table.")
-    natural, index = table.natural_mortality(None), CohortIndex(*table.catch.shape)
-    catch, loss = index.by_cohort(table.catch, 0), index.by_cohort(natural)
-    abundance, f = np.full((2, *catch.shape), np.nan)
-    for c, name in enumerate(table.coords["year_class"]):
-        end = min(last, np.flatnonzero(index.inside[c])[-1])
-        given = terminal_f.get(name) if isinstance(terminal_f, Mapping) else terminal_f
-        require_positive(terminal_f=given)
-        if given is None or not catch[c, end] > 0:
+    last = _column_of_last_age(table, last_age)
+
+    index = CohortIndex(*table.catch.shape)
+    m_by_year = table.natural_mortality(None)
+    m_by_cohort = index.by_cohort(m_by_year)
+    catch = index.by_cohort(table.catch, outside=0)
+
+    cohorts = _Stock.unknown(catch.shape)
+    for row, year_class in enumerate(table.coords["year_class"]):
+        given_f = terminal_f.get(year_class) if isinstance(terminal_f, Mapping) else terminal_f
+        require_positive(terminal_f=given_f)
+        last_seen = min(last, np.flatnonzero(index.inside[row])[-1])
+        if given_f is None or not catch[row, last_seen] > 0:
             continue
-        f[c, end] = given * np.exp(-loss[c, end:last].sum())
+
+        last_f = given_f * np.exp(-m_by_cohort[row, last_seen:last].sum())
         if scale_by_effort and table.effort is not None:
-            f[c, end] *= table.effort[index.year[c, end]] / table.effort[0]
-        rates = f[c, end], loss[c, end]
-        share = (
-            rates[0] / sum(rates) if terminal == "plus_group" else caught_share(*rates, terminal)
+            last_f *= table.effort[index.year[row, last_seen]] / table.effort[0]
+
+        ages = slice(last_seen + 1)
+        cohort = _work_back_cohort(
+            catch[row, ages], m_by_cohort[row, ages], last_f, equation, terminal
         )
-        abundance[c, end] = catch[c, end] / share
-        for a in range(end - 1, -1, -1):
-            f[c, a] = _f_before(
-                catch[c, a : a + 1], loss[c, a : a + 1], abundance[c, a + 1], equation
-            )
-            abundance[c, a] = abundance[c, a + 1] * np.exp(f[c, a] + loss[c, a])
-    by_year = index.by_year(abundance), index.by_year(f)
-    return stock_estimates(
-        "single_cohort", table, natural, abundance[:, 0], *by_year, f_ages
-    ).dataset()
+        cohorts.abundance[row, ages] = cohort.abundance
+        cohorts.f[row, ages] = cohort.f
+
+    result = stock_estimates(
+        "single_cohort",
+        table,
+        m=m_by_year,
+        recruits=cohorts.abundance[:, 0],
+        abundance=index.by_year(cohorts.abundance),
+        f=index.by_year(cohorts.f),
+        f_ages=f_ages,
+    )
+    return result.dataset()
 
 
-@_quiet
+def _column_of_last_age(table: CatchAtAge, last_age: int | None) -> int:
+    """The position among the ages of `last_age`, or else of the oldest single age."""
+    if last_age is None:
+        oldest = len(table.ages) - 1
+        return oldest - 1 if table.plus_group else oldest
+    if not table.ages[0] <= last_age <= table.ages[-1]:
+        raise InputError(f"The last age, {last_age}, is not in the table.")
+    return last_age - table.ages[0]
+
+
+def _work_back_cohort(
+    catch: np.ndarray,
+    m: np.ndarray,
+    last_f: float,
+    equation: Equation,
+    terminal: TerminalEquation,
+) -> _Stock:
+    """One year class by age, from its catches and its F at the last of them."""
+    abundance, f = _Stock.unknown(catch.shape)
+
+    if terminal == "plus_group":
+        share = last_f / (last_f + m[-1])
+    else:
+        share = caught_share(last_f, m[-1], terminal)
+    f[-1] = last_f
+    abundance[-1] = catch[-1] / share
+
+    for age in reversed(range(len(catch) - 1)):
+        survivors = abundance[age + 1]
+        this_age = slice(age, age + 1)
+        f[age] = _f_that_leaves(survivors, catch[this_age], m[this_age], equation)
+        abundance[age] = survivors * np.exp(f[age] + m[age])
+    return _Stock(abundance, f)
+
+
+@_without_float_warnings
 def vpa(
     data: CatchAtAge | Source,
     *,
     m: ArrayLike | None = None,
     terminal_f: ArrayLike | None = None,
     average_years: int = 3,
-    equation: str = "pope",
+    equation: Equation = "pope",
     f_ages: tuple[int, int] | None = None,
 ) -> xr.Dataset:
-    """Untuned virtual population analysis, by Pope's or Baranov's `equation`. Matches frasyr.
+    """Reconstruct the stock by virtual population analysis (VPA), without tuning to any index.
 
-    F in the last year is `terminal_f` (one value, or one for each age), or else each age's mean
-    over the `average_years` before. The oldest age, plus group or not, has the F of the age below.
+    Parameters
+    ----------
+    data : CatchAtAge, path or pandas.DataFrame
+        Catch at age, or anything that `core.read_catch_at_age` reads. No catch may be missing.
+    m : float or array_like, optional
+        Natural mortality per year: one number, one for each age, or a table by year and age. By
+        default, that in the data.
+    terminal_f : float or array_like, optional
+        F per year in the last year: one number, or one for each age. By default, each age's mean
+        F over the `average_years` before.
+    average_years : int, default 3
+        The number of years in that mean. It is not used if `terminal_f` is given.
+    equation : {"pope", "baranov"}, default "pope"
+        The catch equation: Pope's takes the catch at mid-year, and Baranov's all through the year.
+    f_ages : tuple of two int, optional
+        The first and last ages of `mean_f`. By default, the most caught age and up to two after it.
+
+    Returns
+    -------
+    xarray.Dataset
+        Numbers of fish are in the unit of the catch. Each estimate has a ``_flag`` variable, which
+        says why a value is missing or doubtful.
+
+        - ``recruits`` [year_class]: the number at the youngest age, from the first year on.
+        - ``mean_recruits``: their mean.
+        - ``relative_recruits`` [year_class]: recruits over their mean.
+        - ``abundance`` [year, age]: the number at the start of the year.
+        - ``total_abundance`` [year]: its sum, if every age has an estimate.
+        - ``fishing_mortality`` [year, age]: F, per year.
+        - ``mean_f`` [year]: its mean over `f_ages`.
+        - ``harvest_rate`` [year, age]: 1 − exp(−F).
+        - ``ssb`` [year]: spawning biomass, in numbers times the unit of weight, if the data have
+          stock weights and maturity.
+
+    See Also
+    --------
+    single_cohort : Works back from one age, in each year class by itself.
+
+    Notes
+    -----
+    The catch C of a stock of N fish, of which N′ = N exp(−F − M) are left a year later, is::
+
+        pope      C = N exp(−M/2) (1 − exp(−F))
+        baranov   C = N F / (F + M) (1 − exp(−F − M))
+
+    The terminal F gives N in the last year, and each earlier F is then the one that leaves N′.
+    Before the last year the oldest age, plus group or not, has the F of the age below. The
+    survivors of both those ages make up the next year's plus group.
+
+    With a plus group, by either equation, this matches frasyr's untuned ``vpa`` to 1e-5.
+
+    References
+    ----------
+    Gulland, J. A. (1965). Estimation of mortality rates. Annex to Arctic Fisheries Working Group
+    Report. ICES CM, Gadoid Fish Committee, No. 3.
+
+    Pope, J. G. (1972). An investigation of the accuracy of virtual population analysis using
+    cohort analysis. ICNAF Research Bulletin 9, 65–74.
+
+    Examples
+    --------
+    Made-up catches, whose oldest age is a plus group:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> catch = pd.DataFrame(
+    ...     [[2001, 100, 60, 30], [2002, 110, 55, 28], [2003, 90, 62, 33]],
+    ...     columns=["year", "1", "2", "3+"],
+    ... )
+    >>> fit = classical.vpa(catch, m=0.2, terminal_f=0.5)
+    >>> fit["abundance"].sel(age=1).round().values.tolist()
+    [276.0, 334.0, 253.0]
+    >>> fit["mean_f"].round(2).values.tolist()
+    [0.64, 0.52, 0.5]
     """
     table = read_catch_at_age(data).with_m(m).complete("VPA")
     choose(equation, EQUATIONS, "equation")
-    natural = table.natural_mortality(None)
+    m_by_year = table.natural_mortality(None)
+
     if terminal_f is None:
-        last = _average_terminal_f(table, natural, average_years, equation)
+        last_f = _average_terminal_f(table, m_by_year, average_years, equation)
     else:
-        last = table.spread(terminal_f, "The terminal F")[-1]
-        require_positive(terminal_f=last.min())
-    abundance, f = _backwards(table.catch, natural, last, table.plus_group, equation)
-    recruits = np.r_[np.full(len(table.ages) - 1, np.nan), abundance[:, 0]]
-    return stock_estimates("vpa", table, natural, recruits, abundance, f, f_ages).dataset()
+        last_f = table.spread(terminal_f, "The terminal F")[-1]
+        require_positive(terminal_f=last_f.min())
+    stock = _work_back_table(table.catch, m_by_year, last_f, table.plus_group, equation)
 
-
-def _average_terminal_f(table: CatchAtAge, m: np.ndarray, years: int, equation: str) -> np.ndarray:
-    if not 1 <= years < len(table.years):
-        raise InputError(f"F cannot be averaged over {years} earlier years. Give --terminal-f.")
-    recent = slice(-years - 1, None)
-
-    # An age with no recent catch has no F to average, and stays at zero.
-    fished = np.array((table.catch[recent][:-1, :-1] > 0).any(axis=0))
-    fished[-1] |= table.plus_group and (table.catch[recent][:-1, -1] > 0).any()
-    unsettled = InputError(
-        f"No terminal F equals its own mean over the {years} years before, so these catches "
-        "do not settle it. Give it with --terminal-f."
+    recruited_before_first_year = np.full(len(table.ages) - 1, np.nan)
+    result = stock_estimates(
+        "vpa",
+        table,
+        m=m_by_year,
+        recruits=np.r_[recruited_before_first_year, stock.abundance[:, 0]],
+        abundance=stock.abundance,
+        f=stock.f,
+        f_ages=f_ages,
     )
-    if not fished.any() or (table.catch[-1, :-1][~fished] > 0).any():
-        raise unsettled
+    return result.dataset()
 
-    def whole(log_f: np.ndarray) -> np.ndarray:
+
+def _average_terminal_f(
+    table: CatchAtAge, m: np.ndarray, years: int, equation: Equation
+) -> np.ndarray:
+    """The F at each age in the last year that equals its own mean over the `years` before.
+
+    Those earlier Fs depend on the terminal F in turn, so it has to be solved for.
+    """
+    if not 1 <= years < len(table.years):
+        raise InputError(
+            f"F cannot be averaged over {years} earlier years. Give {option('terminal_f')}."
+        )
+    recent_catch = table.catch[-years - 1 :]
+    recent_m = m[-years - 1 :]
+
+    # The unknowns are the Fs below the oldest age, which takes that of the age before it.
+    # An age with no catch in the earlier years has no F to average, and stays at zero.
+    caught_earlier = np.any(recent_catch[:-1] > 0, axis=0)
+    fished = caught_earlier[:-1].copy()
+    if table.plus_group and caught_earlier[-1]:
+        fished[-1] = True
+    caught_only_in_last_year = (recent_catch[-1, :-1] > 0) & ~fished
+    if not fished.any() or caught_only_in_last_year.any():
+        raise _unsettled(years)
+
+    def f_at_every_age(log_f: np.ndarray) -> np.ndarray:
         f = np.zeros(len(fished))
         f[fished] = np.exp(log_f)
         return np.r_[f, f[-1]]
 
-    def averaged(log_f: np.ndarray) -> np.ndarray:
-        f = _backwards(table.catch[recent], m[recent], whole(log_f), table.plus_group, equation)[1]
-        earlier = f[:-1, :-1][:, fished]
-        return np.log(np.nansum(earlier, axis=0) / np.isfinite(earlier).sum(axis=0))
+    def log_of_earlier_mean(log_f: np.ndarray) -> np.ndarray:
+        last_f = f_at_every_age(log_f)
+        stock = _work_back_table(recent_catch, recent_m, last_f, table.plus_group, equation)
+        earlier_f = stock.f[:-1, :-1][:, fished]
+        return np.log(np.nansum(earlier_f, axis=0) / np.isfinite(earlier_f).sum(axis=0))
 
-    guess = np.full(fished.sum(), np.log(0.5))
-    for _ in range(20):
-        guess = averaged(guess)
-    found = root(lambda log_f: averaged(log_f) - log_f, guess, tol=1e-13)
-    if not (np.abs(found.fun).max() < 1e-9 and 1e-4 < np.exp(found.x).max() < 10):
-        raise unsettled
-    return whole(found.x)
+    guess = np.full(fished.sum(), np.log(_FIRST_GUESS_OF_F))
+    for _ in range(_REPETITIONS):
+        guess = log_of_earlier_mean(guess)
+    solution = root(lambda log_f: log_of_earlier_mean(log_f) - log_f, guess, tol=_ROOT_TOLERANCE)
+
+    solved = np.abs(solution.fun).max() < _LARGEST_MISMATCH
+    credible = _LOWEST_CREDIBLE_F < np.exp(solution.x).max() < _HIGHEST_CREDIBLE_F
+    if not (solved and credible):
+        raise _unsettled(years)
+    return f_at_every_age(solution.x)
 
 
-def _backwards(
-    catch: np.ndarray, m: np.ndarray, last_f: np.ndarray, plus_group: bool, equation: str
-) -> tuple[np.ndarray, np.ndarray]:
-    abundance, f = np.full((2, *catch.shape), np.nan)
-    years, ages = catch.shape
-    for t in range(years - 1, -1, -1):
-        for a in range(ages):
-            merged = plus_group and a >= ages - 2
-            cells = slice(ages - 2, ages) if merged else slice(a, a + 1)
-            older = ages - 1 if merged else a + 1
-            survivors = abundance[t + 1, older] if t + 1 < years and older < ages else np.nan
+def _unsettled(years: int) -> InputError:
+    return InputError(
+        f"No terminal F equals its own mean over the {years} years before, so these catches "
+        f"do not settle it. Give it with {option('terminal_f')}."
+    )
+
+
+def _work_back_table(
+    catch: np.ndarray, m: np.ndarray, last_f: np.ndarray, plus_group: bool, equation: Equation
+) -> _Stock:
+    """The stock by year and age, from its catches and its F at each age in the last year."""
+    abundance, f = _Stock.unknown(catch.shape)
+    last_year = catch.shape[0] - 1
+    oldest = catch.shape[1] - 1
+
+    for year in range(last_year, -1, -1):
+        for age in range(oldest + 1):
+            # The two oldest ages survive into a plus group together, and so share one F.
+            feeds_plus_group = plus_group and age >= oldest - 1
+            if feeds_plus_group:
+                sharing = slice(oldest - 1, oldest + 1)
+                next_age = oldest
+            else:
+                sharing = slice(age, age + 1)
+                next_age = age + 1
+
+            survivors = np.nan
+            if year < last_year and next_age <= oldest:
+                survivors = abundance[year + 1, next_age]
+
             if survivors > 0:
-                f[t, a] = _f_before(catch[t, cells], m[t, cells], survivors, equation)
-            else:  # the cohort is last seen here
-                f[t, a] = last_f[a] if t == years - 1 else f[t, a - 1] if a else np.nan
-            if catch[t, a] > 0:
-                abundance[t, a] = catch[t, a] / caught_share(f[t, a], m[t, a], equation)
-            elif survivors > 0 and not merged:
-                abundance[t, a] = survivors * np.exp(m[t, a])
-            elif survivors > 0 and f[t, a] > 0:
-                abundance[t, a] = 0
-    return abundance, f
+                f[year, age] = _f_that_leaves(
+                    survivors, catch[year, sharing], m[year, sharing], equation
+                )
+            elif year == last_year:
+                f[year, age] = last_f[age]
+            elif age > 0:  # the year class is not seen again, so it borrows an F
+                f[year, age] = f[year, age - 1]
+
+            if catch[year, age] > 0:
+                share = caught_share(f[year, age], m[year, age], equation)
+                abundance[year, age] = catch[year, age] / share
+            elif survivors > 0 and not feeds_plus_group:
+                abundance[year, age] = survivors * np.exp(m[year, age])
+            elif survivors > 0 and f[year, age] > 0:
+                abundance[year, age] = 0  # it was fished, and yet nothing was caught
+
+    return _Stock(abundance, f)
 
 
-def _f_before(catch: np.ndarray, m: np.ndarray, survivors: float, equation: str) -> float:
-    """The one F under which these catches leave these survivors."""
+def _f_that_leaves(survivors: float, catch: np.ndarray, m: np.ndarray, equation: Equation) -> float:
+    """The one F under which the catches, of one age or of two, leave these survivors in all."""
     if not catch.any():
         return 0.0
-    pope = np.log1p((catch * np.exp(-m / 2)).sum() / survivors)
-    if equation == "pope" or not np.isfinite(pope):
-        return float(pope)
 
-    def excess(f: float) -> float:
-        return float((catch * np.exp(-f - m) / caught_share(f, m, equation)).sum() / survivors - 1)
+    pope_f = np.log1p((catch * np.exp(-m / 2)).sum() / survivors)
+    if equation == "pope" or not np.isfinite(pope_f):
+        return float(pope_f)
 
-    return float(brentq(excess, pope / 10, pope * 10 + 1, xtol=1e-300, rtol=1e-14))
+    def excess_survivors(f: float) -> float:
+        left = catch * np.exp(-f - m) / caught_share(f, m, equation)
+        return float(left.sum() / survivors - 1)
+
+    # Baranov's equation has no closed form. Pope's F is near enough to bracket its root, which is
+    # then found to a relative precision only, since F may be tiny.
+    lowest = pope_f / 10
+    highest = pope_f * 10 + 1
+    return float(brentq(excess_survivors, lowest, highest, xtol=1e-300, rtol=1e-14))

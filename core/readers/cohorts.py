@@ -1,23 +1,22 @@
 """Catch at age from a table or a folder, with the biology and surveys that go with it."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias, Unpack, overload
+from typing import Literal, NamedTuple, overload
 
-import pandas as pd
-from numpy.typing import ArrayLike
-
-from ..cohorts import CatchAtAge, Survey
-from ..errors import InputError
+from ..cohorts import Biology, BiologyField, CatchAtAge, Survey
+from ..docstrings import shared_options
 from ..groups import Groups
 from ..notes import Caution, Guess, announced
+from ..spelling import option
 from ..tables import (
     Columns,
     ReadOptions,
     Source,
     Table,
+    Where,
     load_table,
     read_groups,
     refuse_table_options,
@@ -26,103 +25,147 @@ from ..tables.conditions import conditions_of, if_present
 from ..tables.leftovers import account_for_rest
 from ..tables.numbers import is_missing
 from . import flr
-from .biology import read_by_age
 from .lowestoft import heading_of
 from .plus_groups import oldest_looks_like_plus_group, pool_if_plus_age_changes
+from .stock_additions import ROLE_OF_FIELD, WEIGHT_FIELDS, Additions, ByAge, with_additions
 from .stock_folder import read_folder
-from .surveys import read_surveys
-from .year_age import VALUE_ROLES, read_cells, value_column
-
-ByAge: TypeAlias = ArrayLike | Source | None
-_FIELD_OF_ROLE = {
-    "weight": "catch_weight",
-    "stock_weight": "stock_weight",
-    "maturity": "maturity",
-    "m": "m",
-}
+from .year_age import VALUE_ROLES, Cells, read_cells, value_column
 
 
-@dataclass(frozen=True)
-class _Additions:
-    """What the user gives beside the catch."""
-
-    plus_group: bool | None
-    plus_age: int | None
-    biology: dict[str, ByAge]  # by role
-    surveys: Sequence[Survey | Source]
-    survey_timing: float
-    spelling: ReadOptions  # how the files are written
-
-
-@overload
-def read_catch_at_age(source: Source, *, group: Columns, **options: Any) -> Groups[CatchAtAge]: ...
 @overload
 def read_catch_at_age(
-    source: Source | CatchAtAge, *, group: None = None, **options: Any
+    source: Source, *, group: Columns, **options: object
+) -> Groups[CatchAtAge]: ...
+@overload
+def read_catch_at_age(
+    source: Source | CatchAtAge, *, group: None = None, **options: object
 ) -> CatchAtAge: ...
-def read_catch_at_age(  # type: ignore[misc]
+@shared_options  # type: ignore[misc]
+def read_catch_at_age(
     source: Source | CatchAtAge,
     *,
     effort: str | None = None,
     plus_group: bool | None = None,
-    weights: ByAge = None,
-    maturity: ByAge = None,
+    weights: ByAge | None = None,
+    maturity: ByAge | None = None,
     surveys: Sequence[Survey | Source] = (),
-    stock_weights: ByAge = None,
-    m: ByAge = None,
+    stock_weights: ByAge | None = None,
+    m: ByAge | None = None,
     plus_age: int | None = None,
     survey_timing: float = 0.5,
     group: Columns | None = None,
-    **options: Unpack[ReadOptions],
+    where: Where = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
 ) -> CatchAtAge | Groups[CatchAtAge]:
-    """Read catch in numbers by year and age.
+    """Read catch in numbers by year and age, with any effort, biology and surveys.
 
     Parameters
     ----------
-    source
-        A table, FLR's long form, or a folder of Lowestoft or frasyr files. A Lowestoft index
-        file, or any one Lowestoft file, stands for its folder.
-    effort
+    source : path, pandas.DataFrame or CatchAtAge
+        A table or a folder, in one of the forms under Notes. Data that are already read come back
+        with whatever the other arguments add.
+    effort : str, optional
         The header of the effort column, if it is unusual.
-    plus_group
-        Whether the oldest age is a plus group. By default it is if it is headed like '7+', and
+    plus_group : bool, optional
+        Whether the oldest age is a plus group. By default it is if it is headed like "7+", and
         always in a folder or an FLR stock.
-    weights, stock_weights, maturity, m
-        Each is one number, one for each age, an array by year and age, or a file. `weights` serve
-        for the stock too, unless there are `stock_weights`.
-    surveys
-        Files of indices at age, or the results of `read_survey`.
-    plus_age
+    weights : float, array_like, path or pandas.DataFrame, optional
+        The mean weight of a fish in the catch, in any unit: one number, one for each age, an array
+        by year and age, or a table by age or by year and age. A year that a table lacks takes the
+        nearest year's values.
+    maturity : float, array_like, path or pandas.DataFrame, optional
+        The share of fish that are mature, from 0 to 1, in the same forms.
+    surveys : sequence of path, pandas.DataFrame or Survey, default ()
+        Indices at age, as `read_survey` takes or returns them. A file may hold several.
+    stock_weights : float, array_like, path or pandas.DataFrame, optional
+        The mean weight of a fish in the stock, in the same forms as `weights`. By default,
+        `weights` serve for the stock too.
+    m : float, array_like, path or pandas.DataFrame, optional
+        Natural mortality per year, in the same forms.
+    plus_age : int, optional
         Pool this age and all older ones into a plus group.
-    survey_timing
+    survey_timing : float, default 0.5
         The share of the year that has passed when those surveys are taken whose files do not say.
-    group
-        The column, or columns, that tell stocks apart. The result is then a `Groups`.
-    **options
-        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
+    group : str or list of str, optional
+        The column, or columns, that tell stocks apart.
+    {reading options}
+
+    Returns
+    -------
+    CatchAtAge or Groups of CatchAtAge
+        The data, whose `notes` say how they were read. With `group`, the data of each stock.
+
+    Notes
+    -----
+    These forms are read:
+
+    - Years down: `year`, `age_1`, `age_2`, …, and perhaps `effort`.
+    - Years across: `age`, and a column for each year.
+    - Long: `year`, `age`, `catch`, and perhaps `effort`, `weight`, `stock_weight`, `maturity` and
+      `m`.
+    - FLR's long form, of a stock or of one quantity.
+    - A folder of Lowestoft files, or of tables such as frasyr's `caa.csv`, `waa.csv`, `maa.csv`
+      and `M.csv`. An index file, or any one Lowestoft file, stands for its folder.
+
+    An empty cell is missing, and never zero. `where` also chooses rows in the files of biology and
+    surveys, if they have its columns. `encoding` and `decimal` apply to every file.
+
+    Examples
+    --------
+    Made-up catches, whose oldest age is a plus group:
+
+    >>> import pandas as pd
+    >>> from yearclass import core
+    >>> table = pd.DataFrame(
+    ...     [[2001, 100, 60, 30], [2002, 110, 55, 28], [2003, 90, 62, 33]],
+    ...     columns=["year", "age_1", "age_2", "age_3+"],
+    ... )
+    >>> data = core.read_catch_at_age(table, m=0.2, maturity=[0, 0.5, 1], where="year>=2002")
+    >>> data.years.tolist(), data.ages.tolist(), data.plus_group
+    ([2002, 2003], [1, 2, 3], True)
+    >>> data.maturity.tolist()
+    [[0.0, 0.5, 1.0], [0.0, 0.5, 1.0]]
     """
-    biology = {"weight": weights, "stock_weight": stock_weights, "maturity": maturity, "m": m}
-    spelling: ReadOptions = {"encoding": options.get("encoding"), "decimal": options.get("decimal")}
-    added = _Additions(plus_group, plus_age, biology, surveys, survey_timing, spelling)
+    biology: dict[BiologyField, ByAge | None] = {
+        "catch_weight": weights,
+        "stock_weight": stock_weights,
+        "maturity": maturity,
+        "m": m,
+    }
+    additions = Additions(
+        plus_group=plus_group,
+        plus_age=plus_age,
+        biology={field: given for field, given in biology.items() if given is not None},
+        surveys=surveys,
+        survey_timing=survey_timing,
+    )
+    options = ReadOptions(
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+
     if isinstance(source, CatchAtAge):
-        conditions = conditions_of(options.get("where"))
-        required = [condition for condition in conditions if condition.required]
-        refuse_table_options("data already read", group, {**options, "where": required})
-        return _with_additions(source, added, {**spelling, "where": conditions})
+        return _add_to_data(source, additions, group, options)
     if isinstance(source, str | os.PathLike) and is_stock_folder(Path(source)):
         refuse_table_options("a folder of files", group, options)
-        data = read_folder(Path(source), spelling, survey_timing)
-        return _finish(_plus_by_convention(data, added), added, spelling)
-
-    def read(table: Table) -> CatchAtAge:
-        if flr.holds_stock(table):
-            data = _plus_by_convention(flr.read_stock(table), added)
-        else:
-            data = _from_table(table)
-        return _finish(data, added, {**spelling, "where": if_present(table.conditions)})
+        return _read_folder(Path(source), additions, options)
 
     table = load_table(source, {"effort": effort}, **options)
-    return read_groups(table, group, read) if group else read(table)
+    if group:
+        return read_groups(table, group, lambda rows: _read_table(rows, additions, options))
+    return _read_table(table, additions, options)
 
 
 def is_stock_folder(path: Path) -> bool:
@@ -130,106 +173,129 @@ def is_stock_folder(path: Path) -> bool:
     return os.path.isdir(path) or heading_of(path) is not None  # noqa: PTH112 (never raises)
 
 
-def _from_table(table: Table) -> CatchAtAge:
-    flr.set_aside_constant_dimensions(table)
-    effort_at = table.find("effort")
-    cells = read_cells(table, can_pool=True)
-    catch_at = value_column(cells, *VALUE_ROLES)
-    catch = cells.grid(catch_at)
+def _for_other_files(options: ReadOptions, where: Where = None) -> ReadOptions:
+    """The options that carry over from the catch to the files of biology and surveys."""
+    return ReadOptions(
+        encoding=options.get("encoding"), decimal=options.get("decimal"), where=where
+    )
 
-    fields: dict[str, Any] = {"catch_unit": catch.unit}
-    for role, field in _FIELD_OF_ROLE.items():
-        column = None if catch_at is None else table.find(role)
-        if column is None or table.test(column, is_missing).all():
-            continue
-        grid = cells.grid(column, weights=cells.values(catch_at))
-        grid = replace(grid, name=f"{table.title(column)!r} in {table.name}")
-        fill = grid.catch_weights if role == "weight" else grid.filled
-        fields[field] = fill(cells.years, cells.ages, table.notes)
-        if role.endswith("weight"):
-            fields["weight_unit"] = grid.unit
-    if "catch_weight" in fields and "maturity" in fields:
-        fields.setdefault("stock_weight", fields["catch_weight"])
-    if effort_at is not None:
-        fields["effort"] = cells.by_year(effort_at)
+
+def _add_to_data(
+    data: CatchAtAge, additions: Additions, group: Columns | None, options: ReadOptions
+) -> CatchAtAge:
+    """Data that are already read, with the additions."""
+    # The catch has no rows left to choose. A condition that is optional may still choose those
+    # of the other files, as it does for one group's surveys.
+    conditions = conditions_of(options.get("where"))
+    required = [condition for condition in conditions if condition.required]
+    refuse_table_options("data already read", group, {**options, "where": required})
+    return with_additions(data, additions, _for_other_files(options, conditions))
+
+
+def _read_folder(path: Path, additions: Additions, options: ReadOptions) -> CatchAtAge:
+    file_options = _for_other_files(options)
+    data = read_folder(path, file_options, additions.survey_timing)
+    data = _with_customary_plus_group(data, additions)
+    return _finish(data, additions, file_options)
+
+
+def _read_table(table: Table, additions: Additions, options: ReadOptions) -> CatchAtAge:
+    if flr.holds_stock(table):
+        data = _with_customary_plus_group(flr.read_stock(table), additions)
+    else:
+        data = _from_ordinary_table(table)
+    return _finish(data, additions, _for_other_files(options, if_present(table.conditions)))
+
+
+def _from_ordinary_table(table: Table) -> CatchAtAge:
+    """The catch of a wide or long table, with the effort and biology in its other columns."""
+    flr.set_aside_constant_dimensions(table)
+    effort_column = table.find("effort")
+    cells = read_cells(table, can_pool=True)
+    catch_column = value_column(cells, *VALUE_ROLES)
+    catch = cells.grid(catch_column)
+
+    biology = _biology_columns(cells, catch_column)
+    effort = None if effort_column is None else cells.by_year(effort_column)
 
     plus_age = cells.youngest_plus_age
     if plus_age is not None and plus_age < cells.ages[-1]:
         table.guess(f"The plus age changes between years, so all were pooled from age {plus_age}.")
-    notes = account_for_rest(table, ("sd",), "effort" if effort_at is None else None)
-    data = CatchAtAge(catch.years, catch.ages, catch.values, notes=notes, **fields)
+    notes = account_for_rest(table, ("sd",), may_be="effort" if effort is None else None)
+
+    data = CatchAtAge(
+        catch.years,
+        catch.ages,
+        catch.values,
+        effort=effort,
+        notes=notes,
+        catch_unit=catch.unit,
+        weight_unit=biology.weight_unit,
+        **biology.tables,
+    )
     return data if plus_age is None else data.pooled_from(plus_age)
 
 
-def _plus_by_convention(data: CatchAtAge, added: _Additions) -> CatchAtAge:
-    if data.plus_group or added.plus_group is not None or added.plus_age is not None:
+class _BiologyColumns(NamedTuple):
+    tables: Biology
+    weight_unit: str
+
+
+def _biology_columns(cells: Cells, catch_column: int | None) -> _BiologyColumns:
+    """The biology in a long table. Rows that share a cell are averaged by their catches."""
+    table = cells.table
+    tables: Biology = {}
+    weight_unit = ""
+    if catch_column is None:  # a wide table has no room for any
+        return _BiologyColumns(tables, weight_unit)
+
+    for field, role in ROLE_OF_FIELD.items():
+        column = table.find(role)
+        if column is None or table.test(column, is_missing).all():
+            continue
+        grid = cells.grid(column, weights=cells.values(catch_column))
+        grid = replace(grid, name=f"{table.title(column)!r} in {table.name}")
+
+        if field == "catch_weight":
+            tables[field] = grid.catch_weights(cells.years, cells.ages, table.notes)
+        else:
+            tables[field] = grid.filled(cells.years, cells.ages, table.notes)
+        if field in WEIGHT_FIELDS:
+            weight_unit = grid.unit
+
+    if "catch_weight" in tables and "maturity" in tables:
+        tables.setdefault("stock_weight", tables["catch_weight"])
+    return _BiologyColumns(tables, weight_unit)
+
+
+def _with_customary_plus_group(data: CatchAtAge, additions: Additions) -> CatchAtAge:
+    """The data with their oldest age as a plus group, unless that is already settled."""
+    if data.plus_group or additions.plus_group is not None or additions.plus_age is not None:
         return data
     note = Guess(
         f"Took age {data.ages[-1]} as a plus group, as is usual in this format. If it is not, "
-        "give --no-plus-group."
+        f"give {option('plus_group', False)}."
     )
     return replace(data, plus_group=True, notes=(*data.notes, note))
 
 
-def _finish(data: CatchAtAge, added: _Additions, options: ReadOptions) -> CatchAtAge:
-    data = _with_additions(data, added, options)
-    if added.plus_age is None and added.plus_group is not False:
+def _finish(data: CatchAtAge, additions: Additions, options: ReadOptions) -> CatchAtAge:
+    """Make the additions, look for a plus group that was not declared, and announce the notes."""
+    data = with_additions(data, additions, options)
+    if additions.plus_age is None and additions.plus_group is not False:
         data = pool_if_plus_age_changes(data)
+
     notes = list(data.notes)
-    if added.plus_group is None and not data.plus_group and oldest_looks_like_plus_group(data):
+    undeclared = additions.plus_group is None and not data.plus_group
+    if undeclared and oldest_looks_like_plus_group(data):
         notes.append(
             Caution(
                 f"The oldest age, {data.ages[-1]}, looks like a plus group: it has too many fish "
                 "for one age. It was taken as one age, which can inflate the stock without limit. "
-                "Give --plus-group, or --no-plus-group if it is one age."
+                f"Give {option('plus_group', True)}, or {option('plus_group', False)} if it is "
+                "one age."
             )
         )
-    notes += [note for survey in data.surveys for note in survey.notes]
+    for survey in data.surveys:
+        notes += survey.notes
     return replace(data, notes=announced(notes))
-
-
-def _with_additions(data: CatchAtAge, added: _Additions, options: ReadOptions) -> CatchAtAge:
-    notes = list(data.notes)
-    changes: dict[str, Any] = {}
-    for role, given in added.biology.items():
-        if _is_file(given, data):
-            grid = read_by_age(given, options, role)
-            notes += grid.notes
-            given = grid.filled(data.years, data.ages, notes)
-            if role.endswith("weight"):
-                changes["weight_unit"] = grid.unit
-        elif given is not None and role.endswith("weight"):
-            changes["weight_unit"] = ""
-        if given is not None:
-            changes[_FIELD_OF_ROLE[role]] = given
-    if "catch_weight" in changes:
-        changes.setdefault("stock_weight", changes["catch_weight"])
-    if added.plus_group is not None:
-        changes["plus_group"] = added.plus_group
-
-    surveys = list(data.surveys)
-    for source in added.surveys:
-        if isinstance(source, Survey):
-            surveys.append(source)
-        else:
-            surveys += read_surveys(source, added.survey_timing, options)
-    if added.surveys:
-        changes["surveys"] = tuple(surveys)
-        notes += [note for survey in surveys for note in survey.notes]
-    if changes:
-        data = replace(data, notes=tuple(dict.fromkeys(notes)), **changes)
-    if added.surveys:
-        data = data.with_survey_year()
-    if added.plus_age is None:
-        return data
-    if added.plus_group is False:
-        raise InputError("--plus-age makes a plus group, so it cannot go with --no-plus-group.")
-    return data.pooled_from(added.plus_age)
-
-
-def _is_file(given: Any, data: CatchAtAge) -> bool:
-    """A DataFrame of bare numbers, in the shape of the catch, is an array."""
-    if isinstance(given, pd.DataFrame):
-        labelled = any(str(header).lower() in ("age", "year") for header in given.columns)
-        return labelled or given.shape not in (data.catch.shape, (1, len(data.ages)))
-    return isinstance(given, str | os.PathLike)

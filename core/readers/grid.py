@@ -13,7 +13,8 @@ from ..notes import Caution, Guess
 class Grid:
     """`values` has a row for each year and a column for each age. NaN is missing.
 
-    `years` or `ages` is empty if the values are the same for all of them.
+    `years` or `ages` is empty if the values are the same for all of them. `name` is what a message
+    calls the grid, and is usually that of its file.
     """
 
     name: str
@@ -26,43 +27,58 @@ class Grid:
 
     def at(self, years: np.ndarray, ages: np.ndarray) -> np.ndarray:
         """The values in these years and ages, with NaN where the file has none."""
-        frame = pd.DataFrame(self.values)
-        rows = years - self.years[0] if len(self.years) else np.zeros(len(years), int)
-        columns = ages - self.ages[0] if len(self.ages) else np.zeros(len(ages), int)
-        return frame.reindex(index=rows, columns=columns).to_numpy(float, copy=True)
-
-    def catch_weights(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
-        """As `filled`, but ages too young to be caught need have no weight, and get zero."""
-        weighed = np.cumsum((self.at(years, ages) >= 0).any(axis=0)) > 0
-        values = np.zeros((len(years), len(ages)))
-        if weighed.any():
-            values[:, weighed] = self.filled(years, ages[weighed], notes)
-        if not weighed.all():
-            young = listing(ages[~weighed])
-            notes.append(Guess(f"{self.name} has no catch weight at age {young}: took it as zero."))
-        return values
+        rows = _positions(years, among=self.years)
+        columns = _positions(ages, among=self.ages)
+        chosen = pd.DataFrame(self.values).reindex(index=rows, columns=columns)
+        return chosen.to_numpy(float, copy=True)
 
     def filled(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
-        """For weights, maturity and M: gaps take the nearest year's value, or the oldest age's."""
+        """As `at`, for weights, maturity or M, with every gap filled and noted in `notes`.
+
+        A negative value is a gap too. A gap takes the latest earlier year's value, or else the
+        first later one. An age with no values at all takes those of the age below.
+        """
         values = pd.DataFrame(self.at(years, ages))
         values = values.mask(values < 0)
-        known = values.notna().any().to_numpy()
-        if not known[0]:
+        age_is_given = values.notna().any().to_numpy()
+        if not age_is_given[0]:
             raise InputError(
                 f"{self.name} has no value at age {ages[0]} in {years[0]} to {years[-1]}, "
                 "which the catch needs."
             )
 
-        gaps = values.loc[:, known].isna().any(axis=1).to_numpy()
-        if gaps.any():
+        year_has_gap = values.loc[:, age_is_given].isna().any(axis=1).to_numpy()
+        if year_has_gap.any():
             notes.append(
                 Guess(
-                    f"{self.name} lacks values for {listing(years[gaps])}, so the nearest year's "
-                    "were carried forward or back."
+                    f"{self.name} lacks values for {listing(years[year_has_gap])}, so the nearest "
+                    "year's were carried forward or back."
                 )
             )
-        if not known.all():
-            notes.append(
-                Caution(f"{self.name} lacks age {listing(ages[~known])}: used the age below.")
-            )
-        return values.ffill().bfill().ffill(axis=1).to_numpy(float, copy=True)
+        if not age_is_given.all():
+            absent = listing(ages[~age_is_given])
+            notes.append(Caution(f"{self.name} lacks age {absent}: used the age below."))
+
+        every_year = values.ffill().bfill()
+        every_age = every_year.ffill(axis=1)
+        return every_age.to_numpy(float, copy=True)
+
+    def catch_weights(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
+        """As `filled`, but ages too young to be caught need have no weight, and get zero."""
+        has_weight = (self.at(years, ages) >= 0).any(axis=0)
+        old_enough = np.cumsum(has_weight) > 0  # from the first age that has a weight
+
+        weights = np.zeros((len(years), len(ages)))
+        if old_enough.any():
+            weights[:, old_enough] = self.filled(years, ages[old_enough], notes)
+        if not old_enough.all():
+            young = listing(ages[~old_enough])
+            notes.append(Guess(f"{self.name} has no catch weight at age {young}: took it as zero."))
+        return weights
+
+
+def _positions(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """Where years or ages lie along a grid's axis. One without labels has a single place."""
+    if not len(among):
+        return np.zeros(len(wanted), int)
+    return wanted - among[0]

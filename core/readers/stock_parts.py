@@ -1,15 +1,22 @@
 """Joins separate tables of catch, weight, maturity and M into one stock."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..cohorts import CatchAtAge, Survey
+from ..cohorts import Biology, BiologyField, CatchAtAge, Survey
 from ..errors import InputError, listing
 from ..limits import within_limit
 from ..notes import Caution, Guess
 from .grid import Grid
+
+# A plain "weight" serves for the catch and for the stock, where they have none of their own.
+BiologyRole: TypeAlias = BiologyField | Literal["weight"]
+
+# How far rounding may leave a total from the sum of its parts. Both are judgements.
+_ROUNDING_SHARE = 0.01
+_ROUNDING_UNITS = 1
 
 
 class Fleet(NamedTuple):
@@ -21,112 +28,156 @@ class Fleet(NamedTuple):
 
 def assemble(
     fleets: Sequence[Fleet],
-    biology: Mapping[str, Grid],
+    biology: Mapping[BiologyRole, Grid],
     surveys: Sequence[Survey],
     notes: list[str],
 ) -> CatchAtAge:
-    """`biology` is by the fields of `CatchAtAge`; a 'weight' serves for catch and stock."""
-    for grid in (*(grid for fleet in fleets for grid in fleet if grid), *biology.values()):
-        notes += grid.notes
+    """One stock, over all the years and ages of the fleets. Its notes begin with `notes`."""
+    notes = [*notes, *_notes_of_grids(fleets, biology)]
     for fleet in fleets:
         if not (len(fleet.numbers.years) and len(fleet.numbers.ages)):
             raise InputError(f"{fleet.numbers.name} is not a table by year and age.")
     years = _span([fleet.numbers.years for fleet in fleets], "years")
     ages = _span([fleet.numbers.ages for fleet in fleets], "ages")
-    parts = np.array([_numbers(fleet.numbers, years, ages, notes) for fleet in fleets])
+
+    catch_by_fleet = np.array([_catch_of(fleet, years, ages, notes) for fleet in fleets])
+    catch = catch_by_fleet.sum(axis=0)
     if len(fleets) > 1:
         names = listing(fleet.numbers.name for fleet in fleets)
         notes.append(Guess(f"Added up the catches in {names}."))
 
-    # The biology of a year that has only a survey is often given, and is then kept.
-    surveyed = any(years[-1] + 1 in survey.years for survey in surveys)
-    all_years = np.arange(years[0], years[-1] + 1 + surveyed)
-    fields: dict[str, Any] = {}
-    for name, grid in biology.items():
-        fields[name] = _biology(grid, years, all_years, ages, notes)
-    if "weight" in fields:
-        shared = fields.pop("weight")
-        fields = {"catch_weight": shared, "stock_weight": shared} | fields
-    if any(fleet.weights for fleet in fleets):
-        weight = _mean_weight(fleets, parts, years, ages, notes)
-        fields["catch_weight"] = weight[np.minimum(all_years, years[-1]) - years[0]]
+    # A survey in the year after the last catch adds that year, whose biology is often given.
+    has_survey_year = any(years[-1] + 1 in survey.years for survey in surveys)
+    tables = _biology_tables(biology, years, ages, has_survey_year, notes)
+    catch_weight = _mean_catch_weight(fleets, catch_by_fleet, years, ages, notes)
+    if catch_weight is not None:
+        if has_survey_year:
+            catch_weight = np.vstack([catch_weight, catch_weight[-1]])
+        tables["catch_weight"] = catch_weight
+    if has_survey_year:
+        years = np.append(years, years[-1] + 1)
+        catch = np.vstack([catch, np.full(len(ages), np.nan)])
 
-    catch = np.full((len(all_years), len(ages)), np.nan)
-    catch[: len(years)] = parts.sum(axis=0)
     weights = biology.get("stock_weight") or biology.get("weight") or fleets[0].weights
     return CatchAtAge(
-        all_years,
+        years,
         ages,
         catch,
-        fleets[0].numbers.plus_group,
+        plus_group=fleets[0].numbers.plus_group,
         surveys=tuple(surveys),
         notes=tuple(notes),
         catch_unit=fleets[0].numbers.unit,
-        weight_unit=weights.unit if weights else "",
-        **fields,
+        weight_unit="" if weights is None else weights.unit,
+        **tables,
     )
 
 
 def adds_up(whole: Grid, parts: Sequence[Grid]) -> bool:
-    total = sum(np.nan_to_num(part.at(whole.years, whole.ages)).clip(0) for part in parts)
-    return bool(np.allclose(total, np.nan_to_num(whole.values).clip(0), rtol=0.01, atol=1))
+    """Whether one table of catch is the sum of the others, but for rounding."""
+    total = sum(_gaps_as_zero(grid.at(whole.years, whole.ages)) for grid in parts)
+    stated = _gaps_as_zero(whole.values)
+    return bool(np.allclose(total, stated, rtol=_ROUNDING_SHARE, atol=_ROUNDING_UNITS))
 
 
-def _span(labels: list[np.ndarray], what: str) -> np.ndarray:
-    first = min(own[0] for own in labels)
-    last = max(own[-1] for own in labels)
+def _gaps_as_zero(catch: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(catch).clip(0)
+
+
+def _notes_of_grids(fleets: Sequence[Fleet], biology: Mapping[BiologyRole, Grid]) -> list[str]:
+    notes = []
+    for fleet in fleets:
+        notes += fleet.numbers.notes
+        if fleet.weights is not None:
+            notes += fleet.weights.notes
+    for grid in biology.values():
+        notes += grid.notes
+    return notes
+
+
+def _span(ranges: list[np.ndarray], what: Literal["years", "ages"]) -> np.ndarray:
+    """Every year or age from the first in any of the ranges to the last."""
+    first = min(labels[0] for labels in ranges)
+    last = max(labels[-1] for labels in ranges)
     within_limit(last - first + 1, what, "The catch")
     return np.arange(first, last + 1)
 
 
-def _numbers(grid: Grid, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
-    """Outside its own years and ages, a part of the catch adds nothing."""
-    values = grid.at(years, ages)
-    if (values < 0).any():
+def _catch_of(fleet: Fleet, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
+    """A fleet's catch in all the stock's years and ages. Outside its own, that is zero."""
+    grid = fleet.numbers
+    catch = grid.at(years, ages)
+    negative = catch < 0
+    if negative.any():
         notes.append(Guess(f"Read the negative catches in {grid.name} as missing."))
-    covered = np.isin(years, grid.years)
-    if not covered.all():
-        notes.append(
-            Caution(f"{grid.name} lacks {listing(years[~covered])}: took its catch then as zero.")
-        )
-    inside = covered[:, None] & np.isin(ages, grid.ages)
-    return np.where(inside, np.where(values < 0, np.nan, values), 0)
+        catch[negative] = np.nan
+
+    has_year = np.isin(years, grid.years)
+    has_age = np.isin(ages, grid.ages)
+    if not has_year.all():
+        absent = listing(years[~has_year])
+        notes.append(Caution(f"{grid.name} lacks {absent}: took its catch then as zero."))
+    return np.where(has_year[:, None] & has_age, catch, 0)
 
 
-def _biology(
-    grid: Grid, years: np.ndarray, all_years: np.ndarray, ages: np.ndarray, notes: list[str]
-) -> np.ndarray:
-    values = grid.filled(years, ages, notes)
-    if len(all_years) == len(years):
-        return values
-    given = grid.at(all_years[-1:], ages)
-    return np.vstack([values, np.where(given >= 0, given, values[-1])])
+def _biology_tables(
+    biology: Mapping[BiologyRole, Grid],
+    years: np.ndarray,
+    ages: np.ndarray,
+    has_survey_year: bool,
+    notes: list[str],
+) -> Biology:
+    """Each grid without gaps, in the years of the catch and any survey year after them."""
+    tables: Biology = {}
+    for role, grid in biology.items():
+        table = grid.filled(years, ages, notes)
+        if has_survey_year:
+            given = grid.at(years[-1:] + 1, ages)
+            table = np.vstack([table, np.where(given >= 0, given, table[-1])])
+
+        if role == "weight":
+            tables.setdefault("catch_weight", table)
+            tables.setdefault("stock_weight", table)
+        else:
+            tables[role] = table
+    return tables
 
 
-def _mean_weight(
+def _mean_catch_weight(
     fleets: Sequence[Fleet],
-    parts: np.ndarray,
+    catch_by_fleet: np.ndarray,
     years: np.ndarray,
     ages: np.ndarray,
     notes: list[str],
-) -> np.ndarray:
-    """The weights of the parts, averaged by their numbers."""
-    fallback = next(fleet.weights for fleet in fleets if fleet.weights)
-    each = []
-    for fleet in fleets:
-        if fleet.weights is None:
-            notes.append(Caution(f"{fleet.numbers.name} has no weights: used {fallback.name}."))
-        grid = fleet.weights or fallback
-        own_years = np.intersect1d(years, fleet.numbers.years)
-        own_ages = np.intersect1d(ages, fleet.numbers.ages)
-        values = np.zeros(parts.shape[1:])
-        place = np.ix_(own_years - years[0], own_ages - ages[0])
-        values[place] = grid.catch_weights(own_years, own_ages, notes)
-        each.append(values)
+) -> np.ndarray | None:
+    """The fleets' weights, averaged by their catches. None if no fleet has any."""
+    fallback = next((fleet.weights for fleet in fleets if fleet.weights is not None), None)
+    if fallback is None:
+        return None
+
+    weight_by_fleet = [_weights_of(fleet, fallback, years, ages, notes) for fleet in fleets]
     if len(fleets) == 1:
-        return each[0]
-    numbers = np.nan_to_num(parts)
-    total = numbers.sum(axis=0)
-    return np.where(
-        total > 0, (numbers * each).sum(axis=0) / np.where(total > 0, total, 1), each[0]
-    )
+        return weight_by_fleet[0]
+
+    numbers = np.nan_to_num(catch_by_fleet)
+    total_number = numbers.sum(axis=0)
+    total_weight = (numbers * weight_by_fleet).sum(axis=0)
+    any_caught = total_number > 0
+    mean = total_weight / np.where(any_caught, total_number, 1)
+    return np.where(any_caught, mean, weight_by_fleet[0])
+
+
+def _weights_of(
+    fleet: Fleet, fallback: Grid, years: np.ndarray, ages: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """A fleet's weights in all the stock's years and ages. Outside its own, they are zero."""
+    grid = fleet.weights
+    if grid is None:
+        grid = fallback
+        notes.append(Caution(f"{fleet.numbers.name} has no weights: used {fallback.name}."))
+
+    fleet_years = fleet.numbers.years
+    fleet_ages = fleet.numbers.ages
+    weights = np.zeros((len(years), len(ages)))
+    fleet_cells = np.ix_(fleet_years - years[0], fleet_ages - ages[0])
+    weights[fleet_cells] = grid.catch_weights(fleet_years, fleet_ages, notes)
+    return weights

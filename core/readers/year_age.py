@@ -1,14 +1,18 @@
-"""Tables by year and age: years down, years across, or one row for each cell."""
+"""Tables by year and age: years down, years across, or one row for each cell.
+
+The first two forms are "wide", and the last is "long".
+"""
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
 from ..limits import within_limit
+from ..spelling import on_command_line, option
 from ..tables import Table
 from ..tables.header_row import is_year
 from ..tables.headers import key, numbered, role_and_unit
@@ -18,19 +22,38 @@ from ..units import time_unit
 from .grid import Grid
 
 VALUE_ROLES = ("catch", "count", "index")
+_GENERIC_VALUE_HEADERS = ("data", "value")  # as FLR, and most reshaping, head them
 _PLUS_HEADERS = ("plus", "plusgroup", "plusgp", "ageplus", "gp", "pg", "older")
-_OLDEST_FIRST_AGE = 25  # a series that starts above this is of years
+_PLAIN_AGE_STEMS = ("", "x", "a")  # R puts an X before a header that is a number
+
+# A judgement: a series that starts above this is of years or lengths, and not of ages.
+_OLDEST_FIRST_AGE = 25
+
+# Added to every weight of a mean, so that rows whose weights are all zero count equally.
+_NEGLIGIBLE_WEIGHT = 1e-200
 
 
-class _Heading(NamedTuple):
+class NumberedLabel(NamedTuple):
+    """The pieces of a label such as 'age_3+'."""
+
     stem: str
     number: int
     plus: bool
 
 
+def numbered_label(label: object) -> NumberedLabel | None:
+    """The pieces of a header or a row's label, or None if it has no number."""
+    pieces = numbered(label)
+    return None if pieces is None else NumberedLabel(*pieces)
+
+
 @dataclass
 class Cells:
-    """Where each value of a table belongs."""
+    """Where each value of a table belongs.
+
+    The arrays have an entry for each value: its year, its age, whether that age is marked as a
+    plus group, and its row in the table. A wide table's values are taken row by row.
+    """
 
     table: Table
     year: np.ndarray
@@ -47,229 +70,354 @@ class Cells:
     def ages(self) -> np.ndarray:
         return np.arange(int(self.age.min()), int(self.age.max()) + 1)
 
-    def grid(self, column: int | None = None, weights: np.ndarray | None = None) -> Grid:
-        """A long table's column, or a wide table's body.
-
-        Rows that share a cell are added up, or averaged if there are `weights`.
-        """
-        table = self.table
-        values = self.values(column)
-        place = ((self.year - self.years[0]).astype(int), (self.age - self.ages[0]).astype(int))
-
-        def totals(each: np.ndarray) -> np.ndarray:
-            summed = np.zeros((len(self.years), len(self.ages)))
-            np.add.at(summed, place, each)
-            return summed
-
-        if weights is None:
-            body = np.where(totals(np.ones(len(values))) > 0, totals(values), np.nan)
-        else:
-            weights = np.where(np.isnan(values), 0, np.nan_to_num(weights) + 1e-200)
-            total = totals(weights)
-            share = weights / np.where(total > 0, total, 1)[place]
-            body = np.where(total > 0, totals(np.nan_to_num(values) * share), np.nan)
-        unit = table.unit(self.wide_columns[0] if column is None else column)
-        return Grid(table.name, self.years, self.ages, body, bool(self.plus.any()), unit)
-
-    def values(self, column: int | None) -> np.ndarray:
-        if column is not None:
-            return self.table.numbers(column)
-        return np.column_stack([self.table.numbers(own) for own in self.wide_columns]).ravel()
-
-    def by_year(self, column: int) -> np.ndarray:
-        """A column, such as effort, that has one value for each year."""
-        values = pd.Series(self.table.numbers(column)[self.row]).groupby(self.year)
-        if (differing := values.nunique() > 1).any():
-            raise InputError(
-                f"{self.table.name} gives several values of {self.table.title(column)!r} for "
-                f"{differing.idxmax():.0f}."
-            )
-        return values.max().reindex(self.years).to_numpy()
-
     @property
     def youngest_plus_age(self) -> int | None:
         return int(self.age[self.plus].min()) if self.plus.any() else None
 
+    def values(self, column: int | None) -> np.ndarray:
+        """The numbers in a long table's column, or with None, in a wide table's body."""
+        if column is not None:
+            return self.table.numbers(column)
+        body = np.column_stack([self.table.numbers(wide) for wide in self.wide_columns])
+        return body.ravel()
+
+    def grid(self, column: int | None = None, weights: np.ndarray | None = None) -> Grid:
+        """Those numbers by year and age.
+
+        Values that share a cell are added up, or averaged if there are `weights`.
+        """
+        values = self.values(column)
+        if weights is None:
+            has_value = self._totals(np.ones(len(values))) > 0
+            by_cell = np.where(has_value, self._totals(values), np.nan)
+        else:
+            by_cell = self._means(values, weights)
+
+        unit = self.table.unit(self.wide_columns[0] if column is None else column)
+        return Grid(self.table.name, self.years, self.ages, by_cell, bool(self.plus.any()), unit)
+
+    def by_year(self, column: int) -> np.ndarray:
+        """A column, such as effort, that has one value for each year."""
+        values = self.table.numbers(column)[self.row]
+        each_year = pd.Series(values).groupby(self.year)
+        differs = each_year.nunique() > 1
+        if differs.any():
+            raise InputError(
+                f"{self.table.name} gives several values of {self.table.title(column)!r} for "
+                f"{differs.idxmax():.0f}."
+            )
+        return each_year.max().reindex(self.years).to_numpy()
+
+    @property
+    def _places(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each value's row and column in a grid, as an index."""
+        rows = (self.year - self.years[0]).astype(int)
+        columns = (self.age - self.ages[0]).astype(int)
+        return rows, columns
+
+    def _totals(self, values: np.ndarray) -> np.ndarray:
+        """The sum of the values in each cell of a grid."""
+        totals = np.zeros((len(self.years), len(self.ages)))
+        np.add.at(totals, self._places, values)
+        return totals
+
+    def _means(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The weighted mean of the values in each cell of a grid, passing over missing ones."""
+        weights = np.where(np.isnan(values), 0, np.nan_to_num(weights) + _NEGLIGIBLE_WEIGHT)
+        total_weight = self._totals(weights)
+        has_value = total_weight > 0
+        shares = weights / np.where(has_value, total_weight, 1)[self._places]
+        return np.where(has_value, self._totals(np.nan_to_num(values) * shares), np.nan)
+
 
 def has_years_and_ages(table: Table) -> bool:
-    return bool(table.with_role("year") and table.with_role("age")) or bool(_headings(table))
+    """Whether the headers are those of a long table or of a wide one."""
+    return _is_long(table) or bool(_numbered_columns(table))
 
 
 def read_cells(table: Table, can_pool: bool) -> Cells:
-    """`can_pool` says whether rows that differ only in an ignored column may be added up."""
+    """Find the year and age of every value.
+
+    `can_pool` says whether rows that differ only in an ignored column may be added up.
+    """
     if not table.has_header and not table.roles:
         _assume_columns(table)
-    if table.with_role("year") and table.with_role("age"):
-        cells = _long(table, can_pool)
-    elif headings := _headings(table):
-        cells = _wide(table, headings, can_pool)
+
+    if _is_long(table):
+        cells = _long_cells(table, can_pool)
+    elif labels := _numbered_columns(table):
+        cells = _wide_cells(table, labels, can_pool)
     elif table.hinted("year", "age"):
-        cells = _long(table, can_pool)
+        cells = _long_cells(table, can_pool)
     else:
         raise InputError(
             f"{table.name} is not a table by year and age. {table.describe_columns()} It needs "
             "'year' and a column for each age (age_1, age_2, …), 'age' and a column for each "
             "year, or 'year', 'age' and 'catch'. Name any that has another header, as in "
-            "--column year=COLUMN."
+            f"{option('columns', {'year': 'COLUMN'})}."
         )
 
-    year, age = cells.year, cells.age
-    hint = f"Is {year.min():.0f} or {year.max():.0f} mistyped?"
-    within_limit(np.ptp(year) + 1, "years", table.name, hint)
-    within_limit(np.ptp(age) + 1, "ages", table.name, f"Is {age.max():.0f} mistyped?")
-    if age.min() > _OLDEST_FIRST_AGE:
-        raise InputError(
-            f"{table.name}: the ages would run from {age.min():.0f} to {age.max():.0f}. If those "
-            "are years, write them in full. If they are lengths, see `yearclass lengths`."
-        )
-    oldest_that_year = pd.Series(age).groupby(year).transform("max").to_numpy()
-    if (cells.plus & (age < oldest_that_year)).any():
-        raise InputError(f"{table.name}: only the oldest age of a year can be a plus group.")
-    for what, wanted, found in (("year", cells.years, year), ("age", cells.ages, age)):
-        if len(absent := np.setdiff1d(wanted, found)):
-            table.guess(f"{table.name} has no data for {what} {listing(absent)}.")
+    _require_credible(cells)
+    _note_absent(table, "year", np.setdiff1d(cells.years, cells.year))
+    _note_absent(table, "age", np.setdiff1d(cells.ages, cells.age))
     return cells
 
 
 def value_column(cells: Cells, *roles: str) -> int | None:
-    """The long form's column of values, which FLR heads 'data'. A wide table has none."""
-    table = cells.table
+    """The long form's column of values, which should have one of `roles`. A wide table has none."""
     if cells.wide_columns:
         return None
+    table = cells.table
     if not table.with_role(*roles):
-        unknown = [c for c in table.free() if table.role_of(c) is None and table.is_numeric(c)]
-        unknown = [c for c in unknown if table.varies(c) and not is_row_number(table, c)]
-        generic = [c for c in table.free() if key(table.headers[c]) in ("data", "value")]
-        if len(generic) == 1:
-            table.roles[generic[0]] = roles[0]
-        elif len(unknown) == 1:
-            table.assume({unknown[0]: roles[0]})
+        _assume_value_column(table, roles[0])
     return table.require(*roles)
 
 
+def _assume_value_column(table: Table, role: str) -> None:
+    """Give the role to a column headed 'data' or 'value', or to the only one that could have it."""
+    free = table.free()
+    generic = [column for column in free if key(table.headers[column]) in _GENERIC_VALUE_HEADERS]
+    possible = [column for column in free if _could_be_values(table, column)]
+    if len(generic) == 1:
+        table.roles[generic[0]] = role
+    elif len(possible) == 1:
+        table.assume({possible[0]: role})
+
+
+def _could_be_values(table: Table, column: int) -> bool:
+    if table.role_of(column) is not None or not table.is_numeric(column):
+        return False
+    return table.varies(column) and not is_row_number(table, column)
+
+
+def _require_credible(cells: Cells) -> None:
+    """Refuse years, ages and plus groups that cannot be what they seem."""
+    name = cells.table.name
+    year = cells.year
+    age = cells.age
+    year_hint = f"Is {year.min():.0f} or {year.max():.0f} mistyped?"
+    within_limit(np.ptp(year) + 1, "years", name, year_hint)
+    within_limit(np.ptp(age) + 1, "ages", name, f"Is {age.max():.0f} mistyped?")
+
+    if age.min() > _OLDEST_FIRST_AGE:
+        length_analysis = "yearclass lengths" if on_command_line() else "assess.lengths"
+        raise InputError(
+            f"{name}: the ages would run from {age.min():.0f} to {age.max():.0f}. If those "
+            f"are years, write them in full. If they are lengths, see `{length_analysis}`."
+        )
+
+    oldest_that_year = pd.Series(age).groupby(year).transform("max").to_numpy()
+    if (cells.plus & (age < oldest_that_year)).any():
+        raise InputError(f"{name}: only the oldest age of a year can be a plus group.")
+
+
+def _note_absent(table: Table, what: str, absent: np.ndarray) -> None:
+    if len(absent):
+        table.guess(f"{table.name} has no data for {what} {listing(absent)}.")
+
+
 def _assume_columns(table: Table) -> None:
-    first = table.rough_numbers(0)
-    if not all(map(is_year, first)):
+    """Say what the columns of a table with no header are, if the first of them is of years."""
+    first_column = table.rough_numbers(0)
+    if not all(map(is_year, first_column)):
         return
-    if len(table.headers) == 3 and len(set(first)) < len(first):
+
+    years_repeat = len(set(first_column)) < len(first_column)
+    if len(table.headers) == 3 and years_repeat:
         table.assume({0: "year", 1: "age", 2: "catch"})
         return
-    table.headers = ["year", *(f"age_{age}" for age in range(1, len(table.headers)))]
+
+    oldest = len(table.headers) - 1
+    table.headers = ["year", *(f"age_{age}" for age in range(1, oldest + 1))]
     table.guess(
-        f"Took the columns of {table.name} as the year, and then ages 1 to "
-        f"{len(table.headers) - 1}. If that is wrong, add a header."
+        f"Took the columns of {table.name} as the year, and then ages 1 to {oldest}. "
+        "If that is wrong, add a header."
     )
 
 
-def _long(table: Table, can_pool: bool) -> Cells:
-    year_at = table.require("year")
-    age_at = table.require("age")
-    table.leave_out_missing(year_at, age_at)
-    year = _full_years(table, table.numbers(year_at, whole=True))
-    age, plus = _whole_ages(table, age_at)
-    require_one_sample(table, table.codes(year_at, age_at), age_at, can_pool)
-    return Cells(table, year, age, plus, np.arange(len(table)), [])
+def _is_long(table: Table) -> bool:
+    return bool(table.with_role("year") and table.with_role("age"))
+
+
+def _long_cells(table: Table, can_pool: bool) -> Cells:
+    """The cells of a table with a row for each year and age."""
+    year_column = table.require("year")
+    age_column = table.require("age")
+    table.leave_out_missing(year_column, age_column)
+
+    year = _full_years(table, table.numbers(year_column, whole=True))
+    age, plus = _whole_ages(table, age_column)
+    require_one_sample(table, table.codes(year_column, age_column), age_column, can_pool)
+    return Cells(table, year, age, plus, row=np.arange(len(table)), wide_columns=[])
 
 
 def _whole_ages(table: Table, column: int) -> tuple[np.ndarray, np.ndarray]:
+    """The ages in a column, and which of them are marked as plus groups."""
     if time_unit(table.unit(column)) not in (None, "years"):
         raise InputError(f"{table.name}: catch at age needs ages in whole years.")
     return table.numbers_with_plus(column, whole=True)
 
 
-def _headings(table: Table) -> dict[int, _Heading]:
-    found = {c: numbered(table.headers[c]) for c in table.free() if c not in table.roles}
-    return {column: _Heading(*label) for column, label in found.items() if label}
+def _numbered_columns(table: Table) -> dict[int, NumberedLabel]:
+    """The columns that could be the body of a wide table, with the pieces of their headers."""
+    labels = {}
+    for column in table.free():
+        label = numbered_label(table.headers[column])
+        if label is not None and column not in table.roles:
+            labels[column] = label
+    return labels
 
 
-def _wide(table: Table, headings: dict[int, _Heading], can_pool: bool) -> Cells:
-    numbers = [heading.number for heading in headings.values()]
-    stems = {heading.stem for heading in headings.values()}
+def _wide_cells(table: Table, labels: dict[int, NumberedLabel], can_pool: bool) -> Cells:
+    """The cells of a table with a column for each year, or for each age."""
+    numbers = [label.number for label in labels.values()]
+    stems = {label.stem for label in labels.values()}
     if len(set(numbers)) < len(numbers) or len(stems) > 1:
         raise InputError(
-            f"{table.name}: {table.titles(headings)} are not one series with one column for each. "
-            "Set aside any that does not belong with --ignore."
+            f"{table.name}: {table.titles(labels)} are not one series with one column for each. "
+            f"Set aside any that does not belong with {option('ignore')}."
         )
-    stem = stems.pop()
-    years_across = _are_years(table, numbers, stem)
-    if not years_across:
-        if stem not in ("", "x", "a") and role_and_unit(stem)[0] != "age":
-            table.guess(f"Took the numbers in {table.titles(headings)} as ages.")
-        _add_unnumbered_plus_group(table, headings)
-    table.used.update(dict.fromkeys(headings, "years" if years_across else "ages"))
 
-    side = _side_column(table, "age" if years_across else "year")
-    table.leave_out_missing(side)
-    across = np.array([heading.number for heading in headings.values()], float)
-    row, column = np.indices((len(table), len(headings))).reshape(2, -1)
-    if years_across:
-        age, plus = _whole_ages(table, side)
-        require_one_sample(table, age, side, can_pool)
-        year = _full_years(table, across, across=True)
-        return Cells(table, year[column], age[row], plus[row], row, list(headings))
-    year = _full_years(table, table.numbers(side, whole=True))
-    require_one_sample(table, year, side, can_pool)
-    plus = np.array([heading.plus for heading in headings.values()])
-    return Cells(table, year[row], across[column], plus[column], row, list(headings))
+    stem = stems.pop()
+    if _are_years(table, numbers, stem):
+        return _cells_with_years_across(table, labels, can_pool)
+
+    if stem not in _PLAIN_AGE_STEMS and role_and_unit(stem)[0] != "age":
+        table.guess(f"Took the numbers in {table.titles(labels)} as ages.")
+    return _cells_with_ages_across(table, _with_unmarked_plus_group(table, labels), can_pool)
 
 
 def _are_years(table: Table, numbers: list[int], stem: str) -> bool:
-    """What the headers and the side column say comes first, and then the size of the numbers."""
-    said = role_and_unit(stem)[0]
-    if said == "year" or (table.with_role("age") and said != "age"):
+    """Whether the numbers in the headers are years, and not ages.
+
+    Their stem decides if it can, then the header of the side column, and last their size.
+    """
+    role_of_stem = role_and_unit(stem)[0]
+    if role_of_stem in ("year", "age"):
+        return role_of_stem == "year"
+    if table.with_role("age"):
         return True
-    if said == "age" or (table.with_role("year") and not is_year(min(numbers))):
+    if table.with_role("year") and not is_year(min(numbers)):
         return False
     return numbers[0] > _OLDEST_FIRST_AGE
 
 
-def _add_unnumbered_plus_group(table: Table, headings: dict[int, _Heading]) -> None:
-    """A column headed 'plus' after the oldest age; or R's 'X10.', which was once '10+'."""
-    last = max(headings, key=lambda column: headings[column].number)
-    oldest = headings[last]
-    if last + 1 in table.free() and key(table.headers[last + 1]) in _PLUS_HEADERS:
-        last += 1
-        headings[last] = _Heading(oldest.stem, oldest.number + 1, True)
-    elif [c for c in headings if table.headers[c].endswith(".")] == [last]:
-        headings[last] = oldest._replace(plus=True)
+def _cells_with_years_across(
+    table: Table, labels: dict[int, NumberedLabel], can_pool: bool
+) -> Cells:
+    table.used.update(dict.fromkeys(labels, "years"))
+    side = _side_column(table, "age")
+    age, plus = _whole_ages(table, side)
+    require_one_sample(table, age, side, can_pool)
+
+    written_years = np.array([label.number for label in labels.values()], float)
+    year = _full_years(table, written_years, in_headers=True)
+
+    row, column = _body_positions(len(table), len(labels))
+    return Cells(table, year[column], age[row], plus[row], row, list(labels))
+
+
+def _cells_with_ages_across(
+    table: Table, labels: dict[int, NumberedLabel], can_pool: bool
+) -> Cells:
+    table.used.update(dict.fromkeys(labels, "ages"))
+    side = _side_column(table, "year")
+    year = _full_years(table, table.numbers(side, whole=True))
+    require_one_sample(table, year, side, can_pool)
+
+    age = np.array([label.number for label in labels.values()], float)
+    plus = np.array([label.plus for label in labels.values()])
+
+    row, column = _body_positions(len(table), len(labels))
+    return Cells(table, year[row], age[column], plus[column], row, list(labels))
+
+
+def _body_positions(rows: int, columns: int) -> np.ndarray:
+    """The row, and the column, of each value in a wide table's body, taken row by row."""
+    return np.indices((rows, columns)).reshape(2, -1)
+
+
+def _with_unmarked_plus_group(
+    table: Table, labels: dict[int, NumberedLabel]
+) -> dict[int, NumberedLabel]:
+    """The columns of ages, with any plus group that is not headed like '10+'.
+
+    That may be a column headed 'plus' after the oldest age, or 'X10.', which R makes of '10+'.
+    """
+    oldest_column = max(labels, key=lambda column: labels[column].number)
+    oldest = labels[oldest_column]
+    next_column = oldest_column + 1
+    ending_in_dot = [column for column in labels if table.headers[column].endswith(".")]
+
+    if next_column in table.free() and key(table.headers[next_column]) in _PLUS_HEADERS:
+        plus_column = next_column
+        plus_age = oldest.number + 1
+    elif ending_in_dot == [oldest_column]:
+        plus_column = oldest_column
+        plus_age = oldest.number
     else:
-        return
-    table.guess(f"Took {table.title(last)!r} as the plus group, from age {headings[last].number}.")
+        return labels
+
+    table.guess(f"Took {table.title(plus_column)!r} as the plus group, from age {plus_age}.")
+    return {**labels, plus_column: NumberedLabel(oldest.stem, plus_age, plus=True)}
 
 
-def _side_column(table: Table, role: str) -> int:
+def _side_column(table: Table, role: Literal["year", "age"]) -> int:
+    """The column that labels a wide table's rows, cleared of stems and of rows with no label."""
     if not table.with_role(role):
-        whole = [c for c in table.free() if table.mostly(c, lambda cell: bool(numbered(cell)))]
-        unknown = [column for column in whole if table.role_of(column) in (None, "time")]
-        dated = [column for column in whole if all(map(is_year, table.rough_numbers(column)))]
-        if role == "year" and len(dated) == 1:
-            unknown = dated
-        elif len(unknown) > 1:
-            unknown = [column for column in unknown if table.headers[column]]
-        if len(unknown) == 1 and not table.headers[unknown[0]] and (role == "age" or dated):
-            table.roles[unknown[0]] = role
-        elif len(unknown) == 1:
-            table.assume({unknown[0]: role})
+        _assume_side_column(table, role)
     column = table.require(role)
     table.cells[:, column] = [_without_stem(cell) for cell in table.cells[:, column]]
+    table.leave_out_missing(column)
     return column
+
+
+def _assume_side_column(table: Table, role: Literal["year", "age"]) -> None:
+    """Give the role to a column of numbered labels, if only one could have it."""
+    of_labels = [column for column in table.free() if table.mostly(column, _has_number)]
+    of_years = [column for column in of_labels if all(map(is_year, table.rough_numbers(column)))]
+
+    if role == "year" and len(of_years) == 1:
+        candidates = of_years
+    else:
+        candidates = [column for column in of_labels if table.role_of(column) in (None, "time")]
+    if len(candidates) > 1:  # one with no header then only numbers the rows
+        candidates = [column for column in candidates if table.headers[column]]
+    if len(candidates) != 1:
+        return
+
+    # R writes the names of rows under an empty header, which is too usual to need a note.
+    column = candidates[0]
+    are_row_names = not table.headers[column] and (role == "age" or of_years)
+    if are_row_names:
+        table.roles[column] = role
+    else:
+        table.assume({column: role})
+
+
+def _has_number(cell: object) -> bool:
+    return numbered_label(cell) is not None
 
 
 def _without_stem(cell: object) -> object:
     """'3+' for a row labelled 'age_3+'."""
-    label = None if is_missing(cell) else numbered(cell)
-    if not label or not label[0]:
+    label = None if is_missing(cell) else numbered_label(cell)
+    if label is None or not label.stem:
         return cell
-    return f"{label[1]}+" if label[2] else str(label[1])
+    return f"{label.number}+" if label.plus else str(label.number)
 
 
-def _full_years(table: Table, years: np.ndarray, across: bool = False) -> np.ndarray:
-    """Years of two digits, where they are surely that and not a count from 1."""
-    ordered = np.unique(years)
-    wraps = len(ordered) > 1 and ordered[-1] == 99 and ordered[0] == 0
-    if ordered[-1] > 99 or not (wraps or (across and ordered[0] > _OLDEST_FIRST_AGE)):
+def _full_years(table: Table, years: np.ndarray, in_headers: bool = False) -> np.ndarray:
+    """The years with their centuries, if they surely have two digits and are no count from 1."""
+    lowest = years.min()
+    highest = years.max()
+    crosses_century = lowest == 0 and highest == 99
+    too_high_for_a_count = in_headers and lowest > _OLDEST_FIRST_AGE
+    if highest > 99 or not (crosses_century or too_high_for_a_count):
         return years
-    full = years + np.where(years <= dt.date.today().year % 100, 2000, 1900)
+
+    this_year = dt.date.today().year % 100
+    full = years + np.where(years <= this_year, 2000, 1900)
     table.guess(
         f"Took the years of two digits in {table.name} as {full.min():.0f} to {full.max():.0f}."
     )

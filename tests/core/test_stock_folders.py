@@ -265,3 +265,29 @@ def test_surveys_in_one_table_are_told_apart_and_divided_by_effort(file):
     surveys = file(f"vessel,year,effort,age_1,age_2|{rows}", "surveys.csv")
     read = core.read_catch_at_age(file(years_across(CATCH)), surveys=[surveys]).surveys
     assert {own.name: own.index[1, 0] for own in read} == {"A": 0.3, "B": 8}
+
+
+READING_OPTIONS = dict.fromkeys(
+    ["where", "columns", "ignore", "header", "sheet", "encoding", "decimal", "date_order"]
+)
+
+
+def test_every_reading_option_may_be_none_for_a_catch(file, tmp_path):
+    table = file(years_across(CATCH), "caa.csv")
+    for source in (table, tmp_path, core.read_catch_at_age(table)):
+        assert_array_equal(core.read_catch_at_age(source, **READING_OPTIONS).catch, CATCH)
+
+
+def test_every_reading_option_may_be_none_for_a_survey(file):
+    table = file("year,age_1,age_2|2001,3,4|2002,5,6|2003,3.5,4")
+    tuning = file(TUNING.format("Spring", 3), "fleet.txt")
+    for source in (table, tuning, core.read_survey(table)):
+        assert_array_equal(
+            core.read_survey(source, **READING_OPTIONS).index, [[3, 4], [5, 6], [3.5, 4]]
+        )
+
+
+def test_rows_cannot_be_chosen_from_a_survey_that_is_already_read(file):
+    survey = core.read_survey(file(TUNING.format("Spring", 3), "fleet.txt"))
+    with pytest.raises(InputError, match="not to data already read"):
+        core.read_survey(survey, where="year>2001")
