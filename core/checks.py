@@ -8,7 +8,7 @@ import xarray as xr
 
 from .notes import Caution, Guess
 
-READING = "reading"
+READING = "reading"  # the name of every check that comes from a note on reading
 
 
 class Check(NamedTuple):
@@ -47,13 +47,14 @@ class Check(NamedTuple):
 def reading_checks(notes: Sequence[str]) -> list[Check]:
     """The guesses made in reading, which pass, and the cautions, which do not."""
     return [
-        Check(READING, np.nan, isinstance(note, Guess), str(note))
+        Check(READING, value=np.nan, passed=isinstance(note, Guess), message=str(note))
         for note in notes
         if isinstance(note, Guess | Caution)
     ]
 
 
 def checks_dataset(checks: Sequence[Check]) -> xr.Dataset:
+    """The checks as they are stored: `value`, `passed` and `message` along `check`."""
     return xr.Dataset(
         {
             "value": ("check", np.array([check.value for check in checks], float)),
@@ -65,7 +66,8 @@ def checks_dataset(checks: Sequence[Check]) -> xr.Dataset:
 
 
 def stored_checks(tree: xr.DataTree) -> list[Check]:
+    """The checks in the tree's group `checks`, if it has one."""
     if "checks" not in tree.children:
         return []
-    columns = (tree["checks"][name].values.tolist() for name in Check._fields)
+    columns = [tree["checks"][field].values.tolist() for field in Check._fields]
     return [Check(*row) for row in zip(*columns, strict=True)]

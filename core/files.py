@@ -8,6 +8,9 @@ from pathlib import Path
 
 from .errors import InputError
 
+_HIDDEN_PREFIXES = (".", "~$")  # the second marks Excel's lock on an open workbook
+_WINDOWS_FILES = ("thumbs.db", "desktop.ini")
+
 
 @contextmanager
 def staging_folder(parent: Path) -> Iterator[Path]:
@@ -38,9 +41,8 @@ def files_in(folder: Path) -> list[Path]:
         paths = sorted(path for path in folder.iterdir() if path.is_file())
     except OSError as error:
         raise InputError(f"{folder} cannot be read: {error.strerror}.") from error
-    return [
-        path
-        for path in paths
-        if not path.name.startswith((".", "~$"))
-        and path.name.lower() not in ("thumbs.db", "desktop.ini")
-    ]
+    return [path for path in paths if not _is_hidden(path.name)]
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith(_HIDDEN_PREFIXES) or name.lower() in _WINDOWS_FILES

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from numpy.linalg import LinAlgError
 
@@ -15,19 +15,36 @@ Outcome = TypeVar("Outcome")
 
 @dataclass(frozen=True, eq=False)
 class Groups(Mapping[str, Data]):
-    """What a reader returns when it is given `group`: a data set for each label.
+    """A data set for each label, which a reader returns when it is given `group`.
 
-    It works like a dict. Hand it whole to a function in `assess`, or take one group, as in
-    `groups["North"]`, for a classical estimator or a model.
+    It works like a dict that cannot be changed. Hand it whole to a function in `assess`, or take
+    one group, as in `groups["North"]`, for a classical estimator or a model.
 
-    Attributes
+    Parameters
     ----------
-    parts
-        The data set of each label.
-    columns
+    parts : dict
+        The data set of each label. A label from several columns is such as "North / 2001".
+    columns : tuple of str, default ()
         The headers of the columns that the labels came from.
-    notes
+    notes : tuple of str, default ()
         How the table was read, and any groups that could not be.
+
+    Examples
+    --------
+    Made-up catches from two lakes:
+
+    >>> import pandas as pd
+    >>> from yearclass import core
+    >>> table = pd.DataFrame({
+    ...     "lake": ["North", "North", "North", "South", "South", "South"],
+    ...     "age": [1, 2, 3, 1, 2, 3],
+    ...     "catch": [90, 30, 10, 80, 40, 20],
+    ... })
+    >>> lakes = core.read_age_counts(table, group="lake")
+    >>> list(lakes)
+    ['North', 'South']
+    >>> lakes["South"].catch.tolist()
+    [80.0, 40.0, 20.0]
     """
 
     parts: dict[str, Data]
@@ -44,24 +61,44 @@ class Groups(Mapping[str, Data]):
         return len(self.parts)
 
     def apply(self, step: Callable[[str, Data], Outcome]) -> "Groups[Outcome]":
-        """Run `step(label, data)` on each group. One that fails is left out, with a caution."""
+        """Run a function on each group, and leave out any group for which it fails.
+
+        Parameters
+        ----------
+        step : callable
+            Called as ``step(label, data)`` for each group in turn.
+
+        Returns
+        -------
+        Groups
+            What `step` gave for each label. A group is left out, and named in the `notes`, if its
+            data could not be used or its calculation failed.
+
+        Raises
+        ------
+        InputError
+            If every group fails. Where all fail alike, their own error is raised.
+
+        Examples
+        --------
+        >>> from yearclass import core
+        >>> catches = core.Groups({"North": [90, 30, 10], "South": [80, 40, 20]})
+        >>> dict(catches.apply(lambda label, catch: sum(catch)))
+        {'North': 130, 'South': 140}
+        """
         outcomes = {}
         failures: dict[str, Exception] = {}
         for label, data in self.parts.items():
             try:
                 outcomes[label] = step(label, data)
-            except MixedSamples as mixed:
+            except MixedSamples as mixed:  # more columns are needed to make the groups
                 raise mixed.within(self.columns) from None
             except (InputError, RuntimeError, ArithmeticError, LinAlgError) as error:
                 failures[label] = error
 
         if not outcomes:
-            label, first = next(iter(failures.items()))
-            if len({str(error) for error in failures.values()}) == 1:
-                raise first
-            raise InputError(
-                f"None of the groups {listing(failures)} can be used. In group {label}: {first}"
-            ) from first
+            _raise_for_all(failures)
+
         cautions = [Caution(f"Left out group {label}. {why}") for label, why in failures.items()]
         return Groups(outcomes, self.columns, (*self.notes, *cautions))
 
@@ -69,3 +106,13 @@ class Groups(Mapping[str, Data]):
 def of_group(label: str, sentence: str) -> str:
     """The sentence, opened with the group that it is about."""
     return f"Group {label}: {sentence}"
+
+
+def _raise_for_all(failures: Mapping[str, Exception]) -> NoReturn:
+    """Raise the error that all the groups share, or else one that quotes the first group's."""
+    label, first = next(iter(failures.items()))
+    if all(str(error) == str(first) for error in failures.values()):
+        raise first
+    raise InputError(
+        f"None of the groups {listing(failures)} can be used. In group {label}: {first}"
+    ) from first

@@ -2,6 +2,7 @@
 
 from .errors import InputError
 
+# All are judgements. docs/files.md lists them for the user.
 LIMITS = {
     "bytes in a file": 100_000_000,
     "bytes in an unpacked workbook": 500_000_000,
@@ -22,8 +23,8 @@ LARGEST_COUNT = 1e15  # whole numbers are exact up to here
 
 
 def within_limit(count: float, what: str, where: str = "The input", hint: str = "") -> None:
-    if count > LIMITS[what]:
-        raise InputError(
-            f"{where} has {count:,.0f} {what}; the limit is {LIMITS[what]:,}. "
-            + (hint or "Look for a mistyped value, or split the data.")
-        )
+    """Refuse a count above the limit for `what`. The error names `where`, and ends with `hint`."""
+    limit = LIMITS[what]
+    if count > limit:
+        hint = hint or "Look for a mistyped value, or split the data."
+        raise InputError(f"{where} has {count:,.0f} {what}; the limit is {limit:,}. {hint}")

@@ -12,14 +12,25 @@ _TIME_SPELLINGS = {
     "days": "d day days dph tage días dias jours 日",
 }
 TIME_WORDS = {word: unit for unit, words in _TIME_SPELLINGS.items() for word in words.split()}
-_MILLIMETRES_IN = {"μm": 0.001, "um": 0.001, "mm": 1.0, "cm": 10.0, "m": 1000.0}
-_MILLIMETRES_IN |= dict.fromkeys(("in", "inch", "inches"), 25.4)
+
+_MILLIMETRES_IN = {
+    "μm": 0.001,
+    "um": 0.001,
+    "mm": 1.0,
+    "cm": 10.0,
+    "m": 1000.0,
+    "in": 25.4,
+    "inch": 25.4,
+    "inches": 25.4,
+}
 
 
 def time_unit(text: str) -> str | None:
     """'months' for 'mo' or 'in months'; None if the text names no unit of time."""
-    words = text.replace(".", " ").split()
-    return next((TIME_WORDS[word] for word in words if word in TIME_WORDS), None)
+    for word in text.replace(".", " ").split():
+        if word in TIME_WORDS:
+            return TIME_WORDS[word]
+    return None
 
 
 def length_factor(unit: str, wanted: str) -> float:
@@ -31,8 +42,10 @@ def length_factor(unit: str, wanted: str) -> float:
 
 def biomass_unit(numbers: str, weight: str) -> str:
     """The unit of numbers of fish times their weight, or '' if the weight's is unknown."""
+    if not weight:
+        return ""
+    if not numbers:
+        return f"{weight} × the catch's unit"
     if (numbers, weight) in (("thousands", "kg"), ("millions", "g")):
         return "tonnes"
-    if numbers and weight:
-        return f"{numbers} × {weight}"
-    return f"{weight} × the catch's unit" if weight else ""
+    return f"{numbers} × {weight}"

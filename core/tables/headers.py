@@ -4,9 +4,11 @@ import re
 import unicodedata
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 from ..units import TIME_WORDS
 
+# The headers that give a column each role, as `key` writes them.
 _SPELLINGS = {
     "age": "age ages ageclass agegroup otolithage otoage alter edad âge 年齢 年令 齢 月齢 日齢",
     "length": "length len l tl fl sl size totallength forklength standardlength bodylength "
@@ -57,35 +59,65 @@ _SPELLINGS = {
     "estimate": "estimate",
     "total": "total totals sum grandtotal all mean average summe gesamt 合計 計 総計 平均",
 }
+
+# The headers of tag data join what was measured to when, as in 'Length at release'.
+_LENGTH_WORDS = "length len l tl fl sl size"
 _AT_RELEASE = "release released rel mark marked marking tag tagged tagging initial start 1"
 _AT_RECAPTURE = "recapture recaptured recap rec recovery recovered final end 2"
+_COMPOUNDS = {
+    "length_release": (_LENGTH_WORDS, _AT_RELEASE),
+    "length_recapture": (_LENGTH_WORDS, _AT_RECAPTURE),
+    "date_release": ("date", _AT_RELEASE),
+    "date_recapture": ("date", _AT_RECAPTURE),
+}
 
 
-def _compounds(measures: str, moments: str) -> str:
-    """'lengthrelease', 'releaselength', 'lengthatrelease' and so on."""
-    pairs = product(measures.split(), moments.split())
-    return " ".join(f"{a}{b} {b}{a} {a}at{b} {a}of{b}" for a, b in pairs)
+def _spellings_of(role: str) -> list[str]:
+    """A role's headers, with 'lengthrelease', 'releaselength', 'lengthatrelease' and the like."""
+    spellings = _SPELLINGS[role].split()
+    if role in _COMPOUNDS:
+        measures, moments = _COMPOUNDS[role]
+        for what, when in product(measures.split(), moments.split()):
+            spellings += [f"{what}{when}", f"{when}{what}", f"{what}at{when}", f"{what}of{when}"]
+    return spellings
 
-
-_SPELLINGS["length_release"] += " " + _compounds("length len l tl fl sl size", _AT_RELEASE)
-_SPELLINGS["length_recapture"] += " " + _compounds("length len l tl fl sl size", _AT_RECAPTURE)
-_SPELLINGS["date_release"] += " " + _compounds("date", _AT_RELEASE)
-_SPELLINGS["date_recapture"] += " " + _compounds("date", _AT_RECAPTURE)
 
 ROLES = tuple(_SPELLINGS)
-_ROLES = {word: role for role, words in _SPELLINGS.items() for word in words.split()}
+_ROLE_OF = {spelling: role for role in ROLES for spelling in _spellings_of(role)}
+
 _UNIT_WORDS = {"mm", "cm", "m", "in", "inch", "inches", "g", "kg", "t", "thousands", "millions"}
 _CLASS_WORDS = ("class", "classes", "group", "bin", "bins", "category", "cat", "interval")
 _SPECIES_WORDS = {"species", "spec", "sp", "spp", "taxon", "scientific", "common", "latin"}
+_NAMING_WORDS = {"name", "code", "id"}
 _TIMED_ROLES = ("age", "time", "time_at_large")
 _IMPLIED_UNITS = {"月齢": "months", "日齢": "days"}
 # With one of these, a header is about a quantity, and is not the quantity itself.
 _QUALIFIERS = {"sd", "se", "cv", "var", "error", "min", "max", "code", "type", "method", "unit"}
-_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+
+_WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")  # 'CatchNo', 'TLMean'
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_JOINED_TO_UNIT = re.compile(r"(.+?)([cm]m|days|weeks|months|years)")  # 'lengthmm'
 _NUMBERED = re.compile(
-    r"([^\W\d_]*)[\s_.\-]*(\d+)(?:\.0)?\s*(?:歳魚?|才|年)?[\s_.]*(\+|plus|以上)?"
+    r"(?P<stem>[^\W\d_]*)[\s_.\-]*"
+    r"(?P<number>\d+)(?:\.0)?\s*(?:歳魚?|才|年)?"
+    r"[\s_.]*(?P<plus>\+|plus|以上)?"
 )
+_MOST_DIGITS = 9  # a longer number is a code, and not an age, a year or an occasion
+
+
+class Meaning(NamedTuple):
+    """What a header says of its column."""
+
+    role: str | None  # one of ROLES, if the header is known
+    unit: str  # as it was written, or ''
+
+
+class Numbered(NamedTuple):
+    """A header that is one of a series: 'age_7+' has the stem 'age', the number 7 and a plus."""
+
+    stem: str
+    number: int
+    plus: bool
 
 
 def clean(cell: object) -> str:
@@ -94,45 +126,37 @@ def clean(cell: object) -> str:
 
 
 def key(header: object) -> str:
+    """'forklength' for 'Fork length' or 'FORK_LENGTH': what is compared when headers are."""
     return re.sub(r"[\W_]+", "", clean(header).casefold())
 
 
 def words_of(header: str) -> list[str]:
     """['catch', 'no'] for 'CatchNo', 'catch_no' or 'Catch no. (1000)'."""
-    text = _WORD_BREAK.sub(" ", _BRACKETED.sub(" ", clean(header)))
-    return re.findall(r"[^\W_]+", text.casefold())
+    unbracketed = _BRACKETED.sub(" ", clean(header))
+    spaced = _WORD_BREAK.sub(" ", unbracketed)
+    return re.findall(r"[^\W_]+", spaced.casefold())
 
 
 @lru_cache(maxsize=4096)
-def role_and_unit(header: str) -> tuple[str | None, str]:
+def role_and_unit(header: str) -> Meaning:
     """('length', 'mm') for 'Length (mm)', 'length_mm' or 'TL [mm]'."""
-    unit = " ".join(_BRACKETED.findall(clean(header).casefold())).strip()
+    in_brackets = " ".join(_BRACKETED.findall(clean(header).casefold())).strip()
     words = words_of(header)
     name = "".join(words)
-    if name in _ROLES:
-        return _ROLES[name], unit or _IMPLIED_UNITS.get(name, "")
-    if clean(header) == "%":
-        return "percent", ""
-    if _SPECIES_WORDS & set(words) and set(words) <= _SPECIES_WORDS | {"name", "code", "id"}:
-        return "species", ""
 
-    if len(words) == 1 and (joined := re.fullmatch(r"(.+?)([cm]m|days|weeks|months|years)", name)):
-        words = [joined[1], joined[2]]
+    if name in _ROLE_OF:
+        return Meaning(_ROLE_OF[name], in_brackets or _IMPLIED_UNITS.get(name, ""))
+    if clean(header) == "%":
+        return Meaning("percent", "")
+    if _names_species(set(words)):
+        return Meaning("species", "")
+
+    joined = _JOINED_TO_UNIT.fullmatch(name)
+    if joined and len(words) == 1:
+        words = list(joined.groups())
     if len(words) < 2:
-        return None, unit
-    *stem, last = words
-    if len(stem) > 1 and stem[-1] == "in":
-        stem.pop()
-    role = _ROLES.get("".join(stem))
-    if last in _CLASS_WORDS and role in ("length", "age"):
-        return role, unit
-    if last in _UNIT_WORDS:
-        return role, last
-    if last in TIME_WORDS and role in _TIMED_ROLES:
-        return role, last
-    if last in TIME_WORDS and "age" in stem:
-        return None, last
-    return None, unit
+        return Meaning(None, in_brackets)
+    return _meaning_with_ending(words, in_brackets)
 
 
 def hints_at(header: str, *roles: str) -> bool:
@@ -140,10 +164,37 @@ def hints_at(header: str, *roles: str) -> bool:
     words = words_of(header)
     if _QUALIFIERS.intersection(words) or numbered(header):
         return False
-    return any(_ROLES.get(word) in roles for word in words)
+    return any(_ROLE_OF.get(word) in roles for word in words)
 
 
-def numbered(header: object) -> tuple[str, int, bool] | None:
+def numbered(header: object) -> Numbered | None:
     """The stem, number and plus sign of a header such as 'age_3', '7+' or 'X1998'."""
-    found = _NUMBERED.fullmatch(_BRACKETED.sub("", clean(header).casefold()).strip())
-    return (found[1], int(found[2]), bool(found[3])) if found and len(found[2]) < 10 else None
+    text = _BRACKETED.sub("", clean(header).casefold()).strip()
+    parts = _NUMBERED.fullmatch(text)
+    if not parts or len(parts["number"]) > _MOST_DIGITS:
+        return None
+    return Numbered(parts["stem"], int(parts["number"]), bool(parts["plus"]))
+
+
+def _names_species(words: set[str]) -> bool:
+    """Whether these are the words of a header such as 'SpecCode' or 'Scientific name'."""
+    other_words = words - _SPECIES_WORDS
+    return other_words != words and other_words <= _NAMING_WORDS
+
+
+def _meaning_with_ending(words: list[str], in_brackets: str) -> Meaning:
+    """The meaning of a header whose last word may be a unit or a word such as 'class'."""
+    *stem, ending = words
+    if len(stem) > 1 and stem[-1] == "in":  # 'age in months'
+        stem.pop()
+    role = _ROLE_OF.get("".join(stem))
+
+    if ending in _CLASS_WORDS and role in ("length", "age"):
+        return Meaning(role, in_brackets)
+    if ending in _UNIT_WORDS:
+        return Meaning(role, ending)
+    if ending in TIME_WORDS and role in _TIMED_ROLES:
+        return Meaning(role, ending)
+    if ending in TIME_WORDS and "age" in stem:  # 'final age days', should it be taken as the age
+        return Meaning(None, ending)
+    return Meaning(None, in_brackets)

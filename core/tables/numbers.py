@@ -7,31 +7,33 @@ import numpy as np
 
 from .headers import clean
 
+OTHER_MARK = {".": ",", ",": "."}  # whichever does not mark decimals may separate thousands
+
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "nan", "<na>", "null", "none", "nd", ".", "?"}
 _DASHES = "-‐‑‒–—―−ー"
-_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_THOUSANDS_GAP = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")  # as in 12 345 or 12'345
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}")
+_INFINITY = re.compile(r"[+-]?inf(inity)?")
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+|\d+)"
-    return re.compile(
-        rf"[+-]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?", re.ASCII
-    )
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    """What a number looks like with these two marks."""
+    in_thousands = rf"[1-9]\d{{0,2}}(?:[{thousands}]\d{{3}})+"
+    with_whole_part = rf"(?:{in_thousands}|\d+)(?:[{decimal}]\d*)?"
+    fraction_alone = rf"[{decimal}]\d+"
+    exponent = r"[eE][+-]?\d+"
+    return re.compile(rf"[+-]?(?:{with_whole_part}|{fraction_alone})(?:{exponent})?", re.ASCII)
 
 
-_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_PATTERNS = {mark: _number_pattern(mark, other) for mark, other in OTHER_MARK.items()}
 
 
 def is_missing(cell: object) -> bool:
+    """Whether the cell is empty, or says that it has no value, as 'NA' and '–' do."""
     if not isinstance(cell, str):
-        return cell is None or cell != cell
+        return cell is None or cell != cell  # only NaN and NaT differ from themselves
     text = clean(cell).casefold()
     return text in _MISSING or not text.strip(_DASHES)
-
-
-def _tidy(cell: str) -> str:
-    return _GAP.sub("", clean(cell).replace("−", "-").replace("–", "-"))
 
 
 def parse_number(cell: object, decimal: str = ".") -> float | None:
@@ -40,13 +42,18 @@ def parse_number(cell: object, decimal: str = ".") -> float | None:
         return float(cell)
     if not isinstance(cell, str):
         return None
+
     text = _tidy(cell)
     if _PATTERNS[decimal].fullmatch(text):
-        return float(text.replace("," if decimal == "." else ".", "").replace(",", "."))
-    return float(text) if re.fullmatch(r"[+-]?inf(inity)?", text.casefold()) else None
+        without_thousands = text.replace(OTHER_MARK[decimal], "")
+        return float(without_thousands.replace(decimal, "."))
+    if _INFINITY.fullmatch(text.casefold()):
+        return float(text)
+    return None
 
 
 def is_number(cell: object) -> bool:
+    """Whether the cell is a number with either decimal mark."""
     return any(parse_number(cell, mark) is not None for mark in _PATTERNS)
 
 
@@ -64,5 +71,13 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
 
 def ambiguous_mark(cell: object) -> str | None:
     """The mark in a cell such as '1,234', which may be a decimal or a thousands separator."""
-    found = _EITHER.fullmatch(clean(cell)) if isinstance(cell, str) else None
-    return found[1] if found else None
+    if not isinstance(cell, str):
+        return None
+    number = _AMBIGUOUS.fullmatch(clean(cell))
+    return number["mark"] if number else None
+
+
+def _tidy(cell: str) -> str:
+    """The text with a plain minus sign, and no gaps between its thousands."""
+    text = clean(cell).replace("−", "-").replace("–", "-")
+    return _THOUSANDS_GAP.sub("", text)

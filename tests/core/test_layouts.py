@@ -33,8 +33,8 @@ def test_where_chooses_rows_and_ignore_pools_them(file, options, catch):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({}, "--group lake,year"),
-        ({"group": "lake"}, "--group lake,year"),
+        ({}, "`group='lake,year'`"),
+        ({"group": "lake"}, "`group='lake,year'`"),
         ({"where": "lake=C"}, "values there are 'A' and 'B'"),
         ({"where": "pond=A"}, "no column 'pond'"),
         ({"where": "lake"}, "COLUMN=VALUE"),
@@ -51,7 +51,7 @@ def test_groups_are_never_taken_for_one_data_set(file):
     assert list(groups) == ["A / 2001", "B / 2001", "B / 2002"]
     with pytest.raises(InputError, match="one is needed"):
         classical.catch_curve(groups)
-    with pytest.raises(InputError, match="--where applies to a table"):
+    with pytest.raises(InputError, match="`where` applies to a table"):
         core.read_age_counts(groups["A / 2001"], where="age>1")
 
 
@@ -78,7 +78,7 @@ def test_two_columns_that_could_be_the_counts_stop(file):
     ],
 )
 def test_species_and_totals_are_not_pooled_unasked(file, rows):
-    with pytest.raises(InputError, match="--ignore"):
+    with pytest.raises(InputError, match="`ignore="):
         core.read_length_frequency(file(rows))
 
 

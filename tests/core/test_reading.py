@@ -63,9 +63,9 @@ TWO_SHEETS = workbook(a=[["age", "length"], [1, 10]], b=[["age", "length"], [1, 
 @pytest.mark.parametrize(
     ("content", "option", "settled", "length"),
     [
-        ("age;length|1;1,234", "--decimal", {"decimal": "comma"}, 1.234),
-        ("age,TL,FL|1,10,9", "--length", {"length": "FL"}, 9),
-        (TWO_SHEETS, "--sheet", {"sheet": "b"}, 99),
+        ("age;length|1;1,234", "`decimal='comma'`", {"decimal": "comma"}, 1.234),
+        ("age,TL,FL|1,10,9", "`length`", {"length": "FL"}, 9),
+        (TWO_SHEETS, "`sheet`", {"sheet": "b"}, 99),
     ],
     ids=range(3),
 )
@@ -94,7 +94,7 @@ def test_date_spellings(file, date):
 
 def test_day_or_month_is_never_guessed(file):
     data = file("date,mid,count|01/02/2024,10,1|01/02/2024,11,2|01/02/2024,12,1")
-    with pytest.raises(InputError, match="--date-order"):
+    with pytest.raises(InputError, match="`date_order="):
         core.read_length_frequency(data)
     assert core.read_length_frequency(data, date_order="mdy").samples == ("2024-01-02",)
 

@@ -235,7 +235,7 @@ def test_an_flr_stock_in_long_form(file):
 def test_one_flr_quantity_and_its_iterations():
     one = flr_rows({"catch.n": CATCH}).drop(columns="slot")
     assert_array_equal(core.read_catch_at_age(one).catch, CATCH)
-    with pytest.raises(InputError, match="--group iter"):
+    with pytest.raises(InputError, match="`group='iter'`"):
         core.read_catch_at_age(pd.concat([one, one.assign(iter=2)]))
 
 
