@@ -7,7 +7,7 @@ from .growth.curves import biphasic, fabens, gompertz, growth_group_test, logist
 from .growth.per_recruit import yield_by_age, yield_per_recruit
 from .growth.size import growth_time, inoko, length_weight
 from .lengths.keys import age_length_key
-from .lengths.mixture import length_mixture, mixture_components
+from .lengths.maximum_likelihood import length_mixture, mixture_components
 from .lengths.wang_tanaka import wang_tanaka
 from .mortality import catch_curve, chapman_robson, cohort_ratio, natural_mortality
 from .tagging.closed import chapman, petersen, schnabel, schumacher_eschmeyer

@@ -1,28 +1,90 @@
 """Total mortality from the decline of catch with age, and natural mortality from life history."""
 
+from typing import Literal, NamedTuple, get_args
+
 import numpy as np
 import xarray as xr
-from scipy.special import ndtri
 
 from ..core import AgeCounts, InputError, Source, read_age_counts
 from ..core.errors import choose, listing, require_positive
 from ..core.estimates import Estimates
-from .regression import fit_line, t_interval
+from ..core.spelling import option
+from .regression import Interval, fit_line, normal_interval, t_interval
 
 Ages = tuple[float, float] | None
-_NO_DECLINE = 0.005  # a year: far below the M of the longest-lived fish
-_quiet = np.errstate(divide="ignore", invalid="ignore")
+Correction = Literal["smith", "hoenig", "none"]
+
+# A Z below this, per year, is no decline. A judgement: far below the M of the longest-lived fish.
+_NO_DECLINE = 0.005
+_division_by_zero_allowed = np.errstate(divide="ignore", invalid="ignore")
+
+
+class _Estimate(NamedTuple):
+    value: float
+    se: float
+    interval: Interval
+
+
+class _PerClass(NamedTuple):
+    """Chapman and Robson's estimates from one age class to the next, which need not be a year."""
+
+    survival: float
+    survival_se: float
+    z: float
+    z_se: float
 
 
 def catch_curve(
     data: AgeCounts | Source, *, ages: Ages = None, weighted: bool = False, m: float | None = None
 ) -> xr.Dataset:
-    """Z from the slope of log catch over `ages` (default: from the peak). Matches FSA.
+    """Total mortality, Z, from the slope of log catch against age.
 
-    `weighted` weights each age by its fitted log catch. With `m`, F = Z − M is given too.
+    Parameters
+    ----------
+    data : AgeCounts, path or DataFrame
+        Catch, or catch per effort, by age in years.
+    ages : (float, float), optional
+        The first and last fully selected ages. By default, all from the most caught age.
+    weighted : bool, default False
+        Fit the line again, weighting each age by its fitted log catch, so that the few old fish
+        count for less. It needs counts, and not rates.
+    m : float, optional
+        Natural mortality, per year. With it, F = Z − M is given too.
+
+    Returns
+    -------
+    xarray.Dataset
+        `z` (per year), `survival` (the share that lives a year) and, with `m`, `f` (per year).
+        Each is one number, with its `_se`, 95% `_lower` and `_upper`, and `_flag`. `intercept` is
+        the fitted log catch at age 0. The attributes `first_age` and `last_age` give the range.
+
+    Notes
+    -----
+    The line is ln C = intercept − Z × age, survival is exp(−Z), and the interval is from
+    Student's t. It assumes constant Z, no trend in recruitment, and full selection. An age with no
+    catch and a plus group are left out, with a warning.
+
+    Both forms match FSA's `catchCurve` to 1e-6.
+
+    References
+    ----------
+    Ricker, W. E. (1975). Computation and interpretation of biological statistics of fish
+    populations. Bulletin of the Fisheries Research Board of Canada 191.
+
+    Examples
+    --------
+    A made-up catch that halves each year from age 3, so that Z is ln 2:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> catch = pd.DataFrame({"age": [2, 3, 4, 5, 6], "catch": [90, 160, 80, 40, 20]})
+    >>> fit = classical.catch_curve(catch, m=0.2)
+    >>> [round(float(fit[name]), 3) for name in ("z", "survival", "f")]
+    [0.693, 0.5, 0.493]
     """
     limb = read_age_counts(data).limb(ages)
-    result = Estimates(f"catch_curve{'_weighted' * weighted}")
+    result = Estimates("catch_curve_weighted" if weighted else "catch_curve")
+
     used = limb.catch > 0
     if (limb.catch == 0).any():
         empty = listing(limb.ages[limb.catch == 0])
@@ -31,77 +93,238 @@ def catch_curve(
         used[-1] = False
         result.warn("The catch curve left out the plus group, which is not one age.")
     if used.sum() < 2:
-        raise InputError("A catch curve needs two or more true ages with a catch: see --ages.")
-    x, y = limb.ages[used], np.log(limb.catch[used])
-    line = fit_line(x, y)
+        raise InputError(
+            f"A catch curve needs two or more true ages with a catch: see {option('ages')}."
+        )
+
+    age = limb.ages[used]
+    log_catch = np.log(limb.catch[used])
+    line = fit_line(age, log_catch)
     if weighted:
-        weights = np.maximum(line.intercept + line.slope * x, 0)
+        weights = np.maximum(line.intercept + line.slope * age, 0)
         if (weights > 0).sum() < 2:
             raise InputError("The weighted catch curve needs counts above 1, and not rates.")
-        line = fit_line(x, y, weights)
+        line = fit_line(age, log_catch, weights)
     result.detail("intercept", line.intercept)
-    interval = t_interval(-line.slope, line.slope_se, line.freedom)
-    return _report(result, limb, -line.slope, line.slope_se, interval, m)
+
+    interval = Interval(*t_interval(-line.slope, line.slope_se, line.freedom))
+    return _report(result, limb, _Estimate(-line.slope, line.slope_se, interval), m)
 
 
-@_quiet
+@_division_by_zero_allowed
 def chapman_robson(
     data: AgeCounts | Source,
     *,
     ages: Ages = None,
-    correction: str = "smith",
+    correction: Correction = "smith",
     m: float | None = None,
 ) -> xr.Dataset:
-    """Survival from the mean age of the catch. Matches FSA's `chapmanRobson`.
+    """Survival and total mortality, Z, from the mean age of the catch.
 
-    `correction` is 'none', 'hoenig' (for bias in Z) or 'smith' (for overdispersion too, judged
-    from the ages used). With a plus group, survival is the maximum-likelihood estimate.
+    Parameters
+    ----------
+    data : AgeCounts, path or DataFrame
+        Counts of fish by age in years, with no age missing. A zero is data.
+    ages : (float, float), optional
+        The first and last fully selected ages. By default, all from the most caught age.
+    correction : {'smith', 'hoenig', 'none'}, default 'smith'
+        'hoenig' removes the small-sample bias of Z. 'smith' does too, and scales the standard
+        error of Z by how far the counts scatter about their expected decline.
+    m : float, optional
+        Natural mortality, per year. With it, F = Z − M is given too.
+
+    Returns
+    -------
+    xarray.Dataset
+        `survival` (the share that lives a year), `z` (per year) and, with `m`, `f` (per year).
+        Each is one number, with its `_se`, normal 95% `_lower` and `_upper`, and `_flag`. The
+        attributes `first_age` and `last_age` give the range.
+
+    Notes
+    -----
+    With n fish, whose ages beyond the first add up to T::
+
+        S = T / (n + T − 1)
+        Z = −ln S − (n − 1)(n − 2) / (n (T + 1)(n + T − 1))
+
+    The second term of Z is the correction for bias. With a plus group of n₊ fish, S is the
+    maximum-likelihood estimate T / (T + n − n₊), and Z is −ln S.
+
+    Without a plus group, it matches FSA's `chapmanRobson` to 1e-6. Overdispersion is judged from
+    the ages used, where FSA counts every row that is passed to it.
+
+    References
+    ----------
+    Chapman, D. G. and Robson, D. S. (1960). The analysis of a catch curve. Biometrics 16:354–368.
+
+    Hoenig, J. M., Lawing, W. D. and Hoenig, N. A. (1983). Using mean age, mean length and median
+    length data to estimate the total mortality rate. ICES CM 1983/D:23.
+
+    Smith, M. W., Then, A. Y., Wor, C., Ralph, G., Pollock, K. H. and Hoenig, J. M. (2012).
+    Recommendations for catch-curve analysis. North American Journal of Fisheries Management
+    32:956–967.
+
+    Examples
+    --------
+    In these made-up counts n is 100 and T is 61, so S is 61/160:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> catch = pd.DataFrame({"age": [3, 4, 5, 6], "catch": [59, 26, 10, 5]})
+    >>> fit = classical.chapman_robson(catch)
+    >>> round(float(fit["survival"]), 5), round(float(fit["z"]), 3)
+    (0.38125, 0.955)
     """
-    choose(correction, ("smith", "hoenig", "none"), "correction")
-    limb = _unbroken(data, ages, "Chapman–Robson").as_sampled()
+    choose(correction, get_args(Correction), "correction")
+    limb = _limb_without_gaps(data, ages, "Chapman–Robson").as_sampled()
     if not limb.are_counts:
         raise InputError(
             "Chapman–Robson needs counts of fish, and these values are not whole numbers. "
             "For rates such as catch per effort, use catch_curve."
         )
-    steps = np.arange(len(limb.ages))
-    n, total = limb.catch.sum(), steps @ limb.catch
+
     if limb.plus_group:
-        trials = total + n - limb.catch[-1]
-        survival, bias = total / trials, 0.0
-        variance = survival * (1 - survival) / trials
-        z_se = np.sqrt(variance) / survival
+        per_class = _with_plus_group(limb.catch)
     else:
-        survival = total / (n + total - 1)
-        variance = survival * (survival - (total - 1) / (n + total - 2))
-        bias = (n - 1) * (n - 2) / (n * (total + 1) * (n + total - 1)) * (correction != "none")
-        z_se = np.sqrt(variance) / survival
-        if correction != "none":
-            z_se = 2 * np.sinh((-np.log(survival) - bias) / 2) / np.sqrt(n)
-    z = -np.log(survival) - bias
+        per_class = _with_true_ages(limb.catch, corrected=correction != "none")
+    z_se = per_class.z_se
     if correction == "smith":
-        expected = limb.catch[0] * survival**steps
-        expected[-1] /= 1 - survival * limb.plus_group
-        z_se *= np.sqrt(((limb.catch - expected) ** 2 / expected).sum() / (len(steps) - 1))
-    # So far a step has been one age class, which need not be a year.
-    z, z_se = z / limb.step, z_se / limb.step
-    se = np.sqrt(variance) * survival ** (1 / limb.step - 1) / limb.step
-    survival = survival ** (1 / limb.step)
-    half = ndtri(0.975)
+        z_se = z_se * np.sqrt(_overdispersion(limb, per_class.survival))
+
+    # From one age class to one year.
+    z = per_class.z / limb.step
+    z_se = z_se / limb.step
+    survival = per_class.survival ** (1 / limb.step)
+    survival_se = per_class.survival_se * per_class.survival ** (1 / limb.step - 1) / limb.step
+
     result = Estimates("chapman_robson")
-    result.add("survival", survival, se=se, interval=(survival - half * se, survival + half * se))
-    return _report(result, limb, z, z_se, (z - half * z_se, z + half * z_se), m)
+    interval = normal_interval(survival, survival_se)
+    result.add("survival", survival, se=survival_se, interval=interval)
+    return _report(result, limb, _Estimate(z, z_se, normal_interval(z, z_se)), m)
 
 
-@_quiet
+def _with_true_ages(catch: np.ndarray, corrected: bool) -> _PerClass:
+    """The unbiased estimate of survival, and Z with or without the correction for its bias."""
+    n = catch.sum()
+    t = np.arange(len(catch)) @ catch
+    survival = t / (n + t - 1)
+    survival_se = np.sqrt(survival * (survival - (t - 1) / (n + t - 2)))
+    if not corrected:
+        return _PerClass(survival, survival_se, -np.log(survival), survival_se / survival)
+
+    bias = (n - 1) * (n - 2) / (n * (t + 1) * (n + t - 1))
+    z = -np.log(survival) - bias
+    z_se = 2 * np.sinh(z / 2) / np.sqrt(n)  # which is (1 − exp(−Z)) / √(n exp(−Z))
+    return _PerClass(survival, survival_se, z, z_se)
+
+
+def _with_plus_group(catch: np.ndarray) -> _PerClass:
+    """The binomial estimate: each fish survived up to its age, and then died unless it is older."""
+    n = catch.sum()
+    t = np.arange(len(catch)) @ catch
+    trials = t + n - catch[-1]
+    survival = t / trials
+    survival_se = np.sqrt(survival * (1 - survival) / trials)
+    return _PerClass(survival, survival_se, -np.log(survival), survival_se / survival)
+
+
+def _overdispersion(limb: AgeCounts, survival: float) -> float:
+    """Pearson's χ² for each degree of freedom, about a steady decline from the first catch."""
+    classes = len(limb.ages)
+    expected = limb.catch[0] * survival ** np.arange(classes)
+    if limb.plus_group:
+        expected[-1] /= 1 - survival
+    chi_square = ((limb.catch - expected) ** 2 / expected).sum()
+    return chi_square / (classes - 1)
+
+
+@_division_by_zero_allowed
 def cohort_ratio(
     data: AgeCounts | Source, *, ages: Ages = None, m: float | None = None
 ) -> xr.Dataset:
-    """S = (C₁ + … + Cₜ)/(C₀ + … + Cₜ₋₁), for one cohort through time. A plus group is left out."""
-    limb = _unbroken(data, ages, "The cohort ratio")
-    catch = limb.catch[: len(limb.catch) - limb.plus_group]
-    z = -np.log(catch[1:].sum() / catch[:-1].sum()) / limb.step
-    return _report(Estimates("cohort_ratio"), limb, z, np.nan, (np.nan, np.nan), m)
+    """Survival and total mortality, Z, from the catches of one cohort through time.
+
+    Parameters
+    ----------
+    data : AgeCounts, path or DataFrame
+        The cohort's catch, or catch per effort, by age in years, with no age missing.
+    ages : (float, float), optional
+        The first and last fully selected ages. By default, all from the most caught age.
+    m : float, optional
+        Natural mortality, per year. With it, F = Z − M is given too.
+
+    Returns
+    -------
+    xarray.Dataset
+        `z` (per year), `survival` (the share that lives a year) and, with `m`, `f` (per year).
+        Each is one number, with a `_flag`. The method gives no error, so `_se`, `_lower` and
+        `_upper` are NaN. The attributes `first_age` and `last_age` give the range.
+
+    Notes
+    -----
+    S = (C₁ + … + Cₜ) / (C₀ + … + Cₜ₋₁), and Z = −ln S. A plus group is left out.
+
+    References
+    ----------
+    生残率と死亡率 (Survival and mortality). Chapter 5 of a Japanese textbook of stock assessment.
+
+    Examples
+    --------
+    Made-up catches, for which S is (40 + 30) / (100 + 40):
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> catch = pd.DataFrame({"age": [1, 2, 3], "catch": [100, 40, 30]})
+    >>> round(float(classical.cohort_ratio(catch)["survival"]), 3)
+    0.5
+    """
+    limb = _limb_without_gaps(data, ages, "The cohort ratio")
+    catch = limb.catch[:-1] if limb.plus_group else limb.catch
+
+    survival_per_class = catch[1:].sum() / catch[:-1].sum()
+    z = -np.log(survival_per_class) / limb.step
+    without_error = _Estimate(z, np.nan, Interval(np.nan, np.nan))
+    return _report(Estimates("cohort_ratio"), limb, without_error, m)
+
+
+def _limb_without_gaps(data: AgeCounts | Source, ages: Ages, method: str) -> AgeCounts:
+    """The fully selected ages, for a `method` that cannot pass over an unrecorded one."""
+    limb = read_age_counts(data).limb(ages)
+    gaps = np.isnan(limb.catch)
+    if gaps.any():
+        raise InputError(
+            f"{method} needs every age, and age {listing(limb.ages[gaps])} is missing. "
+            "Write 0 if none was caught."
+        )
+    return limb
+
+
+def _report(result: Estimates, limb: AgeCounts, z: _Estimate, m: float | None) -> xr.Dataset:
+    """The finished result: Z, and the survival, F and warnings that follow from it."""
+    require_positive(m=m)
+    lower, upper = z.interval
+    undefined = "no fish is beyond the first age"
+    result.add("z", z.value, se=z.se, interval=z.interval, undefined=undefined)
+
+    if "survival" not in result.variables:
+        survival = np.exp(-z.value)
+        interval = Interval(np.exp(-upper), np.exp(-lower))
+        result.add("survival", survival, se=survival * z.se, interval=interval)
+
+    if m is not None:
+        result.add("f", z.value - m, se=z.se, interval=Interval(lower - m, upper - m))
+        if z.value < m:
+            result.warn(
+                f"{result.method} gives Z = {z.value:.2f}, below M = {m:g}, so F would be "
+                "negative. M is too high, or the ages used are not fully selected."
+            )
+
+    if abs(z.value) < _NO_DECLINE:
+        result.warn(
+            "The catch does not fall with age, so Z is about zero. Check that the numbers of fish "
+            "were read, and that the sample is not a fixed number from each class."
+        )
+    return result.dataset(first_age=limb.ages[0].item(), last_age=limb.ages[-1].item())
 
 
 def natural_mortality(
@@ -111,68 +334,82 @@ def natural_mortality(
     linf_cm: float | None = None,
     temperature: float | None = None,
 ) -> xr.Dataset:
-    """Every empirical estimate of M that the given values allow. Matches FSA's `metaM`."""
+    """Every empirical estimate of natural mortality, M, that the given values allow.
+
+    Parameters
+    ----------
+    max_age : float, optional
+        Longevity, in years. It or `k` is needed.
+    k : float, optional
+        Von Bertalanffy's K, per year.
+    linf_cm : float, optional
+        Von Bertalanffy's L∞, in centimetres. It is used with `k`.
+    temperature : float, optional
+        The mean temperature of the water, in °C and above zero. It is used with `k` and `linf_cm`.
+
+    Returns
+    -------
+    xarray.Dataset
+        `m` [estimator], per year, and `m_flag`.
+
+    Notes
+    -----
+    With A for `max_age` and T for `temperature`, the estimators are::
+
+        tauchi_tanaka    2.5 / A               jensen_1.5     1.5 K
+        akamine          3 / A                 jensen_1.6     1.6 K
+        hewitt_hoenig    4.22 / A              jensen_linear  0.21 + 1.47 K
+        then_max_age     5.109 / A             then_k         1.692 K
+        hamel_cope       5.4 / A               then_growth    4.118 K^0.73 L∞^−0.33
+        hoenig           exp(1.44) A^−0.982
+        hoenig_fish      exp(1.46) A^−1.01     pauly          10^−0.0066 L∞^−0.279
+        then_log_linear  exp(1.717) A^−1.01                   × K^0.6543 T^0.4634
+        then_nls         4.899 A^−0.916
+
+    They match FSA's `metaM` 0.10.0, which lacks `tauchi_tanaka`, `akamine`, `hamel_cope` and
+    `jensen_1.6`. They are regressions across species, or rules of thumb, and so are rough.
+
+    References
+    ----------
+    Then, A. Y. et al. (2015). Evaluating the predictive performance of empirical estimators of
+    natural mortality rate using information on over 200 fish species. ICES Journal of Marine
+    Science 72:82–92.
+
+    The others are from Hoenig (1983), Hewitt and Hoenig (2005), Hamel and Cope (2022), Pauly
+    (1980), Akamine (2001), Jensen, and Tauchi and Tanaka.
+
+    Examples
+    --------
+    >>> from yearclass import classical
+    >>> m = classical.natural_mortality(max_age=20, k=0.2)["m"]
+    >>> [round(float(m.sel(estimator=name)), 3) for name in ("hamel_cope", "jensen_1.5")]
+    [0.27, 0.3]
+    """
     require_positive(max_age=max_age, k=k, linf_cm=linf_cm, temperature=temperature)
-    found: dict[str, float] = {}
+
+    m: dict[str, float] = {}
     if max_age:
-        inverse = {
-            "tauchi_tanaka": 2.5,
-            "akamine": 3,
-            "hewitt_hoenig": 4.22,
-            "then_max_age": 5.109,
-            "hamel_cope": 5.4,
-        }
-        found |= {name: factor / max_age for name, factor in inverse.items()}
-        found |= {
-            "hoenig": np.exp(1.44) * max_age**-0.982,
-            "hoenig_fish": np.exp(1.46) * max_age**-1.01,
-            "then_log_linear": np.exp(1.717) * max_age**-1.01,
-            "then_nls": 4.899 * max_age**-0.916,
-        }
+        m["tauchi_tanaka"] = 2.5 / max_age
+        m["akamine"] = 3 / max_age
+        m["hewitt_hoenig"] = 4.22 / max_age
+        m["then_max_age"] = 5.109 / max_age
+        m["hamel_cope"] = 5.4 / max_age
+        m["hoenig"] = np.exp(1.44) * max_age**-0.982
+        m["hoenig_fish"] = np.exp(1.46) * max_age**-1.01
+        m["then_log_linear"] = np.exp(1.717) * max_age**-1.01
+        m["then_nls"] = 4.899 * max_age**-0.916
     if k:
-        found |= {"jensen_1.5": 1.5 * k, "jensen_1.6": 1.6 * k, "jensen_linear": 0.21 + 1.47 * k}
-        found["then_k"] = 1.692 * k
+        m["jensen_1.5"] = 1.5 * k
+        m["jensen_1.6"] = 1.6 * k
+        m["jensen_linear"] = 0.21 + 1.47 * k
+        m["then_k"] = 1.692 * k
     if k and linf_cm:
-        found["then_growth"] = 4.118 * k**0.73 * linf_cm**-0.33
+        m["then_growth"] = 4.118 * k**0.73 * linf_cm**-0.33
     if k and linf_cm and temperature:
-        found["pauly"] = 10**-0.0066 * linf_cm**-0.279 * k**0.6543 * temperature**0.4634
-    if not found:
+        m["pauly"] = 10**-0.0066 * linf_cm**-0.279 * k**0.6543 * temperature**0.4634
+    if not m:
         raise InputError("An estimate of M needs max_age or k.")
-    result = Estimates("natural_mortality", estimator=list(found))
-    result.add("m", list(found.values()), ("estimator",))
+
+    result = Estimates("natural_mortality", estimator=list(m))
+    result.add("m", list(m.values()), ("estimator",))
     return result.dataset()
-
-
-def _unbroken(data: AgeCounts | Source, ages: Ages, method: str) -> AgeCounts:
-    limb = read_age_counts(data).limb(ages)
-    if (gaps := np.isnan(limb.catch)).any():
-        raise InputError(
-            f"{method} needs every age, and age {listing(limb.ages[gaps])} is missing. "
-            "Write 0 if none was caught."
-        )
-    return limb
-
-
-def _report(
-    result: Estimates, limb: AgeCounts, z: float, se: float, interval: tuple, m: float | None
-) -> xr.Dataset:
-    require_positive(m=m)
-    low, high = interval
-    result.add("z", z, se=se, interval=interval, undefined="no fish is beyond the first age")
-    if "survival" not in result.variables:
-        result.add(
-            "survival", np.exp(-z), se=np.exp(-z) * se, interval=(np.exp(-high), np.exp(-low))
-        )
-    if m is not None:
-        result.add("f", z - m, se=se, interval=(low - m, high - m))
-        if z < m:
-            result.warn(
-                f"{result.method} gives Z = {z:.2f}, below M = {m:g}, so F would be negative. "
-                "M is too high, or the ages used are not fully selected."
-            )
-    if abs(z) < _NO_DECLINE:
-        result.warn(
-            "The catch does not fall with age, so Z is about zero. Check that the numbers of fish "
-            "were read, and that the sample is not a fixed number from each class."
-        )
-    return result.dataset(first_age=limb.ages[0].item(), last_age=limb.ages[-1].item())

@@ -1,7 +1,6 @@
 """Builds the Dataset that every classical estimator returns."""
 
 import json
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,12 +15,19 @@ class Estimates:
 
     Nothing is rounded or clipped. A value outside its quantity's range is kept and flagged;
     one that is not finite becomes NaN, with the reason as its flag.
+
+    Parameters
+    ----------
+    method : str
+        The estimator's name, as it appears in `estimates.csv`.
+    **coords : array_like
+        The labels along each dimension, such as `age=[1, 2, 3]`.
     """
 
-    def __init__(self, method: str, **coords: Any) -> None:
+    def __init__(self, method: str, **coords: ArrayLike) -> None:
         self.method = method
         self.coords = coords
-        self.variables: dict[str, Any] = {}
+        self.variables: dict[str, xr.Variable] = {}
         self.warnings: list[str] = []
 
     def add(
@@ -35,39 +41,69 @@ class Estimates:
         undefined: ArrayLike = "the method gives no value here",
         doubt: ArrayLike = "",
     ) -> None:
-        """`undefined` explains missing values, and `doubt` flags values that exist."""
+        """Keep an estimate, which is listed in `estimates.csv` and compared with a posterior.
+
+        Parameters
+        ----------
+        name : str
+            The quantity. `core/quantities.py` gives its label and its possible range.
+        value : array_like
+            The estimate.
+        dims : tuple of str, default ()
+            The dimensions of `value`.
+        se : array_like, optional
+            Its standard error.
+        interval : (array_like, array_like), optional
+            Its lower and upper 95% limits.
+        undefined : str or array of str
+            Why there is no value, wherever `value` is not finite.
+        doubt : str or array of str
+            The flag for values that exist and are possible, but should not be trusted.
+        """
         values = np.asarray(value, dtype=float)
         known = np.isfinite(values)
-        label, lower, upper = describe(name)
-        flag = np.where(values < lower, f"impossible: below {lower:g}", np.asarray(doubt, str))
-        flag = np.where(values > upper, f"impossible: above {upper:g}", flag)
+        quantity = describe(name)
+
+        # Each flag overrides those before it.
+        flag = np.asarray(doubt, str)
+        flag = np.where(values < quantity.lower, f"impossible: below {quantity.lower:g}", flag)
+        flag = np.where(values > quantity.upper, f"impossible: above {quantity.upper:g}", flag)
         flag = np.where(known, flag, np.char.add("undefined: ", np.asarray(undefined, str)))
-        self.variables[name] = (dims, np.where(known, values, np.nan), {"long_name": label})
-        self.variables[f"{name}_flag"] = (dims, flag)
-        low, high = interval or (None, None)
-        for suffix, part in (("se", se), ("lower", low), ("upper", high)):
-            if part is not None:
-                self.detail(f"{name}_{suffix}", np.where(known, part, np.nan), dims)
+
+        values = np.where(known, values, np.nan)
+        self.variables[name] = xr.Variable(dims, values, {"long_name": quantity.label})
+        self.variables[f"{name}_flag"] = xr.Variable(dims, flag)
+
+        if se is not None:
+            self.detail(f"{name}_se", np.where(known, se, np.nan), dims)
+        if interval is not None:
+            lower, upper = interval
+            self.detail(f"{name}_lower", np.where(known, lower, np.nan), dims)
+            self.detail(f"{name}_upper", np.where(known, upper, np.nan), dims)
 
     def detail(self, name: str, value: ArrayLike, dims: tuple[str, ...] = ()) -> None:
         """Keep working figures that belong with the result but are not compared."""
         values = np.asarray(value)
         if values.dtype.kind == "f":
             values = np.where(np.isfinite(values), values, np.nan)
-        self.variables[name] = (dims, values)
+        self.variables[name] = xr.Variable(dims, values)
 
     def warn(self, message: str) -> None:
+        """Warn the user, and keep the warning with the estimates for the report."""
         self.warnings.append(message)
         warn(message)
 
-    def dataset(self, **attrs: Any) -> xr.Dataset:
+    def dataset(self, **attrs: object) -> xr.Dataset:
+        """Everything collected, with the method, the warnings and `attrs` as attributes."""
         attrs = {"method": self.method, "warnings": json.dumps(self.warnings), **attrs}
         return xr.Dataset(self.variables, coords=self.coords, attrs=attrs)
 
 
 def estimated_names(dataset: xr.Dataset) -> list[str]:
+    """The variables that are estimates, and not working figures. Only estimates have a flag."""
     return [str(name) for name in dataset.data_vars if f"{name}_flag" in dataset]
 
 
 def stored_warnings(result: xr.Dataset | xr.DataTree) -> list[str]:
+    """The warnings that were given when these estimates, or this posterior, were made."""
     return list(json.loads(result.attrs.get("warnings", "[]")))

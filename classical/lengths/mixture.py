@@ -1,126 +1,232 @@
-"""Maximum-likelihood mixtures of length classes."""
+"""The likelihood of a mixture of age groups in length classes, and the search for its maximum."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 from scipy import sparse
-from scipy.optimize import least_squares
-from scipy.special import chdtrc, xlogy
+from scipy.optimize import OptimizeResult, least_squares
+from scipy.special import xlogy
 
-from ...core import InputError, LengthFrequency, Source, read_length_frequency
-from ...core.equations.lengths import DISTRIBUTIONS, asymptote, class_shares, growing_means
-from ...core.errors import choose, quietly, require_positive
-from ...core.estimates import Estimates
+from ...core import InputError, LengthFrequency
+from ...core.equations.lengths import DISTRIBUTIONS, class_shares, growing_means
+from ...core.errors import choose, require_positive
 from ...core.limits import within_limit
+from ...core.spelling import option
 
-_DENSE_UP_TO = 300
+# Means on a growth curve have a first mean, the gain in the year after it, and K.
+CURVE_PARAMETERS = 3
+# The step of numerical derivatives. Every parameter is scaled to be of order one.
+STEP = 1e-6
+
+# The tuned values below are judgements, with which the fits reach mixdist's optima.
+
+# With more parameters than this, derivatives are held as a sparse matrix, and starts are few.
+_MANY_PARAMETERS = 300
+_STARTS = 12
+_STARTS_WITH_FREE_SDS = 60  # whose likelihood has many more peaks
+_STARTS_WITH_MANY_PARAMETERS = 3
+# The best start is refined, and one more for every this many.
+_STARTS_FOR_EACH_REFINED = 8
+# Steps of expectation–maximisation for a start's proportions, and what is added to each of them:
+# a proportion that starts at zero has no slope, and would stay there.
+_STARTING_EM_STEPS = 10
+_STARTING_PROPORTION_FLOOR = 1e-3
+# Keep a wild step of the search from overflowing, or from dividing by zero.
+_LOG_SPREAD_RANGE = (-30, 5)
+_SMALLEST_EXPECTED = 1e-300
+# Below this, a residual's exact derivative is nearly 0/0, and its limit is used.
+_SMALL_RESIDUAL = 1e-4
+_PARAMETER_TOLERANCE = 1e-12
+
+
+class _Effort(NamedTuple):
+    """When one descent stops."""
+
+    deviance_tolerance: float
+    most_evaluations: int
+
+
+_ROUGH = _Effort(1e-5, 40)
+_REFINED = _Effort(1e-13, 400)
 
 
 class Mixture:
-    """Shape parameters, followed by the square root of each component's number in each sample."""
+    """Age groups that share their means and SDs between samples, but not their proportions.
+
+    The search works on one vector, `x`. It begins with the `shape`, of length `shapes`:
+
+    - each component's mean, or else the first mean, first gain and K of a growth curve, with
+      lengths in units of `scale`;
+    - the log of each component's SD, of their one SD, or of their one CV.
+
+    The rest are `roots`: the square root of each component's proportion in each sample. Squares
+    cannot be negative, and counts are taken as Poisson, whose maximum has proportions that add up
+    to one. So the search needs no constraints. It is least squares on the deviance residuals.
+    """
 
     def __init__(
         self, data: LengthFrequency, components: int, sd: str, means: str | None, distribution: str
     ) -> None:
         require_positive(components=components)
         within_limit(components, "components", "The mixture")
-        self.data, self.size, self.counts = data, components, data.padded(data.counts)
-        self.sd = choose(sd, ("free", "equal", "cv"), "--sd")
-        self.means = choose(means or default_means(data), ("free", "growth"), "--means")
+        self.data = data
+        self.components = components
+        self.counts = data.padded(data.counts)  # with an open class at each end
+        self.sd = choose(sd, ("free", "equal", "cv"), option("sd"))
+        self.means = choose(means or default_means(data), ("free", "growth"), option("means"))
         self.distribution = choose(distribution, DISTRIBUTIONS, "distribution")
-        offsets = data.years_since_recruitment() * (self.means == "growth")
-        self.years = offsets[: len(offsets) if offsets.any() else 1, None] + np.arange(components)
-        self.for_means = 3 if self.means == "growth" else components
-        self.shapes = self.for_means + (components if sd == "free" else 1)
-        self.parameters = self.shapes + len(data.samples) * (components - 1)
-        self.freedom = data.counts.size - len(data.samples) - self.parameters
-        if self.means == "growth" and len(np.unique(self.years)) < 3:
+
+        # Years of growth since the first mean, by season and component. If the means do not move
+        # from sample to sample, there is one season; otherwise each sample is a season.
+        offsets = data.years_since_recruitment()
+        if self.means != "growth" or not offsets.any():
+            offsets = np.zeros(1)
+        self.years = offsets[:, None] + np.arange(components)
+        if self.means == "growth" and len(np.unique(self.years)) < CURVE_PARAMETERS:
             raise InputError("Means on a growth curve need three or more components or seasons.")
+
+        samples = len(data.samples)
+        self._mean_parameters = CURVE_PARAMETERS if self.means == "growth" else components
+        self._spread_parameters = components if self.sd == "free" else 1
+        self.shapes = self._mean_parameters + self._spread_parameters
+        self.parameters = self.shapes + samples * (components - 1)
+        self.freedom = data.counts.size - samples - self.parameters
+
+        # The range of the lengths, without stray fish.
         self.scale = float(np.ptp(data.quantiles([0.01, 0.99])))
 
+    def split(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The shape, and the roots by (sample, 1, component)."""
+        shape = x[: self.shapes]
+        roots = x[self.shapes :].reshape(-1, 1, self.components)
+        return shape, roots
+
     def moments(self, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Means and SDs by (…, season, component)."""
+        """Means and SDs by (…, season, component), in the unit of the lengths."""
         shape = shape[..., None, :]
-        mean = shape[..., : self.for_means]
         if self.means == "growth":
-            mean = growing_means(self.years, shape[..., :1], shape[..., 1:2], shape[..., 2:3])
-        mean, spread = np.abs(mean) * self.scale, np.exp(shape[..., self.for_means :].clip(-30, 5))
-        return mean, spread * (mean if self.sd == "cv" else self.scale + 0 * mean)
+            first = shape[..., 0:1]
+            gain = shape[..., 1:2]
+            k = shape[..., 2:3]
+            scaled_mean = growing_means(self.years, first, gain, k)
+        else:
+            scaled_mean = shape[..., : self._mean_parameters]
+        mean = np.abs(scaled_mean) * self.scale
+
+        spread = np.exp(shape[..., self._mean_parameters :].clip(*_LOG_SPREAD_RANGE))
+        if self.sd == "cv":
+            return mean, spread * mean
+        return mean, spread * np.full(mean.shape, self.scale)
 
     def shares(self, shape: np.ndarray) -> np.ndarray:
-        return class_shares(self.data.cuts, *self.moments(shape), self.distribution)
-
-    def split(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        return x[: self.shapes], x[self.shapes :].reshape(-1, 1, self.size)
+        """The share of a component that is in each class, by (…, season, component, class)."""
+        mean, sd = self.moments(shape)
+        return class_shares(self.data.cuts, mean, sd, self.distribution)
 
     def expected(self, x: np.ndarray) -> np.ndarray:
+        """The expected counts, by sample and class."""
         shape, roots = self.split(x)
-        return (self.data.fish[:, None, None] * roots**2 @ self.shares(shape))[:, 0] + 1e-300
+        numbers = self.data.fish[:, None, None] * roots**2
+        return (numbers @ self.shares(shape))[:, 0] + _SMALLEST_EXPECTED
 
     def residuals(self, x: np.ndarray) -> np.ndarray:
-        expected, counts = self.expected(x), self.counts
+        """One signed residual for each count. Their squares add up to the deviance."""
+        expected = self.expected(x)
+        counts = self.counts
         deviance = 2 * (xlogy(counts, counts / expected) - counts + expected)
         return (np.sign(expected - counts) * np.sqrt(np.maximum(deviance, 0))).ravel()
 
-    def slopes(self, x: np.ndarray, factor: np.ndarray) -> Any:
-        """The derivatives of the expected counts, each row times its `factor`."""
-        (shape, roots), step = self.split(x), 1e-6 * np.eye(self.shapes)
-        rows = self.data.fish[:, None] * factor.reshape(self.counts.shape)
-        change = (self.shares(shape + step) - self.shares(shape - step)) / 2e-6
-        by_shape = ((roots**2 @ change)[..., 0, :] * rows).reshape(self.shapes, -1).T
-        blocks = 2 * roots * self.shares(shape).transpose(0, 2, 1) * rows[..., None]
-        if len(x) > _DENSE_UP_TO:
+    def slopes(self, x: np.ndarray, factor: np.ndarray) -> np.ndarray | sparse.csr_matrix:
+        """The derivatives of the expected counts (rows) by `x`, each row times its `factor`."""
+        shape, roots = self.split(x)
+        row_weights = self.data.fish[:, None] * factor.reshape(self.counts.shape)
+
+        steps = STEP * np.eye(self.shapes)
+        share_slopes = (self.shares(shape + steps) - self.shares(shape - steps)) / (2 * STEP)
+        count_slopes = (roots**2 @ share_slopes)[..., 0, :] * row_weights
+        by_shape = count_slopes.reshape(self.shapes, -1).T
+
+        # A sample's roots move only its own counts, so each sample is one block on a diagonal.
+        blocks = 2 * roots * self.shares(shape).transpose(0, 2, 1) * row_weights[..., None]
+        if len(x) > _MANY_PARAMETERS:
             return sparse.hstack([by_shape, sparse.block_diag(list(blocks))], "csr")
-        by_number = np.einsum("sbk,st->sbtk", blocks, np.eye(len(blocks))).reshape(
-            len(by_shape), -1
-        )
-        return np.hstack([by_shape, by_number])
+        diagonal = np.einsum("sbk,st->sbtk", blocks, np.eye(len(blocks)))
+        by_root = diagonal.reshape(len(by_shape), -1)
+        return np.hstack([by_shape, by_root])
 
-    def jacobian(self, x: np.ndarray) -> Any:
-        expected, residuals = self.expected(x).ravel(), self.residuals(x)
+    def jacobian(self, x: np.ndarray) -> np.ndarray | sparse.csr_matrix:
+        """The derivatives of the residuals by `x`, through those of the expected counts."""
+        expected = self.expected(x).ravel()
+        residuals = self.residuals(x)
         exact = (1 - self.counts.ravel() / expected) / residuals
-        return self.slopes(x, np.where(np.abs(residuals) > 1e-4, exact, expected**-0.5))
-
-    def start(self, rng: np.random.Generator, kind: int) -> np.ndarray:
-        places = (np.arange(self.size) + rng.uniform(0.1, 0.9, self.size)) / self.size
-        low, high = self.data.quantiles([0.005, 0.995])
-        spaced = [
-            low + places * (high - low),
-            self.data.quantiles(places),
-            np.sort(rng.uniform(low, high, self.size)),
-        ]
-        mean = spaced[kind % 3] / self.scale
-        spread = rng.uniform(0.15, 0.5, self.shapes - self.for_means) / self.size
-        if self.sd == "cv":
-            spread = spread / mean.mean()
-        if self.means == "growth":
-            k, first = (
-                rng.uniform(0.05, 1),
-                self.data.quantiles([rng.uniform(0.01, 0.2)])[0] / self.scale,
-            )
-            mean = np.array(
-                [first, (high / self.scale - first) / growing_means(self.years.max(), 0, 1, k), k]
-            )
-        shape = np.r_[mean, np.log(spread)]
-        return np.r_[
-            shape, np.sqrt(proportions_for(self.counts, self.shares(shape), 10) + 1e-3).ravel()
-        ]
+        limit = expected**-0.5
+        return self.slopes(x, np.where(np.abs(residuals) > _SMALL_RESIDUAL, exact, limit))
 
     @np.errstate(all="ignore")
     def fit(self, starts: int | None = None) -> np.ndarray:
+        """The `x` of least deviance, from rough descents from many starts and the best refined."""
         rng = np.random.default_rng(0)  # the same data must give the same estimate
-        starts = starts or (
-            3 if self.parameters > _DENSE_UP_TO else 60 if self.sd == "free" else 12
-        )
-        rough = [self._descend(self.start(rng, kind), 1e-5, 40) for kind in range(starts)]
-        best = sorted(rough, key=lambda fit: fit.cost)[: 1 + starts // 8]
-        return min((self._descend(fit.x, 1e-13, 400) for fit in best), key=lambda fit: fit.cost).x
+        starts = starts or self._usual_starts()
 
-    def _descend(self, x: np.ndarray, tolerance: float, most: int) -> Any:
+        rough = [self._descend(self._start(rng, attempt), _ROUGH) for attempt in range(starts)]
+        rough.sort(key=lambda descent: descent.cost)
+        promising = rough[: 1 + starts // _STARTS_FOR_EACH_REFINED]
+
+        refined = [self._descend(descent.x, _REFINED) for descent in promising]
+        return min(refined, key=lambda descent: descent.cost).x
+
+    def _usual_starts(self) -> int:
+        if self.parameters > _MANY_PARAMETERS:
+            return _STARTS_WITH_MANY_PARAMETERS
+        if self.sd == "free":
+            return _STARTS_WITH_FREE_SDS
+        return _STARTS
+
+    def _descend(self, x: np.ndarray, effort: _Effort) -> OptimizeResult:
         return least_squares(
-            self.residuals, x, self.jacobian, ftol=tolerance, xtol=1e-12, max_nfev=most
+            self.residuals,
+            x,
+            self.jacobian,
+            ftol=effort.deviance_tolerance,
+            xtol=_PARAMETER_TOLERANCE,
+            max_nfev=effort.most_evaluations,
         )
+
+    def _start(self, rng: np.random.Generator, attempt: int) -> np.ndarray:
+        """A random `x`. The ranges here are judgements, which need only give varied starts."""
+        shortest, longest = self.data.quantiles([0.005, 0.995])
+
+        # In turn, the means are spread evenly over the lengths, evenly over the fish, or at random.
+        jitter = rng.uniform(0.1, 0.9, self.components)
+        places = (np.arange(self.components) + jitter) / self.components
+        spacings = [
+            shortest + places * (longest - shortest),
+            self.data.quantiles(places),
+            np.sort(rng.uniform(shortest, longest, self.components)),
+        ]
+        means = spacings[attempt % len(spacings)] / self.scale
+
+        # An SD is a fraction of the distance between neighbouring means.
+        spread = rng.uniform(0.15, 0.5, self._spread_parameters) / self.components
+        if self.sd == "cv":
+            spread = spread / means.mean()
+
+        if self.means == "growth":
+            shape = np.concatenate([self._starting_curve(rng, longest), np.log(spread)])
+        else:
+            shape = np.concatenate([means, np.log(spread)])
+
+        proportions = _proportions(self.counts, self.shares(shape), _STARTING_EM_STEPS)
+        roots = np.sqrt(proportions + _STARTING_PROPORTION_FLOOR)
+        return np.concatenate([shape, roots.ravel()])
+
+    def _starting_curve(self, rng: np.random.Generator, longest: float) -> np.ndarray:
+        """The first mean, gain and K of a random curve from the small fish to the `longest`."""
+        k = rng.uniform(0.05, 1)
+        first = self.data.quantiles([rng.uniform(0.01, 0.2)])[0] / self.scale
+        growth_per_unit_gain = growing_means(self.years.max(), 0, 1, k)
+        gain = (longest / self.scale - first) / growth_per_unit_gain
+        return np.array([first, gain, k])
 
 
 def default_means(data: LengthFrequency) -> str:
@@ -128,134 +234,12 @@ def default_means(data: LengthFrequency) -> str:
     return "growth" if data.years_since_recruitment().any() else "free"
 
 
-def proportions_for(counts: np.ndarray, shares: np.ndarray, steps: int) -> np.ndarray:
-    """Proportions of known components, by expectation–maximisation."""
-    weights = np.full((len(counts), 1, shares.shape[-2]), 1 / shares.shape[-2])
+def _proportions(counts: np.ndarray, shares: np.ndarray, steps: int) -> np.ndarray:
+    """Each sample's proportions of known components, by expectation–maximisation."""
+    components = shares.shape[-2]
+    proportions = np.full((len(counts), 1, components), 1 / components)
     observed = (counts / counts.sum(axis=1, keepdims=True))[:, None]
     for _ in range(steps):
-        weights = weights * ((observed / (weights @ shares)) @ np.swapaxes(shares, -1, -2))
-    return weights[:, 0]
-
-
-def length_mixture(
-    data: LengthFrequency | Source,
-    *,
-    components: int,
-    sd: str = "cv",
-    means: str | None = None,
-    distribution: str = "normal",
-) -> xr.Dataset:
-    """Proportions, means and SDs of `components` age groups, from many starts. Matches mixdist.
-
-    `sd` is 'free', 'equal' or one 'cv'. `means` are 'free' or on a 'growth' curve, which is the
-    default for samples from different seasons. Samples share means and SDs, and have their own
-    proportions. Standard errors are from the expected information. Means on a curve also give
-    its `linf` and `k`, taking the components to be a year apart.
-    """
-    frequency, cautions = read_length_frequency(data).with_at_least(1)
-    model = Mixture(frequency, components, sd, means, distribution)
-    if model.freedom < 0:
-        raise InputError(
-            f"{components} components have more parameters than these classes can fit."
-        )
-    x = model.fit()
-    order = np.argsort(model.moments(x[: model.shapes])[0][0])
-
-    def reported(x: np.ndarray) -> np.ndarray:
-        shape, roots = model.split(x)
-        weights = roots[:, 0] ** 2
-        parts = [weights / weights.sum(axis=1, keepdims=True), *model.moments(shape)]
-        return np.vstack(parts)[:, order]
-
-    slopes = model.slopes(x, model.expected(x) ** -0.5)
-    information = slopes.T @ slopes
-    covariance = np.linalg.inv(information + 1e-9 * np.eye(len(x)))
-    change = (
-        np.array([reported(x + step) - reported(x - step) for step in 1e-6 * np.eye(len(x))]) / 2e-6
-    )
-    errors = np.sqrt(np.abs((np.tensordot(covariance, change, 1) * change).sum(0)))
-    result = Estimates("maximum_likelihood", component=np.arange(1, components + 1))
-    samples = len(frequency.samples)
-    cuts = [samples, samples + len(model.years)]
-    names = ("proportion", "mean_length", "sd_length")
-    for name, value, se in zip(
-        names, np.split(reported(x), cuts), np.split(errors, cuts), strict=True
-    ):
-        doubt = np.where(
-            se > (0.5 if name == "proportion" else value), "not determined by these data", ""
-        )
-        row = slice(None) if len(value) > 1 else 0
-        result.add(
-            name,
-            value[row],
-            ("sample",) * (len(value) > 1) + ("component",),
-            se=se[row],
-            doubt=doubt[row],
-        )
-    if model.means == "growth":
-        _add_growth(result, x[:3], covariance[:3, :3], model.scale)
-    if samples > 1:
-        result.coords["sample"] = list(frequency.samples)
-    deviance = float((model.residuals(x) ** 2).sum())
-    result.add("deviance", deviance)
-    for name, detail in {
-        "freedom": model.freedom,
-        "p": chdtrc(model.freedom, deviance),
-        "aic": deviance + 2 * model.parameters,
-        "bic": deviance + np.log(frequency.fish.sum()) * model.parameters,
-    }.items():
-        result.detail(name, detail)
-    for caution in cautions:
-        result.warn(caution)
-    if (reported(x)[cuts[1] :] < np.diff(frequency.cuts).min() / 3).any():
-        result.warn(
-            "A component is narrower than a length class, so it is probably not an age group."
-        )
-    return result.dataset(distribution=distribution)
-
-
-@np.errstate(all="ignore")
-def _add_growth(result: Estimates, shape: np.ndarray, covariance: np.ndarray, scale: float) -> None:
-    """L∞ and K of the curve on which the means lie, from its first mean, first gain and K."""
-
-    def curve(shape: np.ndarray) -> np.ndarray:
-        return np.array([scale * np.sign(shape[0]) * asymptote(*shape), shape[2]])
-
-    slopes = np.array([curve(shape + h) - curve(shape - h) for h in 1e-6 * np.eye(3)]) / 2e-6
-    errors = np.sqrt(np.abs(np.diag(slopes.T @ covariance @ slopes)))
-    for name, value, se in zip(("linf", "k"), curve(shape), errors, strict=True):
-        doubt = "" if se < abs(value) else "not determined by these data"
-        result.add(name, value, se=se, doubt=doubt)
-
-
-def mixture_components(
-    data: LengthFrequency | Source,
-    *,
-    most: int = 8,
-    sd: str = "cv",
-    means: str | None = None,
-    distribution: str = "normal",
-) -> xr.Dataset:
-    """Deviance, AIC and BIC for each number of components, until AIC has risen twice.
-
-    Old ages overlap, so the best score is a lower bound on the number of ages present.
-    """
-    frequency, fits = read_length_frequency(data), {}
-    refusal = InputError("most must be 1 or more.")
-    for count in range(1, most + 1):
-        try:
-            with quietly():
-                fit = length_mixture(
-                    frequency, components=count, sd=sd, means=means, distribution=distribution
-                )
-        except InputError as error:
-            refusal = error
-            continue
-        fits[count] = fit[["deviance", "freedom", "p", "aic", "bic"]]
-        if count >= min(fits, key=lambda n: float(fits[n]["aic"])) + 2:
-            break
-    if not fits:
-        raise refusal
-    return xr.concat(list(fits.values()), "components", combine_attrs="drop").assign_coords(
-        components=list(fits)
-    )
+        observed_over_expected = observed / (proportions @ shares)
+        proportions = proportions * (observed_over_expected @ np.swapaxes(shares, -1, -2))
+    return proportions[:, 0]
