@@ -1,10 +1,8 @@
 """Growth curves by least squares."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc
 
 from ...core import Increments, InputError, LengthAtAge, Source, read_increments, read_length_at_age
@@ -13,202 +11,412 @@ from ...core.equations.growth import (
     GOMPERTZ,
     LOGISTIC,
     VON_BERTALANFFY,
+    CurveName,
     GrowthCurve,
     curve_named,
-    increment,
 )
 from ...core.estimates import Estimates
-from ...core.growth import AgeSums
-from ..regression import fit_line, t_interval
-from .search import FASTEST, SLOWEST, Parameters, best_curve, minimise
-
-NO_ASYMPTOTE = "not determined: no asymptote is in sight"
-UNDETERMINED = "not determined by these data"
-_quiet = np.errstate(all="ignore")
-
-
-class _Fit(NamedTuple):
-    p: Parameters
-    se: Parameters
-    rss: float
-    n: float
-    doubts: dict[str, str]
-    cautions: list[str]
+from ...core.spelling import option
+from ..regression import t_interval
+from .fits import UNDETERMINED, GrowthFit, fit_groups, fit_increments
 
 
 def von_bertalanffy(data: LengthAtAge | Source) -> xr.Dataset:
-    """L = L∞(1 − exp(−K(t − t0))), for each group if the data have groups. Matches R's `nls`.
+    """Fit von Bertalanffy's growth curve to lengths at age, by least squares.
 
-    `aicc` counts the variance as a parameter, as R does; `aicc_curve_only` does not.
+    Parameters
+    ----------
+    data : LengthAtAge, path or DataFrame
+        Single fish, or mean lengths with their numbers, of three or more different ages in years.
+        Data that were read with groups get a curve for each group.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each variable is one number, or has the dimension `group`.
+
+        - `linf` (unit of length), `k` (per year) and `t0` (years). Each has a standard error
+          `_se`, 95% limits `_lower` and `_upper`, and a `_flag` that is empty unless the estimate
+          is in doubt.
+        - `sigma`, the SD of length about the curve, and `rss`, the residual sum of squares.
+        - `n`, the number of observations, and `log_likelihood`.
+        - `aicc`, which counts the variance as a parameter, as R does, and `aicc_curve_only`, which
+          does not.
+
+    Notes
+    -----
+    Mean length at age t is::
+
+        L = L∞ (1 − exp(−K (t − t0)))
+
+    No starting values are needed. There is a warning when no asymptote is in sight, when the error
+    of K exceeds it, and when missing young fish have pushed t0 far below zero.
+
+    R's `nls` is matched on croaker and blue catfish: estimates to 1e-5, and standard errors to
+    1e-3.
+
+    References
+    ----------
+    von Bertalanffy L. (1938). A quantitative theory of organic growth. Human Biology 10:181–213.
+
+    Examples
+    --------
+    Made-up lengths, in cm:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> fish = pd.DataFrame({"age": range(1, 9), "length": [22, 31, 39, 45, 48, 52, 54, 55]})
+    >>> fit = classical.von_bertalanffy(fish)
+    >>> round(float(fit["linf"]), 1), round(float(fit["k"]), 2)
+    (60.2, 0.3)
     """
     return fit_curve(data, VON_BERTALANFFY)
 
 
 def biphasic(data: LengthAtAge | Source) -> xr.Dataset:
-    """Ohnishi's curve: von Bertalanffy's, with K changing from k1 to k2 at age tm.
+    """Fit Ohnishi's growth curve, whose K changes at one age, by least squares.
 
-    `mean_k` weights the two by the time in each phase, from age 0 to the oldest fish.
+    Parameters
+    ----------
+    data : LengthAtAge, path or DataFrame
+        Single fish, or mean lengths with their numbers, of five or more different ages in years.
+        Data that were read with groups get a curve for each group.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each variable is one number, or has the dimension `group`.
+
+        - `linf` (unit of length), `k1` and `k2` (per year), `t0` and `tm` (years), each with its
+          `_se`, `_lower`, `_upper` and `_flag`.
+        - `mean_k` (per year): k1 and k2 weighted by the time in each phase, from age 0 to that of
+          the oldest fish in any group.
+        - `sigma`, `rss`, `n`, `log_likelihood`, `aicc` and `aicc_curve_only`, as for
+          `von_bertalanffy`.
+
+    Notes
+    -----
+    This is von Bertalanffy's curve, with K changing from k1 to k2 at age tm::
+
+        L = L∞ (1 − exp(−k1 (min(t, tm) − t0) − k2 max(t − tm, 0)))
+
+    The sum of squares can have several minima, so tm is sought in each gap from the second age to
+    the last but one. The fit is tested against a dense search on simulated data.
+
+    Ohnishi's own numbers cannot be reproduced. The paper does not print its data, and our copy
+    lacks its title and equations, so the form above is our reading of its text.
+
+    References
+    ----------
+    Ohnishi S. A paper in Japanese on the risk that the choice of growth model brings to fisheries
+    management, accepted in 2012 by the journal of Tokai University's School of Marine Science and
+    Technology.
+
+    Examples
+    --------
+    Made-up lengths, in cm, of fish whose growth slows in their fourth year:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> lengths = [20.6, 32.2, 40.4, 44.8, 46.9, 48.7, 50.3, 51.6, 52.8, 53.8]
+    >>> fit = classical.biphasic(pd.DataFrame({"age": range(1, 11), "length": lengths}))
+    >>> [round(float(fit[name]), 2) for name in ("k1", "k2", "tm")]
+    [0.35, 0.15, 3.52]
     """
     return fit_curve(data, BIPHASIC)
 
 
 def gompertz(data: LengthAtAge | Source) -> xr.Dataset:
-    """L = L∞ exp(−exp(−K(t − t0))), where t0 is the age of fastest growth. Matches R's `nls`."""
+    """Fit Gompertz's growth curve to lengths at age, by least squares.
+
+    Parameters
+    ----------
+    data : LengthAtAge, path or DataFrame
+        Single fish, or mean lengths with their numbers, of three or more different ages in years.
+        Data that were read with groups get a curve for each group.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each variable is one number, or has the dimension `group`.
+
+        - `linf` (unit of length), `k` (per year) and `t0`, the age of fastest growth (years), each
+          with its `_se`, `_lower`, `_upper` and `_flag`.
+        - `sigma`, `rss`, `n`, `log_likelihood`, `aicc` and `aicc_curve_only`, as for
+          `von_bertalanffy`.
+
+    Notes
+    -----
+    Mean length at age t is::
+
+        L = L∞ exp(−exp(−K (t − t0)))
+
+    R's `nls` is matched on croaker and blue catfish: estimates to 1e-5, and standard errors to
+    1e-3.
+
+    References
+    ----------
+    Ricker W. E. (1979). Growth rates and models. In Hoar, Randall & Brett (eds), Fish Physiology
+    8:677–743. Academic Press.
+
+    Examples
+    --------
+    Made-up lengths, in cm:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> fish = pd.DataFrame({"age": range(1, 9), "length": [22, 31, 39, 45, 48, 52, 54, 55]})
+    >>> fit = classical.gompertz(fish)
+    >>> round(float(fit["linf"]), 1), round(float(fit["k"]), 2)
+    (57.4, 0.45)
+    """
     return fit_curve(data, GOMPERTZ)
 
 
 def logistic(data: LengthAtAge | Source) -> xr.Dataset:
-    """L = L∞ / (1 + exp(−K(t − t0))), where t0 is the age of fastest growth. Matches R's `nls`."""
+    """Fit the logistic growth curve to lengths at age, by least squares.
+
+    Parameters
+    ----------
+    data : LengthAtAge, path or DataFrame
+        Single fish, or mean lengths with their numbers, of three or more different ages in years.
+        Data that were read with groups get a curve for each group.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each variable is one number, or has the dimension `group`.
+
+        - `linf` (unit of length), `k` (per year) and `t0`, the age of fastest growth (years), each
+          with its `_se`, `_lower`, `_upper` and `_flag`.
+        - `sigma`, `rss`, `n`, `log_likelihood`, `aicc` and `aicc_curve_only`, as for
+          `von_bertalanffy`.
+
+    Notes
+    -----
+    Mean length at age t is::
+
+        L = L∞ / (1 + exp(−K (t − t0)))
+
+    R's `nls` is matched on croaker and blue catfish: estimates to 1e-5, and standard errors to
+    1e-3.
+
+    References
+    ----------
+    Ricker W. E. (1979). Growth rates and models. In Hoar, Randall & Brett (eds), Fish Physiology
+    8:677–743. Academic Press.
+
+    Examples
+    --------
+    Made-up lengths, in cm:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> fish = pd.DataFrame({"age": range(1, 9), "length": [22, 31, 39, 45, 48, 52, 54, 55]})
+    >>> fit = classical.logistic(fish)
+    >>> round(float(fit["linf"]), 1), round(float(fit["k"]), 2)
+    (56.0, 0.59)
+    """
     return fit_curve(data, LOGISTIC)
 
 
-def fit_curve(data: LengthAtAge | Source, curve: GrowthCurve) -> xr.Dataset:
-    fish = read_length_at_age(data)
-    fits = _fits(fish, curve)
-    result = _estimates(curve.name, fits, fish.labels)
-    if curve.k_changes:
-        oldest = fish.age.max()
-        means = [f.p["k2"] + (f.p["k1"] - f.p["k2"]) * f.p["tm"] / oldest for f in fits]
-        doubts = [f.doubts.get("k1") or f.doubts.get("k2", "") for f in fits]
-        row = slice(None) if fish.labels else 0
-        result.add("mean_k", means[row], ("group",) * bool(fish.labels), doubt=doubts[row])
-    return result.dataset()
-
-
-@_quiet
 def fabens(data: Increments | Source) -> xr.Dataset:
-    """L∞ and K from tag increments. Matches R's `nls`. `mean_increment` is the mean per year."""
+    """Estimate von Bertalanffy's L∞ and K from the growth of tagged fish, by least squares.
+
+    Parameters
+    ----------
+    data : Increments, path or DataFrame
+        For three or more fish, the lengths at release and at recapture, and the time between.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each variable is one number.
+
+        - `linf` (unit of length) and `k` (per year), each with its `_se`, `_lower`, `_upper` and
+          `_flag`. Tags give no ages, and so no t0.
+        - `mean_increment`: the mean over the fish of their gain in length per year.
+        - `sigma`, `rss`, `n`, `log_likelihood`, `aicc` and `aicc_curve_only`, as for
+          `von_bertalanffy`.
+
+    Notes
+    -----
+    A fish of length L that is at large for Δt years is expected to gain::
+
+        (L∞ − L) (1 − exp(−K Δt))
+
+    R's `nls` is matched on rainbow trout: estimates to 1e-5, and standard errors to 1e-3. Wang &
+    Tanaka's Table 9 prints a mean increment of 39.8 cm a year, where its own lengths give 39.9.
+
+    References
+    ----------
+    Fabens A. J. (1965). Properties and fitting of the von Bertalanffy growth curve. Growth
+    29:265–289.
+
+    Examples
+    --------
+    Made-up tags, in cm:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical
+    >>> tags = pd.DataFrame({
+    ...     "length_release": [20, 25, 30, 35, 40, 45, 50, 55],
+    ...     "length_recapture": [31, 41, 34, 44, 45, 53, 52, 57],
+    ...     "years_at_large": [1, 2, 0.5, 1.5, 1, 2.5, 1, 2],
+    ... })
+    >>> fit = classical.fabens(tags)
+    >>> round(float(fit["linf"]), 1), round(float(fit["k"]), 2)
+    (59.0, 0.32)
+    """
     tags = read_increments(data)
-    start, years, gain = tags.length_release, tags.years, tags.gain
-
-    def share(x: np.ndarray) -> np.ndarray:
-        return -np.expm1(-np.exp(x) * years)
-
-    def linf(x: np.ndarray) -> np.ndarray:
-        s = share(x)
-        return (s * (gain + s * start)).sum(-1, keepdims=True) / (s * s).sum(-1, keepdims=True)
-
-    box = np.log([[SLOWEST, FASTEST]]) - np.log(years.max())
-    x = minimise(lambda x: gain - (linf(x) - start) * share(x), gain, box, [80])[1]
-    p = {"linf": float(linf(x)[0]), "k": float(np.exp(x[0]))}
-    rss = float(((gain - increment(start, years, p["linf"], p["k"])) ** 2).sum())
-    se = _standard_errors(
-        lambda q: increment(start, years, **q), p, np.ones(len(gain)), rss, len(gain)
-    )
-    unbounded = tags.length_recapture.max() < 0.5 * p["linf"] or not se["linf"] < 0.5 * p["linf"]
-    result = _estimates("fabens", [_Fit(p, se, rss, len(gain), *_doubts(p, se, unbounded))], [])
-    result.detail("mean_increment", np.mean(gain / years))
-    return result.dataset()
+    table = _FitTable("fabens", [fit_increments(tags)], labels=[])
+    table.result.detail("mean_increment", np.mean(tags.gain / tags.years))
+    return table.result.dataset()
 
 
-def growth_group_test(data: LengthAtAge, *, curve: str = "von_bertalanffy") -> xr.Dataset:
-    """Likelihood-ratio and F tests of a curve for each group against one for all."""
+def growth_group_test(data: LengthAtAge, *, curve: CurveName = "von_bertalanffy") -> xr.Dataset:
+    """Test a growth curve for each group against one curve for all the fish.
+
+    Parameters
+    ----------
+    data : LengthAtAge
+        Lengths at age in two or more groups, as from ``read_length_at_age(file, group="sex")``.
+    curve : {"von_bertalanffy", "biphasic", "gompertz", "logistic"}, default "von_bertalanffy"
+        The form of the curves.
+
+    Returns
+    -------
+    xarray.Dataset
+        Each variable is one number.
+
+        - `chi_square`, its degrees of `freedom` and `p`, of the likelihood-ratio test.
+        - `f` and `f_p`: the statistic and p-value of the F test.
+
+    Notes
+    -----
+    With n observations, g groups and c parameters in a curve::
+
+        χ² = n log(RSS pooled / RSS separate), on c (g − 1) degrees of freedom
+        F = (RSS pooled / RSS separate − 1) (n − c g) / (c (g − 1))
+
+    Both take the variance to be the same in every group. Both match R to 1e-5 on croaker by sex.
+
+    References
+    ----------
+    Kimura D. K. (1980). Likelihood methods for the von Bertalanffy growth curve. Fishery Bulletin
+    77:765–776.
+
+    Examples
+    --------
+    Made-up lengths, in which the females grow larger:
+
+    >>> import pandas as pd
+    >>> from yearclass import classical, core
+    >>> females = pd.DataFrame({"age": range(1, 7), "length": [22, 31, 39, 45, 48, 52], "sex": "F"})
+    >>> males = pd.DataFrame({"age": range(1, 7), "length": [21, 30, 35, 40, 42, 44], "sex": "M"})
+    >>> fish = core.read_length_at_age(pd.concat([females, males]), group="sex")
+    >>> test = classical.growth_group_test(fish)
+    >>> int(test["freedom"]), float(test["p"]) < 0.001
+    (3, True)
+    """
     if len(data.labels) < 2:
-        raise InputError("A test between groups needs two or more groups: see --group.")
-    separate, (pooled,) = _fits(data, curve_named(curve)), _fits(data.pooled(), curve_named(curve))
-    rss, size = sum(fit.rss for fit in separate), len(pooled.p)
-    extra, left = size * (len(separate) - 1), pooled.n - size * len(separate)
+        raise InputError(f"A test between groups needs two or more groups: see {option('group')}.")
+    form = curve_named(curve)
+    separate = fit_groups(data, form)
+    (pooled,) = fit_groups(data.pooled(), form)
+
+    extra_parameters = len(form.parameters) * (len(separate) - 1)
+    residual_freedom = pooled.n - len(form.parameters) * len(separate)
     with np.errstate(all="ignore"):
-        ratio = np.divide(pooled.rss, rss)
-        chi_square, f = pooled.n * np.log(ratio), (ratio - 1) * left / extra
-    values = {"chi_square": chi_square, "freedom": extra, "p": chdtrc(extra, chi_square)}
-    return xr.Dataset(values | {"f": f, "f_p": fdtrc(extra, left, f)})
+        rss_ratio = np.divide(pooled.rss, sum(fit.rss for fit in separate))
+        chi_square = pooled.n * np.log(rss_ratio)
+        f = (rss_ratio - 1) * residual_freedom / extra_parameters
+
+    return xr.Dataset(
+        {
+            "chi_square": chi_square,
+            "freedom": extra_parameters,
+            "p": chdtrc(extra_parameters, chi_square),
+            "f": f,
+            "f_p": fdtrc(extra_parameters, residual_freedom, f),
+        }
+    )
 
 
-def _fits(fish: LengthAtAge, curve: GrowthCurve) -> list[_Fit]:
-    sums, fits = fish.sums(), []
-    for code, label in enumerate(fish.labels or [""]):
-        own = AgeSums(*(column[sums.group == code] for column in sums))
-        if len(own.age) < len(curve.parameters):
-            holder = f"group {label!r} has" if label else "these data have"
-            raise InputError(
-                f"The {curve.name} curve needs fish of {len(curve.parameters)} or more different "
-                f"ages, and {holder} {len(own.age)}."
+def fit_curve(data: LengthAtAge | Source, curve: GrowthCurve) -> xr.Dataset:
+    """Fit any of the curves to lengths at age. `von_bertalanffy` describes the result."""
+    fish = read_length_at_age(data)
+    table = _FitTable(curve.name, fit_groups(fish, curve), fish.labels)
+    if curve.k_changes:
+        table.add_mean_k(oldest=fish.age.max())
+    return table.result.dataset()
+
+
+class _FitTable:
+    """Lays out the fits of the groups in `labels`, or one fit with no label, as a `result`."""
+
+    def __init__(self, method: str, fits: list[GrowthFit], labels: list[str]) -> None:
+        self._fits = fits
+        self._dims: tuple[str, ...] = ("group",) if labels else ()
+        self.result = Estimates(method, group=labels) if labels else Estimates(method)
+
+        with np.errstate(all="ignore"):
+            self._add_parameters()
+            self._add_goodness_of_fit()
+
+        for label, fit in zip(labels or [""], fits, strict=True):
+            source = f"{method}, group {label}" if label else method
+            for caution in fit.doubts.cautions:
+                self.result.warn(f"{source}: {caution}")
+
+    def add_mean_k(self, oldest: float) -> None:
+        """Add k1 and k2, weighted by the time in each phase up to the `oldest` age."""
+        means = []
+        flags = []
+        for fit in self._fits:
+            k1 = fit.estimates["k1"]
+            k2 = fit.estimates["k2"]
+            means.append(k2 + (k1 - k2) * fit.estimates["tm"] / oldest)
+            flags.append(fit.doubts.flags.get("k1") or fit.doubts.flags.get("k2", ""))
+        self.result.add("mean_k", self._column(means), self._dims, doubt=self._column(flags))
+
+    def _add_parameters(self) -> None:
+        fits = self._fits
+        freedom = self._column([fit.n - len(fit.estimates) for fit in fits])
+        for name in fits[0].estimates:
+            value = self._column([fit.estimates[name] for fit in fits])
+            se = self._column([fit.se[name] for fit in fits])
+            self.result.add(
+                name,
+                value,
+                self._dims,
+                se=se,
+                interval=t_interval(value, se, freedom),
+                doubt=self._column([fit.doubts.flags.get(name, "") for fit in fits]),
+                undefined=UNDETERMINED,
             )
-        fits.append(_fit(own, curve))
-    return fits
+
+    def _add_goodness_of_fit(self) -> None:
+        parameters = len(self._fits[0].estimates)
+        n = self._column([fit.n for fit in self._fits])
+        rss = self._column([fit.rss for fit in self._fits])
+        sigma = np.sqrt(rss / (n - parameters))
+        log_likelihood = -n / 2 * (np.log(2 * np.pi * rss / n) + 1)
+        aicc = _aicc(log_likelihood, n, parameters + 1)
+
+        self.result.add("sigma", sigma, self._dims, undefined="too few fish")
+        self.result.add("rss", rss, self._dims)
+        self.result.add("aicc", aicc, self._dims, undefined="too few fish, or an exact fit")
+        self.result.detail("n", n, self._dims)
+        self.result.detail("log_likelihood", log_likelihood, self._dims)
+        self.result.detail("aicc_curve_only", _aicc(log_likelihood, n, parameters), self._dims)
+
+    def _column(self, values: ArrayLike) -> np.ndarray:
+        """One value from each fit, along `group`; or with no dimension if there are no groups."""
+        return np.array(values) if self._dims else np.reshape(values, ())
 
 
-@_quiet
-def _fit(sums: AgeSums, curve: GrowthCurve) -> _Fit:
-    found = best_curve(curve, sums.age, sums.mean, sums.fish)
-    p, n = {name: found[name] for name in curve.parameters}, sums.observations.sum()
-    fitted = curve.mean_length(sums.age, p)
-    rss = float(sums.squares.sum() + sums.fish @ (sums.mean - fitted) ** 2)
-    se = _standard_errors(lambda q: curve.mean_length(sums.age, q), p, sums.fish, rss, n)
-    line = fit_line(sums.age, sums.mean, sums.fish)
-    growing = line.slope > 2 * line.slope_se
-    unbounded = growing and (fitted[-1] < 0.5 * p["linf"] or se["linf"] > 0.5 * p["linf"])
-    doubts, cautions = _doubts(p, se, unbounded)
-    if not np.isfinite(rss):
-        cautions.append("Length does not rise with age in these data, so no growth curve fits.")
-    elif curve is VON_BERTALANFFY and not unbounded and curve.mean_length(0, p) > p["linf"] / 3:
-        cautions.append(
-            f"t0 is {p['t0']:.2g}: the curve makes a newborn fish over a third of L∞. Young fish "
-            "are missing, or only the largest of them were caught. Its Fmax will be too high."
-        )
-    return _Fit(p, se, rss, n, doubts, cautions)
-
-
-def _standard_errors(
-    predict: Callable[[dict], np.ndarray], p: Parameters, weight: np.ndarray, rss: float, n: float
-) -> Parameters:
-    steps = {name: 1e-6 * (abs(value) + (name in ("t0", "tm"))) for name, value in p.items()}
-    columns = [predict(p | {k: p[k] + h}) - predict(p | {k: p[k] - h}) for k, h in steps.items()]
-    slopes = np.sqrt(weight)[:, None] * np.transpose(columns) / 2
-    if not np.isfinite(slopes).all():
-        return dict.fromkeys(p, np.nan)
-    _, singular, directions = np.linalg.svd(slopes, full_matrices=False)
-    # A direction that the data do not see gives its parameters a huge error, not a zero one.
-    spread = np.sqrt(((directions / np.maximum(singular, 1e-9 * singular[0])[:, None]) ** 2).sum(0))
-    sigma = np.sqrt(rss / (n - len(p))) if n > len(p) else np.nan
-    return {name: float(sigma * s * steps[name]) for name, s in zip(p, spread, strict=True)}
-
-
-def _doubts(p: Parameters, se: Parameters, unbounded: bool) -> tuple[dict[str, str], list[str]]:
-    rates = [name for name in p if name.startswith("k")]
-    if unbounded:
-        caution = (
-            "No asymptote is in sight: the largest fish are still growing almost as fast as the "
-            "smallest, so these data do not determine L∞ or K. Add older fish, or a prior on L∞."
-        )
-        return dict.fromkeys(p, NO_ASYMPTOTE), [caution]
-    vague = [name for name in rates if not se[name] < p[name]]
-    vague += ["t0"] * ("t0" in p and rates[0] in vague) + ["tm"] * ("tm" in p and bool(vague))
-    caution = f"These data do not determine {', '.join(vague)}: the errors exceed the estimates."
-    return dict.fromkeys(vague, UNDETERMINED), [caution] * bool(vague)
-
-
-@_quiet
-def _estimates(method: str, fits: list[_Fit], labels: list[str]) -> Estimates:
-    result = Estimates(method, **({"group": labels} if labels else {}))
-    dims = ("group",) * bool(labels)
-
-    def column(read: Callable[[_Fit], object]) -> np.ndarray:
-        return np.array([read(fit) for fit in fits]).reshape((-1,) * len(dims))
-
-    size, n, rss = len(fits[0].p), column(lambda f: f.n), column(lambda f: f.rss)
-    for name in fits[0].p:
-        value = np.reshape([fit.p[name] for fit in fits], n.shape)
-        se = np.reshape([fit.se[name] for fit in fits], n.shape)
-        doubt = np.reshape([fit.doubts.get(name, "") for fit in fits], n.shape)
-        interval = t_interval(value, se, n - size)
-        result.add(name, value, dims, se=se, interval=interval, doubt=doubt, undefined=UNDETERMINED)
-    log_likelihood = -n / 2 * (np.log(2 * np.pi * rss / n) + 1)
-
-    def aicc(count: int) -> np.ndarray:
-        return np.where(n > count + 1, 2 * count * n / (n - count - 1) - 2 * log_likelihood, np.nan)
-
-    result.add("sigma", np.sqrt(rss / (n - size)), dims, undefined="too few fish")
-    result.add("rss", rss, dims)
-    result.add("aicc", aicc(size + 1), dims, undefined="too few fish, or an exact fit")
-    for name, detail in {
-        "n": n,
-        "log_likelihood": log_likelihood,
-        "aicc_curve_only": aicc(size),
-    }.items():
-        result.detail(name, detail, dims)
-    for label, fit in zip(labels or [""], fits, strict=True):
-        for caution in fit.cautions:
-            result.warn(f"{method}{f', group {label}' if label else ''}: {caution}")
-    return result
+def _aicc(log_likelihood: np.ndarray, n: np.ndarray, parameters: int) -> np.ndarray:
+    """Akaike's criterion for small samples. It is NaN where `n` is too small even for that."""
+    penalty = 2 * parameters * n / (n - parameters - 1)
+    return np.where(n > parameters + 1, penalty - 2 * log_likelihood, np.nan)

@@ -15,12 +15,19 @@ Array: TypeAlias = Any
 ArrayLibrary: TypeAlias = ModuleType | SimpleNamespace
 
 
-def _concatenate(parts: list[Array], axis: int) -> Array:
+def _concatenate(arrays: list[Array], axis: int) -> Array:
     """Join along a trailing axis, broadcasting draws against constants."""
-    leading = np.broadcast_shapes(*(np.shape(part)[:axis] for part in parts))
-    return np.concatenate([np.broadcast_to(p, leading + np.shape(p)[axis:]) for p in parts], axis)
+    leading = np.broadcast_shapes(*(np.shape(array)[:axis] for array in arrays))
+    alike = [np.broadcast_to(array, leading + np.shape(array)[axis:]) for array in arrays]
+    return np.concatenate(alike, axis)
 
 
+def _softplus(x: Array) -> Array:
+    """log(1 + exp(x)), without overflow."""
+    return np.logaddexp(0, x)
+
+
+# NumPy's and SciPy's functions, under the names that PyTensor gives them.
 NUMPY = SimpleNamespace(
     concatenate=_concatenate,
     cumsum=np.cumsum,
@@ -35,16 +42,18 @@ NUMPY = SimpleNamespace(
     maximum=np.maximum,
     minimum=np.minimum,
     sigmoid=special.expit,
-    softplus=lambda x: np.logaddexp(0, x),
+    softplus=_softplus,
     sqrt=np.sqrt,
     where=np.where,
 )
 
 
-def normal_cdf(z: Array, xp: Any = NUMPY) -> Array:
+def normal_cdf(z: Array, xp: ArrayLibrary = NUMPY) -> Array:
+    """The chance that a standard normal variable is below `z`."""
     return 0.5 * xp.erfc(-z * 0.5**0.5)
 
 
-def cumulative_from_zero(steps: Array, xp: Any = NUMPY) -> Array:
+def cumulative_from_zero(steps: Array, xp: ArrayLibrary = NUMPY) -> Array:
     """Running totals along the last axis, with a leading zero: one longer than `steps`."""
-    return xp.concatenate([np.zeros(1) * steps.sum(-1)[..., None], xp.cumsum(steps, -1)], -1)
+    zero = np.zeros(1) * steps.sum(-1)[..., None]  # the product gives it the leading axes
+    return xp.concatenate([zero, xp.cumsum(steps, -1)], -1)

@@ -3,12 +3,11 @@
 import numpy as np
 import xarray as xr
 
-from ... import classical
+from ...classical.growth.fits import fit_increments
 from ...core import Increments, Source, read_increments
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.equations.growth import increment
-from ...core.errors import quietly
 from ..engine import likelihoods, predictive
 from ..engine.graph import Bounds, Graph, PriorGraph, Values
 from ..engine.sampler import Settings
@@ -17,73 +16,133 @@ from ..model import Model, Priors
 from ..priors import Prior, allows_any_positive, lognormal
 from ..simulators.growth import regrown_fish
 
+_USUAL_K = 0.3  # per year: a judgement of the middle of the range among fished species
+_SLOWEST_START = 0.01  # a share of length per year, for tags that on the whole did not grow
+
 
 def increment_sd_prior(tags: Increments) -> Prior:
+    """The default prior of the increments' SD: by judgement, about 5% of a fish's length."""
     return lognormal(0.05 * tags.length_recapture.mean(), 1)
 
 
 def observe_increments(
     graph: Graph, tags: Increments, linf: Array, k: Array, sd_name: str
 ) -> Values:
-    start, years = (
-        graph.data("release_length", tags.length_release),
-        graph.data("years", tags.years),
-    )
-    mean = increment(start, years, linf[..., None], k[..., None], graph.xp)
-    sd, gain = graph.prior(sd_name)[..., None], graph.data("gains", tags.gain)
+    """Add the tags' likelihood to a model, with an SD whose prior is named `sd_name`."""
+    length = graph.data("release_length", tags.length_release)
+    years = graph.data("years", tags.years)
+    mean = increment(length, years, linf[..., None], k[..., None], graph.xp)
+    sd = graph.prior(sd_name)[..., None]
+
+    gain = graph.data("gains", tags.gain)
     graph.observe("increment", ("tag",), lambda: likelihoods.normal(gain, mean, sd, graph.xp))
     return {"linf": linf, "k": k, "mean": mean, "sd": sd}
 
 
 class Fabens(Model):
-    """Von Bertalanffy growth between release and recapture, with a constant SD."""
+    """Von Bertalanffy growth between the release and recapture of tagged fish.
+
+    Parameters
+    ----------
+    data : Increments, path or DataFrame
+        For three or more fish, the lengths at release and at recapture, and the time between.
+    priors : dict, optional
+        Priors by name, such as ``{"linf": "Normal(60, 10)"}``, in place of the defaults below.
+
+    Notes
+    -----
+    A fish of length L that is at large for Δt years gains::
+
+        gain ~ Normal((L∞ − L) (1 − exp(−K Δt)), sigma)
+
+    The default priors follow. LN(median, SD of the logarithm) is lognormal.
+
+    - `linf`: LN(1.2 × the longest fish at recapture, 0.5), above the mean length at release.
+    - `k`: LN(0.3, 1).
+    - `sigma`: LN(0.05 × the mean length at recapture, 1).
+
+    The posterior holds those three: `linf` and `sigma` in the data's unit, and `k` per year. Tags
+    give no ages, and so no t0. To fit them together with aged fish, see `Growth`.
+
+    References
+    ----------
+    Fabens A. J. (1965). Properties and fitting of the von Bertalanffy growth curve. Growth
+    29:265–289.
+
+    Examples
+    --------
+    Simulated tags, whose true L∞ is 60 cm:
+
+    >>> import numpy as np
+    >>> from yearclass import core, models
+    >>> release = np.linspace(20, 55, 80)
+    >>> years = np.tile([0.5, 1, 2, 3], 20)
+    >>> recapture = np.random.default_rng(1).normal(60 - (60 - release) * np.exp(-0.3 * years), 1)
+    >>> fit = models.Fabens(core.Increments(release, recapture, years)).fit(seed=1)
+    >>> 58 < float(fit["posterior"]["linf"].median()) < 62
+    True
+    """
 
     name = "fabens"
     settings = Settings(low_rank=True, target_accept=0.9, tune=400, jitter=0.1)
 
     def __init__(self, data: Increments | Source, *, priors: Priors = None) -> None:
-        tags = self.data = read_increments(data)
-        self.coords = {"tag": np.arange(len(tags.years)), "coordinate": np.arange(2)}
+        self.data = read_increments(data)
+        self._typical_length = float(self.data.length_release.mean())
+        self.coords = {"tag": np.arange(len(self.data.years)), "coordinate": np.arange(2)}
         self.labels = {"curve": "fabens"}
+
         defaults = {
-            "linf": lognormal(1.2 * tags.length_recapture.max(), 0.5),
-            "k": lognormal(0.3, 1),
-            "sigma": increment_sd_prior(tags),
+            "linf": lognormal(1.2 * self.data.length_recapture.max(), 0.5),
+            "k": lognormal(_USUAL_K, 1),
+            "sigma": increment_sd_prior(self.data),
         }
         super().__init__(defaults, priors)
-        self._unbounded = all(map(allows_any_positive, self.priors.values()))
-        self.options = (self._unbounded,)
+        self._uses_coordinates = all(allows_any_positive(prior) for prior in self.priors.values())
+        self.options = (self._uses_coordinates,)
 
     def define(self, graph: Graph) -> Values:
-        xp, tags = graph.xp, self.data
-        typical = float(tags.length_release.mean())
-        if not self._unbounded:
-            return observe_increments(
-                graph, tags, graph.prior("linf", lower=typical), graph.prior("k"), "sigma"
-            )
+        if self._uses_coordinates:
+            parameters = self._sample_coordinates(graph)
+            linf = graph.keep("linf", (), parameters["linf"])
+            k = graph.keep("k", (), parameters["k"])
+        else:
+            linf = graph.prior("linf", lower=self._typical_length)
+            k = graph.prior("k")
+        return observe_increments(graph, self.data, linf, k, "sigma")
 
-        # The growth rate of a typical fish is what tags measure, whatever K is.
+    def _sample_coordinates(self, graph: Graph) -> Values:
+        """L∞ and K under their priors, while the sampler moves log K and a log growth rate.
+
+        That rate, K (L∞ − L) at the typical length L, is what tags measure, whatever K is.
+        """
+        xp = graph.xp
+        bounds = {"linf": Bounds(self._typical_length), "k": Bounds(0)}
+
         def transform(free: Array) -> tuple[Values, Array]:
-            p = {
-                "linf": graph.data("typical", typical) + xp.exp(free[..., 0] - free[..., 1]),
-                "k": xp.exp(free[..., 1]),
-            }
-            return p, sum((graph.log_density(graph.distribution(n), p[n]) for n in p), free[..., 0])
+            log_rate = free[..., 0]
+            log_k = free[..., 1]
+            linf = graph.data("typical", self._typical_length) + xp.exp(log_rate - log_k)
+            parameters = {"linf": linf, "k": xp.exp(log_k)}
+
+            log_density = log_rate  # the log Jacobian
+            for name, value in parameters.items():
+                log_density = log_density + graph.log_density(graph.distribution(name), value)
+            return parameters, log_density
 
         def draw(prior: PriorGraph) -> Values:
-            bounds = {"linf": Bounds(typical), "k": Bounds(0)}
-            return {n: prior.variable(n, prior.distribution(n), (), b) for n, b in bounds.items()}
+            return {
+                name: prior.variable(name, prior.distribution(name), (), bounds[name])
+                for name in bounds
+            }
 
-        start = np.log([max(tags.gain.sum() / tags.years.sum(), 0.01 * typical), 0.3])
-        p = graph.joint("rate", ("coordinate",), start, transform, draw)
-        return observe_increments(
-            graph, tags, graph.keep("linf", (), p["linf"]), graph.keep("k", (), p["k"]), "sigma"
-        )
+        mean_rate = self.data.gain.sum() / self.data.years.sum()
+        start = np.log([max(mean_rate, _SLOWEST_START * self._typical_length), _USUAL_K])
+        return graph.joint("rate", ("coordinate",), start, transform, draw)
 
     def confounded(self) -> dict[str, bool]:
-        with quietly():
-            point = classical.fabens(self.data)
-        return {name: bool(point[f"{name}_flag"].item()) for name in ("linf", "k")}
+        undetermined = fit_increments(self.data).undetermined
+        return {name: name in undetermined for name in ("linf", "k")}
 
     def observed(self) -> xr.Dataset:
         return xr.Dataset({"increment": ("tag", self.data.gain)})
@@ -92,10 +151,17 @@ class Fabens(Model):
         return {"increment": rng.normal(state["mean"], state["sd"])}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
-        gains = (self.data.gain, replicated["increment"])
-        observed, again = (np.abs(gain - state["mean"]).max(axis=1) for gain in gains)
-        remedy = "Look for a mismeasured fish."
-        return [predictive.fit_check("increment_fit", observed, again, "the increments", remedy)]
+        def worst_residual(gain: np.ndarray) -> np.ndarray:
+            return np.abs(gain - state["mean"]).max(axis=1)
+
+        check = predictive.fit_check(
+            "increment_fit",
+            worst_residual(self.data.gain),
+            worst_residual(replicated["increment"]),
+            "the increments",
+            "Look for a mismeasured fish.",
+        )
+        return [check]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[Increments, Labelled]:
         return regrown_fish(rng, self.data, state["linf"], state["k"], state["sd"][0]), {}

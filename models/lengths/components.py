@@ -1,7 +1,13 @@
-"""The means and SDs of a mixture's components: their priors, starts and equations."""
+"""The means and SDs of a mixture's components: their priors, starts and equations.
 
+The priors' numbers are judgements. They are scaled by the data's `spread`, a rough distance between
+the means of neighbouring ages, so that the unit of length does not matter.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from math import inf
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,16 +15,53 @@ import xarray as xr
 from ...classical.lengths.mixture import Mixture, default_means
 from ...core import InputError, LengthFrequency
 from ...core.equations import Array, cumulative_from_zero
-from ...core.equations.growth import Coordinates, ReferenceAges, curve_of
+from ...core.equations.growth import (
+    AGE_PARAMETERS,
+    Coordinates,
+    GrowthCurve,
+    ReferenceAges,
+    curve_of,
+)
 from ...core.equations.lengths import asymptote, growing_means, sd_at_age
 from ...core.errors import choose, require_positive
-from ..engine.graph import Graph
-from ..growth.consequences import GrowthDraws, Inputs
+from ...core.spelling import option
+from ..engine.graph import Graph, Values
+from ..growth.consequences import GrowthDraws, Inputs, Uncertain
 from ..priors import Prior, lognormal
+
+_USUAL_CV = 0.1  # of length at one age
+_SHORTEST_MEAN = 0.01  # a share of the longest fish, for cohorts that a curve puts below zero
+
+# Judgements on where the sampler starts. They are no part of the model.
+_SEARCH_STARTS = 6
+_START_GAPS = (0.5, 2)  # the least and greatest, in units of the spread
+_LEAST_AGED_GAP = 0.3  # likewise, where aged fish give the means
+_START_K = (0.05, 3)
+
+# The reference ages at which a growth posterior is summarised lie within its data, by judgement.
+_YOUNG_AGE = 1.0
+_YEARS_AFTER_T0 = 0.25
+_OLD_SHARE = 0.7  # of the oldest age
+
+
+@dataclass(frozen=True)
+class _Start:
+    """Where the sampler starts each parameter. None leaves it at the median of its prior."""
+
+    first_mean: float | None = None
+    gap: np.ndarray | None = None
+    gain: float | None = None
+    k: float | None = None
+    cv: float | None = None
+    sigma: float | None = None
 
 
 class Components:
-    """Means are ordered by construction: by positive gaps, or along a growth curve."""
+    """The components of a mixture, whose means are in order by construction.
+
+    Samples whose cohorts have the same `ages` are of one season, and share their means and SDs.
+    `seasons` has the cohorts' ages in each season, and `season` gives each sample's row of that.
+    """
 
     def __init__(
         self,
@@ -31,158 +74,258 @@ class Components:
         birthday: float | None,
         sd_curve: tuple[float, float] | None,
     ) -> None:
-        self.sd = "age" if sd_curve else choose(sd, ("free", "equal", "cv", "age"), "--sd")
-        self.means = (
-            "known"
-            if growth is not None
-            else choose(means or default_means(data), ("free", "growth"), "--means")
-        )
-        self.sd_curve, self.priors, self.start = sd_curve, dict[str, Prior](), dict[str, Any]()
-        self.ages = data.cohort_ages(size, per_year, birthday)
-        low, high = data.quantiles([0.01, 0.99])
-        self._floor, self.spread = 0.01 * high, (high - low) / (size / per_year + 1)
-        if growth is not None:
-            self._take_growth(growth)
-        elif per_year != 1 or self.sd == "age":
-            raise InputError(
-                "Several cohorts a year, or SD by age, need a growth curve: give --growth."
-            )
+        self._sd_curve = sd_curve
+        self._sd = "age" if sd_curve else choose(sd, ("free", "equal", "cv", "age"), option("sd"))
+        if growth is None:
+            means = choose(means or default_means(data), ("free", "growth"), option("means"))
         else:
-            self.ages = data.years_since_recruitment()[:, None] * (
-                self.means == "growth"
-            ) + np.arange(size)
-            self._guess_means(data, size, low)
+            means = "known"
+
+        self.ages = data.cohort_ages(size, per_year, birthday)
+        shortest, longest = data.quantiles([0.01, 0.99])
+        spread = (longest - shortest) / (size / per_year + 1)
+
+        self._means: _Means
+        if growth is None:
+            if per_year != 1 or self._sd == "age":
+                raise InputError(
+                    "Several cohorts a year, or SD by age, need a growth curve: "
+                    f"give {option('growth')}."
+                )
+            self.ages = _relative_ages(data, size, means)
+            self._start = _guess_start(data, size, means, self._sd, spread)
+            self._means = _estimated_means(means, size, shortest, spread, self._start)
+            curve_name = ""
+        else:
+            self._start = _Start()
+            self._means = _known_means(growth, floor=_SHORTEST_MEAN * longest)
+            curve_name = self._means.curve.name
+
         self.seasons, self.season = np.unique(self.ages, axis=0, return_inverse=True)
-        if self.sd == "cv":
-            self.priors["cv"] = lognormal(0.1, 0.7)
-        elif self.sd != "age":
-            self.priors["sigma"] = lognormal(0.35 * self.spread, 0.5)
-        elif sd_curve is None:
-            self.priors |= {
-                "largest_sd": lognormal(0.1 * high, 0.7),
+        self.priors = self._means.priors | self._sd_priors(longest, spread)
+        self.options = (means, self._sd, curve_name, len(self.seasons) == 1)
+
+    def moments(self, graph: Graph) -> tuple[Array, Array]:
+        """Means and SDs by (…, season, component)."""
+        ages = graph.data("cohort_ages", self.seasons)
+        mean = self._means.define(graph, ages)
+        return mean, self._define_sd(graph, ages, mean)
+
+    def _sd_priors(self, longest: float, spread: float) -> dict[str, Prior]:
+        if self._sd == "cv":
+            return {"cv": lognormal(_USUAL_CV, 0.7)}
+        if self._sd != "age":
+            return {"sigma": lognormal(0.35 * spread, 0.5)}
+        if self._sd_curve is None:
+            return {
+                "largest_sd": lognormal(_USUAL_CV * longest, 0.7),
                 "sd_rate": lognormal(0.5, 0.7),
             }
-        else:
-            require_positive(largest_sd=sd_curve[0], sd_rate=sd_curve[1])
+        require_positive(largest_sd=self._sd_curve[0], sd_rate=self._sd_curve[1])
+        return {}
 
-    def _take_growth(self, growth: GrowthDraws) -> None:
-        self._fixed: dict[str, float] = {}
-        self._normal: tuple[np.ndarray, np.ndarray] | None = None
-        if isinstance(growth, xr.DataTree):
-            # A growth posterior is close to normal in the coordinates in which it was sampled.
-            self._curve, p = Inputs(0).growth(growth)
-            if self._curve.k_changes:
-                raise InputError("A biphasic posterior cannot guide a mixture. Give its estimates.")
-            young = 1.0 if not self._curve.zero_at_t0 else max(1.0, p["t0"].max() + 0.25)
-            self._reference = (
-                young,
-                max(0.7 * float(growth["constant_data"]["oldest_age"]), young + 1),
-            )
-            free = np.array(self._curve.to_coordinates(p, ReferenceAges(*self._reference)))
-            self._normal = free.mean(axis=1), np.linalg.cholesky(np.cov(free))
-            return
-        self._curve, given = curve_of(growth)
+    def _define_sd(self, graph: Graph, ages: Array, mean: Array) -> Array:
+        """The components' SDs. Adding zero gives them the shape of the `mean`."""
+        if self._sd == "cv":
+            return _scalar(graph, "cv", self._start.cv) * mean
+        if self._sd == "equal":
+            return _scalar(graph, "sigma", self._start.sigma) + 0 * mean
+        if self._sd == "free":
+            sigma = graph.prior("sigma", ("component",), start=self._start.sigma)
+            return sigma[..., None, :] + 0 * mean
+
+        if self._sd_curve is None:
+            largest = _scalar(graph, "largest_sd")
+            rate = _scalar(graph, "sd_rate")
+        else:
+            largest = graph.data("largest_sd", float(self._sd_curve[0]))
+            rate = graph.data("sd_rate", float(self._sd_curve[1]))
+        return sd_at_age(ages, largest, rate, graph.xp)
+
+
+def _scalar(graph: Graph, name: str, start: float | None = None, lower: float = 0) -> Array:
+    """A parameter that all seasons and components share, with an axis of one for each."""
+    return graph.prior(name, lower=lower, start=start)[..., None, None]
+
+
+class _Means(ABC):
+    """One way of placing the components' means."""
+
+    priors: dict[str, Prior]
+
+    @abstractmethod
+    def define(self, graph: Graph, ages: Array) -> Array:
+        """The mean lengths at `ages`, by (…, season, component)."""
+
+
+class _FreeMeans(_Means):
+    """A first mean, and a positive gap from each mean to the next."""
+
+    def __init__(self, first_mean: Prior, size: int, spread: float, start: _Start) -> None:
+        self._start = start
+        self.priors = {"first_mean": first_mean}
+        if size > 1:
+            self.priors["gap"] = lognormal(spread, 0.4)
+
+    def define(self, graph: Graph, ages: Array) -> Array:
+        first = _scalar(graph, "first_mean", self._start.first_mean) + 0 * ages
+        if "gap" not in self.priors:
+            return first
+        gaps = graph.prior("gap", ("older",), start=self._start.gap)
+        return first + cumulative_from_zero(gaps, graph.xp)[..., None, :]
+
+
+class _GrowingMeans(_Means):
+    """An estimated von Bertalanffy curve: a first mean, the gain in the year after it, and K."""
+
+    def __init__(self, first_mean: Prior, spread: float, start: _Start) -> None:
+        self._start = start
+        self.priors = {
+            "first_mean": first_mean,
+            "gain": lognormal(1.5 * spread, 0.5),
+            "k": lognormal(0.3, 0.8),
+        }
+
+    def define(self, graph: Graph, ages: Array) -> Array:
+        first = _scalar(graph, "first_mean", self._start.first_mean)
+        gain = _scalar(graph, "gain", self._start.gain)
+        k = _scalar(graph, "k", self._start.k)
+        graph.keep("linf", (), asymptote(first, gain, k, graph.xp)[..., 0, 0])
+        return growing_means(ages, first, gain, k, graph.xp)
+
+
+class _KnownMeans(_Means):
+    """A growth curve from outside these data. No mean is below `floor`."""
+
+    def __init__(self, curve: GrowthCurve, floor: float) -> None:
+        self.curve = curve
+        self.priors = {}
+        self._floor = floor
+
+    def define(self, graph: Graph, ages: Array) -> Array:
+        mean = self.curve.mean_length(ages, self._parameters(graph), graph.xp)
+        return graph.xp.maximum(mean, graph.data("floor", self._floor))
+
+    @abstractmethod
+    def _parameters(self, graph: Graph) -> Values:
+        """The curve's parameters, ready to broadcast against seasons and components."""
+
+
+class _GivenCurve(_KnownMeans):
+    """A curve whose parameters are each a number or a prior."""
+
+    def __init__(self, growth: Mapping[str, Uncertain], floor: float) -> None:
+        curve, given = curve_of(growth)
+        super().__init__(curve, floor)
+        self._fixed = {}
         for name, value in given.items():
             if isinstance(value, str | Prior):
                 self.priors[name] = Prior(value)
             else:
                 self._fixed[name] = float(value)
-        self._uncertain = list(self.priors)
 
-    def _guess_means(self, data: LengthFrequency, size: int, low: float) -> None:
-        self.priors["first_mean"] = lognormal(max(low, 0) + self.spread / 2, 0.3)
-        if self.means == "growth":
-            self.priors |= {"gain": lognormal(1.5 * self.spread, 0.5), "k": lognormal(0.3, 0.8)}
-        elif size > 1:
-            self.priors["gap"] = lognormal(self.spread, 0.4)
-        point = Mixture(data, size, "cv" if self.sd == "cv" else "equal", self.means, "normal")
-        shape = point.fit(starts=6)[: point.shapes]
-        mean, sd = (np.sort(values[0]) for values in point.moments(shape))
-        gap = np.clip(np.diff(mean), 0.5 * self.spread, 2 * self.spread)
-        self.start = {"first_mean": mean[0], "gap": gap, "cv": sd[0] / mean[0], "sigma": sd.mean()}
-        if self.means == "growth":
-            first, gain = np.abs(shape[:2]) * point.scale
-            self.start |= {"first_mean": first, "gain": gain, "k": np.clip(shape[2], 0.05, 3)}
-        if data.aged is not None and data.aged.shape[2] == size and self.means == "free":
-            aged = data.aged.sum(axis=0)
-            read = aged.sum(axis=0) > 0
-            mean = np.interp(
-                np.arange(size),
-                np.flatnonzero(read),
-                (data.mids @ aged)[read] / aged.sum(axis=0)[read],
-            )
-            self.start |= {
-                "first_mean": mean[0],
-                "gap": np.maximum(np.diff(mean), 0.3 * self.spread),
-                "cv": 0.1,
-                "sigma": 0.1 * mean.mean(),
-            }
+    def _parameters(self, graph: Graph) -> Values:
+        parameters = {}
+        for name, value in self._fixed.items():
+            parameters[name] = graph.data(f"fixed_{name}", value)
+        for name in self.priors:
+            lower = -inf if name in AGE_PARAMETERS else 0
+            parameters[name] = _scalar(graph, name, lower=lower)
+        return parameters
 
-    def moments(self, graph: Graph) -> tuple[Array, Array]:
-        """Means and SDs by (…, season, component)."""
-        xp, ages = graph.xp, graph.data("cohort_ages", self.seasons)
 
-        def scalar(name: str, lower: float = 0) -> Array:
-            return graph.prior(name, lower=lower, start=self.start.get(name))[..., None, None]
+class _PosteriorCurve(_KnownMeans):
+    """A curve whose prior is a `Growth` posterior, which is nearly normal in its coordinates."""
 
-        if self.means == "known":
-            if self._normal is None:
-                p = {
-                    name: graph.data(f"fixed_{name}", value) for name, value in self._fixed.items()
-                }
-                p |= {
-                    name: scalar(name, -inf if name in ("t0", "tm") else 0)
-                    for name in self._uncertain
-                }
-            else:
-                p = self._from_posterior(graph, *self._normal)
-            mean = xp.maximum(
-                self._curve.mean_length(ages, p, xp), graph.data("floor", self._floor)
-            )
-        elif self.means == "growth":
-            first, gain, k = scalar("first_mean"), scalar("gain"), scalar("k")
-            graph.keep("linf", (), asymptote(first, gain, k, xp)[..., 0, 0])
-            mean = growing_means(ages, first, gain, k, xp)
-        else:
-            mean = scalar("first_mean") + 0 * ages
-            if "gap" in self.priors:
-                gaps = graph.prior("gap", ("older",), start=self.start["gap"])
-                mean = mean + cumulative_from_zero(gaps, xp)[..., None, :]
-        if self.sd == "age":
-            names = ("largest_sd", "sd_rate")
-            largest, rate = (
-                map(graph.data, names, np.array(self.sd_curve, float))
-                if self.sd_curve
-                else map(scalar, names)
-            )
-            return mean, sd_at_age(ages, largest, rate, xp)
-        if self.sd == "free":
-            return mean, graph.prior("sigma", ("component",), start=self.start.get("sigma"))[
-                ..., None, :
-            ] + 0 * mean
-        return mean, scalar("cv") * mean if self.sd == "cv" else scalar("sigma") + 0 * mean
+    def __init__(self, growth: xr.DataTree, floor: float) -> None:
+        curve, draws = Inputs(seed=0).growth(growth)  # a posterior's draws need no random numbers
+        if curve.k_changes:
+            raise InputError("A biphasic posterior cannot guide a mixture. Give its estimates.")
+        super().__init__(curve, floor)
 
-    def _from_posterior(
-        self, graph: Graph, centre: np.ndarray, root: np.ndarray
-    ) -> dict[str, Array]:
-        away = graph.pooled("growth_draw", ("coordinate",), 0.0, graph.data("one", 1.0), 0.0, 0.0)
-        free = graph.data("growth_centre", centre) + (
-            graph.data("growth_root", root) * away[..., None, :]
-        ).sum(-1)
-        young, old = graph.data("young", self._reference[0]), graph.data("old", self._reference[1])
-        p = self._curve.to_parameters(
-            Coordinates(free[..., 0], free[..., 1], free[..., 2]),
-            ReferenceAges(young, old),
-            None,
-            graph.xp,
-        )[0]
-        return {name: graph.keep(name, (), value)[..., None, None] for name, value in p.items()}
+        young = _YOUNG_AGE
+        if curve.zero_at_t0:  # every draw must have a length at that age
+            young = max(young, draws["t0"].max() + _YEARS_AFTER_T0)
+        oldest = float(growth["constant_data"]["oldest_age"])
+        self._reference = ReferenceAges(young, old=max(_OLD_SHARE * oldest, young + 1))
 
-    @property
-    def options(self) -> tuple[object, ...]:
-        return (
-            self.means,
-            self.sd,
-            self._curve.name if self.means == "known" else "",
-            len(self.seasons) == 1,
+        coordinates = np.array(curve.to_coordinates(draws, self._reference))
+        self._centre = coordinates.mean(axis=1)
+        self._root = np.linalg.cholesky(np.cov(coordinates))
+
+    def _parameters(self, graph: Graph) -> Values:
+        # Three standard normal variables, which the root of the covariance then correlates.
+        standard = graph.pooled(
+            "growth_draw",
+            ("coordinate",),
+            mean=0.0,
+            sd=graph.data("one", 1.0),
+            guess=0.0,
+            information=0.0,
         )
+        centre = graph.data("growth_centre", self._centre)
+        root = graph.data("growth_root", self._root)
+        free = centre + (root * standard[..., None, :]).sum(-1)
+
+        coordinates = Coordinates(free[..., 0], free[..., 1], free[..., 2])
+        young, old = self._reference
+        ages = ReferenceAges(graph.data("young", young), graph.data("old", old))
+        parameters, _ = self.curve.to_parameters(coordinates, ages, xp=graph.xp)
+        return {
+            name: graph.keep(name, (), value)[..., None, None] for name, value in parameters.items()
+        }
+
+
+def _known_means(growth: GrowthDraws, floor: float) -> _KnownMeans:
+    if isinstance(growth, xr.DataTree):
+        return _PosteriorCurve(growth, floor)
+    return _GivenCurve(growth, floor)
+
+
+def _estimated_means(
+    means: str, size: int, shortest: float, spread: float, start: _Start
+) -> _Means:
+    first_mean = lognormal(max(shortest, 0) + spread / 2, 0.3)
+    if means == "growth":
+        return _GrowingMeans(first_mean, spread, start)
+    return _FreeMeans(first_mean, size, spread, start)
+
+
+def _relative_ages(data: LengthFrequency, size: int, means: str) -> np.ndarray:
+    """Years since the first component recruited, by sample. Free means do not grow with season."""
+    seasons = data.years_since_recruitment() if means == "growth" else np.zeros(len(data.samples))
+    return seasons[:, None] + np.arange(size)
+
+
+def _guess_start(data: LengthFrequency, size: int, means: str, sd: str, spread: float) -> _Start:
+    """Start from the aged fish if they cover the components, or else from maximum likelihood."""
+    if means == "free" and data.aged is not None and data.aged.shape[2] == size:
+        return _start_from_aged_fish(data.aged.sum(axis=0), data.mids, spread)
+
+    mixture = Mixture(data, size, "cv" if sd == "cv" else "equal", means, "normal")
+    shape = mixture.fit(starts=_SEARCH_STARTS)[: mixture.shapes]
+    fitted_means, fitted_sds = mixture.moments(shape)
+    mean = np.sort(fitted_means[0])  # of the first season
+    sigma = np.sort(fitted_sds[0])
+    start = _Start(cv=sigma[0] / mean[0], sigma=sigma.mean())
+
+    if means == "growth":
+        first, gain = np.abs(shape[:2]) * mixture.scale
+        return replace(start, first_mean=first, gain=gain, k=np.clip(shape[2], *_START_K))
+    least, greatest = _START_GAPS
+    gap = np.clip(np.diff(mean), least * spread, greatest * spread)
+    return replace(start, first_mean=mean[0], gap=gap)
+
+
+def _start_from_aged_fish(aged: np.ndarray, mids: np.ndarray, spread: float) -> _Start:
+    """Start at the mean lengths of fish `aged`, by (class, age). Missing ages are interpolated."""
+    fish = aged.sum(axis=0)
+    has_fish = fish > 0
+    observed = (mids @ aged)[has_fish] / fish[has_fish]
+    mean = np.interp(np.arange(len(fish)), np.flatnonzero(has_fish), observed)
+    return _Start(
+        first_mean=mean[0],
+        gap=np.maximum(np.diff(mean), _LEAST_AGED_GAP * spread),
+        cv=_USUAL_CV,
+        sigma=_USUAL_CV * mean.mean(),
+    )
