@@ -1,7 +1,8 @@
 """The separable catch-at-age model."""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -9,30 +10,163 @@ from numpy.typing import ArrayLike
 
 from ...core import CatchAtAge, InputError, Source, read_catch_at_age
 from ...core.checks import Check
-from ...core.cohorts import BY_YEAR_AND_AGE, CohortIndex
-from ...core.equations import Array, cumulative_from_zero, normal_cdf
-from ...core.equations.cohorts import EQUATIONS, caught_share
+from ...core.cohorts import BY_YEAR_AND_AGE
+from ...core.constants import M_LOG_SD
+from ...core.equations import Array
+from ...core.equations.cohorts import EQUATIONS, Equation, caught_share
 from ...core.errors import choose
-from ..engine import likelihoods, processes
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.cohorts import fished_stock
-from .observations import SurveyCells, catch_checks, survey_checks
+from .abundance import Abundance
+from .catches import Catches
+from .fishing import TYPICAL_F, Fishing
+from .surveys import Surveys
 
-_STEEPEST_START = 20  # F at any age, over F at the first age of mean F
-_LOG_NO_F = -20.0  # added to log F at an age that is never caught
+Selectivity = Literal["fixed", "drifting"]
+Recruitment = Literal["ar1", "random_walk"]
+Zeros = Literal["missing", "censored"]
+CatchError = Literal["lognormal", "normal"]
+
+# Rough figures that centre the default priors. Each is a judgement, under a wide prior.
+_ROUGH_M = 0.2  # per year, for when M has a prior and no value
+_RECRUITS_OVER_CAUGHT = 1.5  # the catches account for most of a year class, and not for all
+_SURVEYED_OVER_RECRUITS = 0.2  # the fish at a typical surveyed age, as a share of the recruits
 
 
 class MultiCohort(Model):
-    """F is the product of an age's selectivity and a year's effort, or a random walk without it.
+    """A separable catch-at-age model, of catches with any effort and surveys.
 
-    `m` is fixed (one value, by age, or by year and age), unless there is a prior named 'm', which
-    is on its mean. `selectivity` is 'fixed' or 'drifting'; `recruitment` is 'ar1' or
-    'random_walk'; `zeros` in the catch are 'missing', or 'censored' below the age's smallest
-    catch; `error` is 'lognormal', or the paper's 'normal'. `f_ages` are the ages of mean F.
+    F is the product of an age's selectivity and a year's effort. Without effort, its yearly level
+    is a random walk. This is the Bayesian form of `classical.multi_cohort`.
+
+    Parameters
+    ----------
+    data : CatchAtAge, path or DataFrame
+        Catch in numbers, for three or more years and ages, or anything that
+        `core.read_catch_at_age` reads. Its effort, surveys, weights and maturity are used.
+    m : float or array_like, optional
+        Natural mortality per year: one value, one for each age, or a table by year and age. By
+        default, the data's own. It is taken as known, unless `priors` has one named "m".
+    use_effort : bool, default True
+        Whether F follows the data's effort, if they have any. Missing years are interpolated.
+    selectivity : {"fixed", "drifting"}, default "fixed"
+        Whether selectivity is the same in all years, or a random walk for each age.
+    recruitment : {"ar1", "random_walk"}, default "ar1"
+        How log recruitment changes from one year class to the next.
+    zeros : {"missing", "censored"}, default "missing"
+        Whether a catch of zero is left out, or lies below the smallest catch of its age. If zeros
+        are missing, an age that is never caught has no F.
+    error : {"lognormal", "normal"}, default "lognormal"
+        The error of the catches. The normal error is that of Wang and Tanaka.
+    equation : {"pope", "baranov"}, default "pope"
+        Whether the catch is taken at mid-year, or all through the year.
+    f_ages : tuple of int, optional
+        The first and last age of mean F. By default, the most caught age and up to two after it.
+    priors : dict, optional
+        Priors in place of the defaults, by name, such as ``{"m": "Normal(0.2, 0.05)"}``.
+
+    See Also
+    --------
+    forecast : Projects the posterior under a planned F or catch.
+
+    Notes
+    -----
+    **Equations.** For year y and age a, fishing mortality is::
+
+        log F[y, a] = log fishing_mortality + s[a] + e[y] + d[y, a]
+        s[a] = s[a − 1] + selectivity_step[a]
+        e[y] ~ Normal(log(effort[y] / mean effort), effort_sd)
+
+    Log selectivity s is zero at the first age of mean F, and a plus group has that of the age
+    before it. Without effort, e is a random walk with mean zero and steps of SD effort_sd. The
+    drift d is zero, or for each age such a walk with steps of SD drift_sd.
+
+    With Z = F + M, recruits R and numbers N at the start of the year::
+
+        u[y] = log(R[y] / recruits)
+        u[y] ~ Normal(recruit_correlation × u[y − 1], recruit_sd)
+        N[y, youngest] = R[y]
+        N[y + 1, a + 1] = N[y, a] exp(−Z[y, a])
+
+    The correlation of a random walk is 1. A plus group also keeps its own survivors. Year classes
+    that are present in the first year are taken to have met that year's mortality before it.
+
+    The catches C, and an index I that is taken when the share t of the year has passed, are::
+
+        Ĉ = N exp(−M/2) (1 − exp(−F))     "pope"
+        Ĉ = N (F/Z) (1 − exp(−Z))         "baranov"
+        log C ~ Normal(log Ĉ, catch_sd[a])            "lognormal"
+        C ~ Normal(Ĉ, catch_sd × mean catch)          "normal"
+        log I ~ Normal(log(survey_catchability × N exp(−t Z)), survey_sd)
+
+    Each survey has its own SD, and a catchability for each age. If the data give a known error
+    for each catch, its variance is added.
+
+    **Priors.** LN(x, s) is lognormal with median x and log SD s.
+
+    ======================= ================================================================
+    Name                    Default
+    ======================= ================================================================
+    ``fishing_mortality``   LN(0.3, 1)
+    ``selectivity_step``    StudentT(3, 0, 1)
+    ``effort_sd``           LN(0.2, 0.6)
+    ``drift_sd``            LN(0.08, 0.6), if selectivity drifts
+    ``recruits``            LN(1.5 × the recruits that a typical year's catch accounts for, 2)
+    ``recruit_sd``          LN(0.5, 0.5)
+    ``recruit_correlation`` Beta(2, 2), if recruitment is AR(1)
+    ``catch_sd``            LN(0.3, 0.7)
+    ``survey_catchability`` LN(a rough index per fish, 5), if there are surveys
+    ``survey_sd``           LN(0.3, 0.7), if there are surveys
+    ``m``                   None. One that is given is on the mean of M over years and ages
+    ======================= ================================================================
+
+    **Reported quantities.** Numbers are in the unit of the catch, and rates are per year. Each
+    parameter above is reported too, the first as ``fishing_mortality_typical``, and ``recruits``
+    as ``recruits_typical``.
+
+    ===================== ========== ======================================================
+    Name                  Dimensions Meaning
+    ===================== ========== ======================================================
+    ``recruits``          year_class R
+    ``mean_recruits``                The mean of R over the year classes that were caught
+    ``relative_recruits`` year_class R over that mean
+    ``abundance``         year, age  N
+    ``total_abundance``   year       N summed over ages
+    ``fishing_mortality`` year, age  F
+    ``harvest_rate``      year, age  1 − exp(−F)
+    ``mean_f``            year       The mean of F over `f_ages`
+    ``catchability``      age        Harvest rate per unit of effort, or its mean without any
+    ``ssb``               year       Spawning biomass, if there are stock weights and maturity
+    ===================== ========== ======================================================
+
+    Catches and effort say little about the absolute size of a stock, which may then rest on the
+    priors. Relative recruitment is much better determined.
+
+    No published table has this model's results. For North Sea cod, the tests require its log
+    spawning biomass to correlate with SAM's at 0.9 or more.
+
+    References
+    ----------
+    Wang, C.-H. and Tanaka, S. Development of a multi-cohort analysis method and its application
+    to the Indian Ocean yellowfin tuna length composition.
+
+    Examples
+    --------
+    >>> from yearclass import models
+    >>> from yearclass.core import datasets
+    >>> model = models.MultiCohort(datasets.yellowfin().until(1965), m=0.4)
+    >>> model.priors["fishing_mortality"]
+    LogNormal(median=0.3, sigma=1)
+    >>> posterior = model.fit(seed=1)["posterior"]
+    >>> posterior["abundance"].dims
+    ('chain', 'draw', 'year', 'age')
+    >>> mean_f = posterior["mean_f"].median(("chain", "draw"))
+    >>> bool(mean_f.sel(year=1962) > mean_f.sel(year=1952))
+    True
     """
 
     name = "multi_cohort"
@@ -44,287 +178,208 @@ class MultiCohort(Model):
         *,
         m: ArrayLike | None = None,
         use_effort: bool = True,
-        selectivity: str = "fixed",
-        recruitment: str = "ar1",
-        zeros: str = "missing",
-        error: str = "lognormal",
-        equation: str = "pope",
+        selectivity: Selectivity = "fixed",
+        recruitment: Recruitment = "ar1",
+        zeros: Zeros = "missing",
+        error: CatchError = "lognormal",
+        equation: Equation = "pope",
         f_ages: tuple[int, int] | None = None,
         priors: Priors = None,
     ) -> None:
-        data = self.data = read_catch_at_age(data)
-        if len(data.ages) < 3 or (data.catch > 0).any(axis=1).sum() < 3:
+        data = read_catch_at_age(data)
+        years_with_catch = (data.catch > 0).any(axis=1).sum()
+        if len(data.ages) < 3 or years_with_catch < 3:
             raise InputError("The catch-at-age model needs three or more ages and years.")
-        self._drifting = choose(selectivity, ("fixed", "drifting"), "selectivity") == "drifting"
-        self._ar1 = choose(recruitment, ("ar1", "random_walk"), "recruitment") == "ar1"
-        self._censored = choose(zeros, ("missing", "censored"), "treatment of zeros") == "censored"
-        self._normal = choose(error, ("lognormal", "normal"), "error") == "normal"
-        self._equation = choose(equation, EQUATIONS, "equation")
+        choose(selectivity, get_args(Selectivity), "selectivity")
+        choose(recruitment, get_args(Recruitment), "recruitment")
+        choose(zeros, get_args(Zeros), "treatment of zeros")
+        choose(error, get_args(CatchError), "error")
+        choose(equation, EQUATIONS, "equation")
+
+        self.data = data
+        self._equation = equation
         self._uncertain_m = "m" in (priors or {})
-        self._m = data.natural_mortality(
-            0.2 if m is None and data.m is None and self._uncertain_m else m
+        if self._uncertain_m and m is None and data.m is None:
+            m = _ROUGH_M
+        self._m = data.natural_mortality(m)
+        self._fished = data.fished_ages(f_ages)
+
+        self._catches = Catches(data, normal_error=error == "normal", censored=zeros == "censored")
+        self._surveys = Surveys(data)
+        self._abundance = Abundance(data, ar1=recruitment == "ar1")
+        self._fishing = Fishing(
+            data,
+            self._m,
+            fished=self._fished,
+            unfished=self._catches.unfished,
+            use_effort=use_effort,
+            drifting=selectivity == "drifting",
         )
-        self._effort = _filled_effort(data) if use_effort else None
-        self._fished, self._surveys = data.fished_ages(f_ages), SurveyCells(data)
-        self._index, self._seen = CohortIndex(*data.catch.shape), data.catch > 0
-        self.options = (selectivity, recruitment, zeros, error, equation, data.plus_group)
-        self.cautions = tuple(self._surveys.cautions)
-        self._unfished = data.never_caught & (not self._censored)
-        self.options += (bool(self._unfished.any()),)
-        if (empty := int((data.catch[:, ~self._unfished] == 0).sum())) and not self._censored:
-            self.cautions += (f"{empty} zero catches were treated as missing; see --zeros.",)
-        self.coords = data.coords | {
-            "age_step": data.ages[1 : len(data.ages) - data.plus_group],
-            "wave": np.arange(1, len(data.years)),
-            "series": [0],
-        }
-        if len(self._surveys):
-            self.coords |= {"survey": self._surveys.names, "survey_age": self._surveys.labels}
-            self.coords["survey_value"] = np.arange(len(self._surveys))
-        self._reference = int(np.argmax(self._fished))
-        super().__init__(self._default_priors(), priors)
 
-    def until(self, last_year: int) -> "MultiCohort":
-        """The same model, priors and ages of mean F, without the data after `last_year`."""
-        fished, kept = self.data.ages[self._fished], self.data.years <= last_year
-        same: dict[str, Any] = {
-            "m": self._m[kept],
-            "f_ages": (fished[0], fished[-1]),
-            "priors": self.priors,
-        }
-        data = self.data.until(last_year)
-        if not len(SurveyCells(data)):
-            same["priors"] = {n: p for n, p in self.priors.items() if not n.startswith("survey")}
-        return MultiCohort(data, **self._arguments | same)
+        any_unfished = bool(self._catches.unfished.any())
+        self.options = (
+            selectivity,
+            recruitment,
+            zeros,
+            error,
+            equation,
+            data.plus_group,
+            any_unfished,
+        )
+        self.cautions = (*self._surveys.cautions, *self._catches.cautions)
+        self.coords = {**data.coords, **self._fishing.coords}
+        if self._surveys:
+            self.coords |= self._surveys.coords
+        super().__init__(self._default_priors(selectivity, recruitment), priors)
 
-    def _default_priors(self) -> dict[str, Prior]:
-        caught = np.nansum(self.data.catch * np.exp(np.cumsum(self._m, axis=1) - self._m / 2), 1)
-        self._recruit_guess = 1.5 * float(np.median(caught[caught > 0]))
+    def _default_priors(
+        self, selectivity: Selectivity, recruitment: Recruitment
+    ) -> dict[str, Prior]:
+        recruits = _rough_recruits(self.data.catch, self._m)
         priors = {
-            "fishing_mortality": lognormal(0.3, 1),
+            "fishing_mortality": lognormal(TYPICAL_F, 1),
             "selectivity_step": Prior("StudentT(3, 0, 1)"),
-            "recruits": lognormal(self._recruit_guess, 2),
+            "recruits": lognormal(recruits, 2),
             "recruit_sd": lognormal(0.5, 0.5),
             "effort_sd": lognormal(0.2, 0.6),
             "catch_sd": lognormal(0.3, 0.7),
         }
-        if self._ar1:
+        if recruitment == "ar1":
             priors["recruit_correlation"] = Prior("Beta(2, 2)")
-        if self._drifting:
+        if selectivity == "drifting":
             priors["drift_sd"] = lognormal(0.08, 0.6)
         if self._uncertain_m:
-            priors["m"] = lognormal(self._m.mean(), 0.31)
-        if len(self._surveys):
-            ratio = np.exp(self._surveys.log_index.mean()) / (0.2 * self._recruit_guess)
-            priors |= {"survey_catchability": lognormal(ratio, 5), "survey_sd": lognormal(0.3, 0.7)}
+            priors["m"] = lognormal(self._m.mean(), M_LOG_SD)
+        if self._surveys:
+            typical_index = np.exp(self._surveys.log_index.mean())
+            index_per_fish = typical_index / (_SURVEYED_OVER_RECRUITS * recruits)
+            priors["survey_catchability"] = lognormal(index_per_fish, 5)
+            priors["survey_sd"] = lognormal(0.3, 0.7)
         return priors
 
+    def until(self, last_year: int) -> "MultiCohort":
+        """The same model without the data after a year, as for a retrospective.
+
+        Parameters
+        ----------
+        last_year : int
+            The last year to keep.
+
+        Returns
+        -------
+        MultiCohort
+            A model with the options, priors and ages of mean F of this one.
+        """
+        data = self.data.until(last_year)
+        m = self._m[self.data.years <= last_year]
+        fished_ages = self.data.ages[self._fished]
+
+        priors = dict(self.priors)
+        if not Surveys(data):
+            priors.pop("survey_catchability", None)
+            priors.pop("survey_sd", None)
+
+        with_same_options = partial(MultiCohort, data, **self._arguments)
+        return with_same_options(m=m, f_ages=(fished_ages[0], fished_ages[-1]), priors=priors)
+
     def define(self, graph: Graph) -> Values:
-        xp, index = graph.xp, self._index
-        f = xp.exp(self._log_f(graph))
-        m = graph.data("natural_mortality", self._m)
-        if self._uncertain_m:
-            m = graph.prior("m")[..., None, None] * graph.data(
-                "m_pattern", self._m / self._m.mean()
-            )
+        xp = graph.xp
+        f = xp.exp(self._fishing.log_f(graph))
+        m = self._natural_mortality(graph)
         z = f + m
-        age, cohort = graph.data("age_index", index.age), graph.data("cohort_index", index.cohort)
-        year = graph.data("year_index", index.year)
-        # Before the first year, cohorts are taken to have met the first year's mortality.
-        log_survivors = -cumulative_from_zero(z[..., year, age], xp)[..., cohort, age]
-        log_share = xp.log(caught_share(f, m, self._equation, xp))
-        log_recruits = self._log_recruits(graph, (log_survivors + log_share)[..., year, age])
-        log_n = log_recruits[..., cohort] + log_survivors
-        if self.data.plus_group:
-            log_n = xp.concatenate([log_n[..., :-1], _log_plus_group(log_n, z, xp)[..., None]], -1)
-        state = {"f": f, "m": m + 0 * f, "log_n": log_n, "log_recruits": log_recruits}
-        self._observe_catch(graph, state, log_n + log_share)
-        if len(self._surveys):
-            self._observe_surveys(graph, state, z)
+
+        log_caught_share = xp.log(caught_share(f, m, self._equation, xp))
+        log_recruits, log_n = self._abundance.stock(graph, z, log_caught_share)
+        state = {
+            "f": f,
+            "m": m + 0 * f,  # a known M has no axis of draws, so it borrows F's
+            "log_n": log_n,
+            "log_recruits": log_recruits,
+        }
+
+        state |= self._catches.observe(graph, log_n + log_caught_share)
+        if self._surveys:
+            state |= self._surveys.observe(graph, log_n, z)
         return state
 
-    def _log_f(self, graph: Graph) -> Array:
-        ages, steps = len(self.data.ages), len(self.coords["age_step"])
-        sums = np.tril(np.ones((ages, steps)), -1)  # a plus group has no step of its own
-        level = graph.xp.log(graph.prior("fishing_mortality", start=0.3))
-        step = graph.prior(
-            "selectivity_step", ("age_step",), lower=-np.inf, start=self._step_guess()
-        )
-        by_age = (step[..., None, :] * graph.data("step_sums", sums - sums[self._reference])).sum(
-            -1
-        )
-        log_f = (level[..., None] + by_age)[..., None, :]
-        if self._unfished.any():
-            log_f = log_f + graph.data("unfished", np.where(self._unfished, _LOG_NO_F, 0))
-        sd, information = graph.prior("effort_sd"), 8.0 * ages
-        if self._effort is None:
-            walk = processes.random_walk(graph, "effort_wave", ("wave", "series"), sd, information)
-            log_f = log_f + walk[..., 0][..., None]  # PyTensor broadcasts only a new axis
-        else:
-            away = graph.pooled("effort_error", ("year",), 0.0, sd[..., None], 0.0, information)
-            relative = np.log(self._effort / self._effort.mean() + 1e-12)
-            log_f = log_f + (graph.data("log_effort", relative) + away)[..., None]
-        if self._drifting:
-            dims = ("wave", "age")
-            log_f = log_f + processes.random_walk(
-                graph, "drift", dims, graph.prior("drift_sd"), 30.0
-            )
-        return log_f
-
-    def _step_guess(self) -> np.ndarray:
-        totals = np.log(np.nansum(self.data.catch, axis=0) + 1e-6 * np.nansum(self.data.catch))
-        steps = (np.diff(totals) + self._m.mean(axis=0)[:-1] + 0.2)[: len(self.coords["age_step"])]
-        by_age = np.r_[0, np.cumsum(steps)]
-        # Catches that vanish with age would give a starting F that leaves no fish at all.
-        ceiling = by_age[min(self._reference, len(steps))] + np.log(_STEEPEST_START)
-        return np.diff(np.minimum(by_age, ceiling))
-
-    def _log_recruits(self, graph: Graph, log_catch_per_recruit: Array) -> Array:
-        """A cohort's mean catch is what the data pin down, so that is what the sampler moves."""
-        usable = self._seen.copy()
-        usable[:, -1] &= not self.data.plus_group
-        size = np.nansum(self.data.catch, axis=0) ** 0.5
-        weights = self._index.by_cohort(usable * size, 0)
-        known = weights.any(axis=1)
-        weights = weights / np.where(known, weights.sum(axis=1), 1)[:, None]
-        logs = self._index.by_cohort(np.log(np.where(usable, self.data.catch, 1)), 0)
-        start = (weights * logs).sum(axis=1)
-        offset = (log_catch_per_recruit * graph.data("cohort_weights", weights)).sum(-1)
-        typical = (offset * graph.data("known_cohorts", known / known.sum())).sum(-1)
-        mean = graph.xp.log(graph.scaled("recruits", (), typical, start[known].mean()))
-        offset = offset - mean[..., None] * graph.data("unseen_cohort", ~known)
-        rho = graph.prior("recruit_correlation", upper=1) if self._ar1 else None
-        sd = graph.prior("recruit_sd")
-        return processes.autoregression(
-            graph, "cohort_size", "year_class", mean, sd, rho, offset, start
-        )
-
-    def _observe_catch(self, graph: Graph, state: Values, log_catch: Array) -> None:
-        xp, catch = graph.xp, self.data.catch
-        smallest = np.where(self._seen, catch, np.nanmax(catch)).min(axis=0)
-        values = np.where(self._seen, catch, smallest)
-        known = (
-            np.zeros(catch.shape)
-            if self.data.catch_sd is None
-            else np.nan_to_num(self.data.catch_sd)
-        )
-        if self._normal:
-            scale = graph.data("catch_scale", catch[self._seen].mean())
-            mean, sd = xp.exp(log_catch), graph.prior("catch_sd")[..., None, None] * scale
-            known = known * values
-        else:
-            mean, sd = log_catch, graph.prior("catch_sd", ("age",))[..., None, :]
-            values = np.log(values)
-        sd = xp.sqrt(sd**2 + graph.data("known_variance", known**2))
-        state |= {"catch_mean": mean, "catch_sd": sd}
-        y, seen = graph.data("catches", values), graph.data("caught", self._seen)
-
-        def likelihood() -> Array:
-            terms = seen * likelihoods.normal(y, mean, sd, xp)
-            return (
-                terms + zero * xp.log(normal_cdf((y - mean) / sd, xp) + likelihoods.TINY)
-                if self._censored
-                else terms
-            )
-
-        zero = graph.data("zero_catch", catch == 0)
-        graph.observe("catch", BY_YEAR_AND_AGE, likelihood)
-
-    def _observe_surveys(self, graph: Graph, state: Values, z: Array) -> None:
-        cells = self._surveys
-        year, age = graph.data("survey_year", cells.year), graph.data("survey_age_index", cells.age)
-        present = (
-            state["log_n"][..., year, age] - graph.data("timing", cells.timing) * z[..., year, age]
-        )
-        member = np.arange(len(cells.labels))[:, None] == cells.series
-        average = member / member.sum(axis=1, keepdims=True)
-        typical = graph.xp.dot(present[..., None, :], graph.data("series_average", average.T))
-        q = graph.scaled(
-            "survey_catchability", ("survey_age",), typical[..., 0, :], average @ cells.log_index
-        )
-        mean = state["survey_mean"] = (
-            present + graph.xp.log(q)[..., graph.data("survey_series", cells.series)]
-        )
-        sd = graph.prior("survey_sd", ("survey",))[..., graph.data("survey_number", cells.survey)]
-        state |= {"survey_sd": sd, "survey_q": q}
-        y = graph.data("log_index", cells.log_index)
-        graph.observe("index", ("survey_value",), lambda: likelihoods.normal(y, mean, sd, graph.xp))
+    def _natural_mortality(self, graph: Graph) -> Array:
+        """M by year and age: as given, or in the given pattern about an uncertain mean."""
+        given = graph.data("natural_mortality", self._m)
+        if not self._uncertain_m:
+            return given
+        mean = graph.prior("m")[..., None, None]
+        return mean * graph.data("m_pattern", self._m / self._m.mean())
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        f, abundance, recruits = state["f"], np.exp(state["log_n"]), np.exp(state["log_recruits"])
-        mean = recruits[:, self._index.by_cohort(self._seen, 0).any(axis=1)].mean(axis=1)
-        harvest = -np.expm1(-f)
-        values: Labelled = {
+        f = state["f"]
+        harvest_rate = -np.expm1(-f)
+        abundance = np.exp(state["log_n"])
+        recruits = np.exp(state["log_recruits"])
+        mean_recruits = recruits[:, self._abundance.ever_caught].mean(axis=1)
+
+        effort = self._fishing.effort
+        total_effort = len(self.data.years) if effort is None else effort.sum()
+
+        quantities: Labelled = {
             "recruits": (("year_class",), recruits),
-            "relative_recruits": (("year_class",), recruits / mean[:, None]),
-            "mean_recruits": ((), mean),
+            "relative_recruits": (("year_class",), recruits / mean_recruits[:, None]),
+            "mean_recruits": ((), mean_recruits),
             "abundance": (BY_YEAR_AND_AGE, abundance),
-            "harvest_rate": (BY_YEAR_AND_AGE, harvest),
+            "harvest_rate": (BY_YEAR_AND_AGE, harvest_rate),
             "fishing_mortality": (BY_YEAR_AND_AGE, f),
             "mean_f": (("year",), f[..., self._fished].mean(-1)),
             "total_abundance": (("year",), abundance.sum(-1)),
+            "catchability": (("age",), harvest_rate.sum(axis=1) / total_effort),
         }
-        effort = np.ones(len(self.data.years)) if self._effort is None else self._effort
-        values["catchability"] = (("age",), harvest.sum(axis=1) / effort.sum())
-        if (ssb := self.data.spawning_biomass(abundance, f, state["m"])) is not None:
-            values["ssb"] = (("year",), ssb)
-        return values
+        ssb = self.data.spawning_biomass(abundance, f, state["m"])
+        if ssb is not None:
+            quantities["ssb"] = (("year",), ssb)
+        return quantities
 
     def constants(self) -> xr.Dataset:
-        data = replace(self.data, m=self._m, surveys=()).to_dataset().drop_vars("catch")
-        return data.assign(fished=("age", self._fished)).assign_attrs(equation=self._equation)
+        # These are what `forecast` needs.
+        biology = replace(self.data, m=self._m, surveys=()).to_dataset().drop_vars("catch")
+        return biology.assign(fished=("age", self._fished)).assign_attrs(equation=self._equation)
 
     def observed(self) -> xr.Dataset:
         coords = {"year": self.data.years, "age": self.data.ages}
-        data = xr.Dataset({"catch": (BY_YEAR_AND_AGE, self.data.catch)}, coords)
-        if cells := self._surveys:
-            data["index"] = ("survey_value", np.exp(cells.log_index))
-            data["index_year"] = ("survey_value", self.data.years[cells.year])
-            data["index_series"] = ("survey_value", np.array(cells.labels)[cells.series])
-        return data
+        observed = xr.Dataset({"catch": (BY_YEAR_AND_AGE, self.data.catch)}, coords)
+        surveys = self._surveys
+        if surveys:
+            observed["index"] = ("survey_value", np.exp(surveys.log_index))
+            observed["index_year"] = ("survey_value", self.data.years[surveys.year])
+            observed["index_series"] = ("survey_value", np.array(surveys.labels)[surveys.series])
+        return observed
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        catch = rng.normal(state["catch_mean"], state["catch_sd"])
-        values = {"catch": catch if self._normal else np.exp(catch)}
+        replicated = {"catch": self._catches.replicate(state, rng)}
         if self._surveys:
-            values["index"] = rng.lognormal(state["survey_mean"], state["survey_sd"])
-        return values
+            replicated["index"] = self._surveys.replicate(state, rng)
+        return replicated
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
-        def residuals(catch: np.ndarray) -> np.ndarray:
-            scaled = catch if self._normal else np.log(catch)
-            return np.where(self._seen, (scaled - state["catch_mean"]) / state["catch_sd"], 0)
-
-        checks = catch_checks(residuals(self.data.catch), residuals(replicated["catch"]))
+        checks = self._catches.checks(state, replicated["catch"])
         if self._surveys:
-            logs = (self._surveys.log_index, np.log(replicated["index"]))
-            scaled = ((values - state["survey_mean"]) / state["survey_sd"] for values in logs)
-            checks += survey_checks(self._surveys, *scaled)
+            checks += self._surveys.checks(state, replicated["index"])
         return checks
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[CatchAtAge, Labelled]:
-        cells, surveys = self._surveys, []
-        for number, name in enumerate(cells.names):
-            own = cells.survey == number
-            q = np.full(self.data.catch.shape, np.nan)
-            q[cells.year[own], cells.age[own]] = state["survey_q"][cells.series[own]]
-            surveys.append((name, cells.timing[own][0], q, state["survey_sd"][own][0]))
-        truth = np.exp(state["log_recruits"]), state["f"], state["m"], state["catch_sd"]
-        data = replace(self.data, m=self._m)
-        return fished_stock(rng, data, *truth, surveys, self._equation, self._normal), {}
+        data = fished_stock(
+            rng,
+            replace(self.data, m=self._m),
+            recruits=np.exp(state["log_recruits"]),
+            f=state["f"],
+            m=state["m"],
+            catch_sd=state["catch_sd"],
+            surveys=self._surveys.designs(state),
+            equation=self._equation,
+            normal_error=self._catches.normal_error,
+        )
+        return data, {}
 
 
-def _log_plus_group(log_n: Array, z: Array, xp: Array) -> Array:
-    """The survivors of all who have reached the oldest age, starting from a steady state."""
-    arriving, loss = log_n[..., -1], z[..., -1]
-    elapsed = cumulative_from_zero(loss[..., :-1], xp)
-    elapsed = elapsed - elapsed[..., -1][..., None] / 2  # keeps the exponentials in range
-    first = arriving[..., :1] - xp.log(-xp.expm1(-loss[..., :1]))
-    arriving = xp.concatenate([first, arriving[..., 1:]], -1)
-    return xp.log(xp.cumsum(xp.exp(arriving + elapsed), -1)) - elapsed
-
-
-def _filled_effort(data: CatchAtAge) -> np.ndarray | None:
-    if data.effort is None or not (known := np.isfinite(data.effort)).any():
-        return None
-    return np.interp(data.years, data.years[known], data.effort[known])
+def _rough_recruits(catch: np.ndarray, m: np.ndarray) -> float:
+    """A rough yearly recruitment, from each year's catches with their natural deaths put back."""
+    m_until_caught = np.cumsum(m, axis=1) - m / 2
+    accounted_for = np.nansum(catch * np.exp(m_until_caught), axis=1)
+    return _RECRUITS_OVER_CAUGHT * float(np.median(accounted_for[accounted_for > 0]))

@@ -1,0 +1,119 @@
+"""The catches as observations: their likelihood, their replicates and checks of their fit."""
+
+import numpy as np
+
+from ...core import CatchAtAge
+from ...core.checks import Check
+from ...core.cohorts import BY_YEAR_AND_AGE
+from ...core.equations import Array, normal_cdf
+from ...core.spelling import option
+from ..engine import likelihoods, predictive
+from ..engine.graph import Graph, Values
+
+
+class Catches:
+    """The log of each catch is normal about the log of its expectation.
+
+    With `normal_error`, the catch itself is. A zero is missing or, if `censored`, is known to lie
+    below the smallest catch of its age.
+    """
+
+    def __init__(self, data: CatchAtAge, *, normal_error: bool, censored: bool) -> None:
+        self._data = data
+        self._censored = censored
+        self._positive = data.catch > 0
+        self.normal_error = normal_error
+
+        # Unless zeros are censored, an age that has only zeros is taken not to be fished.
+        self.unfished = np.zeros(len(data.ages), bool) if censored else data.never_caught
+
+        self.cautions: list[str] = []
+        zeros = int((data.catch[:, ~self.unfished] == 0).sum())
+        if zeros and not censored:
+            self.cautions.append(
+                f"{zeros} zero catches were treated as missing; see {option('zeros')}."
+            )
+
+    def observe(self, graph: Graph, log_expected: Array) -> Values:
+        """Add the likelihood. Returns each catch's mean and SD on the scale of its error."""
+        xp = graph.xp
+        catch = self._catch_or_limit()
+        if self._data.catch_sd is None:
+            known_sd = np.zeros(catch.shape)
+        else:
+            known_sd = np.nan_to_num(self._data.catch_sd)
+
+        if self.normal_error:
+            mean_catch = graph.data("catch_scale", catch[self._positive].mean())
+            mean = xp.exp(log_expected)
+            sd = graph.prior("catch_sd")[..., None, None] * mean_catch
+            known_sd = known_sd * catch  # it is given on the log scale, and so is close to a CV
+            values = catch
+        else:
+            mean = log_expected
+            sd = graph.prior("catch_sd", ("age",))[..., None, :]
+            values = np.log(catch)
+        sd = xp.sqrt(sd**2 + graph.data("known_variance", known_sd**2))
+
+        observed = graph.data("catches", values)
+        is_positive = graph.data("caught", self._positive)
+        is_zero = graph.data("zero_catch", self._data.catch == 0)
+
+        def log_likelihood() -> Array:
+            terms = is_positive * likelihoods.normal(observed, mean, sd, xp)
+            if not self._censored:
+                return terms
+            below_limit = normal_cdf((observed - mean) / sd, xp)
+            return terms + is_zero * xp.log(below_limit + likelihoods.TINY)
+
+        graph.observe("catch", BY_YEAR_AND_AGE, log_likelihood)
+        return {"catch_mean": mean, "catch_sd": sd}
+
+    def replicate(self, state: Values, rng: np.random.Generator) -> np.ndarray:
+        """New catches by (draw, year, age)."""
+        mean: np.ndarray = state["catch_mean"]
+        sd: np.ndarray = state["catch_sd"]
+        values = rng.normal(mean, sd)
+        return values if self.normal_error else np.exp(values)
+
+    def checks(self, state: Values, replicated: np.ndarray) -> list[Check]:
+        """Whether one residual is too large, and whether an age's residuals come in runs."""
+        of_data = self._residuals(self._data.catch, state)
+        of_replicates = self._residuals(replicated, state)
+        outlier = predictive.fit_check(
+            "catch_fit",
+            _largest(of_data),
+            _largest(of_replicates),
+            "the catches",
+            "Look for a mistyped or misreported catch in the residual plot.",
+        )
+        pattern = predictive.fit_check(
+            "catch_pattern",
+            _persistence(of_data),
+            _persistence(of_replicates),
+            "the ages' trends in catch",
+            "An age's residuals run on from year to year: "
+            f"try {option('selectivity', 'drifting')}.",
+        )
+        return [outlier, pattern]
+
+    def _catch_or_limit(self) -> np.ndarray:
+        """The catches, with the smallest of their age in place of zeros and missing values."""
+        catch = self._data.catch
+        smallest = np.where(self._positive, catch, np.nanmax(catch)).min(axis=0)
+        return np.where(self._positive, catch, smallest)
+
+    def _residuals(self, catch: np.ndarray, state: Values) -> np.ndarray:
+        """Standardised residuals by (draw, year, age), and zero where nothing was observed."""
+        values = catch if self.normal_error else np.log(catch)
+        return np.where(self._positive, (values - state["catch_mean"]) / state["catch_sd"], 0)
+
+
+def _largest(residuals: np.ndarray) -> np.ndarray:
+    """The size of each draw's largest residual."""
+    return np.abs(residuals).max(axis=(1, 2))
+
+
+def _persistence(residuals: np.ndarray) -> np.ndarray:
+    """Each draw's sum of the products of an age's residuals in successive years."""
+    return (residuals[:, 1:] * residuals[:, :-1]).sum(axis=(1, 2))
