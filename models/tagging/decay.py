@@ -5,6 +5,7 @@ import xarray as xr
 
 from ...core import Captures, Source, read_captures
 from ...core.checks import Check
+from ...core.equations import Array, ArrayLibrary
 from ..engine import likelihoods, predictive
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
@@ -15,10 +16,78 @@ from ..simulators.tagging import decaying_release
 
 
 class TagDecay(Model):
-    """Tagged fish decline by F + M + tag loss, and the whole catch by F + M, per interval.
+    """Fishing, natural mortality and tag loss, from the decline of recaptures and of the catch.
 
-    The first `releases` occasions are pooled and followed for `lags` occasions (default: all
-    that remain). Both series are negative binomial, with one CV.
+    This is the Bayesian form of `classical.beverton_holt` and `classical.nose`.
+
+    Parameters
+    ----------
+    data : Captures, path or DataFrame
+        Capture histories or an m-array of evenly spaced occasions, in any form that
+        `core.read_captures` reads.
+    releases : int, default 1
+        How many of the first occasions' releases to pool, by time since release.
+    lags : int, default 0
+        For how many occasions to follow each release: three or more, or 0 for all that remain.
+    priors : dict, optional
+        Priors in place of the defaults, by name, such as ``{"tag_loss": "Gamma(2, 10)"}``.
+
+    Notes
+    -----
+    **Equations.** Rates are per interval between occasions. A group of N fish that declines at
+    the rate Z is expected to give this catch at lag t = 1, 2, …::
+
+        C(N, Z, t) = N (f/Z) (1 − exp(−Z)) exp(−Z (t − 1))
+
+    Tagged fish also lose their tags, so they decline faster than the stock::
+
+        recaptures[t] ~ NegativeBinomial(C(fish released, f + m + tag_loss, t), catch_cv)
+        catches[t] ~ NegativeBinomial(C(initial_abundance, f + m, t), catch_cv)
+
+    A count with mean μ has the variance μ + (catch_cv × μ)². Effort is taken to be constant, and
+    the stock to have no recruits.
+
+    **Priors.** LN(x, s) is lognormal with median x and log SD s.
+
+    ===================== ===========================
+    Name                  Default
+    ===================== ===========================
+    ``f``                 LN(0.1, 1.5)
+    ``m``                 LN(0.1, 1)
+    ``tag_loss``          LN(0.1, 1)
+    ``initial_abundance`` LN(10 × mean catch + 1, 2)
+    ``catch_cv``          LN(0.2, 0.8)
+    ===================== ===========================
+
+    **Reported quantities.** These are the parameters above, and:
+
+    ============= ========== ========================================================
+    Name          Dimensions Meaning
+    ============= ========== ========================================================
+    ``z``                    f + m + tag_loss, the rate at which tagged fish decline
+    ``abundance`` lag        initial_abundance × exp(−(f + m)(t − 1)), in fish
+    ============= ========== ========================================================
+
+    Like the catches, abundance is summed over the releases that are pooled. No published table
+    has this model's results; the tests recover the rates of a simulated study.
+
+    References
+    ----------
+    Kato, F. and Yamada, Y. Estimation of abundance and related parameters of the age I red sea
+    bream, Pagrus major, in Iida Bay, by the multiple tag-recapture census.
+
+    Examples
+    --------
+    Kato and Yamada's series, for which their regression gives Z = 0.36:
+
+    >>> from yearclass import models
+    >>> from yearclass.core import datasets
+    >>> model = models.TagDecay(datasets.iida_bay(), releases=3, lags=6)
+    >>> model.observed()["recaptures"].values.astype(int).tolist()
+    [136, 81, 108, 61, 34, 21]
+    >>> low, high = model.fit(seed=1)["posterior"]["z"].quantile([0.025, 0.975])
+    >>> bool(low < 0.36 < high)
+    True
     """
 
     name = "tag_decay"
@@ -28,9 +97,12 @@ class TagDecay(Model):
         self, data: Captures | Source, *, releases: int = 1, lags: int = 0, priors: Priors = None
     ) -> None:
         self.data = read_captures(data)
-        series = self.data.recapture_series(releases, lags or len(self.data.caught) - releases)
-        self._released, self._recaptures, self._catches = series
-        self.coords = {"lag": np.arange(1, len(self._catches) + 1)}
+        if not lags:
+            lags = len(self.data.caught) - releases
+        self._released, self._recaptures, self._catches = self.data.recapture_series(releases, lags)
+        self._lags = np.arange(1, len(self._catches) + 1)
+        self.coords = {"lag": self._lags}
+
         defaults = {
             "f": lognormal(0.1, 1.5),
             "m": lognormal(0.1, 1),
@@ -41,31 +113,39 @@ class TagDecay(Model):
         super().__init__(defaults, priors)
 
     def define(self, graph: Graph) -> Values:
-        xp, rate = graph.xp, (self._recaptures[0] + 1) / (self._released + 1)
-        f, m, loss = graph.prior("f", start=rate), graph.prior("m"), graph.prior("tag_loss")
-        initial = graph.prior("initial_abundance", start=(self._catches[0] + 1) / rate)
+        # The sampler starts from the share of the tags that came back at the first lag.
+        rough_f = (self._recaptures[0] + 1) / (self._released + 1)
+        rough_abundance = (self._catches[0] + 1) / rough_f
+
+        f = graph.prior("f", start=rough_f)
+        m = graph.prior("m")
+        tag_loss = graph.prior("tag_loss")
+        initial_abundance = graph.prior("initial_abundance", start=rough_abundance)
         size = graph.prior("catch_cv")[..., None] ** -2
-        elapsed = graph.data("elapsed", self.coords["lag"] - 1.0)
-        state = {"f": f, "m": m, "loss": loss, "initial": initial, "size": size}
-        for name, counts, start, z in (
-            ("recaptures", self._recaptures, graph.data("released", self._released), f + m + loss),
-            ("catches", self._catches, initial, f + m),
-        ):
-            first = start * f * -xp.expm1(-z) / z
-            mean = state[name] = first[..., None] * xp.exp(-z[..., None] * elapsed)
-            count = graph.data(f"observed_{name}", counts)
-            graph.observe(
-                name,
-                ("lag",),
-                lambda y=count, mean=mean: likelihoods.negative_binomial(y, mean, size, xp),  # type: ignore[misc]
-            )
-        return state
+
+        elapsed = graph.data("elapsed", self._lags - 1.0)
+        released = graph.data("released", self._released)
+        recaptures = _expected_catch(released, f, f + m + tag_loss, elapsed, graph.xp)
+        catches = _expected_catch(initial_abundance, f, f + m, elapsed, graph.xp)
+
+        _observe_series(graph, "recaptures", self._recaptures, recaptures, size)
+        _observe_series(graph, "catches", self._catches, catches, size)
+        return {
+            "f": f,
+            "m": m,
+            "tag_loss": tag_loss,
+            "initial_abundance": initial_abundance,
+            "size": size,
+            "recaptures": recaptures,
+            "catches": catches,
+        }
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        decline = (state["f"] + state["m"])[:, None] * (self.coords["lag"] - 1)
+        mortality = state["f"] + state["m"]
+        surviving = np.exp(-mortality[:, None] * (self._lags - 1))
         return {
-            "z": ((), state["f"] + state["m"] + state["loss"]),
-            "abundance": (("lag",), state["initial"][:, None] * np.exp(-decline)),
+            "z": ((), mortality + state["tag_loss"]),
+            "abundance": (("lag",), state["initial_abundance"][:, None] * surviving),
         }
 
     def observed(self) -> xr.Dataset:
@@ -73,16 +153,41 @@ class TagDecay(Model):
         return xr.Dataset(series, coords=self.coords)
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        names = ("recaptures", "catches")
-        return {name: predictive.poisson_counts(rng, state[name], state["size"]) for name in names}
+        return {
+            "recaptures": predictive.poisson_counts(rng, state["recaptures"], state["size"]),
+            "catches": predictive.poisson_counts(rng, state["catches"], state["size"]),
+        }
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
-        counts = (self._recaptures, replicated["recaptures"])
-        observed, again = (predictive.freeman_tukey(c, state["recaptures"]) for c in counts)
+        of_data = predictive.freeman_tukey(self._recaptures, state["recaptures"])
+        of_replicates = predictive.freeman_tukey(replicated["recaptures"], state["recaptures"])
+        what = "the recapture series"
         remedy = "Fishing effort may not be constant."
-        return [predictive.fit_check("decay_fit", observed, again, "the recapture series", remedy)]
+        return [predictive.fit_check("decay_fit", of_data, of_replicates, what, remedy)]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[Captures, Labelled]:
-        rates = state["f"], state["m"], state["loss"]
-        fish = int(self._released), int(state["initial"])
-        return decaying_release(rng, *fish, *rates, len(self._catches), float(state["size"][0])), {}
+        data = decaying_release(
+            rng,
+            released=int(self._released),
+            abundance=int(state["initial_abundance"]),
+            f=state["f"],
+            m=state["m"],
+            tag_loss=state["tag_loss"],
+            lags=len(self._lags),
+            clumping=float(state["size"][0]),
+        )
+        return data, {}
+
+
+def _expected_catch(fish: Array, f: Array, z: Array, elapsed: Array, xp: ArrayLibrary) -> Array:
+    """C(N, Z, t) by (…, lag), where `fish` is N and `elapsed` is t − 1."""
+    first_catch = fish * f * -xp.expm1(-z) / z
+    return first_catch[..., None] * xp.exp(-z[..., None] * elapsed)
+
+
+def _observe_series(graph: Graph, name: str, counts: np.ndarray, mean: Array, size: Array) -> None:
+    """Add the negative binomial likelihood of counts by lag."""
+    observed = graph.data(f"observed_{name}", counts)
+    graph.observe(
+        name, ("lag",), lambda: likelihoods.negative_binomial(observed, mean, size, graph.xp)
+    )

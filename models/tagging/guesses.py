@@ -1,0 +1,89 @@
+"""Rough Jolly–Seber rates from the classical estimates, to start and scale the sampler.
+
+They change the sampler's path, and not the posterior. Every constant here is a judgement.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from ... import classical
+from ...core import Captures
+from ...core.errors import quietly
+
+
+class _Range(NamedTuple):
+    """The limits of a guess, and its value if no occasion has an estimate."""
+
+    lowest: float
+    highest: float
+    fallback: float
+
+
+_CAPTURE = _Range(1e-4, 0.95, 0.3)
+_SURVIVAL = _Range(0.05, 0.95, 0.7)
+_SURVIVAL_PER_MEDIAN_INTERVAL = (0.01, 0.99)
+_FEWEST_RECRUITS = 0.2  # as a share of the mean catch
+_VAGUE = 4  # an estimate with this precision, an SD of 0.5 on the link scale, gets half weight
+
+
+class Guess(NamedTuple):
+    """A rate on each occasion or interval."""
+
+    value: np.ndarray
+    information: np.ndarray  # 1/variance of its log odds or, for recruits, of its logarithm
+
+
+class Guesses(NamedTuple):
+    """Rough values of the parameters. Survival and recruits are per median interval."""
+
+    capture: Guess
+    survival: Guess
+    recruits: Guess
+    first_abundance: float
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def guess_rates(data: Captures, overdispersed: bool) -> Guesses:
+    """The bias-corrected estimates, kept within reason and with their gaps filled."""
+    with quietly():
+        estimates = classical.jolly_seber(data, corrected=True)
+
+    mean_catch = max(data.caught.mean(), 1)
+    recruit_range = _Range(_FEWEST_RECRUITS * mean_catch, np.inf, mean_catch)
+    capture = _guess(estimates, "capture_probability", _CAPTURE, data.caught, overdispersed)
+    survival = _guess(estimates, "survival", _SURVIVAL, data.caught, overdispersed)
+    recruits = _guess(estimates, "recruits", recruit_range, data.caught, overdispersed)
+
+    # No interval follows the last occasion.
+    survival_rate = survival.value[:-1] ** (1 / data.intervals)
+    survival_rate = np.clip(survival_rate, *_SURVIVAL_PER_MEDIAN_INTERVAL)
+    recruit_rate = recruits.value[:-1] / data.intervals
+    return Guesses(
+        capture=capture,
+        survival=Guess(survival_rate, survival.information[:-1]),
+        recruits=Guess(recruit_rate, recruits.information[:-1]),
+        first_abundance=(data.caught[0] + 1) / capture.value[0],
+    )
+
+
+def _guess(
+    estimates: xr.Dataset, name: str, limits: _Range, caught: np.ndarray, overdispersed: bool
+) -> Guess:
+    """The named estimate on every occasion, and how much it can be relied on."""
+    value = np.clip(estimates[name].values, limits.lowest, limits.highest)
+    known = np.isfinite(value)
+    filler = np.median(value[known]) if known.any() else limits.fallback
+    value = np.where(known, value, filler)
+
+    # The delta method carries the standard error over to the link scale.
+    slope = value if name == "recruits" else value * (1 - value)
+    information = (slope / estimates[f"{name}_se"].values) ** 2
+    information = information**2 / (information + _VAGUE)  # a vague estimate is no guide there
+    if overdispersed:
+        information = information / (1 + information)  # adds 1 to the variance
+
+    # An occasion can tell no more than its fish do.
+    information = np.where(np.isfinite(information), np.minimum(information, caught), 0)
+    return Guess(value, information)
