@@ -1,33 +1,180 @@
 """A mixture of age groups, for one length frequency or a series."""
 
+from typing import Literal, NamedTuple
+
 import numpy as np
 import xarray as xr
 
+from ...classical.lengths.maximum_likelihood import Distribution, Means
 from ...core import InputError, LengthFrequency, Source, read_landings, read_length_frequency
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.equations.lengths import DISTRIBUTIONS, class_shares
 from ...core.errors import choose
 from ...core.lengths import Landings, Raising, by_year_of_life
+from ...core.spelling import option
 from ..engine import likelihoods, predictive
 from ..engine.graph import Graph, LayoutGraph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..growth.consequences import GrowthDraws
 from ..model import Model, Priors
-from ..priors import lognormal
+from ..priors import Prior, lognormal
 from ..simulators.lengths import measured_fish
 from .components import Components
-from .weights import rotate
+from .weights import Rotation, rotate
+
+# With more proportions than this, each draw is costly, so the sampler is set to do less. Both the
+# number and the settings are judgements.
+_MANY_PROPORTIONS = 100
+_SETTINGS_FOR_MANY = Settings(target_accept=0.85, tune=300, jitter=0.05)
+
+
+class _AgedFish(NamedTuple):
+    """An entry for each sample, component and length class in which some fish were aged."""
+
+    sample: np.ndarray
+    component: np.ndarray
+    length_class: np.ndarray
+    fish: np.ndarray
 
 
 class LengthMixture(Model):
-    """Samples share their components' means and SDs, and have their own smoothed proportions.
+    """The age groups within one length frequency, or within a series of them.
 
-    `means` are 'free' or on a 'growth' curve that is estimated. Or `growth` gives the curve, as
-    numbers, priors or a `Growth` posterior; cohorts then have real ages, `cohorts_per_year` may be
-    above 1, and `landings` with `weight` give draws of `catch` by year and age. `sd` is 'free',
-    'equal', 'cv' or a curve by 'age', which `sd_curve` fixes. Aged fish in the data join the fit.
+    Samples share their components' means and SDs, and have their own smoothed proportions. This
+    is the Bayesian form of `classical.length_mixture`, `classical.wang_tanaka` and
+    `classical.age_length_key`.
+
+    Parameters
+    ----------
+    data : LengthFrequency, path or DataFrame
+        Lengths in any form that `core.read_length_frequency` reads. Any aged fish join the fit.
+    components : int
+        The number of age groups, or of cohorts if there are several a year.
+    sd : {"cv", "free", "equal", "age"}, default "cv"
+        Whether the components' SDs have one CV, are independent, are equal, or lie on a curve by
+        age. The last needs `growth`.
+    means : {"free", "growth"}, optional
+        Whether the components' means are only ordered, or lie a year apart on a growth curve that
+        is estimated. By default they lie on a curve if the samples are from different seasons.
+        This is not used if `growth` is given.
+    distribution : {"normal", "lognormal"}, default "normal"
+        The distribution of length within a component.
+    overdispersed : bool, default True
+        Whether to allow for fish that are caught together being alike.
+    growth : dict or xarray.DataTree, optional
+        A growth curve, which gives the cohorts real ages. It is a number or a prior for each
+        parameter, such as ``{"linf": "Normal(60, 3)", "k": 0.3, "t0": 0}``, or what `Growth.fit`
+        returned, unless that is biphasic.
+    cohorts_per_year : int, default 1
+        How many cohorts are born each year. More than one needs `growth`.
+    birthday : float, optional
+        When a cohort is born, as a share of the year, if `growth` is given. By default, yearly
+        cohorts are born on 1 January, and others in step with the first sample.
+    sd_curve : tuple of float, optional
+        Known values of largest_sd, in the unit of length, and sd_rate, per year. This takes the
+        place of `sd`, and needs `growth`.
+    landings : dict, path or DataFrame, optional
+        The landed weight by year, to which the samples are raised for the catch at age. This
+        needs dated samples, `growth` and `weight`.
+    weight : tuple of float, optional
+        The a and b of weight = a × length^b, in the units of the landings and the lengths.
+    priors : dict, optional
+        Priors in place of the defaults, by name, such as ``{"cv": "Gamma(10, 100)"}``.
+
+    Notes
+    -----
+    **Equations.** In sample s, component j has the proportion π[s, j], and a share P[s, j, b] of
+    its fish are in length class b. The counts n are::
+
+        log π[s, j + 1] − log π[s, j] ~ Normal(0, proportion_sd)
+        mixed[s, b] = the sum over j of π[s, j] P[s, j, b]
+        n[s, ·] ~ DirichletMultinomial(fish in s, concentration × mixed[s, ·])
+
+    They are multinomial if not `overdispersed`. An aged fish of class b is of component j with the
+    probability π[s, j] P[s, j, b] / mixed[s, b].
+
+    P follows from each component's mean μ and SD σ. The means are ordered by construction, so
+    that the components cannot change places::
+
+        μ[1] = first_mean, and μ[j] = μ[j − 1] + gap[j]           means="free"
+        μ = first_mean + gain (1 − exp(−k t)) / (1 − exp(−k))     means="growth"
+        μ = the given curve at the cohort's age a                 growth is given
+
+        σ = cv × μ                                                sd="cv"
+        σ[j] = sigma[j]                                           sd="free"
+        σ = sigma                                                 sd="equal"
+        σ = largest_sd (1 − exp(−sd_rate × a))                    sd="age"
+
+    Here t is the years since the cohort was at first_mean. A `Growth` posterior enters as a normal
+    approximation, which the lengths then update.
+
+    **Priors.** LN(x, s) is lognormal with median x and log SD s. L and H are the 1st and 99th
+    percentiles of length, and D = (H − L) / (years of age + 1). A model has only the priors of its
+    own equations, and any that are given in `growth`.
+
+    ================= =========================================
+    Name              Default
+    ================= =========================================
+    ``first_mean``    LN(L + D/2, 0.3)
+    ``gap``           LN(D, 0.4)
+    ``gain``          LN(1.5 D, 0.5)
+    ``k``             LN(0.3, 0.8)
+    ``cv``            LN(0.1, 0.7)
+    ``sigma``         LN(0.35 D, 0.5)
+    ``largest_sd``    LN(0.1 H, 0.7)
+    ``sd_rate``       LN(0.5, 0.7)
+    ``proportion_sd`` LN(1.2 / √cohorts_per_year, 0.4)
+    ``concentration`` LN(1000, 2)
+    ================= =========================================
+
+    **Reported quantities.** These are the parameters above, and the following. A dimension in
+    brackets is there only if the samples can differ in that quantity.
+
+    ================== ==================== ==================================================
+    Name               Dimensions           Meaning
+    ================== ==================== ==================================================
+    ``proportion``     (sample), component  π
+    ``mean_length``    (sample), component  μ, in the unit of length
+    ``sd_length``      (sample), component  σ, in the unit of length
+    ``linf``                                The L∞ of an estimated curve
+    ``age_proportion`` age                  π, for one sample with aged fish and no `growth`
+    ``age_proportion`` sample, year_of_life π summed, if there are several cohorts a year
+    ``mean_age``       sample               The mean year of life, from 1, in the same case
+    ``catch``          year, age            Fish landed, by their age at the start of the year
+    ================== ==================== ==================================================
+
+    The landings and the samples' mean weight are taken as exact.
+
+    For Macdonald and Pitcher's pike, the tests require the 99% intervals from the lengths alone
+    to hold the proportions and mean lengths of the ages that were read from the same fish.
+
+    References
+    ----------
+    Macdonald, P. D. M. and Pitcher, T. J. (1979). Age-groups from size-frequency data: a versatile
+    and efficient method of analysing distribution mixtures. Journal of the Fisheries Research
+    Board of Canada 36:987–1001.
+
+    Wang, C.-H. and Tanaka, S. Development of a multi-cohort analysis method and its application
+    to the Indian Ocean yellowfin tuna length composition.
+
+    Examples
+    --------
+    Made-up counts, with 70% of the fish near 15 cm and 30% near 25 cm:
+
+    >>> import pandas as pd
+    >>> from yearclass import models
+    >>> counts = pd.DataFrame({
+    ...     "lower": range(10, 32, 2),
+    ...     "upper": range(12, 34, 2),
+    ...     "count": [16, 161, 346, 161, 18, 14, 69, 130, 69, 15, 1],
+    ... })
+    >>> posterior = models.LengthMixture(counts, components=2, sd="free").fit(seed=1)["posterior"]
+    >>> posterior["mean_length"].median(("chain", "draw")).round().values.tolist()
+    [15.0, 25.0]
+    >>> posterior["proportion"].median(("chain", "draw")).round(1).values.tolist()
+    [0.7, 0.3]
     """
 
     name = "length_mixture"
@@ -38,9 +185,9 @@ class LengthMixture(Model):
         data: LengthFrequency | Source,
         *,
         components: int,
-        sd: str = "cv",
-        means: str | None = None,
-        distribution: str = "normal",
+        sd: Literal["cv", "free", "equal", "age"] = "cv",
+        means: Means | None = None,
+        distribution: Distribution = "normal",
         overdispersed: bool = True,
         growth: GrowthDraws | None = None,
         cohorts_per_year: int = 1,
@@ -51,145 +198,205 @@ class LengthMixture(Model):
         priors: Priors = None,
     ) -> None:
         self.data, cautions = read_length_frequency(data).with_at_least(1)
-        frequency, self.cautions = self.data, tuple(cautions)
-        self._distribution = choose(distribution, DISTRIBUTIONS, "distribution")
-        self._parts = Components(
-            frequency, components, means, sd, growth, cohorts_per_year, birthday, sd_curve
+        self.cautions = tuple(cautions)
+        self._counts = self.data.padded(self.data.counts)
+
+        choose(distribution, DISTRIBUTIONS, "distribution")
+        self._distribution = distribution
+        self._overdispersed = overdispersed
+        self._components = Components(
+            self.data, components, means, sd, growth, cohorts_per_year, birthday, sd_curve
         )
-        self._counts, self._overdispersed = frequency.padded(frequency.counts), overdispersed
-        self._by_sample = ("sample",) * (len(frequency.samples) > 1)
-        self._aged = self._aged_cells(components, cohorts_per_year, growth is not None)
-        self.options = (*self._parts.options, distribution, overdispersed)
-        self.coords = {
-            "sample": list(frequency.samples),
-            "length": frequency.mids,
-            "component": np.arange(1, components + 1),
-            "older": np.arange(2, components + 1),
-            "coordinate": np.arange(3),
-        }
-        if cohorts_per_year > 1:
-            years = by_year_of_life(self._parts.ages, self._parts.ages).shape[1]
-            self.coords["year_of_life"] = np.arange(1, years + 1)
+        self.options = (*self._components.options, distribution, overdispersed)
+
+        real_ages = growth is not None
+        self._aged = self._aged_fish(components, cohorts_per_year, real_ages)
+        # Only then does an age–length key estimate the same proportions.
+        self._like_a_key = self._aged is not None and not real_ages and len(self.data.samples) == 1
+
         self._raising = None
         if landings is not None:
-            if growth is None:
+            if not real_ages:
                 raise InputError(
-                    "Catch at age needs real ages, and so a growth curve: give --growth."
+                    f"Catch at age needs real ages, and so a growth curve: give {option('growth')}."
                 )
-            self._raising = Raising(frequency, self._parts.ages, read_landings(landings), weight)
-            self.coords |= self._raising.coords
-        self._keyed = self._aged is not None and growth is None and not self._by_sample
-        if self._keyed:  # so that an age–length key can be compared
-            self.coords["age"] = frequency.youngest_age + np.arange(components)
-        defaults = dict(self._parts.priors)
-        if components > 1:
-            defaults["proportion_sd"] = lognormal(1.2 / cohorts_per_year**0.5, 0.4)
-        if overdispersed:
-            defaults["concentration"] = lognormal(1000, 2)
-        super().__init__(defaults, priors)
+            ages = self._components.ages
+            self._raising = Raising(self.data, ages, read_landings(landings), weight)
+
+        self.coords = self._dimensions(components, cohorts_per_year)
+        super().__init__(self._default_priors(components, cohorts_per_year), priors)
         if not self.priors:
             raise InputError("One component with a fixed mean and SD leaves nothing to estimate.")
-        layout = LayoutGraph(self.priors, self.coords)
-        shares = class_shares(frequency.cuts, *self._parts.moments(layout), distribution)
-        shares = shares.reshape(-1, *shares.shape[-2:])[self._parts.season]
-        step_sd = self.priors["proportion_sd"].quantile(0.5) if components > 1 else 1
-        self._rotation = rotate(self._counts, shares, step_sd, overdispersed)
-        if len(frequency.samples) * components > 100:
-            self.settings = Settings(target_accept=0.85, tune=300, jitter=0.05)
 
-    def _aged_cells(
-        self, components: int, per_year: int, real_ages: bool
-    ) -> tuple[np.ndarray, ...] | None:
-        """Sample, component, class and count of the aged fish."""
+        self._rotation = self._starting_rotation()
+        if len(self.data.samples) * components > _MANY_PROPORTIONS:
+            self.settings = _SETTINGS_FOR_MANY
+
+    def _dimensions(
+        self, components: int, cohorts_per_year: int
+    ) -> dict[str, np.ndarray | list[str]]:
+        """The labels of every dimension that a parameter or a quantity can have."""
+        coords: dict[str, np.ndarray | list[str]] = {
+            "sample": list(self.data.samples),
+            "length": self.data.mids,
+            "component": np.arange(1, components + 1),
+            "older": np.arange(2, components + 1),  # each has a gap, and a step in log proportion
+            "coordinate": np.arange(3),  # of a growth posterior
+        }
+        if cohorts_per_year > 1:
+            ages = self._components.ages
+            years_of_life = by_year_of_life(np.ones(ages.shape), ages).shape[1]
+            coords["year_of_life"] = np.arange(1, years_of_life + 1)
+        if self._raising is not None:
+            coords.update(self._raising.coords)
+        if self._like_a_key:
+            coords["age"] = self.data.youngest_age + np.arange(components)
+        return coords
+
+    def _default_priors(self, components: int, cohorts_per_year: int) -> dict[str, Prior]:
+        priors = dict(self._components.priors)
+        if components > 1:
+            # Over a whole year, the walk has the same SD however many cohorts there are.
+            priors["proportion_sd"] = lognormal(1.2 / cohorts_per_year**0.5, 0.4)
+        if self._overdispersed:
+            priors["concentration"] = lognormal(1000, 2)
+        return priors
+
+    def _aged_fish(
+        self, components: int, cohorts_per_year: int, real_ages: bool
+    ) -> _AgedFish | None:
+        """The fish that were aged, each placed in its component, or None if there are none."""
         if self.data.aged is None:
             return None
         aged = self.data.padded(self.data.aged)
-        sample, length, age = np.nonzero(aged)
-        first = (
-            np.floor(self._parts.ages[sample, 0]).astype(int)
-            if real_ages
-            else self.data.youngest_age
-        )
-        component = age + self.data.youngest_age - first
-        if per_year > 1 or component.min() < 0 or component.max() >= components:
+        sample, length_class, age_index = np.nonzero(aged)
+
+        component = age_index
+        if real_ages:
+            first_component_age = np.floor(self._components.ages[sample, 0]).astype(int)
+            component = age_index + self.data.youngest_age - first_component_age
+
+        needed = int(component.max()) + 1
+        if cohorts_per_year > 1 or component.min() < 0 or needed > components:
             raise InputError(
-                f"The aged fish need one component for each year of age, and so --components "
-                f"{component.max() + 1} or more, with one cohort a year "
+                "The aged fish need one component for each year of age, and so "
+                f"{option('components', needed)} or more, with one cohort a year "
                 "and none younger than the first."
             )
-        return sample, component, length, aged[sample, length, age]
+        return _AgedFish(sample, component, length_class, aged[sample, length_class, age_index])
+
+    def _starting_rotation(self) -> Rotation:
+        """The sampler's coordinates for the proportions, found at the starting means and SDs."""
+        mean, sd = self._components.moments(LayoutGraph(self.priors, self.coords))
+        shares = class_shares(self.data.cuts, mean, sd, self._distribution)
+        by_season = shares.reshape(-1, *shares.shape[-2:])
+        by_sample = by_season[self._components.season]
+
+        step_sd = 1.0  # one component has no steps, so any value will do
+        if "proportion_sd" in self.priors:
+            step_sd = self.priors["proportion_sd"].quantile(0.5)
+        return rotate(self._counts, by_sample, step_sd, self._overdispersed)
+
+    @property
+    def _seasonal(self) -> bool:
+        """Whether the means differ between samples, because the cohorts' ages do."""
+        return len(self._components.seasons) > 1
 
     def define(self, graph: Graph) -> Values:
         xp = graph.xp
-        mean, sd = self._parts.moments(graph)
-        shares = class_shares(graph.data("cuts", self.data.cuts), mean, sd, self._distribution, xp)
-        proportion, season = self._proportions(graph), graph.data("season", self._parts.season)
-        if len(self._parts.seasons) == 1:
-            mixed = xp.dot(proportion, shares[..., 0, :, :])
-        else:
-            mixed = xp.matmul(proportion[..., None, :], shares[..., season, :, :])[..., 0, :]
-        state = {"mean": mean, "sd": sd, "proportion": proportion, "mixed": mixed}
+        mean, sd = self._components.moments(graph)
+        cuts = graph.data("cuts", self.data.cuts)
+        # P, by (…, season, component, class). Samples of one season share it.
+        shares = class_shares(cuts, mean, sd, self._distribution, xp)
 
-        # Empty classes add nothing to either likelihood.
-        sample, length = np.nonzero(self._counts)
-        seen = mixed[..., graph.data("filled_sample", sample), graph.data("filled_class", length)]
-        count = graph.data("counts", self._counts[sample, length])
-        if self._overdispersed:
-            size = graph.prior("concentration", start=self._rotation.concentration)[..., None]
-            state["concentration"] = size = likelihoods.bounded(size)
-            fish = graph.data("fish", self.data.fish)
-            graph.add("sample_sizes", lambda: -likelihoods.log_rising(size, fish, xp))
-            graph.add("classes", lambda: likelihoods.log_rising(size * seen, count, xp))
+        proportion = self._proportions(graph)
+        season = graph.data("season", self._components.season)
+        if self._seasonal:
+            mixed = xp.matmul(proportion[..., None, :], shares[..., season, :, :])[..., 0, :]
         else:
-            graph.add("classes", lambda: count * xp.log(seen))
+            mixed = xp.dot(proportion, shares[..., 0, :, :])
+
+        state = {"mixed": mixed} | self._observe_lengths(graph, mixed)
         if self._aged is not None:
-            names = ("aged_sample", "aged_component", "aged_class", "aged_count")
-            s, k, b, n = map(graph.data, names, self._aged)
-            joint = proportion[..., s, k] * shares[..., season[s], k, b]
-            graph.add("ages", lambda: n * xp.log(joint / mixed[..., s, b]))
+            _observe_ages(graph, self._aged, proportion, shares, season, mixed)
+
         # Fixed curves have no axis of draws, so they borrow one.
-        zero = 0 * (
-            mixed[..., :1, :1] + (state["concentration"][..., None] if self._overdispersed else 0)
-        )
-        state |= {name: state[name] + zero for name in ("mean", "sd", "proportion")}
-        return state
+        zero = 0 * mixed[..., :1, :1]
+        if self._overdispersed:
+            zero = zero + 0 * state["concentration"][..., None]
+        return state | {"mean": mean + zero, "sd": sd + zero, "proportion": proportion + zero}
 
     def _proportions(self, graph: Graph) -> Array:
+        """π by (…, sample, component)."""
         if "proportion_sd" not in self.priors:
             return graph.data("whole", np.ones((len(self._counts), 1)))
-        turn, sd = self._rotation, graph.prior("proportion_sd")[..., None, None]
-        steps = graph.pooled("steps", ("sample", "older"), 0.0, sd, turn.guess, turn.information)
-        basis = graph.data("rotation", turn.basis.transpose(0, 2, 1))
+
+        rotation = self._rotation
+        sd = graph.prior("proportion_sd")[..., None, None]
+        steps = graph.pooled(
+            "steps", ("sample", "older"), 0.0, sd, rotation.guess, rotation.information
+        )
+        basis = graph.data("rotation", rotation.basis.transpose(0, 2, 1))
         weights = graph.xp.exp(graph.xp.matmul(steps[..., None, :], basis)[..., 0, :])
         return weights / weights.sum(-1)[..., None]
 
+    def _observe_lengths(self, graph: Graph, mixed: Array) -> Values:
+        """Add the likelihood of the counts. Returns their concentration, if they have one."""
+        xp = graph.xp
+        # Empty classes add nothing to either likelihood, so only the filled ones are computed.
+        samples, classes = np.nonzero(self._counts)
+        sample = graph.data("filled_sample", samples)
+        length_class = graph.data("filled_class", classes)
+        share = mixed[..., sample, length_class]
+        n = graph.data("counts", self._counts[samples, classes])
+
+        if not self._overdispersed:
+            graph.add("classes", lambda: n * xp.log(share))
+            return {}
+
+        unbounded = graph.prior("concentration", start=self._rotation.concentration)
+        concentration = likelihoods.bounded(unbounded[..., None])
+        fish = graph.data("fish", self.data.fish)
+        graph.add("sample_sizes", lambda: -likelihoods.log_rising(concentration, fish, xp))
+        graph.add("classes", lambda: likelihoods.log_rising(concentration * share, n, xp))
+        return {"concentration": concentration}
+
     def _cells(self) -> int:
+        # Roughly the values that one draw holds at once: its shares, and its rotations.
         components = len(self.coords["component"])
-        per_class = components if len(self._parts.seasons) > 1 else 1
-        return self._counts.size * per_class + len(self._counts) * components**2 // 4
+        shares = self._counts.size
+        if self._seasonal:
+            shares *= components
+        return shares + len(self._counts) * components**2 // 4
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        proportion, seasonal = state["proportion"], len(self._parts.seasons) > 1
-        values: Labelled = {
-            "proportion": (
-                (*self._by_sample, "component"),
-                proportion if self._by_sample else proportion[:, 0],
-            )
-        }
-        for name in ("mean", "sd"):
-            dims = ("sample",) * seasonal + ("component",)
-            values[f"{name}_length"] = (dims, state[name][:, self._parts.season if seasonal else 0])
+        proportion = state["proportion"]
+        quantities: Labelled = {}
+        if len(self.data.samples) > 1:
+            quantities["proportion"] = (("sample", "component"), proportion)
+        else:
+            quantities["proportion"] = (("component",), proportion[:, 0])
+        quantities["mean_length"] = self._by_sample_if_seasonal(state["mean"])
+        quantities["sd_length"] = self._by_sample_if_seasonal(state["sd"])
+
         if "year_of_life" in self.coords:
-            by_age = by_year_of_life(proportion, self._parts.ages)
-            values["age_proportion"] = (("sample", "year_of_life"), by_age)
-            values["mean_age"] = (("sample",), by_age @ self.coords["year_of_life"])
-        if self._keyed:
-            values["age_proportion"] = (("age",), proportion[:, 0])
+            by_age = by_year_of_life(proportion, self._components.ages)
+            quantities["age_proportion"] = (("sample", "year_of_life"), by_age)
+            quantities["mean_age"] = (("sample",), by_age @ self.coords["year_of_life"])
+        if self._like_a_key:
+            quantities["age_proportion"] = (("age",), proportion[:, 0])
         if self._raising is not None:
-            values["catch"] = (("year", "age"), self._raising.catch(proportion))
-        return values
+            quantities["catch"] = (("year", "age"), self._raising.catch(proportion))
+        return quantities
+
+    def _by_sample_if_seasonal(self, values: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
+        """The dimensions and draws under which to report values by (draw, season, component)."""
+        if self._seasonal:
+            return ("sample", "component"), values[:, self._components.season]
+        return ("component",), values[:, 0]
 
     def pointwise(self, graph: Graph, state: Values) -> Labelled:
+        # A whole sample is one observation, since its classes are not independent.
         if self._overdispersed:
             terms = likelihoods.dirichlet_multinomial(
                 self._counts, state["mixed"], state["concentration"], graph.xp
@@ -199,7 +406,7 @@ class LengthMixture(Model):
         return {"count": (("sample",), terms)}
 
     def constants(self) -> xr.Dataset:
-        ages = {"cohort_age": (("sample", "component"), self._parts.ages)}
+        ages = {"cohort_age": (("sample", "component"), self._components.ages)}
         return xr.Dataset(ages, attrs={"distribution": self._distribution})
 
     def observed(self) -> xr.Dataset:
@@ -213,18 +420,35 @@ class LengthMixture(Model):
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         expected = (self.data.fish[:, None] * state["mixed"])[..., self.data.inside]
-        observed, again = (
-            predictive.freeman_tukey(c, expected) for c in (self.data.counts, replicated["count"])
-        )
-        remedy = "Try more --components, or another form of --sd."
-        return [
-            predictive.fit_check("length_fit", observed, again, "the length frequencies", remedy)
-        ]
+        of_data = predictive.freeman_tukey(self.data.counts, expected)
+        of_replicates = predictive.freeman_tukey(replicated["count"], expected)
+        what = "the length frequencies"
+        remedy = f"Try more {option('components')}, or another form of {option('sd')}."
+        return [predictive.fit_check("length_fit", of_data, of_replicates, what, remedy)]
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[LengthFrequency, Labelled]:
-        mean, sd = (state[name][self._parts.season] for name in ("mean", "sd"))
+        season = self._components.season
         concentration = float(state["concentration"][0]) if self._overdispersed else np.inf
-        lognormal = self._distribution == "lognormal"
-        return measured_fish(
-            rng, self.data, state["proportion"], mean, sd, concentration, lognormal
-        ), {}
+        data = measured_fish(
+            rng,
+            self.data,
+            proportion=state["proportion"],
+            mean=state["mean"][season],
+            sd=state["sd"][season],
+            concentration=concentration,
+            lognormal=self._distribution == "lognormal",
+        )
+        return data, {}
+
+
+def _observe_ages(
+    graph: Graph, aged: _AgedFish, proportion: Array, shares: Array, season: Array, mixed: Array
+) -> None:
+    """Add the likelihood of each aged fish's component j, given its sample s and its class b."""
+    s = graph.data("aged_sample", aged.sample)
+    j = graph.data("aged_component", aged.component)
+    b = graph.data("aged_class", aged.length_class)
+    fish = graph.data("aged_count", aged.fish)
+
+    in_component_and_class = proportion[..., s, j] * shares[..., season[s], j, b]
+    graph.add("ages", lambda: fish * graph.xp.log(in_component_and_class / mixed[..., s, b]))
