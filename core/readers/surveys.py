@@ -22,11 +22,11 @@ from ..tables import (
     read_groups,
     refuse_table_options,
 )
-from ..tables.headers import key, words_of
+from ..tables.headers import key, numbered, words_of
 from ..tables.leftovers import account_for_rest
 from . import flr
 from .lowestoft import heading_of, read_tuning
-from .year_age import Cells, has_years_and_ages, numbered_label, read_cells, value_column
+from .year_age import Cells, has_years_and_ages, read_cells, value_column
 
 _STEMS_OF_SERIES = {"index", "idx", "survey", "fleet", "series"}  # 'index2' is not age 2
 _ALREADY_PER_EFFORT = ("index", "cpue")
@@ -182,7 +182,7 @@ def _one_survey(table: Table, timing: float) -> Survey:
 
 def _columns_are_series(table: Table) -> bool:
     """Whether the numbers in the headers count separate indices, and not ages."""
-    labels = [numbered_label(header) for header in table.headers]
+    labels = [numbered(header) for header in table.headers]
     return any(label is not None and label.stem in _STEMS_OF_SERIES for label in labels)
 
 

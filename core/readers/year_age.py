@@ -5,7 +5,7 @@ The first two forms are "wide", and the last is "long".
 
 import datetime as dt
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from ..limits import within_limit
 from ..spelling import on_command_line, option
 from ..tables import Table
 from ..tables.header_row import is_year
-from ..tables.headers import key, numbered, role_and_unit
+from ..tables.headers import Numbered, key, numbered, role_and_unit
 from ..tables.leftovers import is_row_number, require_one_sample
 from ..tables.numbers import is_missing
 from ..units import time_unit
@@ -31,20 +31,6 @@ _OLDEST_FIRST_AGE = 25
 
 # Added to every weight of a mean, so that rows whose weights are all zero count equally.
 _NEGLIGIBLE_WEIGHT = 1e-200
-
-
-class NumberedLabel(NamedTuple):
-    """The pieces of a label such as 'age_3+'."""
-
-    stem: str
-    number: int
-    plus: bool
-
-
-def numbered_label(label: object) -> NumberedLabel | None:
-    """The pieces of a header or a row's label, or None if it has no number."""
-    pieces = numbered(label)
-    return None if pieces is None else NumberedLabel(*pieces)
 
 
 @dataclass
@@ -258,17 +244,17 @@ def _whole_ages(table: Table, column: int) -> tuple[np.ndarray, np.ndarray]:
     return table.numbers_with_plus(column, whole=True)
 
 
-def _numbered_columns(table: Table) -> dict[int, NumberedLabel]:
+def _numbered_columns(table: Table) -> dict[int, Numbered]:
     """The columns that could be the body of a wide table, with the pieces of their headers."""
     labels = {}
     for column in table.free():
-        label = numbered_label(table.headers[column])
+        label = numbered(table.headers[column])
         if label is not None and column not in table.roles:
             labels[column] = label
     return labels
 
 
-def _wide_cells(table: Table, labels: dict[int, NumberedLabel], can_pool: bool) -> Cells:
+def _wide_cells(table: Table, labels: dict[int, Numbered], can_pool: bool) -> Cells:
     """The cells of a table with a column for each year, or for each age."""
     numbers = [label.number for label in labels.values()]
     stems = {label.stem for label in labels.values()}
@@ -302,9 +288,7 @@ def _are_years(table: Table, numbers: list[int], stem: str) -> bool:
     return numbers[0] > _OLDEST_FIRST_AGE
 
 
-def _cells_with_years_across(
-    table: Table, labels: dict[int, NumberedLabel], can_pool: bool
-) -> Cells:
+def _cells_with_years_across(table: Table, labels: dict[int, Numbered], can_pool: bool) -> Cells:
     table.used.update(dict.fromkeys(labels, "years"))
     side = _side_column(table, "age")
     age, plus = _whole_ages(table, side)
@@ -317,9 +301,7 @@ def _cells_with_years_across(
     return Cells(table, year[column], age[row], plus[row], row, list(labels))
 
 
-def _cells_with_ages_across(
-    table: Table, labels: dict[int, NumberedLabel], can_pool: bool
-) -> Cells:
+def _cells_with_ages_across(table: Table, labels: dict[int, Numbered], can_pool: bool) -> Cells:
     table.used.update(dict.fromkeys(labels, "ages"))
     side = _side_column(table, "year")
     year = _full_years(table, table.numbers(side, whole=True))
@@ -337,9 +319,7 @@ def _body_positions(rows: int, columns: int) -> np.ndarray:
     return np.indices((rows, columns)).reshape(2, -1)
 
 
-def _with_unmarked_plus_group(
-    table: Table, labels: dict[int, NumberedLabel]
-) -> dict[int, NumberedLabel]:
+def _with_unmarked_plus_group(table: Table, labels: dict[int, Numbered]) -> dict[int, Numbered]:
     """The columns of ages, with any plus group that is not headed like '10+'.
 
     That may be a column headed 'plus' after the oldest age, or 'X10.', which R makes of '10+'.
@@ -359,7 +339,7 @@ def _with_unmarked_plus_group(
         return labels
 
     table.guess(f"Took {table.title(plus_column)!r} as the plus group, from age {plus_age}.")
-    return {**labels, plus_column: NumberedLabel(oldest.stem, plus_age, plus=True)}
+    return {**labels, plus_column: Numbered(oldest.stem, plus_age, plus=True)}
 
 
 def _side_column(table: Table, role: Literal["year", "age"]) -> int:
@@ -396,12 +376,12 @@ def _assume_side_column(table: Table, role: Literal["year", "age"]) -> None:
 
 
 def _has_number(cell: object) -> bool:
-    return numbered_label(cell) is not None
+    return numbered(cell) is not None
 
 
 def _without_stem(cell: object) -> object:
     """'3+' for a row labelled 'age_3+'."""
-    label = None if is_missing(cell) else numbered_label(cell)
+    label = None if is_missing(cell) else numbered(cell)
     if label is None or not label.stem:
         return cell
     return f"{label.number}+" if label.plus else str(label.number)
