@@ -6,64 +6,104 @@ from ..errors import InputError
 from ..tables import Table
 from ..tables.classes import measuring_unit
 
+# The widths that a sampler might choose: 1, 2, 2.5 and 5, times a power of ten.
 _ROUND_WIDTHS = np.outer(10.0 ** np.arange(-3, 5), [1, 2, 2.5, 5]).ravel()
-_FEWEST_CLASSES = 8  # a coarser key mixes the sampler's own classes, and so is biased
-_UNKEYED_SHARE = 0.02
+_ROUNDING_SLACK = 1e-9  # keeps a length that lies on an edge in the class above it
+
+# The limits of a key. Both are judgements.
+_FEWEST_KEY_CLASSES = 8  # a coarser key mixes the sampler's own classes, and so is biased
+_MOST_UNKEYED_SHARE = 0.02  # of all fish, in classes where none was aged
+
+# The signs of a quota for each class. These are judgements, which a random sample seldom meets.
+_FEWEST_QUOTA_CLASSES = 3
 _SMALLEST_QUOTA = 3
+_FEWEST_FULL_CLASSES = 4
 
 
 def raise_by_key(
-    table: Table, lengths: np.ndarray, aged: np.ndarray, fish: np.ndarray
+    table: Table, lengths: np.ndarray, is_aged: np.ndarray, fish: np.ndarray
 ) -> np.ndarray:
-    """The number of fish that each aged row stands for: its class's fish over those aged."""
-    if not fish[aged].any():
-        raise InputError(f"{table.name} has no fish with both an age and a length.")
-    within_range = (lengths >= lengths[aged].min()) & (lengths <= lengths[aged].max())
-    widths = _widths(lengths, _FEWEST_CLASSES)
-    for width in widths:
-        classes = _classes(lengths, width)
-        read = np.bincount(classes, fish * aged)
-        unkeyed = read[classes] == 0
-        if fish[unkeyed & within_range].sum() <= _UNKEYED_SHARE * fish.sum():
-            break
+    """The number of fish that each aged row stands for, by an age–length key.
 
+    `fish` is the number in each row. An aged row is raised by the fish measured in its length
+    class, over the fish aged in that class.
+    """
+    if not fish[is_aged].any():
+        raise InputError(f"{table.name} has no fish with both an age and a length.")
+
+    width = _key_width(lengths, is_aged, fish)
     table.guess(
-        f"Only {fish[aged].sum():,.0f} of {fish.sum():,.0f} fish were aged, so they were raised to "
-        f"all by an age–length key, with classes {width:g} wide. Intervals count only the aged."
+        f"Only {fish[is_aged].sum():,.0f} of {fish.sum():,.0f} fish were aged, so they were raised "
+        f"to all by an age–length key, with classes {width:g} wide. Intervals count only the aged."
     )
+
+    aged_in_class = _total_in_own_class(lengths, width, np.where(is_aged, fish, 0))
+    unkeyed = aged_in_class == 0
     if fish[unkeyed].any():
         table.caution(
             f"The key left out {fish[unkeyed].sum():,.0f} fish, of length "
             f"{lengths[unkeyed].min():g} to {lengths[unkeyed].max():g}, in classes where none was "
             "aged. Their ages are under-counted."
         )
-    measured = np.bincount(classes, fish)
-    return (fish * measured[classes] / np.where(unkeyed, np.inf, read[classes]))[aged]
+
+    measured_in_class = _total_in_own_class(lengths, width, fish)
+    raised = fish * measured_in_class / np.where(unkeyed, np.inf, aged_in_class)
+    return raised[is_aged]
 
 
 def caution_if_stratified(
     table: Table, lengths: np.ndarray, fish: np.ndarray | None, effect: str
 ) -> None:
-    """A random sample does not have the same number of fish in most length classes."""
-    for width in _widths(lengths, 3):
-        counts = np.bincount(_classes(lengths, width), fish)
+    """Caution if most length classes have the same number of fish, as a random sample would not.
+
+    `effect` is a sentence that says what this does to the answer.
+    """
+    for width in _round_widths(lengths, _FEWEST_QUOTA_CLASSES):
+        counts = np.bincount(_class_numbers(lengths, width), fish)
         counts = counts[counts > 0]
         quota = counts.max()
-        full = int((counts == quota).sum())
-        if quota >= _SMALLEST_QUOTA and full >= 4 and full > len(counts) / 2:
+        full_classes = int((counts == quota).sum())
+
+        mostly_full = full_classes >= _FEWEST_FULL_CLASSES and full_classes > len(counts) / 2
+        if mostly_full and quota >= _SMALLEST_QUOTA:
             table.caution(
-                f"{full} of the {len(counts)} length classes have exactly {quota:.0f} aged fish, "
-                f"so the sample looks stratified by length. {effect}"
+                f"{full_classes} of the {len(counts)} length classes have exactly {quota:.0f} aged "
+                f"fish, so the sample looks stratified by length. {effect}"
             )
             return
 
 
-def _widths(lengths: np.ndarray, fewest_classes: int) -> list[float]:
-    """Round class widths, from the narrowest."""
+def _key_width(lengths: np.ndarray, is_aged: np.ndarray, fish: np.ndarray) -> float:
+    """The narrowest round class width that leaves few fish unkeyed, or else the widest allowed."""
+    aged_fish = np.where(is_aged, fish, 0)
+    aged_lengths = lengths[is_aged]
+    # Fish beyond the range of the aged ones are no reason for a coarser key.
+    within_range = (lengths >= aged_lengths.min()) & (lengths <= aged_lengths.max())
+
+    widths = _round_widths(lengths, _FEWEST_KEY_CLASSES)
+    for width in widths:
+        unkeyed = _total_in_own_class(lengths, width, aged_fish) == 0
+        if fish[unkeyed & within_range].sum() <= _MOST_UNKEYED_SHARE * fish.sum():
+            return width
+    return widths[-1]
+
+
+def _round_widths(lengths: np.ndarray, fewest_classes: int) -> list[float]:
+    """The unit of measurement, then each round width that gives enough classes, rising."""
     unit = measuring_unit(lengths)
     widest = np.ptp(lengths) / fewest_classes
-    return [unit, *(width for width in _ROUND_WIDTHS if unit < width <= widest)]
+    wider_than_unit = [width for width in _ROUND_WIDTHS if unit < width <= widest]
+    return [unit, *wider_than_unit]
 
 
-def _classes(lengths: np.ndarray, width: float) -> np.ndarray:
-    return np.unique(np.floor(lengths / width + 1e-9), return_inverse=True)[1]
+def _total_in_own_class(lengths: np.ndarray, width: float, fish: np.ndarray) -> np.ndarray:
+    """For each row, the sum of `fish` over all the rows of its length class."""
+    class_of_row = _class_numbers(lengths, width)
+    return np.bincount(class_of_row, fish)[class_of_row]
+
+
+def _class_numbers(lengths: np.ndarray, width: float) -> np.ndarray:
+    """Each length's class, numbered from 0 among the classes that are not empty."""
+    widths_from_zero = np.floor(lengths / width + _ROUNDING_SLACK)
+    _, class_of_row = np.unique(widths_from_zero, return_inverse=True)
+    return class_of_row

@@ -1,65 +1,112 @@
 """Ages and times at large, in years whatever the file's unit."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..errors import InputError, choose
 from ..limits import OLDEST_AGE
+from ..spelling import option
 from ..tables import Table
 from ..tables.header_row import is_year
 from ..units import YEARS_IN, time_unit
 
-_RARE_AGE = 40  # few stocks have older fish, and many tables of months or days do
+_RARE_AGE = 40  # a judgement: few stocks have older fish, and many tables of months or days do
 _IMPOSSIBLE_AGE = 210  # the oldest known bony fish were about 205
+_MONTHS_IN_QUARTER = 3
+_ROUNDING_SLACK = 1e-9  # keeps an age converted from 24 months from falling just short of 2
 
 
-def age_column(table: Table) -> int:
+class Ages(NamedTuple):
+    """The age in each row of a table."""
+
+    years: np.ndarray  # NaN for a fish that was not aged
+    is_plus: np.ndarray  # whether it was written as a plus group, such as '7+'
+
+
+def find_age_column(table: Table) -> int:
+    """The column of ages, which must not be one that is headed as lengths."""
     column = table.require("age")
     if table.spelt_role(column) in ("length", "lower", "mid", "upper"):
         raise InputError(f"{table.name}: {table.title(column)!r} holds lengths, and not ages.")
     return column
 
 
-def read_ages(table: Table, column: int, age_unit: str | None) -> tuple[np.ndarray, np.ndarray]:
-    """Ages in years, with NaN for fish not aged; and which of them are plus groups."""
-    ages, plus = table.numbers_with_plus(column, highest=OLDEST_AGE)
-    marked = set(ages[plus])
-    if marked == {0} or (len(marked) > 1 and plus[np.isfinite(ages)].all()):
+def read_ages(table: Table, column: int, age_unit: str | None) -> Ages:
+    """The column's ages in years, and which of them are plus groups."""
+    ages, is_plus = table.numbers_with_plus(column, highest=OLDEST_AGE)
+    if _plus_means_part_of_a_year(ages, is_plus):
         table.guess("Read ages such as 0+ as that many whole years, and not as plus groups.")
-        plus = np.zeros(len(ages), bool)
-    return ages * YEARS_IN[_age_unit(table, column, ages, age_unit)], plus
+        is_plus = np.zeros(len(ages), bool)
+
+    unit = stated_unit(table, column, age_unit)
+    if unit is None:
+        _check_ages_look_like_years(table, column, ages)
+        unit = "years"
+    return Ages(ages * YEARS_IN[unit], is_plus)
 
 
-def stated_unit(table: Table, column: int, given: str | None) -> str | None:
+def has_plus_group(table: Table, ages: np.ndarray, is_plus: np.ndarray) -> bool:
+    """Whether the oldest age is a plus group. A plus sign on any other is refused."""
+    if not is_plus.any():
+        return False
+    is_oldest = ages == ages.max()
+    if (is_plus != is_oldest).any():
+        raise InputError(f"{table.name}: only the oldest age can be a plus group.")
+    return True
+
+
+def completed_years(ages: np.ndarray) -> np.ndarray:
+    """Ages rounded down to whole years."""
+    return np.floor(ages + _ROUNDING_SLACK)
+
+
+def stated_unit(table: Table, column: int, age_unit: str | None) -> str | None:
     """The unit of time that the user gave, or else the header's. Conversions are noted."""
-    headed = time_unit(table.unit(column))
-    unit = headed if given is None else choose(given, YEARS_IN, "--age-unit")
-    if headed and headed != unit:
-        table.caution(f"{table.title(column)!r} says {headed}, but was read in {unit}, as asked.")
+    header_unit = time_unit(table.unit(column))
+    unit = header_unit
+    if age_unit is not None:
+        unit = choose(age_unit, YEARS_IN, option("age_unit"))
+
+    title = table.title(column)
+    if header_unit and header_unit != unit:
+        table.caution(f"{title!r} says {header_unit}, but was read in {unit}, as asked.")
     if unit not in (None, "years"):
         table.guess(
-            f"Converted {table.title(column)!r} from {unit} to years. Every age in the options "
+            f"Converted {title!r} from {unit} to years. Every age in the options "
             "and results is in years, and every rate is per year."
         )
     return unit
 
 
-def _age_unit(table: Table, column: int, ages: np.ndarray, given: str | None) -> str:
-    if unit := stated_unit(table, column, given):
-        return unit
-    known = np.unique(ages[np.isfinite(ages)])
-    if not len(known):
-        return "years"
-    if is_year(known[0]) and is_year(known[-1]):
+def _plus_means_part_of_a_year(ages: np.ndarray, is_plus: np.ndarray) -> bool:
+    """Whether these are ages such as 0+, 1+ and 2+, for fish some way past their birthday."""
+    ages_with_plus = set(ages[is_plus])
+    if ages_with_plus == {0}:
+        return True
+    return len(ages_with_plus) > 1 and bool(is_plus[np.isfinite(ages)].all())
+
+
+def _check_ages_look_like_years(table: Table, column: int, ages: np.ndarray) -> None:
+    """Ages with no unit are taken as years. Say so, or refuse, if they look like something else."""
+    distinct = np.unique(ages[np.isfinite(ages)])
+    if not len(distinct):
+        return
+    youngest = distinct[0]
+    oldest = distinct[-1]
+    title = table.title(column)
+
+    if is_year(youngest) and is_year(oldest):
         raise InputError(
-            f"{table.name}: {table.title(column)!r} runs from {known[0]:.0f} to {known[-1]:.0f}, "
-            "like calendar years and not ages. If they are ages in days, give --age-unit days."
+            f"{table.name}: {title!r} runs from {youngest:.0f} to {oldest:.0f}, like calendar "
+            f"years and not ages. If they are ages in days, give {option('age_unit', 'days')}."
         )
 
-    taken = f"Took {table.title(column)!r}, which reaches {known[-1]:g}, to be in years."
-    remedy = "If it is in months or days, give --age-unit."
-    by_quarters = len(known) > 2 and not (known % 3).any()
-    if known[-1] > _IMPOSSIBLE_AGE:
-        table.caution(f"{taken} No fish lives so long. {remedy}")
-    elif known[-1] > _RARE_AGE or by_quarters or table.unit(column):
-        table.guess(f"{taken} {remedy}")
-    return "years"
+    reading = f"Took {title!r}, which reaches {oldest:g}, to be in years."
+    remedy = f"If it is in months or days, give {option('age_unit')}."
+    like_quarterly_months = len(distinct) > 2 and not (distinct % _MONTHS_IN_QUARTER).any()
+    has_unknown_unit = bool(table.unit(column))
+    if oldest > _IMPOSSIBLE_AGE:
+        table.caution(f"{reading} No fish lives so long. {remedy}")
+    elif oldest > _RARE_AGE or like_quarterly_months or has_unknown_unit:
+        table.guess(f"{reading} {remedy}")

@@ -1,343 +1,183 @@
-"""Single lengths, or counts by length class, long or wide."""
+"""Length frequencies, from single lengths or from counts by class."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import partial
-from typing import Any, Unpack, overload
+from typing import Literal, overload
 
 import numpy as np
-import pandas as pd
 
-from ..errors import InputError, choose, require_positive
+from ..docstrings import shared_options
+from ..errors import choose, require_positive
 from ..groups import Groups
 from ..lengths import LengthFrequency
-from ..limits import within_limit
+from ..spelling import option
 from ..tables import (
     Columns,
     ReadOptions,
     Source,
     Table,
-    classes,
+    Where,
     load_table,
     read_groups,
     refuse_table_options,
 )
-from ..tables.leftovers import (
-    LABEL_ROLES,
-    MEASUREMENTS,
-    account_for_rest,
-    find_counts,
-    is_row_number,
-    mostly_one_step,
-    refuse_if_never_pooled,
-    separating_columns,
-    split_cells,
-)
-from ..tables.numbers import is_missing
-from .ages import read_ages
-from .length_classes import classes_of_fish, classes_of_rows, labelled_classes
-from .length_samples import Samples, headed_samples, names_a_time, row_samples
-from .measured import lengths_of
-from .sample_size import measured_fish
-
-_LENGTH_ROLES = ("length", *classes.KINDS)
-_NOT_SAMPLES = (*LABEL_ROLES, *MEASUREMENTS, *classes.KINDS, "total", "id", "tag")
-_RISES_WITH_LENGTH = 0.8  # a rank correlation
-
-
-@dataclass
-class _Frequencies:
-    """What each layout comes down to."""
-
-    edges: np.ndarray
-    counts: np.ndarray  # by sample and class
-    samples: Samples
-    unit: str = ""
-    counted_by_row: bool = False
-    percent: bool = False
-    aged: np.ndarray | None = None
-    youngest_age: int = 0
+from ..tables.classes import KINDS
+from ..tables.leftovers import MEASUREMENTS, account_for_rest
+from .length_layouts import read_any_layout
+from .sample_size import Measured, measured_fish
 
 
 @overload
 def read_length_frequency(
-    source: Source, *, group: Columns, **options: Any
+    source: Source, *, group: Columns, **options: object
 ) -> Groups[LengthFrequency]: ...
 @overload
 def read_length_frequency(
-    source: Source | LengthFrequency, *, group: None = None, **options: Any
+    source: Source | LengthFrequency, *, group: None = None, **options: object
 ) -> LengthFrequency: ...
-def read_length_frequency(  # type: ignore[misc]
+@shared_options  # type: ignore[misc]
+def read_length_frequency(
     source: Source | LengthFrequency,
     *,
     length: str | None = None,
     count: str | None = None,
-    bins: str | None = None,
+    bins: Literal["lower", "mid", "upper"] | None = None,
     width: float | None = None,
     sample_size: float | None = None,
     group: Columns | None = None,
-    **options: Unpack[ReadOptions],
+    where: Where = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Columns | None = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
 ) -> LengthFrequency | Groups[LengthFrequency]:
-    """Read one fish a row (with any ages), or counts by class for one sample or many.
+    """Read the numbers of fish in each length class, for one sample or many.
+
+    The table may have any of these layouts:
+
+    - Single fish: `length`, with an optional `age` that is empty for fish not aged.
+    - Single fish, wide: a column of lengths under each year or date.
+    - Counts, long: `lower` and `upper`, or `mid`, or a label such as "10-12", "<10" or "40+";
+      and `count`.
+    - Counts, wide: classes down and samples across, or the reverse.
+
+    The rows of different samples are told apart by `date`, by `year` with an optional `quarter`
+    or `month`, or by `sample`.
 
     Parameters
     ----------
-    source
-        A file or a DataFrame.
-    length, count
-        The headers of these columns, if they are unusual.
-    bins
-        Whether a class's label is its 'lower' edge, 'mid' point or 'upper' edge, where the
-        headers do not say.
-    width
-        The width of the classes into which single lengths are pooled. They are taken as rounded.
-    sample_size
-        The number of fish measured in each sample, if the frequencies are raised or are
+    source : str, path, DataFrame or LengthFrequency
+        A CSV, text or xlsx file, or a DataFrame. Data already read are returned as they are.
+    length : str, optional
+        The header of the column of lengths or classes. By default it is recognised.
+    count : str, optional
+        The header of the column of counts. By default it is recognised.
+    bins : {"lower", "mid", "upper"}, optional
+        Whether a length is its class's lower edge, midpoint or upper edge. By default the header
+        says. Failing that, the lengths of single fish, and classes such as 12.5 and 17.5, are
+        taken as midpoints.
+    width : float, optional
+        The width of the classes into which single fish are pooled, in the unit of their lengths.
+        By default it is the narrowest multiple of the measuring step that gives at most about
+        60 classes.
+    sample_size : float, optional
+        The number of fish measured in each sample, if the frequencies are raised numbers or
         percentages. By default it is estimated.
-    group
-        The column, or columns, to split the table by. The result is then a `Groups`.
-    **options
-        `where`, and the other settings of every reader: see `core.tables.ReadOptions`.
+    group : str or list of str, optional
+        The column, or columns, to split the table by. By default it is read as one data set.
+    {reading options}
+
+    Returns
+    -------
+    LengthFrequency or Groups of LengthFrequency
+        The classes' `edges` in the header's `unit`, and `counts` of fish by sample and class.
+        `samples` has the labels, and `times` any dates, in decimal years. `aged` counts any aged
+        fish by sample, class and age, and `raised_totals` is what each raised sample stood for.
+        `notes` says how the table was read. With `group`, there is one for each label.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be read, or could be read in several ways.
+
+    Notes
+    -----
+    Raised numbers and percentages are scaled to the fish measured, since that sets the width of
+    every interval. Without `sample_size`, it is the fewest whole fish that have these proportions.
+    If there are none, the rarest class counts as one fish, within 50 to 1,000 in all, and there
+    is a warning.
+
+    Examples
+    --------
+    Made-up counts, with classes down and years across:
+
+    >>> import pandas as pd
+    >>> from yearclass import core
+    >>> table = pd.DataFrame(
+    ...     {"Length (cm)": [10, 15, 20], "2021": [12, 30, 7], "2022": [5, 22, 16]}
+    ... )
+    >>> lengths = core.read_length_frequency(table, bins="lower")
+    >>> lengths.edges.tolist(), lengths.unit
+    ([10.0, 15.0, 20.0, 25.0], 'cm')
+    >>> lengths.samples, lengths.times.tolist()
+    (('2021', '2022'), [2021.5, 2022.5])
+    >>> lengths.counts.tolist()
+    [[12.0, 30.0, 7.0], [5.0, 22.0, 16.0]]
     """
+    options = ReadOptions(
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
     if isinstance(source, LengthFrequency):
         refuse_table_options("data already read", group, {"sample_size": sample_size, **options})
         return source
+
     require_positive(width=width, sample_size=sample_size)
     if bins is not None:
-        choose(bins, classes.KINDS, "--bins")
+        choose(bins, KINDS, option("bins"))
+
     table = load_table(source, {"length": length, "count": count}, **options)
     read = partial(_length_frequency, bins=bins, width=width, sample_size=sample_size)
-    return read_groups(table, group, read) if group else read(table)
+    if group:
+        return read_groups(table, group, read)
+    return read(table)
 
 
 def _length_frequency(
     table: Table, bins: str | None, width: float | None, sample_size: float | None
 ) -> LengthFrequency:
-    found = _by_layout(table, bins, width)
-    counts, totals = found.counts, None
-    if sample_size is not None or not found.counted_by_row:
-        counts, totals = measured_fish(table, found.counts, sample_size, found.percent)
-    aged = found.aged
-    if aged is not None:
-        aged = aged * (counts / np.where(found.counts > 0, found.counts, 1))[..., None]
+    """The frequencies of one table, scaled to the fish that were measured."""
+    as_written = read_any_layout(table, bins, width)
+    if as_written.of_single_fish and sample_size is None:
+        measured = Measured(as_written.counts, raised_totals=None)
+    else:
+        measured = measured_fish(table, as_written.counts, sample_size, as_written.headed_percent)
 
+    aged = None
+    youngest_age = 0
+    if as_written.aged is not None:
+        scale = measured.counts / np.where(as_written.counts > 0, as_written.counts, 1)
+        aged = as_written.aged.counts * scale[..., None]
+        youngest_age = as_written.aged.youngest_age
+
+    missing_role = "count" if as_written.of_single_fish else None
     return LengthFrequency(
-        found.edges,
-        counts,
-        tuple(found.samples.labels),
-        found.samples.times,
-        aged,
-        found.youngest_age,
-        found.unit,
-        account_for_rest(table, MEASUREMENTS, "count" if found.counted_by_row else None),
-        totals,
+        edges=as_written.edges,
+        counts=measured.counts,
+        samples=tuple(as_written.samples.labels),
+        times=as_written.samples.times,
+        aged=aged,
+        youngest_age=youngest_age,
+        unit=as_written.unit,
+        notes=account_for_rest(table, MEASUREMENTS, missing_role),
+        raised_totals=measured.raised_totals,
     )
-
-
-def _by_layout(table: Table, bins: str | None, width: float | None) -> _Frequencies:
-    if table.with_role(*_LENGTH_ROLES):
-        return _lengths_down(table, bins, width)
-
-    unknown = [c for c in table.free() if table.role_of(c) is None and not _numbers_rows(table, c)]
-    numeric = [column for column in unknown if table.is_numeric(column)]
-    first = unknown[0] if unknown else None
-    if (
-        first is not None
-        and not names_a_time(table.headers[first])
-        and _lists_classes(table, first)
-    ):
-        across = [c for c in unknown if classes.class_label(table.headers[c])]
-        if len(table.headers) > 1 and (len(across) < 3 or names_a_time(table.headers[across[-1]])):
-            table.assume({first: "length"})
-            return _lengths_down(table, bins, width)
-    if numeric and all(names_a_time(table.headers[column]) for column in numeric):
-        return _column_for_each_sample(table, numeric, bins, width)
-    if not table.has_header and len(numeric) > 1 and _are_alike(table, numeric):
-        return _column_for_each_sample(table, numeric, bins, width)
-    if sum(classes.class_label(table.headers[column]) is not None for column in unknown) >= 3:
-        return _classes_across(table, bins)
-    if len(table.headers) == 1 and numeric:
-        table.assume({0: "length"})
-    return _lengths_down(table, bins, width)
-
-
-def _numbers_rows(table: Table, column: int) -> bool:
-    """R's row names. Classes under an empty corner do not count from 1 in steps of 1."""
-    from_one = (table.rough_numbers(column) == np.arange(1, len(table) + 1)).all()
-    return not table.headers[column] and bool(from_one)
-
-
-def _lists_classes(table: Table, column: int) -> bool:
-    if table.is_numeric(column):
-        return len(table) >= 3 and mostly_one_step(np.diff(table.rough_numbers(column)))
-    return table.mostly(column, _is_range)
-
-
-def _is_range(cell: object) -> bool:
-    label = classes.class_label(cell)
-    return label is not None and bool(np.isfinite(label).all())
-
-
-def _are_alike(table: Table, columns: list[int]) -> bool:
-    medians = [np.nanmedian(table.rough_numbers(column)) for column in columns]
-    return max(medians) < 2 * min(medians)
-
-
-def _column_for_each_sample(
-    table: Table, columns: list[int], bins: str | None, width: float | None
-) -> _Frequencies:
-    table.guess(f"Read {table.titles(columns)} as the lengths of single fish, a sample in each.")
-    samples = headed_samples(table, columns)
-    lengths = np.column_stack([lengths_of(table, column) for column in columns])
-    row, column = np.nonzero(np.isfinite(lengths))
-    edges, index = classes_of_fish(table, lengths[row, column], bins, width)
-    counts = np.zeros((len(samples.labels), len(edges) - 1))
-    np.add.at(counts, (samples.numbers[column], index), 1)
-    return _Frequencies(edges, counts, samples, table.unit(columns[0]), counted_by_row=True)
-
-
-def _lengths_down(table: Table, bins: str | None, width: float | None) -> _Frequencies:
-    named = "length" in table.roles.values()
-    ranged = bool(table.with_role("lower") and table.with_role("upper")) and not named
-    column = table.require("lower") if ranged else table.require(*_LENGTH_ROLES)
-    upper = table.require("upper") if ranged else None
-    if not ranged:
-        table.leave_out_missing(column)
-
-    counts_at = table.find("count", "catch", "percent")
-    if counts_at is None and (others := _sample_columns(table, column)):
-        edges, index = classes_of_rows(table, column, upper, bins)
-        samples = headed_samples(table, others)
-        counts = np.zeros((len(samples.labels), len(edges) - 1))
-        values = np.array([_wide_counts(table, other) for other in others])
-        np.add.at(counts, (samples.numbers[:, None], index), values)
-        return _Frequencies(edges, counts, samples, table.unit(column))
-    if counts_at is None:
-        counts_at = _find_counts(table, column)
-
-    samples = row_samples(table)
-    if counts_at is None:
-        _refuse_classes_without_counts(table, column)
-        edges, index = classes_of_fish(table, lengths_of(table, column), bins, width)
-        fish = np.ones(len(table))
-    else:
-        edges, index = classes_of_rows(table, column, upper, bins)
-        fish = table.numbers(counts_at, usually_whole=True, required=True)
-        _caution_if_stacked(table, samples.numbers * len(edges) + index)
-    counts = np.zeros((len(samples.labels), len(edges) - 1))
-    np.add.at(counts, (samples.numbers, index), fish)
-
-    found = _Frequencies(edges, counts, samples, table.unit(column), counts_at is None)
-    if counts_at is not None:
-        found.percent = table.role_of(counts_at) == "percent" or table.unit(counts_at) == "%"
-    _add_ages(table, found, index, fish)
-    return found
-
-
-def _sample_columns(table: Table, column: int) -> list[int]:
-    """Columns of counts beside a column of classes, one for each sample."""
-    repeated = table.repeats(column)
-    if repeated or table.with_role("date", "year", "sample", "age"):
-        return []
-    others = [
-        other
-        for other in table.free()
-        if table.headers[other]
-        and table.role_of(other) not in _NOT_SAMPLES
-        and not (other == 0 and is_row_number(table, other))
-        and table.is_numeric(other)
-    ]
-    if table.role_of(column) != "length" or not table.is_numeric(column):
-        return others
-    steps = np.diff(table.rough_numbers(column))
-    if not ((steps > 0).all() or (steps < 0).all()):
-        return []
-    if mostly_one_step(np.abs(steps)):
-        return others
-    return [other for other in others if not _grows_with(table, other, column)]
-
-
-def _grows_with(table: Table, other: int, length: int) -> bool:
-    """In a sorted list of fish, weight and girth rise with length. Counts by class do not."""
-    values = pd.Series(table.rough_numbers(other)).rank()
-    lengths = pd.Series(table.rough_numbers(length)).rank()
-    return values.nunique() > 1 and values.corr(lengths) > _RISES_WITH_LENGTH
-
-
-def _find_counts(table: Table, column: int) -> int | None:
-    if table.is_numeric(column):
-        return find_counts(table, table.rough_numbers(column), "count", evenly_spaced=True)
-    return find_counts(table, table.codes(column), "count", evenly_spaced=False)
-
-
-def _refuse_classes_without_counts(table: Table, column: int) -> None:
-    steps = np.diff(table.rough_numbers(column))
-    evenly_rising = len(steps) >= 3 and steps[0] != 0 and np.ptp(steps) < 1e-9
-    if table.role_of(column) in classes.KINDS or evenly_rising:
-        raise InputError(
-            f"{table.name} lists length classes, but has no count column. "
-            f"{table.describe_columns()} Name it with --count."
-        )
-
-
-def _caution_if_stacked(table: Table, cells: np.ndarray) -> None:
-    """A table that gives one class several counts is several tables, one under another."""
-    cells = split_cells(table, cells, *table.with_role("age"), *table.ignored)
-    if not pd.Series(cells).duplicated().any():
-        return
-    if columns := separating_columns(table, cells):
-        for column in columns:
-            refuse_if_never_pooled(table, column)
-            table.used[column] = "pooled labels"
-        table.caution(
-            f"Added up the frequencies of {table.count_distinct(*columns)} samples, told apart "
-            f"by {table.titles(columns)}. If their fish differ, give --group or --where."
-        )
-    else:
-        table.guess("Some length classes have several rows, which were added up.")
-
-
-def _add_ages(table: Table, found: _Frequencies, index: np.ndarray, fish: np.ndarray) -> None:
-    column = table.find("age")
-    if column is None:
-        for hinted in table.hinted("age"):
-            table.guess(f"To use {table.title(hinted)!r} as the ages, give {table.option('age')}.")
-        return
-    ages, plus = read_ages(table, column, None)
-    table.refuse(plus, column, "is a plus group, and the mixture needs single ages")
-    read = np.isfinite(ages)
-    if not read.any():
-        return
-    if (ages[read] % 1).any():
-        table.guess("Counted the aged fish by whole years of age.")
-    years = np.floor(ages[read] + 1e-9).astype(int)
-    span = int(np.ptp(years)) + 1
-    within_limit(span, "ages", table.name, f"Is {years.max()} mistyped?")
-    within_limit(found.counts.size * span, "cells", table.name)
-    found.youngest_age = int(years.min())
-    found.aged = np.zeros((*found.counts.shape, span))
-    place = (found.samples.numbers[read], index[read], years - found.youngest_age)
-    np.add.at(found.aged, place, fish[read])
-
-
-def _classes_across(table: Table, bins: str | None) -> _Frequencies:
-    labels = {c: label for c in table.free() if (label := classes.class_label(table.headers[c]))}
-    table.used.update(dict.fromkeys(labels, "length classes"))
-    if not table.with_role("date", "year", "sample") and len(table) > 1:
-        naming = [c for c in table.free() if not table.repeats(c)]
-        if naming:
-            table.assume({naming[0]: "sample"})
-        else:
-            table.guess("No column names the samples, so the rows were added up.")
-
-    samples = row_samples(table)
-    edges, index = labelled_classes(table, np.array(list(labels.values())), bins)
-    counts = np.zeros((len(samples.labels), len(edges) - 1))
-    values = np.column_stack([_wide_counts(table, column) for column in labels])
-    np.add.at(counts, (samples.numbers[:, None], index), values)
-    return _Frequencies(edges, counts, samples)
-
-
-def _wide_counts(table: Table, column: int) -> np.ndarray:
-    if table.test(column, is_missing).any():
-        table.notes.append("Read empty cells among the length classes as no fish.")
-    return np.nan_to_num(table.numbers(column, usually_whole=True))

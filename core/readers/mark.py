@@ -1,7 +1,7 @@
 """MARK's .inp format: a history, one count for each group, any covariates, and a semicolon."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import LARGEST_COUNT, within_limit
+from ..spelling import option
 from ..tables import ReadOptions, Table, refuse_table_options
 from ..tables.conditions import conditions_of
 from ..tables.headers import clean
@@ -17,11 +18,28 @@ from ..tables.selection import keep_rows
 from ..tables.text import decode, read_bytes
 from ..tagging import Captures
 from .histories import read_histories
+from .occasions import at_times
 
-_LABEL = re.compile(r"glabel\s*\(\s*(\d{1,3})\s*\)\s*=\s*(.*)", re.IGNORECASE | re.DOTALL)
+_GROUP_LABEL = re.compile(
+    r"glabel\s*\(\s*(?P<group>\d{1,3})\s*\)\s*=\s*(?P<label>.*)", re.IGNORECASE | re.DOTALL
+)
+_GROUP_COUNT = re.compile(r"groups\s*=\s*(?P<count>\d{1,3})\b")
+_HISTORY = re.compile("[01.]+")
+_INTEGER = re.compile(r"[+-]?[0-9]{1,15}")
+_COUNT = re.compile(r"[+-]?[0-9]+(\.0*)?")  # an integer, which may be written as 12.0
+_MOST_CHARACTERS_QUOTED = 40
+
+# What columns of counts by group look like, and covariates seldom do. These are judgements.
+_FEWEST_HISTORIES = 3
+_FEWEST_WITH_COMMONEST_HISTORY = 3  # a column of only 1 and 2 may be a code, as for sex
+_LEAST_RATIO_OF_COMMON_TO_RARE = 4
+_MOST_RATIO_OF_GROUP_SIZES = 10
+_LEAST_CORRELATION = 0.6
 
 
 class _Record(NamedTuple):
+    """A history, and the counts and covariates after it, as they were typed."""
+
     line: int
     history: str
     numbers: list[str]
@@ -29,98 +47,125 @@ class _Record(NamedTuple):
 
 @dataclass
 class _Contents:
-    """The records, and what the file's statements say. Comments say nothing."""
+    """A file's records, and what its statements say. Comments say nothing."""
 
     records: list[_Record] = field(default_factory=list)
-    labels: dict[int, str] = field(default_factory=dict)
-    groups: int | None = None
-    intervals: list[float] = field(default_factory=list)
+    group_labels: dict[int, str] = field(default_factory=dict)  # by the group's number, from 1
+    group_count: int | None = None
+    intervals: list[float] = field(default_factory=list)  # between the occasions
 
 
 def read_inp(
-    path: Path, by_group: bool, groups: int | None, known_live: bool, options: ReadOptions
+    path: Path, by_group: bool, inp_groups: int | None, known_live: bool, options: ReadOptions
 ) -> Captures:
-    """The count columns become a column 'group', whatever `--group` or `--where` calls it."""
+    """The captures in a MARK file.
+
+    Its columns of counts become one column, 'group', whatever name `group` or `where` gives it.
+    `known_live` says that the user has counted the occasions, so they are not live–dead pairs.
+    """
     refuse_table_options("a MARK file", None, {**options, "where": None})
-    text, encoding = decode(read_bytes(path), path.name, options.get("encoding"))
-    contents = _parse(_without_comments(text, path.name), path.name)
-    _require_one_shape(contents.records, path.name)
-    table = _as_table(contents, groups, path.name)
+    name = path.name
+    text, encoding = decode(read_bytes(path), name, options.get("encoding"))
+    contents = _parse(_without_comments(text, name), name)
+    _require_one_shape(contents.records, name)
+
+    table = _as_table(contents, inp_groups, name)
     table.notes.insert(
-        0, f"Read {path.name} as a MARK file in {encoding}. Negative counts are losses on capture."
+        0, f"Read {name} as a MARK file in {encoding}. Negative counts are losses on capture."
     )
     conditions = conditions_of(options.get("where"))
     keep_rows(table, [condition._replace(column="group") for condition in conditions])
-
     captures = read_histories(table, "group" if by_group else None, known_live)
-    if contents.intervals and len(contents.intervals) == len(captures.caught) - 1:
-        times = np.r_[0, np.cumsum(contents.intervals)]
-        parts = {label: replace(part, times=times) for label, part in captures.groups.items()}
-        return replace(captures, times=times, groups=parts)
-    if contents.intervals:
-        raise InputError(f"{path.name}: the time intervals do not match the occasions.")
-    return captures
+
+    if not contents.intervals:
+        return captures
+    if len(contents.intervals) != len(captures.caught) - 1:
+        raise InputError(f"{name}: the time intervals do not match the occasions.")
+    return at_times(captures, np.r_[0, np.cumsum(contents.intervals)])
+
+
+# From text to records
 
 
 def _without_comments(text: str, name: str) -> str:
-    pieces = text.split("/*")
-    for number, piece in enumerate(pieces[1:], start=1):
-        comment, closed, rest = piece.partition("*/")
-        if not closed:
+    """The text with each /* comment */ blanked, and every line still at its own number."""
+    before_first, *after_openings = text.split("/*")
+    kept = [before_first]
+    for piece in after_openings:
+        comment, closing, rest = piece.partition("*/")
+        if not closing:
             raise InputError(f"{name}: a comment opened with /* is not closed before the next.")
-        pieces[number] = " " + "\n" * comment.count("\n") + rest
-    return clean("|" + "".join(pieces))[1:]
+        line_ends = "\n" * comment.count("\n")
+        kept.append(" " + line_ends + rest)
+
+    # The bar stops `clean` from stripping blank lines off the start.
+    return clean("|" + "".join(kept))[1:]
 
 
 def _parse(text: str, name: str) -> _Contents:
+    """The records and statements of a file that has no comments."""
     contents = _Contents()
-    line = 1
-    for piece in text.split(";"):
-        record = None
-        for number, own in enumerate(piece.split("\n"), start=line):
-            words = own.split()
-            if not words:
-                continue
-            if words[0][0].isalpha():
-                _take_statement(contents, own.strip(), f"{name}, line {number}")
-            elif record is None or _starts_a_record(words, record):
-                record = _Record(number, words[0], words[1:])
-                contents.records.append(record)
-            else:
-                record.numbers.extend(words)
-        line += piece.count("\n")
+    first_line = 1
+    for passage in text.split(";"):
+        _add_passage(contents, passage, first_line, name)
+        first_line += passage.count("\n")
+
     if not contents.records:
         raise InputError(f"{name} has no capture histories.")
     return contents
 
 
-def _starts_a_record(words: list[str], unfinished: _Record) -> bool:
-    """A record may run over lines, but a line that begins with a history has lost a semicolon."""
-    history = re.fullmatch("[01.]+", words[0]) and len(words[0]) == len(unfinished.history)
-    return bool(history and unfinished.numbers)
+def _add_passage(contents: _Contents, passage: str, first_line: int, name: str) -> None:
+    """Add what lies between two semicolons, which is usually one record or one statement."""
+    record = None
+    for line_number, line in enumerate(passage.split("\n"), start=first_line):
+        words = line.split()
+        if not words:
+            continue
+        if words[0][0].isalpha():
+            _add_statement(contents, line.strip(), f"{name}, line {line_number}")
+        elif record is None or _starts_a_record(words[0], record):
+            record = _Record(line_number, history=words[0], numbers=words[1:])
+            contents.records.append(record)
+        else:
+            record.numbers.extend(words)
 
 
-def _take_statement(contents: _Contents, statement: str, where: str) -> None:
-    lower = statement.lower()
-    if label := _LABEL.fullmatch(statement):
-        contents.labels[int(label[1])] = label[2].strip()
-    elif lower.startswith("proc chmatrix"):
-        if stated := re.search(r"groups\s*=\s*(\d{1,3})\b", lower):
-            contents.groups = int(stated[1])
-    elif lower.startswith("time interval"):
-        contents.intervals = [parse_number(word) or np.nan for word in lower.split()[2:]]
-    elif not lower.startswith(("proc ", "icovariates")):
+def _starts_a_record(first_word: str, unfinished: _Record) -> bool:
+    """Whether a line is a new record after a lost semicolon, and not the rest of the last one."""
+    if not unfinished.numbers:
+        return False
+    return bool(_HISTORY.fullmatch(first_word)) and len(first_word) == len(unfinished.history)
+
+
+def _add_statement(contents: _Contents, statement: str, place: str) -> None:
+    """Add what a statement says of groups or times. Text that is no statement is refused."""
+    lower_case = statement.lower()
+    group_label = _GROUP_LABEL.fullmatch(statement)
+    if group_label:
+        contents.group_labels[int(group_label["group"])] = group_label["label"].strip()
+    elif lower_case.startswith("proc chmatrix"):
+        group_count = _GROUP_COUNT.search(lower_case)
+        if group_count:
+            contents.group_count = int(group_count["count"])
+    elif lower_case.startswith("time interval"):
+        # An interval that is zero, or no number, becomes NaN, which `Captures` refuses.
+        contents.intervals = [parse_number(word) or np.nan for word in lower_case.split()[2:]]
+    elif not lower_case.startswith(("proc ", "icovariates")):
         raise InputError(
-            f"{where}: {statement[:40]!r} is not a history of 0 and 1. Only live recaptures in "
-            "one state can be read, and not recovery matrices or multi-state data."
+            f"{place}: {statement[:_MOST_CHARACTERS_QUOTED]!r} is not a history of 0 and 1. Only "
+            "live recaptures in one state can be read, and not recovery matrices or multi-state "
+            "data."
         )
 
 
 def _require_one_shape(records: list[_Record], name: str) -> None:
+    """Refuse a record that has no count, or other numbers of occasions or counts than the first."""
     first = records[0]
     within_limit(len(first.history), "occasions", name)
     for line, history, numbers in records:
-        if not numbers or (len(history), len(numbers)) != (len(first.history), len(first.numbers)):
+        like_first = len(history) == len(first.history) and len(numbers) == len(first.numbers)
+        if not numbers or not like_first:
             raise InputError(
                 f"{name}, line {line} has {len(history)} occasions and {len(numbers)} numbers; "
                 f"line {first.line} has {len(first.history)} and {len(first.numbers)}. Every "
@@ -128,76 +173,112 @@ def _require_one_shape(records: list[_Record], name: str) -> None:
             )
 
 
-def _as_table(contents: _Contents, groups: int | None, name: str) -> Table:
-    records = contents.records
-    columns = len(records[0].numbers)
-    stated = groups or contents.groups or max(contents.labels, default=0)
-    groups = stated or _count_groups(records, name)
-    if not 0 < groups <= columns:
-        raise InputError(f"{name} has {columns} count columns, not {groups}.")
+# From records to a table
 
-    counts = np.array([_counts(record, groups, name) for record in records])
-    group, at = np.nonzero(counts.T)
-    if not len(at):
+
+def _as_table(contents: _Contents, inp_groups: int | None, name: str) -> Table:
+    """A table of history, count and group, with a row for each count that is not zero."""
+    records = contents.records
+    number_count = len(records[0].numbers)
+    stated_groups = inp_groups or contents.group_count or max(contents.group_labels, default=0)
+    groups = stated_groups or _infer_groups(records, name)
+    if not 0 < groups <= number_count:
+        raise InputError(f"{name} has {number_count} count columns, not {groups}.")
+
+    counts = np.array([_counts_in(record, groups, name) for record in records])
+    rows = []
+    lines = []
+    for group in range(groups):
+        label = contents.group_labels.get(group + 1) or str(group + 1)
+        for record, count in zip(records, counts[:, group], strict=True):
+            if count != 0:
+                rows.append((record.history, count, label))
+                lines.append(record.line)
+    if not rows:
         raise InputError(f"{name} records no fish.")
-    cells = [
-        (records[i].history, counts[i, g], contents.labels.get(g + 1) or str(g + 1))
-        for i, g in zip(at.tolist(), group.tolist(), strict=True)
-    ]
-    lines = np.array([records[i].line for i in at])
-    table = Table(name, ["history", "count", "group"], np.array(cells, object), lines)
-    if not stated and groups < columns:
-        table.guess(
-            f"Took the first {groups} of the {columns} numbers after each history as counts of "
-            "fish, and passed over the rest as covariates. If that is wrong, give --inp-groups."
-        )
-    elif not stated and groups > 1:
-        table.guess(
-            f"Took the {groups} numbers after each history as counts by group. If any is a "
-            "covariate, give --inp-groups."
-        )
+
+    table = Table(name, ["history", "count", "group"], np.array(rows, object), np.array(lines))
+    if not stated_groups:
+        _mention_inferred_groups(table, groups, number_count)
     return table
 
 
-def _count_groups(records: list[_Record], name: str) -> int:
-    """Counts and covariates look alike, so accept only what cannot well be the other."""
-    whole = 0
-    while whole < len(records[0].numbers) and all(
-        re.fullmatch(r"[+-]?[0-9]{1,15}", record.numbers[whole]) for record in records
-    ):
-        whole += 1
-    if whole <= 1:
+def _counts_in(record: _Record, groups: int, name: str) -> list[float]:
+    """The record's count for each group."""
+    counts = []
+    for text in record.numbers[:groups]:
+        if not _COUNT.fullmatch(text) or abs(float(text)) > LARGEST_COUNT:
+            raise InputError(
+                f"{name}, line {record.line}: the count {text[:_MOST_CHARACTERS_QUOTED]!r} is not "
+                "a whole number."
+            )
+        counts.append(float(text))
+    return counts
+
+
+def _infer_groups(records: list[_Record], name: str) -> int:
+    """How many numbers after each history are counts. It refuses if they could be covariates."""
+    integer_columns = _leading_integer_columns(records)
+    if integer_columns <= 1:
         return 1
 
-    numbers = np.abs([[int(text) for text in record.numbers[:whole]] for record in records])
-    if ((numbers > 0).sum(axis=1) <= 1).all():
-        return whole
-    if len({record.history for record in records}) < len(records):
-        # One fish in each record: its group's column has a 1, and covariates follow.
-        for groups in range(1, whole):
-            if (numbers[:, :groups].sum(axis=1) == 1).all():
+    integers = [[int(text) for text in record.numbers[:integer_columns]] for record in records]
+    fish = np.abs(integers)
+    one_group_in_each_record = (np.count_nonzero(fish, axis=1) <= 1).all()
+    if one_group_in_each_record:
+        return integer_columns
+
+    histories_repeat = len({record.history for record in records}) < len(records)
+    if histories_repeat:
+        # Each record may be one fish: its group's column has a 1, and covariates follow.
+        for groups in range(1, integer_columns):
+            if (fish[:, :groups].sum(axis=1) == 1).all():
                 return groups
-    elif _look_like_counts(numbers):
-        return whole
+    elif _look_like_counts(fish):
+        return integer_columns
+
     raise InputError(
-        f"{name} has {whole} whole numbers after each history, which may be counts by group or "
-        "covariates. Say how many are counts with --inp-groups."
+        f"{name} has {integer_columns} whole numbers after each history, which may be counts by "
+        f"group or covariates. Say how many are counts with {option('inp_groups')}."
     )
 
 
-def _look_like_counts(numbers: np.ndarray) -> bool:
-    """In every group some histories are rare and others common, and they are the same ones."""
-    rare_and_common = (4 * numbers.min(axis=0) <= numbers.max(axis=0)) & (numbers.max(axis=0) > 2)
-    totals = numbers.sum(axis=0)
-    if len(numbers) < 3 or not rare_and_common.all() or totals.max() > 10 * totals.min():
+def _leading_integer_columns(records: list[_Record]) -> int:
+    """How many of the numbers after a history, from the first, are integers in every record."""
+    number_count = len(records[0].numbers)
+    for position in range(number_count):
+        if not all(_INTEGER.fullmatch(record.numbers[position]) for record in records):
+            return position
+    return number_count
+
+
+def _look_like_counts(fish: np.ndarray) -> bool:
+    """Whether in every column some histories are rare and others common, and the same ones."""
+    if len(fish) < _FEWEST_HISTORIES:
         return False
-    return bool(np.corrcoef(numbers.T).min() > 0.6)
+
+    rarest = fish.min(axis=0)
+    commonest = fish.max(axis=0)
+    if (commonest < _FEWEST_WITH_COMMONEST_HISTORY).any():
+        return False
+    if (commonest < _LEAST_RATIO_OF_COMMON_TO_RARE * rarest).any():
+        return False
+
+    group_sizes = fish.sum(axis=0)
+    if group_sizes.max() > _MOST_RATIO_OF_GROUP_SIZES * group_sizes.min():
+        return False
+    return bool(np.corrcoef(fish.T).min() > _LEAST_CORRELATION)
 
 
-def _counts(record: _Record, groups: int, name: str) -> list[float]:
-    for text in record.numbers[:groups]:
-        if not re.fullmatch(r"[+-]?[0-9]+(\.0*)?", text) or abs(float(text)) > LARGEST_COUNT:
-            raise InputError(
-                f"{name}, line {record.line}: the count {text[:40]!r} is not a whole number."
-            )
-    return [float(text) for text in record.numbers[:groups]]
+def _mention_inferred_groups(table: Table, groups: int, number_count: int) -> None:
+    if groups < number_count:
+        table.guess(
+            f"Took the first {groups} of the {number_count} numbers after each history as counts "
+            "of fish, and passed over the rest as covariates. If that is wrong, give "
+            f"{option('inp_groups')}."
+        )
+    elif groups > 1:
+        table.guess(
+            f"Took the {groups} numbers after each history as counts by group. If any is a "
+            f"covariate, give {option('inp_groups')}."
+        )

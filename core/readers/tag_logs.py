@@ -1,134 +1,112 @@
-"""Logs of tags: a row for each capture, or for each release and its recapture."""
-
-from typing import NamedTuple
+"""Logs of fish: a row for each capture, or for each release and its recapture."""
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
-from ..limits import within_limit
+from ..errors import InputError
+from ..spelling import option
 from ..tables import Columns, Table
+from ..tables.headers import clean
 from ..tables.leftovers import MEASUREMENTS, account_for_rest
-from ..tables.numbers import is_number
 from ..tables.selection import claim_group_columns, group_labels, named_columns
 from ..tagging import Captures, from_histories
+from .occasions import OCCASION_ROLES, occasions_of_rows, occasions_on_days
 
-PERIODS = {"day": "D", "week": "W", "month": "M", "year": "Y"}
-YES = ("1", "yes", "y", "true", "t")
-NO = ("0", "no", "n", "false", "f")
-_CLOCKS = ("date", "year", "occasion", "sample", "time", "date_release")
-_HARMLESS = (*MEASUREMENTS, "length_release", "length_recapture")
-
-
-class Occasions(NamedTuple):
-    numbers: np.ndarray  # the occasion of each row, from 0
-    times: np.ndarray | None
+_YES = ("1", "yes", "y", "true", "t")
+_NO = ("0", "no", "n", "false", "f")
+_HARMLESS_ROLES = (*MEASUREMENTS, "length_release", "length_recapture")
+# A judgement: the most occasions with recaptures alone, as a share of those with releases.
+_MOST_SHARE_WITHOUT_TAGGING = 0.25
 
 
 def holds_log(table: Table) -> bool:
-    tagged = table.with_role("tag", "id") or table.hinted("tag", "id")
-    return _has_date_pairs(table) or bool(tagged and table.with_role(*_CLOCKS))
+    """Whether the rows have dates of release and recapture, or a tag and an occasion."""
+    if _has_date_pairs(table):
+        return True
+    has_tags = bool(table.with_role("tag", "id") or table.hinted("tag", "id"))
+    return has_tags and bool(table.with_role(*OCCASION_ROLES))
+
+
+def holds_fish_without_tags(table: Table) -> bool:
+    """Whether there is a row for each fish, which says only whether it was already marked."""
+    if not table.with_role("occasion", "sample", "date") or table.with_role("tag", "id"):
+        return False
+    return any(table.mostly(column, _is_yes_or_no) for column in table.with_role("recaptured"))
 
 
 def are_separate_studies(table: Table, group: Columns) -> bool:
-    """Groups of one study share its occasions. Years of a log by date or by sample do not."""
-    columns = named_columns(table, group)
-    if any(table.role_of(column) == "year" for column in columns):
+    """Whether a log's groups are years, or otherwise share none of their occasions."""
+    group_columns = named_columns(table, group)
+    if any(table.role_of(column) == "year" for column in group_columns):
         return True
-    clocks = [column for column in table.with_role(*_CLOCKS) if column not in columns]
-    return bool(clocks) and table.count_distinct(*clocks, *columns) == table.count_distinct(*clocks)
+
+    occasion_columns = [
+        column for column in table.with_role(*OCCASION_ROLES) if column not in group_columns
+    ]
+    if not occasion_columns:
+        return False
+    occasions = table.count_distinct(*occasion_columns)
+    return table.count_distinct(*occasion_columns, *group_columns) == occasions
 
 
 def read_log(table: Table, group: Columns | None, period: str) -> Captures:
+    """The captures in a log of tags, with its dates pooled into occasions by `period`."""
     if group:
         claim_group_columns(table, group)
     if _has_date_pairs(table):
         return _read_date_pairs(table, group, period)
-    tag_at = table.require("tag", "id")
-    table.leave_out_missing(tag_at)
-    occasion, times = occasions_of(table, period)
-    fish, tags = pd.factorize(table.texts(tag_at))
-    seen = np.zeros((len(tags), occasion.max() + 1), bool)
-    seen[fish, occasion] = True
-    if repeats := len(table) - int(seen.sum()):
+    return _read_row_for_each_capture(table, group, period)
+
+
+def read_fish_without_tags(table: Table, period: str) -> Captures:
+    """The totals on each occasion, from a row for each fish that says whether it was marked."""
+    recaptured_column = table.require("recaptured")
+    occasions = occasions_of_rows(table, period)
+    caught = np.bincount(occasions.numbers).astype(float)
+    recaptured = np.bincount(occasions.numbers, _says_yes(table, recaptured_column))
+
+    table.guess("Counted each row as one fish, marked and put back.")
+    notes = account_for_rest(table, harmless=("length", "weight", "age"))
+    return Captures(
+        caught=caught, released=caught, recaptured=recaptured, times=occasions.times, notes=notes
+    )
+
+
+def _read_row_for_each_capture(table: Table, group: Columns | None, period: str) -> Captures:
+    """A log in which each row is one tag, caught on one occasion."""
+    tag_column = table.require("tag", "id")
+    table.leave_out_missing(tag_column)
+    occasion_of_row, times = occasions_of_rows(table, period)
+    fish_of_row, tags = pd.factorize(table.texts(tag_column))
+    seen = np.zeros((len(tags), occasion_of_row.max() + 1), bool)
+    seen[fish_of_row, occasion_of_row] = True
+
+    repeats = len(table) - int(seen.sum())
+    if repeats:
         table.guess(f"{repeats:,} repeat captures within an occasion were counted once.")
-    if table.role_of(tag_at) == "id" and len(tags) == len(table):
+    if table.role_of(tag_column) == "id" and len(tags) == len(table):
         table.caution(
-            f"No value of {table.title(tag_at)!r} comes twice, so it may only number the rows. "
+            f"No value of {table.title(tag_column)!r} comes twice, so it may only number the rows. "
             f"Name the tags with {table.option('tag')}."
         )
 
     counts = np.ones(len(tags))
-    if (fate_at := table.find("released")) is not None:
-        kept = ~yes_or_no(table, fate_at)
-        last = seen.shape[1] - 1 - np.argmax(seen[:, ::-1], axis=1)
-        table.refuse(
-            kept & (occasion < last[fish]), fate_at, "says kept, but the tag is seen later"
-        )
-        counts[fish[kept]] = -1
-    labels = _group_of_each_fish(table, group, fish)
-    return from_histories(seen, counts, times, labels, account_for_rest(table, _HARMLESS))
+    released_column = table.find("released")
+    if released_column is not None:
+        was_kept = ~_says_yes(table, released_column)
+        seen_later = occasion_of_row < _last_occasion(seen)[fish_of_row]
+        table.refuse(was_kept & seen_later, released_column, "says kept, but the tag is seen later")
+        counts[fish_of_row[was_kept]] = -1  # a loss on capture
+
+    labels = _group_of_each_fish(table, group, fish_of_row)
+    notes = account_for_rest(table, _HARMLESS_ROLES)
+    return from_histories(seen, counts, times, labels, notes)
 
 
-def occasions_of(table: Table, period: str) -> Occasions:
-    """Rows with no occasion are left out of the table."""
-    numbered = [c for c in table.with_role("occasion", "sample") if c in table.free()]
-    years = [c for c in table.with_role("year") if c in table.free()]
-    if numbered and years and not table.with_role("date"):
-        return _within_years(table, table.require("year"), table.require("occasion", "sample"))
-    column = table.require(*_CLOCKS)
-    table.leave_out_missing(column)
-    if table.role_of(column) in ("date", "date_release"):
-        return _at_moments(table, _periods(table.dates(column), period))
-    if table.test(column, is_number).all():
-        return _at_moments(table, table.numbers(column))
-
-    index, labels = pd.factorize(table.texts(column))
-    within_limit(len(labels), "occasions", table.name)
-    table.guess(f"Took the occasions in the order in which they come: {listing(labels)}.")
-    return Occasions(index, None)
-
-
-def yes_or_no(table: Table, column: int) -> np.ndarray:
-    words = pd.Series(table.texts(column), dtype=object).str.casefold()
-    table.refuse(~words.isin([*YES, *NO]).to_numpy(), column, "is not yes, no, 1 or 0")
-    return words.isin(YES).to_numpy()
-
-
-def _within_years(table: Table, year_at: int, sample_at: int) -> Occasions:
-    table.leave_out_missing(year_at, sample_at)
-    years = table.numbers(year_at, whole=True)
-    if table.test(sample_at, is_number).all():
-        samples = table.numbers(sample_at)
-    else:
-        samples = table.codes(sample_at)
-    if not np.ptp(years):
-        return _at_moments(table, samples)
-    table.guess(
-        f"Took each year as one occasion, pooling its {table.title(sample_at)!r}. For a study in "
-        f"each year, give --group {table.title(year_at)}."
-    )
-    return _at_moments(table, years)
-
-
-def _periods(days: np.ndarray, period: str) -> np.ndarray:
-    return pd.DatetimeIndex(days).to_period(PERIODS[period]).asi8.astype(float)
-
-
-def _at_moments(table: Table, moments: np.ndarray) -> Occasions:
-    times, index = np.unique(moments, return_inverse=True)
-    within_limit(len(times), "occasions", table.name, "Pool dates with --period week or month.")
-    return Occasions(index, times - times[0])
-
-
-def _group_of_each_fish(table: Table, group: Columns | None, fish: np.ndarray) -> np.ndarray | None:
-    if not group:
-        return None
-    by_row = group_labels(table, group)
-    labels = by_row[np.unique(fish, return_index=True)[1]]
-    column = named_columns(table, group)[0]
-    table.refuse(by_row != labels[fish], column, "differs from this tag's first row")
-    return labels
+def _last_occasion(seen: np.ndarray) -> np.ndarray:
+    """The occasion on which each fish was last caught, from 0."""
+    occasions_from_end = np.argmax(seen[:, ::-1], axis=1)
+    return seen.shape[1] - 1 - occasions_from_end
 
 
 def _has_date_pairs(table: Table) -> bool:
@@ -136,35 +114,82 @@ def _has_date_pairs(table: Table) -> bool:
 
 
 def _read_date_pairs(table: Table, group: Columns | None, period: str) -> Captures:
-    """Every tagged fish has a row, whose date of recapture is empty if it was never seen again."""
-    released_at = table.require("date_release")
-    recaptured_at = table.require("date_recapture")
-    tag_at = table.find("tag", "id")
-    table.leave_out_missing(released_at, tag_at)
-    released, recaptured = table.dates_together(released_at, recaptured_at)
-    again = ~np.isnat(recaptured)
-    table.refuse(again & (recaptured < released), recaptured_at, "is before the release")
-    if again.all():
+    """A log with a row for each release, and a date of recapture if the fish was seen again."""
+    release_column = table.require("date_release")
+    recapture_column = table.require("date_recapture")
+    tag_column = table.find("tag", "id")
+    table.leave_out_missing(release_column, tag_column)
+
+    release_days, recapture_days = table.dates_together(release_column, recapture_column)
+    was_recaptured = ~np.isnat(recapture_days)
+    too_early = was_recaptured & (recapture_days < release_days)
+    table.refuse(too_early, recapture_column, "is before the release")
+    if was_recaptured.all():
         raise InputError(
             f"{table.name} has only fish that were recaptured. Abundance and survival also need "
             "a row for each tagged fish that was not. For growth, use `yearclass growth`."
         )
 
-    occasion, times = _at_moments(table, _periods(np.r_[released, recaptured[again]], period))
-    tagging_days = set(occasion[: len(table)])
-    if len(set(occasion) - tagging_days - {occasion.max()}) > len(tagging_days) / 4:
-        raise InputError(
-            f"{table.name}: most recaptures fall when no fish was being tagged, so the unmarked "
-            "fish caught with them are unknown. Pool the dates with --period month or year, or "
-            "give totals of the fish caught and recaptured."
-        )
+    capture_days = np.r_[release_days, recapture_days[was_recaptured]]
+    occasion_of_capture, times = occasions_on_days(table, capture_days, period)
+    release_occasions = occasion_of_capture[: len(table)]
+    recapture_occasions = occasion_of_capture[len(table) :]
+    _require_recaptures_during_tagging(table, release_occasions, recapture_occasions)
     table.caution(
         "Took each occasion's catch to be its new tags and its recaptures, all put back. If "
         "unmarked fish were also caught, as by a fishery, abundance is too low."
     )
-    fish = np.arange(len(table)) if tag_at is None else table.codes(tag_at)
-    seen = np.zeros((fish.max() + 1, occasion.max() + 1), bool)
-    seen[np.r_[fish, fish[again]], occasion] = True
-    labels = _group_of_each_fish(table, group, fish)
-    notes = account_for_rest(table, _HARMLESS)
+
+    fish_of_row = np.arange(len(table)) if tag_column is None else table.codes(tag_column)
+    seen = np.zeros((fish_of_row.max() + 1, occasion_of_capture.max() + 1), bool)
+    seen[fish_of_row, release_occasions] = True
+    seen[fish_of_row[was_recaptured], recapture_occasions] = True
+
+    labels = _group_of_each_fish(table, group, fish_of_row)
+    notes = account_for_rest(table, _HARMLESS_ROLES)
     return from_histories(seen, np.ones(len(seen)), times, labels, notes)
+
+
+def _require_recaptures_during_tagging(
+    table: Table, release_occasions: np.ndarray, recapture_occasions: np.ndarray
+) -> None:
+    """Refuse a log with many occasions on which no fish was tagged. The last one may be so."""
+    with_tagging = set(release_occasions)
+    with_recaptures = set(recapture_occasions)
+    last = max(with_tagging | with_recaptures)
+    without_tagging = with_recaptures - with_tagging - {last}
+
+    if len(without_tagging) > _MOST_SHARE_WITHOUT_TAGGING * len(with_tagging):
+        raise InputError(
+            f"{table.name}: most recaptures fall when no fish was being tagged, so the unmarked "
+            f"fish caught with them are unknown. Pool the dates with {option('period', 'month')} "
+            "or year, or give totals of the fish caught and recaptured."
+        )
+
+
+def _group_of_each_fish(
+    table: Table, group: Columns | None, fish_of_row: np.ndarray
+) -> np.ndarray | None:
+    """Each fish's label, which must be the same in all its rows; None without `group`."""
+    if not group:
+        return None
+    label_of_row = group_labels(table, group)
+    _, first_rows = np.unique(fish_of_row, return_index=True)
+    label_of_fish = label_of_row[first_rows]
+
+    has_changed = label_of_row != label_of_fish[fish_of_row]
+    table.refuse(has_changed, named_columns(table, group)[0], "differs from this tag's first row")
+    return label_of_fish
+
+
+def _is_yes_or_no(cell: object) -> bool:
+    return clean(cell).casefold() in (*_YES, *_NO)
+
+
+def _says_yes(table: Table, column: int) -> np.ndarray:
+    """Which rows of a column of yes and no say yes. Any other word is refused."""
+    words = pd.Series(table.texts(column), dtype=object).str.casefold()
+    is_yes = words.isin(_YES).to_numpy()
+    is_no = words.isin(_NO).to_numpy()
+    table.refuse(~is_yes & ~is_no, column, "is not yes, no, 1 or 0")
+    return is_yes

@@ -186,7 +186,7 @@ def test_losses_on_capture_in_many_layouts(file, content, options):
 
 
 def test_a_column_that_may_be_the_releases_stops(file):
-    with pytest.raises(InputError, match="released=back"):
+    with pytest.raises(InputError, match="'released': 'back'"):
         core.read_captures(file("t,caught,recaps,back|1,56,0,56|2,66,5,59|3,13,2,0"))
 
 

@@ -129,7 +129,7 @@ def test_length_classes(file, content):
 
 
 def test_unlabelled_classes_ask(file):
-    with pytest.raises(InputError, match="--bins"):
+    with pytest.raises(InputError, match="`bins='lower'`"):
         core.read_length_frequency(file("length,count|10,3|12,5|14,1"))
 
 
