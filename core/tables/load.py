@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeAlias, TypedDict, Unpack
 
@@ -66,15 +66,22 @@ class ReadOptions(TypedDict, total=False):
 
 
 def load_table(
-    source: Source, named: Mapping[str, str | None] | None = None, **options: Unpack[ReadOptions]
+    source: Source,
+    named: Mapping[str, str | None] | None = None,
+    *,
+    known_headers: Iterable[str] = (),
+    **options: Unpack[ReadOptions],
 ) -> Table:
-    """Read a file or DataFrame. `named` holds the reader's own options for columns, by role."""
+    """Read a file or DataFrame. `named` holds the reader's own options for columns, by role.
+
+    `known_headers` are those that only this reader knows. They help to find the header row.
+    """
     for name in options:
         choose(name, ReadOptions.__annotations__, "option")
     named = named or {}
     header_of_role = _chosen_headers(options.get("columns") or {}, named)
 
-    table = _from_source(source, header_of_role, options)
+    table = _from_source(source, [*header_of_role.values(), *known_headers], options)
     _set_notation(table, options.get("decimal"), options.get("date_order"))
     drop_rows_that_are_not_data(table)
     if not len(table):
@@ -112,13 +119,13 @@ def _set_notation(table: Table, decimal: str | None, date_order: str | None) -> 
         table.date_order = choose(date_order, ORDERS, option("date_order"))
 
 
-def _from_source(source: Source, header_of_role: Mapping[str, str], options: ReadOptions) -> Table:
+def _from_source(source: Source, headers: Iterable[str], options: ReadOptions) -> Table:
     if isinstance(source, pd.DataFrame):
         return table_from_frame(source)
 
     if isinstance(source, str | os.PathLike):
-        # Headers that the user has named help to find the header row. Positions cannot.
-        named = {key(header) for header in header_of_role.values() if not str(header).isdecimal()}
+        # Headers that are named or known help to find the header row. Positions cannot.
+        named = {key(header) for header in headers if not str(header).isdecimal()}
         return _from_file(Path(source), named, options)
 
     if isinstance(source, Groups):
