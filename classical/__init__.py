@@ -3,6 +3,7 @@
 from .cohorts.backward import single_cohort, vpa
 from .cohorts.forward import multi_cohort, multi_cohort_profile, smallest_start, tanaka
 from .cohorts.stock import age_composition, catch_per_effort
+from .depletion import carle_strub, delury, leslie, zippin
 from .growth.curves import biphasic, fabens, gompertz, growth_group_test, logistic, von_bertalanffy
 from .growth.per_recruit import yield_by_age, yield_per_recruit
 from .growth.size import growth_time, inoko, length_weight
@@ -19,11 +20,13 @@ __all__ = [
     "age_length_key",
     "beverton_holt",
     "biphasic",
+    "carle_strub",
     "catch_curve",
     "catch_per_effort",
     "chapman",
     "chapman_robson",
     "cohort_ratio",
+    "delury",
     "fabens",
     "gompertz",
     "growth_group_test",
@@ -32,6 +35,7 @@ __all__ = [
     "jolly_seber",
     "length_mixture",
     "length_weight",
+    "leslie",
     "logistic",
     "mixture_components",
     "multi_cohort",
@@ -49,4 +53,5 @@ __all__ = [
     "wang_tanaka",
     "yield_by_age",
     "yield_per_recruit",
+    "zippin",
 ]

@@ -3,6 +3,7 @@ from . import datasets as datasets
 from .checks import Check as Check
 from .cohorts import CatchAtAge as CatchAtAge
 from .cohorts import Survey as Survey
+from .depletion import Removals as Removals
 from .errors import InputError as InputError
 from .errors import YearclassWarning as YearclassWarning
 from .groups import Groups as Groups
@@ -12,6 +13,7 @@ from .lengths import LengthFrequency as LengthFrequency
 from .mortality import AgeCounts as AgeCounts
 from .mortality import Schedule as Schedule
 from .readers.cohorts import read_catch_at_age as read_catch_at_age
+from .readers.depletion import read_removals as read_removals
 from .readers.growth import read_length_at_age as read_length_at_age
 from .readers.increments import read_increments as read_increments
 from .readers.landings import read_landings as read_landings

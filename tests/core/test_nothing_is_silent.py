@@ -132,6 +132,24 @@ LAYOUTS = [
         core.read_catch_at_age,
         lambda r: {"age": [1, 2, 3], **{str(year): counts(r, 3) for year in range(2001, 2006)}},
     ),
+    (core.read_removals, lambda r: {"catch": counts(r, 6)}),
+    (core.read_removals, lambda r: {"catch": counts(r, 6), "effort": counts(r, 6)}),
+    (core.read_removals, lambda r: {"pass": r.permutation(4) + 1, "catch": counts(r, 4)}),
+    (
+        core.read_removals,
+        lambda r: {
+            "date": r.permutation(["2020-03-20", "2020-03-21", "2020-03-25", "2020-04-02"]),
+            "catch_kg": r.uniform(1, 90, 4),
+            "hours": counts(r, 4),
+        },
+    ),
+    (core.read_removals, lambda r: {"cpue": r.uniform(1, 9, 5), "effort": counts(r, 5)}),
+    (core.read_removals, lambda r: {f"pass_{n}": counts(r, 1) for n in (1, 2, 3)}),
+    (
+        core.read_removals,
+        lambda r: {f"{stem}_{n}": counts(r, 1) for stem in ("catch", "effort") for n in (1, 2, 3)},
+    ),
+    (core.read_removals, lambda r: {"pass": r.integers(1, 4, 60), **aged_fish(r)}),
 ]
 SEEDS = st.integers(0, 2**32 - 1)
 # No header that yearclass knows is made of these letters.
