@@ -2,6 +2,7 @@
 
 from .cohorts.forecast import forecast
 from .cohorts.separable import MultiCohort
+from .depletion import Depletion
 from .engine.graph import Graph
 from .growth.consequences import compare_curves, large_fish, stack, yield_by_age, yield_per_recruit
 from .growth.curves import Growth
@@ -17,6 +18,7 @@ from .tagging.open import JollySeber
 __all__ = [
     "CatchCurve",
     "ClosedPopulation",
+    "Depletion",
     "Fabens",
     "Graph",
     "Growth",
