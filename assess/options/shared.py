@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ...models import Prior
 
 Column: TypeAlias = Annotated[str | None, kinds.COLUMN]
-GroupColumns: TypeAlias = Annotated[str | Sequence[str] | None, kinds.COLUMNS]
+Columns: TypeAlias = Annotated[str | Sequence[str] | None, kinds.COLUMNS]
 
 Where: TypeAlias = Annotated["tables.Where", kinds.CONDITIONS]
 Roles: TypeAlias = Annotated[Mapping[str, str] | None, kinds.ROLES]

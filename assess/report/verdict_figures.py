@@ -18,6 +18,7 @@ from .wording import capital
 _LABELS = (*VARIANTS, GROUP)
 _MOST_PANELS = 12
 _MOST_FIGURES_OF_A_QUANTITY = 4
+_MOST_ROWS = 24  # in one list, so that their labels do not overlap
 _MOST_BARS = 25  # a longer series is drawn as a band
 
 
@@ -69,18 +70,28 @@ def _panels(table: pd.DataFrame) -> Iterator[_Panel]:
         label = capital(describe(str(name)).label)
         axes = _axes_of(rows)
         if not axes:
-            yield _Panel(label, rows)
+            yield from _lists(label, rows)
             continue
 
         # Two methods may give the same quantity along different axes.
         axes_of_row = rows[axes].notna().apply(lambda used: ", ".join(used.index[used]), axis=1)
         for along, alike in rows.groupby(axes_of_row, sort=False):
             if not along:
-                yield _Panel(label, alike)
+                yield from _lists(label, alike)
             elif label.endswith(along):
                 yield from _panels_by_label(label, alike)
             else:
                 yield from _panels_by_label(f"{label} by {along.replace('_', ' ')}", alike)
+
+
+def _lists(heading: str, rows: pd.DataFrame) -> Iterator[_Panel]:
+    """A long list is shared out among several panels."""
+    if len(rows) <= _MOST_ROWS:
+        yield _Panel(heading, rows)
+        return
+    for first in range(0, len(rows), _MOST_ROWS):
+        page = rows.iloc[first : first + _MOST_ROWS]
+        yield _Panel(f"{heading}, rows {first + 1} to {first + len(page)} of {len(rows)}", page)
 
 
 def _panels_by_label(heading: str, rows: pd.DataFrame) -> Iterator[_Panel]:
@@ -125,6 +136,8 @@ def _draw_list(ax: Axes, rows: pd.DataFrame) -> None:
     names = [_row_name(row, number) for number, (_, row) in enumerate(rows.iterrows(), start=1)]
     ax.set_yticks(y, names)
     ax.set_ylim(y[-1] - 0.6, 0.6)
+    if _needs_log_scale(rows):
+        style.log_scale(ax.xaxis)
 
 
 def _row_name(row: pd.Series, number: int) -> str:
@@ -163,11 +176,10 @@ def _draw_series(ax: Axes, rows: pd.DataFrame, dim: str) -> None:
         )
     _draw_points(ax, x, rows, size=3 if is_long else 5)
 
-    values = rows[["estimate", "median"]].stack().dropna()
-    # A few huge values would flatten the rest. But a log scale cannot show zero, or near it.
-    if 20 * values.median() < values.max() < 1e8 * values.min():
+    if _needs_log_scale(rows):
         style.log_scale(ax.yaxis)
 
+    values = _central_values(rows)
     possible = describe(rows["quantity"].iloc[0])
     if values.min() < possible.lower:
         ax.axhline(possible.lower, color=WRONG, linewidth=0.8, linestyle=":")
@@ -176,6 +188,16 @@ def _draw_series(ax: Axes, rows: pd.DataFrame, dim: str) -> None:
 
     has_long_labels = x.max() >= 100
     style.whole_numbers(ax.xaxis, 6 if has_long_labels else 11)
+
+
+def _central_values(rows: pd.DataFrame) -> pd.Series:
+    return rows[["estimate", "median"]].stack().dropna()
+
+
+def _needs_log_scale(rows: pd.DataFrame) -> bool:
+    """A few huge values would flatten the rest. But a log scale cannot show zero, or near it."""
+    values = _central_values(rows)
+    return 20 * values.median() < values.max() < 1e8 * values.min()
 
 
 def _draw_against_median(ax: Axes, rows: pd.DataFrame) -> None:

@@ -10,9 +10,9 @@ from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
     Column,
+    Columns,
     DateOrder,
     DecimalMark,
-    GroupColumns,
     Ignored,
     Methods,
     Priors,
@@ -62,7 +62,7 @@ def cohorts(
     maturity: ByAge = None,
     surveys: Annotated["Sequence[Survey | Source]", kinds.FILES] = (),
     survey_timing: float = 0.5,
-    group: GroupColumns = None,
+    group: Columns = None,
     where: Where = None,
     columns: Roles = None,
     ignore: Ignored = None,

@@ -9,9 +9,9 @@ from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
     Column,
+    Columns,
     DateOrder,
     DecimalMark,
-    GroupColumns,
     Ignored,
     Methods,
     Priors,
@@ -37,7 +37,7 @@ def growth(
     age: Column = None,
     length: Column = None,
     age_unit: AgeUnit | None = None,
-    group: GroupColumns = None,
+    group: Columns = None,
     where: Where = None,
     columns: Roles = None,
     ignore: Ignored = None,

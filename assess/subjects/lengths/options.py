@@ -11,9 +11,9 @@ from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
     Column,
+    Columns,
     DateOrder,
     DecimalMark,
-    GroupColumns,
     Ignored,
     Methods,
     Priors,
@@ -53,7 +53,7 @@ def lengths(
     bins: Literal["lower", "mid", "upper"] | None = None,
     width: float | None = None,
     sample_size: float | None = None,
-    group: GroupColumns = None,
+    group: Columns = None,
     where: Where = None,
     columns: Roles = None,
     ignore: Ignored = None,

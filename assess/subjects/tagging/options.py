@@ -8,9 +8,9 @@ from ....core.errors import InputError, choose
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
+    Columns,
     DateOrder,
     DecimalMark,
-    GroupColumns,
     Ignored,
     Methods,
     Priors,
@@ -39,7 +39,7 @@ def tagging(
     times: Annotated[Sequence[float] | None, kinds.SERIES] = None,
     period: Literal["day", "week", "month", "year"] = "day",
     inp_groups: int | None = None,
-    group: GroupColumns = None,
+    group: Columns = None,
     where: Where = None,
     columns: Roles = None,
     ignore: Ignored = None,
