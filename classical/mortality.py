@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import AgeCounts, InputError, Source, read_age_counts
+from ..core.constants import M_TIMES_MAX_AGE
 from ..core.errors import choose, listing, require_positive
 from ..core.estimates import Estimates
 from ..core.spelling import option
@@ -393,7 +394,7 @@ def natural_mortality(
         m["akamine"] = 3 / max_age
         m["hewitt_hoenig"] = 4.22 / max_age
         m["then_max_age"] = 5.109 / max_age
-        m["hamel_cope"] = 5.4 / max_age
+        m["hamel_cope"] = M_TIMES_MAX_AGE / max_age
         m["hoenig"] = np.exp(1.44) * max_age**-0.982
         m["hoenig_fish"] = np.exp(1.46) * max_age**-1.01
         m["then_log_linear"] = np.exp(1.717) * max_age**-1.01

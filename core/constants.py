@@ -1,6 +1,7 @@
 """Figures from the literature that several parts of the package use."""
 
-# The SD of log M about its prediction from longevity, from Hamel and Cope (2022).
+# Hamel and Cope (2022): the median of M times the greatest age, and the SD of log M about that.
+M_TIMES_MAX_AGE = 5.4
 M_LOG_SD = 0.31
 
 # The share of unfished spawning per recruit that is a common target for fishing.

@@ -5,7 +5,7 @@ import xarray as xr
 
 from ..core import AgeCounts, Source, read_age_counts
 from ..core.checks import Check
-from ..core.constants import M_LOG_SD
+from ..core.constants import M_LOG_SD, M_TIMES_MAX_AGE
 from ..core.equations import NUMPY, Array, ArrayLibrary
 from ..core.errors import require_positive
 from ..core.spelling import option
@@ -16,9 +16,6 @@ from .engine.trees import Labelled
 from .model import Model, Priors
 from .priors import Prior, lognormal
 from .simulators.growth import aged_catch
-
-# The median of M times the greatest age, from Hamel and Cope (2022).
-_M_TIMES_MAX_AGE = 5.4
 
 
 def natural_mortality_prior(max_age: float) -> Prior:
@@ -49,7 +46,7 @@ def natural_mortality_prior(max_age: float) -> Prior:
     (0.15, 0.5)
     """
     require_positive(max_age=max_age)
-    return lognormal(_M_TIMES_MAX_AGE / max_age, M_LOG_SD)
+    return lognormal(M_TIMES_MAX_AGE / max_age, M_LOG_SD)
 
 
 class CatchCurve(Model):

@@ -113,8 +113,9 @@ def _chosen_headers(columns: Mapping[str, str], named: Mapping[str, str | None])
 def _set_notation(table: Table, decimal: str | None, date_order: str | None) -> None:
     """Tell the table how its numbers and dates are written, where the user has said."""
     if decimal:
-        mark = _DECIMAL_MARKS.get(decimal, decimal)
-        table.decimal = choose(mark, _DECIMAL_MARKS.values(), option("decimal"))
+        if decimal not in _DECIMAL_MARKS.values():  # the mark itself will do
+            decimal = _DECIMAL_MARKS[choose(decimal, _DECIMAL_MARKS, option("decimal"))]
+        table.decimal = decimal
     if date_order:
         table.date_order = choose(date_order, ORDERS, option("date_order"))
 

@@ -149,7 +149,7 @@ class Growth(Model):
         self,
         data: LengthAtAge | Source,
         *,
-        curve: CurveName | str = "von_bertalanffy",
+        curve: CurveName = "von_bertalanffy",
         error: ErrorForm = "constant",
         groups: GroupForm = "pooled",
         increments: Increments | Source | None = None,

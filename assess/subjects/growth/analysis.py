@@ -62,22 +62,8 @@ def analyse(
     fish, tags = _take_data(run, data, increments)
     methods = _estimate(run, fish, tags)
 
-    makers: list[ModelMaker] = []
-    for method in methods:
-        if method == FABENS:
-            makers.append(partial(models.Fabens, tags))
-        elif fish is not None:
-            # Only this curve says how a fish of unknown age grows, and tags have no groups.
-            takes_tags = CURVES[method] is VON_BERTALANFFY and not fish.labels
-            joint = tags if takes_tags else None
-            makers.append(
-                partial(
-                    models.Growth, fish, curve=method, error=error, groups=groups, increments=joint
-                )
-            )
-
     has_rivals = sum(method in CURVES for method in methods) > 1
-    for model in run.models(makers):
+    for model in run.models(_model_makers(methods, fish, tags, error, groups)):
         run.fit(model, log_likelihood=has_rivals and isinstance(model, models.Growth))
     if has_rivals and run.bayes:
         _weigh_curves(run)
@@ -128,6 +114,34 @@ def _estimate(run: Analysis, fish: LengthAtAge | None, tags: Increments | None) 
             run.estimate(curve.name, partial(fit_curve, fish, curve))
             methods.append(curve.name)
     return methods
+
+
+def _model_makers(
+    methods: list[str],
+    fish: LengthAtAge | None,
+    tags: Increments | None,
+    error: Error,
+    groups: Sharing,
+) -> list[ModelMaker]:
+    """The model that judges each method."""
+    makers: list[ModelMaker] = []
+    for method in methods:
+        if method == FABENS:
+            makers.append(partial(models.Fabens, tags))
+        elif fish is not None:
+            curve = CURVES[method]
+            # Only this curve says how a fish of unknown age grows, and tags have no groups.
+            takes_tags = curve is VON_BERTALANFFY and not fish.labels
+            growth = partial(
+                models.Growth,
+                fish,
+                curve=curve.name,
+                error=error,
+                groups=groups,
+                increments=tags if takes_tags else None,
+            )
+            makers.append(growth)
+    return makers
 
 
 def _rivals(fish: LengthAtAge, first_fit: xr.Dataset | None) -> list[GrowthCurve]:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .... import classical, models
+from ....classical.lengths.maximum_likelihood import Spread
 from ....core import Groups, InputError, LengthFrequency, Result, Source, read_landings
 from ....core.equations.growth import fixed_curve
 from ....core.errors import choose
@@ -170,13 +171,7 @@ def _estimators(
     components: int, curve: Curve | None, landings: Landings | None, choices: Choices
 ) -> dict[str, Callable[[LengthFrequency], xr.Dataset]]:
     return {
-        "maximum_likelihood": partial(
-            classical.length_mixture,
-            components=components,
-            sd=choices.sd,
-            means=choices.means,
-            distribution=choices.distribution,
-        ),
+        "maximum_likelihood": partial(_maximum_likelihood, components=components, choices=choices),
         "wang_tanaka": partial(
             classical.wang_tanaka,
             growth=None if curve is None else curve.point,
@@ -190,6 +185,25 @@ def _estimators(
         ),
         "age_length_key": classical.age_length_key,
     }
+
+
+def _maximum_likelihood(data: LengthFrequency, components: int, choices: Choices) -> xr.Dataset:
+    return classical.length_mixture(
+        data,
+        components=components,
+        sd=_classical_sd(choices),
+        means=choices.means,
+        distribution=choices.distribution,
+    )
+
+
+def _classical_sd(choices: Choices) -> Spread:
+    if choices.sd == "age":
+        raise InputError(
+            f"Maximum likelihood cannot take {option('sd', 'age')}. The Bayesian model can, if it "
+            f"is given {option('components')} or a growth curve."
+        )
+    return choices.sd
 
 
 def _components(
@@ -211,7 +225,7 @@ def _components(
 
     run.announce("Trying each number of components")
     scores = classical.mixture_components(
-        data, sd=choices.sd, means=choices.means, distribution=choices.distribution
+        data, sd=_classical_sd(choices), means=choices.means, distribution=choices.distribution
     )
     COMPONENT_SCORES.store(run.result, scores)
     best = int(scores["aic"].idxmin())
