@@ -1,4 +1,7 @@
 import json
+import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -70,5 +73,40 @@ def command(capsys):
             main(arguments)
         printed = capsys.readouterr()
         return stop.value.code, printed.out + printed.err
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def examples_of():
+    """Gives what a page runs, in order: each Python block as text, and each command as a list."""
+
+    def examples(page):
+        steps = []
+        for language, text in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text("utf-8")):
+            if language == "python":
+                steps.append(text)
+            for line in text.replace("\\\n", " ").splitlines():
+                if language == "sh" and line.startswith("yearclass "):
+                    steps.append(shlex.split(line, comments=True)[1:])
+        return steps
+
+    return examples
+
+
+@pytest.fixture
+def run_examples(examples_of, command, tmp_path, monkeypatch):
+    """Runs a page's examples in a folder that holds only a copy of the example files."""
+
+    def run(page, example_files):
+        shutil.copytree(example_files, tmp_path / "examples")
+        monkeypatch.chdir(tmp_path)
+        names = {"__name__": "example"}
+        for step in examples_of(page):
+            if isinstance(step, str):
+                exec(step, names)
+            else:
+                status, printed = command(*step)
+                assert status == 0, f"yearclass {shlex.join(step)}\n{printed}"
 
     return run

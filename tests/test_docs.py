@@ -1,8 +1,6 @@
 """Runs the notebooks, and every example in the README and the manual."""
 
 import re
-import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -11,27 +9,14 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def blocks(page):
-    return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", page.read_text("utf-8"))
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "page",
     [p for p in PAGES if re.search(r"(?m)^(```python|yearclass )", p.read_text("utf-8"))],
     ids=lambda p: p.name,
 )
-def test_examples_run(page, command, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    names = {"__name__": "example"}
-    for language, text in blocks(page):
-        if language == "python":
-            exec(text, names)
-        for line in text.replace("\\\n", " ").splitlines():
-            if language == "sh" and line.startswith("yearclass "):
-                status, printed = command(*shlex.split(line, comments=True)[1:])
-                assert status == 0, f"{line}\n{printed}"
+def test_examples_run(page, run_examples):
+    run_examples(page, ROOT / "examples")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -1,11 +1,8 @@
 import ast
-import json
 import os
 import shutil
 import subprocess
 import sys
-from importlib import import_module
-from inspect import signature
 
 import pytest
 
@@ -44,36 +41,6 @@ def test_nothing_heavy_is_imported(script, unwanted):
         [sys.executable, "-c", f"{script}; import sys; print(*sys.modules)"], text=True
     )
     assert not unwanted & set(loaded.split())
-
-
-def public_names():
-    import typer
-
-    from yearclass.assess.cli import app
-
-    found = {}
-    for folder in (*MAY_IMPORT, "core.datasets"):
-        module = import_module(f"yearclass.{folder}")
-        for name in module.__all__:
-            value = getattr(module, name)
-            takes = callable(value) and not (
-                isinstance(value, type) and issubclass(value, Exception)
-            )
-            found[f"{folder}.{name}"] = list(signature(value).parameters) if takes else []
-    for name, command in typer.main.get_command(app).commands.items():
-        found[f"yearclass {name}"] = [
-            o for p in command.params for o in p.opts + p.secondary_opts if o[0] == "-"
-        ]
-    return found
-
-
-def test_released_names_still_exist(root):
-    """Add to the list at each release, and never take from it."""
-    now = public_names()
-    for name, arguments in json.loads(
-        (root / "tests/files/released-names.json").read_text()
-    ).items():
-        assert set(arguments) <= set(now[name]), name
 
 
 @pytest.mark.slow

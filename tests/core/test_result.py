@@ -39,17 +39,6 @@ def test_arviz_and_xarray_open_it(result, tmp_path):
     assert list(az.summary(az.from_netcdf(tmp_path / "result.nc")).index) == ["abundance"]
 
 
-def test_format_1_opens_whole(root, tmp_path):
-    """The file was written by release 0.1.0, and must never be made again."""
-    old = Result.load(root / "tests" / "files" / "format-1.nc")
-    assert old.subject == "mortality"
-    assert list(old.inputs["catch"]["catch"].values) == [100, 61, 37, 22, 34]
-    assert [point.attrs["method"] for point in old.classical] == ["catch_curve", "chapman_robson"]
-    assert old.posteriors[0]["posterior"]["z"].median() == pytest.approx(0.5, abs=0.03)
-    assert set(assess.compare(old).to_frame()["verdict"]) == {"agrees"}
-    assert old.findings[0] in assess.write(old, tmp_path).read_text("utf-8")
-
-
 def test_a_newer_format_asks_for_an_upgrade(result, tmp_path):
     result.save(tmp_path / "result.nc")
     with h5netcdf.File(tmp_path / "result.nc", "a") as stored:

@@ -1,0 +1,256 @@
+"""Records a release: `python record.py CHECKOUT FOLDER`, with that release the one imported.
+
+All the data here are made up or simulated, apart from the bundled Iida Bay tags.
+"""
+
+import json
+import re
+import shutil
+import sys
+import tempfile
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import interface
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from yearclass import assess, classical, core, models
+from yearclass.assess import cli
+
+# These are not public. Their homes are those of release 0.1.0, and may differ in the next.
+from yearclass.assess.chain.settings import _SECTIONS, _TOP
+from yearclass.assess.demos import _ALIASES, _DEMOS
+from yearclass.assess.studies.designs import make_design
+from yearclass.assess.studies.settings import SETTINGS
+
+DRAWS_KEPT = 10  # of each chain
+CURVE = {"linf": 60, "k": 0.3, "t0": -0.4}
+STOCK = """
+name = "A simulated stock"
+[biology]
+m = 0.3
+weight = [1e-5, 3]
+age_mature = 2
+[growth]
+file = "ages.csv"
+methods = ["von_bertalanffy"]
+[cohorts]
+file = "catch.csv"
+surveys = ["survey.csv"]
+terminal_f = 0.4
+peels = 0
+"""
+
+# Values that a stock file may hold: by the kind of key, unless the key has its own.
+VALUES_OF_KIND = {
+    "file": ['"data.csv"'],
+    "files": ['["data.csv"]'],
+    "text": ['"a name"'],
+    "flag": ["true", "false"],
+    "whole": ["3"],
+    "number": ["0.5", "1"],
+    "numbers": ["0.5", "[0.5, 1]"],
+    "series": ["[0.5, 1, 2]"],
+    "pair": ["[0.01, 3]"],
+    "ages": ["[2, 7]"],
+}
+CHOICES = {
+    "encoding": "cp932",
+    "decimal": ", .",
+    "date_order": "dmy mdy ymd",
+    "growth.error": "constant cv lognormal",
+    "survival": "pooled constant free",
+    "capture": "pooled constant free",
+    "recruits": "pooled constant free",
+    "period": "day week month year",
+    "bins": "lower mid upper",
+    "sd": "cv equal free",
+    "means": "free growth",
+    "distribution": "normal lognormal",
+    "curve": "von_bertalanffy biphasic gompertz logistic",
+    "equation": "pope baranov",
+    "selectivity": "fixed drifting",
+    "recruitment": "ar1 random_walk",
+    "zeros": "missing censored",
+    "cohorts.error": "lognormal normal",
+}
+METHOD_AND_PRIOR = {
+    "growth": ("von_bertalanffy", "linf"),
+    "tagging": ("jolly_seber", "survival"),
+    "mortality": ("catch_curve", "z"),
+    "lengths": ("maximum_likelihood", "first_mean"),
+    "cohorts": ("vpa", "recruits"),
+}
+
+
+def main(checkout, folder):
+    for module in (core, classical, models, assess):
+        if not Path(module.__file__).resolve().is_relative_to(checkout):
+            sys.exit(f"{module.__name__} comes from {module.__file__}, and not from {checkout}.")
+    folder.mkdir()  # a release is recorded once
+
+    record_interface(folder / "interface.json")
+    record_manual(checkout, folder)
+    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore", core.YearclassWarning)
+        record_results(Path(scratch), folder / "outputs")
+
+
+def record_interface(path):
+    stock_file = {
+        section: {key: stock_values(section, key, kind) for key, kind in keys.items()}
+        for section, keys in {"": _TOP, **_SECTIONS}.items()
+    }
+    described = {
+        "names": interface.names(),
+        "commands": interface.commands(),
+        "priors": interface.prior_names(),
+        "stock_file": stock_file,
+        "designs": SETTINGS,
+        "demos": {"names": list(_DEMOS), "aliases": list(_ALIASES)},
+    }
+
+    # One entry to a line, so that the file can be read and searched.
+    parts = []
+    for part, entries in described.items():
+        lines = [f"  {json.dumps(name)}: {json.dumps(entry)}" for name, entry in entries.items()]
+        parts.append(f'"{part}": {{\n' + ",\n".join(lines) + "\n}")
+    path.write_text("{\n" + ",\n".join(parts) + "\n}\n")
+
+
+def stock_values(section, key, kind):
+    if key == "methods":
+        return [f'["{METHOD_AND_PRIOR[section][0]}"]']
+    if key == "priors":
+        return [f'{{{METHOD_AND_PRIOR[section][1]} = "LogNormal(0, 1)"}}']
+    choices = CHOICES.get(f"{section}.{key}", CHOICES.get(key))
+    if choices:
+        return [f'"{choice}"' for choice in choices.split()]
+    return VALUES_OF_KIND[kind]
+
+
+def record_manual(checkout, folder):
+    """Keep each page's examples without its prose, and the files that they read."""
+    shutil.copytree(checkout / "examples" / "stock", folder / "examples" / "stock")
+    for page in [checkout / "README.md", *sorted((checkout / "docs").glob("*.md"))]:
+        blocks = re.findall(r"(?ms)^```\w+\n.*?^```\n", page.read_text("utf-8"))
+        examples = [block for block in blocks if re.search(r"(?m)^(```python|yearclass )", block)]
+        if examples:
+            frozen = folder / "manual" / page.relative_to(checkout)
+            frozen.parent.mkdir(parents=True, exist_ok=True)
+            frozen.write_text("\n".join(examples), "utf-8")
+
+
+def record_results(scratch, folder):
+    def keep(name):
+        (folder / name).mkdir(parents=True)
+        for file in ("result.nc", "estimates.csv", "comparison.csv"):
+            shutil.copy(scratch / name / file, folder / name)
+
+    for name, result in analyses(scratch):
+        assess.write(thinned(result), scratch / name)
+        keep(name)
+
+    theirs = scratch / "theirs.csv"
+    theirs.write_text("method,quantity,estimate\npaper,z,0.5\nother,z,3\nother,survival,1.2\n")
+    fitted = scratch / "mortality" / "result.nc"
+    try:
+        cli.main(["compare", theirs, fitted, "--out", scratch / "compare", "--quiet"])
+    except SystemExit as stop:
+        assert not stop.code
+    keep("compare")
+
+
+def analyses(scratch):
+    """A name and a result for each subject."""
+    rng = np.random.default_rng(0)
+
+    yield "tagging", assess.tagging(core.datasets.iida_bay(), releases=3, lags=6, seed=1)
+
+    histories = pd.DataFrame(
+        {
+            "history": ["100", "110", "101", "111", "010", "011", "001"] * 2,
+            "sex": np.repeat(["F", "M"], 7),
+            "count": [60, 14, 8, 5, 55, 16, 62, 40, 12, 9, 4, 35, 13, 44],
+        }
+    )
+    by_sex = core.read_captures(histories, group="sex")
+    yield "tagging-groups", assess.tagging(by_sex, methods="schnabel", seed=1)
+
+    age = np.repeat(np.arange(1.0, 9), 4)
+    fish = pd.DataFrame({"age": age, "length_cm": rng.normal(mean_length(age), 2).round(1)})
+    growth = assess.growth(fish, methods=["von_bertalanffy", "gompertz"], seed=1)
+    yield "growth", growth
+
+    counts = pd.DataFrame({"age": [3, 4, 5, 6, "7+"], "catch": [100, 61, 37, 22, 34]})
+    mortality = assess.mortality(counts, m=0.2, max_age=20, seed=1)
+    yield "mortality", mortality
+
+    yield "large-fish", assess.large_fish(growth, length=55, survival=mortality, oldest=12, seed=1)
+    yield "yield", assess.yield_per_recruit(growth, m=0.3, age_capture=2, age_mature=3, seed=1)
+
+    landings = dict.fromkeys(range(2001, 2007), 1e5)
+    raising = {"landings": landings, "weight": (1e-5, 3)}
+    samples = length_samples(rng, landings)
+    yield "lengths", assess.lengths(samples, growth=CURVE, components=4, seed=1, **raising)
+
+    catch, survey = catch_and_survey()
+    for name, table in {"ages": fish, "catch": catch, "survey": survey}.items():
+        table.to_csv(scratch / f"{name}.csv", index=False)
+    surveyed = core.read_catch_at_age(catch, surveys=[survey])
+    ahead = {"forecast_f": [0.3, 0.3], "limit": 1e6}
+    yield "cohorts", assess.cohorts(surveyed, m=0.3, terminal_f=0.4, peels=1, seed=1, **ahead)
+
+    (scratch / "stock.toml").write_text(STOCK)
+    yield "run", assess.run_stock(scratch / "stock.toml", scratch / "stages")
+
+
+def mean_length(age):
+    return CURVE["linf"] * (1 - np.exp(-CURVE["k"] * (age - CURVE["t0"])))
+
+
+def length_samples(rng, years):
+    samples = []
+    for year in years:
+        age = rng.choice(np.arange(4) + 0.5, 600, p=[0.3, 0.4, 0.2, 0.1])
+        lower = 3 * (mean_length(age) * rng.normal(1, 0.08, 600) // 3)
+        lower, count = np.unique(lower, return_counts=True)
+        samples.append(pd.DataFrame({"year": year, "lower": lower, "count": count}))
+    return pd.concat(samples, ignore_index=True)
+
+
+def catch_and_survey():
+    """The tables of one stock, from the simulator of `yearclass design cohorts`."""
+    stock = make_design("cohorts").simulate(1).data
+    survey = stock.surveys[0]
+
+    def table(values, ages):
+        by_age = pd.DataFrame(values.round(), columns=[f"age_{age}" for age in ages])
+        by_age.insert(0, "year", stock.years)
+        return by_age
+
+    return table(stock.catch, [*stock.ages[:-1], "5+"]), table(survey.index, survey.ages)
+
+
+def thinned(result):
+    """The same result with few draws, so that its file is small."""
+
+    def thin(data):
+        if "draw" not in data.dims:
+            return data
+        step = max(data.sizes["draw"] // DRAWS_KEPT, 1)
+        return data.isel(draw=slice(0, step * DRAWS_KEPT, step))
+
+    posteriors = [
+        xr.DataTree.from_dict({node.path: thin(node.to_dataset()) for node in tree.subtree})
+        for tree in result.posteriors
+    ]
+    extras = {name: thin(data) for name, data in result.extras.items()}
+    return replace(result, posteriors=posteriors, extras=extras)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]))
