@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,11 +31,15 @@ def test_the_iida_bay_demo(command, tmp_path):
     assert (
         list(rows.query("quantity == 'recruits' and estimate < 0")["verdict"]) == ["impossible"] * 4
     )
+    # Kato & Yamada's Tables 5 and 7.
+    abundance = estimate(tmp_path, "jolly_seber", "abundance").dropna()
+    np.testing.assert_allclose(abundance[:3], [66_967, 20_862, 18_956], rtol=1e-4)
+    assert estimate(tmp_path, "beverton_holt", "z").item() == pytest.approx(0.3576, abs=1e-4)
     checks = table(tmp_path, "checks")
     assert {"divergences", "r_hat", "ess_bulk"} <= set(checks[checks["passed"]]["check"])
     report = (tmp_path / "report.html").read_text("utf-8")
     assert report.index("fit the model badly") < report.index("<img")
-    assert "http" not in report.replace('src="data:', "").split("base64")[0]
+    assert "http" not in re.sub(r'src="data:[^"]*"', "", report)
     assert "not a p-value" in report
 
 
@@ -47,11 +53,83 @@ def test_the_yellowfin_demo(command, tmp_path):
     assert "mohns_rho" in set(table(tmp_path, "checks")["check"])
 
 
-@pytest.mark.parametrize("name", ["growth", "large-fish", "mortality", "yield", "lengths"])
-def test_the_other_demos(command, tmp_path, name):
-    assert command("demo", name, "--out", tmp_path)[0] == 0
-    assert len(table(tmp_path, "comparison"))
-    assert ("simulated" in (tmp_path / "report.html").read_text("utf-8")) == (name != "large-fish")
+@pytest.fixture
+def demo(command, tmp_path):
+    """Runs a demo, and gives its estimates."""
+
+    def run(name, is_simulated=True):
+        assert command("demo", name, "--out", tmp_path)[0] == 0
+        assert len(table(tmp_path, "comparison"))
+        assert ("simulated" in (tmp_path / "report.html").read_text("utf-8")) == is_simulated
+        return table(tmp_path, "estimates")
+
+    return run
+
+
+def assert_recovers(rows, methods, quantity, truth, largest_se):
+    """Each method is within 3.5 errors of the truth, and its error is at most that share of it."""
+    for method in methods:
+        found = rows[(rows["method"] == method) & (rows["quantity"] == quantity)]
+        assert len(found) == np.size(truth), (method, quantity)
+        assert (np.abs(found["estimate"] - truth) < 3.5 * found["se"]).all(), (method, quantity)
+        assert (found["se"] < largest_se * np.array(truth)).all(), (method, quantity)
+
+
+def test_the_growth_demo_finds_both_phases(demo):
+    rows = demo("growth").query("method == 'biphasic' or curve == 'biphasic'")
+    methods = ["biphasic", "posterior"]
+    # The priors alone have errors of about half of L∞, and all of each K.
+    assert_recovers(rows, methods, "linf", 60, largest_se=0.1)
+    for name, truth in {"k1": 0.35, "k2": 0.12, "tm": 3.5}.items():
+        assert_recovers(rows, methods, name, truth, largest_se=0.3)
+
+
+def test_the_mortality_demo_finds_its_z(demo):
+    rows = demo("mortality")
+    methods = ["catch_curve", "chapman_robson", "posterior"]
+    assert_recovers(rows, methods, "z", 0.5, largest_se=0.2)
+
+    by_method = rows.pivot_table("estimate", "method", "quantity").loc[methods]
+    np.testing.assert_allclose(by_method["f"], by_method["z"] - 0.2)
+
+
+def test_the_lengths_demo_finds_its_cohorts(demo):
+    rows = demo("lengths")
+    methods = ["maximum_likelihood", "posterior"]
+    ages = 1 + (np.arange(6)[:, None] % 3) / 3 + np.arange(3)  # by sample and cohort
+    means = 60 * (1 - np.exp(-0.3 * ages.ravel()))
+    assert_recovers(rows, methods, "mean_length", means, largest_se=0.01)
+    assert_recovers(rows, methods, "sd_length", 0.08 * means, largest_se=0.05)
+    assert_recovers(rows, methods, "k", 0.3, largest_se=0.1)
+
+
+def test_the_yield_demo_finds_the_true_curves_reference_points(demo):
+    # The yield of the simulated curve, summed over small steps of age, with M = 0.3.
+    age = np.arange(0.01, 60, 0.02)
+    growth = 0.35 * (np.minimum(age, 3.5) + 0.2) + 0.12 * np.maximum(age - 3.5, 0)
+    f = np.arange(0, 1, 1e-3)
+    harvest = f * (np.exp(-np.outer(f + 0.3, age)) @ (1 - np.exp(-growth)) ** 3)
+    slope = np.diff(harvest)
+    truth = {"fmax": f[harvest.argmax()], "f01": f[np.argmax(slope < 0.1 * slope[0])]}
+
+    # No fish is under 2 years old, so the curve's start is extrapolated: allow a fifth.
+    rows = demo("yield").query("curve == 'biphasic'").set_index(["quantity", "method"])
+    for name, value in truth.items():
+        found = rows["estimate"][name][["beverton_holt", "posterior"]]
+        np.testing.assert_allclose(found, value, rtol=0.2)
+        assert rows["lower"][name]["posterior"] < value < rows["upper"][name]["posterior"]
+
+
+def test_the_large_fish_demo_gives_inokos_table(demo):
+    # His Table 2, for ages 6 to 15. It is for twice the recruits that he states, and the demo uses.
+    printed = np.array([17.0, 123.5, 302.9, 404.8, 377.8, 282.1, 182.3, 107.0, 58.7, 30.8])
+    rows = demo("large-fish", is_simulated=False)
+    rows = rows.query("quantity == 'expected_number' and 6 <= age <= 15")
+    for method in ("inoko", "posterior"):
+        # The posterior's median has the stated survival, to within the error of its draws.
+        tolerance = 0.04 if method == "inoko" else 0.2
+        found = rows[rows["method"] == method]["estimate"]
+        np.testing.assert_allclose(found, printed / 2, rtol=tolerance)
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
-from yearclass import classical
+from yearclass import assess, classical
 from yearclass.core import LengthFrequency, read_length_frequency
 from yearclass.models.simulators.lengths import yellowfin_series
 
@@ -47,12 +48,31 @@ def test_age_length_key_matches_fsa(peers, expected):
         assert_allclose(fit[ours], np.array(want[theirs], float), rtol=1e-6, atol=1e-9)
 
 
+def three_clear_modes():
+    """Class edges, and the share of the fish in each class."""
+    edges = np.r_[-np.inf, np.arange(9.0, 56, 2), np.inf]
+    means = np.array([[15], [28], [42]])
+    return edges, [0.5, 0.3, 0.2] @ np.diff(stats.norm.cdf(edges, means, 0.08 * means))
+
+
 def test_aic_finds_three_clear_modes():
-    rng, edges = np.random.default_rng(0), np.arange(5.0, 60)
-    lengths = np.repeat([15, 28, 42], [500, 300, 200]) * rng.normal(1, 0.08, 1000)
-    scores = classical.mixture_components(
-        LengthFrequency(edges, np.histogram(lengths, edges)[0][None] * 1.0)
-    )
+    """With no noise, three components leave no deviance, and a fourth only adds its penalty."""
+    edges, shares = three_clear_modes()
+    result = assess.lengths(LengthFrequency(edges, 1000 * shares[None]), bayes=False)
+    assert result.classical[0].sizes["component"] == 3
+    assert_allclose(result.classical[0]["mean_length"], [15, 28, 42], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.exhaustive) for seed in (1, 2, 3))]
+)
+def test_aic_misses_no_clear_mode_in_a_noisy_sample(seed):
+    """It may find more than three. A spare component costs it only 4, and can sit on whichever
+    stray fish or lopsided mode repays that. BIC charges 2 ln 1000, or 14."""
+    edges, shares = three_clear_modes()
+    counts = np.random.default_rng(seed).multinomial(1000, shares / shares.sum())
+    scores = classical.mixture_components(LengthFrequency(edges, 1.0 * counts[None]), most=4)
+    assert scores["aic"].sel(components=3) < scores["aic"].sel(components=[1, 2]).min() - 100
     assert scores["bic"].idxmin() == 3
 
 
@@ -72,6 +92,7 @@ def test_nnls_bounds_the_search(series):
         classical.wang_tanaka(series[0], growth=CURVE, reweight=how) for how in ("search", "nnls")
     )
     assert (exact["squared_error"] <= search["squared_error"] * (1 + 1e-9)).all()
+    assert (exact["squared_error"] < search["squared_error"]).any()  # or the option did nothing
 
 
 def test_the_raised_catch_weighs_what_was_landed(series):

@@ -27,13 +27,16 @@ def test_yellowfin_passes(seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_cod_passes_and_follows_sam(peers, expected, seed):
-    tree = models.MultiCohort(peers / "north_sea_cod").fit(seed)
+    """The models differ: SAM raises the catches of 13 years, and lets selectivity drift. So the
+    bounds are a judgement: a tenth on the average level, and a factor of 1.5 in any one year."""
+    tree = models.MultiCohort(peers / "north_sea_cod", f_ages=(2, 4)).fit(seed)
     assert tree.attrs["reliable"]
-    ours, sam = (
-        tree["posterior"]["ssb"].median(("chain", "draw")),
-        expected("sam_fit", "north_sea_cod")["ssb"],
-    )
-    assert np.corrcoef(np.log(ours), np.log(sam["estimate"]))[0, 1] >= 0.9
+    for name, sam_name in (("ssb", "ssb"), ("mean_f", "fbar")):
+        ours = np.log(tree["posterior"][name].median(("chain", "draw")).values)
+        sam = np.log(expected("sam_fit", "north_sea_cod")[sam_name]["estimate"])
+        assert np.corrcoef(ours, sam)[0, 1] >= 0.9, name
+        assert abs(np.mean(ours - sam)) < np.log(1.1), name
+        assert np.abs(ours - sam).max() < np.log(1.5), name
 
 
 @pytest.mark.parametrize("name", ["recruits", "mean_f"])

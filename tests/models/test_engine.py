@@ -76,8 +76,11 @@ def test_the_tape_is_pymcs_density(name):
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model_predicts_from_its_prior(name):
     tree = MODELS[name]().prior_predictive(1, draws=20)
-    for variable, values in tree["prior_predictive"].data_vars.items():
+    predicted = tree["prior_predictive"].data_vars
+    assert predicted
+    for variable, values in predicted.items():
         assert values.shape == (1, 20, *tree["observed_data"][variable].shape)
+        assert (values.max("draw") > values.min("draw")).any(), variable
 
 
 @pytest.mark.parametrize("size", [1e8, 1e17, 1e30])

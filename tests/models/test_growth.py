@@ -142,4 +142,6 @@ def test_large_fish_match_a_simulated_population():
 
 def test_the_catch_curve_recovers_z():
     design = make_design("mortality", fish=5000, ages=12, cv=0.1)
-    assert_covers(design.model.with_data(design.simulate(1).data).fit(2)["posterior"], {"z": 0.5})
+    draws = design.model.with_data(design.simulate(1).data).fit(2)["posterior"]
+    assert_covers(draws, {"z": 0.5})
+    assert draws["z"].std() < 0.05  # the prior is centred on 0.5 too, with an SD of about 1

@@ -90,6 +90,8 @@ def test_tag_decay():
     draws = models.TagDecay(data).fit(2)["posterior"]
     for name in ("f", "m", "tag_loss", "initial_abundance"):
         assert draws[name].quantile(0.001) < truth[name] < draws[name].quantile(0.999)
+        # The priors alone would hold the truth too, but their logs have an SD of 1 or more.
+        assert np.log(draws[name]).std() < 0.75, name
 
 
 def test_each_group_is_judged_by_its_own_posterior(peers):
