@@ -8,6 +8,7 @@ from .studies.recovery import design_study as design_study
 from .subjects.cohorts.options import cohorts as cohorts
 from .subjects.cohorts.retrospective import mohns_rho as mohns_rho
 from .subjects.cohorts.retrospective import retrospective as retrospective
+from .subjects.depletion.options import depletion as depletion
 from .subjects.growth.options import growth as growth
 from .subjects.large_fish.options import large_fish as large_fish
 from .subjects.lengths.options import lengths as lengths

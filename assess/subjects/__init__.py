@@ -13,6 +13,7 @@ _FOLDERS = (
     "yield_per_recruit",
     "lengths",
     "cohorts",
+    "depletion",
 )
 
 SUBJECTS: tuple[Subject, ...] = tuple(

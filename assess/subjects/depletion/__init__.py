@@ -1,0 +1,41 @@
+"""The abundance of a closed population, from the fall of successive catches."""
+
+from ....core.quantities import quantities_named
+from ...subject import Demo, Later, Setting, StudyDesign, Subject
+from .options import depletion
+
+SUBJECT = Subject(
+    command="depletion",
+    title="Depletion",
+    analyse=depletion,
+    quantities=quantities_named("abundance", "catchability", "capture_probability"),
+    units={"catchability": "per unit of effort", "capture_probability": "per pass"},
+    drawn=("abundance", "catchability", "capture_probability"),
+    titles={
+        "leslie": "Leslie",
+        "delury": "DeLury",
+        "zippin": "Zippin",
+        "carle_strub": "Carle–Strub",
+    },
+    figures=Later(__name__, "figures", "figures"),
+    demos=(
+        Demo(
+            "depletion",
+            "Eight days of fishing a simulated pond that held 1,200 fish",
+            Later(__name__, "studies", "demo"),
+        ),
+    ),
+    designs=(
+        StudyDesign(
+            "depletion",
+            {
+                "abundance": Setting(300, "The true number of fish.", counts="fish"),
+                "passes": Setting(3, "The number of passes of equal effort.", counts="occasions"),
+                "capture": Setting(0.5, "The true share of the fish that a pass catches."),
+                "cv": Setting(0.2, "The CV of catchability between passes."),
+            },
+            Later(__name__, "studies", "design"),
+        ),
+    ),
+    published=(),
+)

@@ -1,0 +1,85 @@
+"""Depletion and removal, both ways."""
+
+from collections.abc import Callable
+from functools import partial
+
+import xarray as xr
+
+from .... import classical, models
+from ....core import Removals, Result
+from ....core.errors import listing
+from ...analysis.run import Analysis
+from ...options.request import Request
+from ...report.wording import number, percent, spread
+from ...verdicts.long_tables import prior_driven
+from ...vocabulary import title_of
+from . import SUBJECT
+
+_FEWEST_FOR_A_LINE = 3
+# A line through three passes has one degree of freedom, and its slope is hardly ever significant.
+_USUAL_PASSES = 3
+
+
+def analyse(removals: Removals, request: Request, ricker: bool, overdispersed: bool) -> Result:
+    """The analysis of one population."""
+    run = Analysis.of(SUBJECT, request)
+    run.take("removals", removals)
+
+    estimators: dict[str, Callable[[Removals], xr.Dataset]] = {
+        "leslie": partial(classical.leslie, ricker=ricker),
+        "delury": partial(classical.delury, ricker=ricker),
+        "zippin": classical.zippin,
+        "carle_strub": classical.carle_strub,
+    }
+    for method in run.methods(estimators, suitable_methods(removals)):
+        run.estimate(method, partial(estimators[method], removals))
+
+    for model in run.models([partial(models.Depletion, removals, overdispersed=overdispersed)]):
+        run.say(_of_posterior(run.fit(model), removals))
+    if run.result.classical:
+        run.say(_of_classical(run.result.classical))
+    return run.finish()
+
+
+def suitable_methods(removals: Removals) -> list[str]:
+    """The classical methods that these data were most probably collected for."""
+    passes = len(removals.catch)
+    if not (removals.are_counts and removals.has_equal_effort):
+        return ["leslie", "delury"]
+
+    is_series = passes > _USUAL_PASSES or removals.effort is not None
+    if is_series and passes >= _FEWEST_FOR_A_LINE:
+        return ["leslie", "delury", "zippin", "carle_strub"]
+    return ["zippin", "carle_strub"]
+
+
+def _unit(removals: Removals) -> str:
+    if removals.are_counts:
+        return "fish"
+    return removals.catch_unit or "in the unit of the catch"
+
+
+def _of_posterior(tree: xr.DataTree, removals: Removals) -> str:
+    caught = f"{removals.total:,.6g}"
+    if prior_driven(tree, "abundance"):
+        return (
+            f"these catches show only that abundance was at least the {caught} {_unit(removals)} "
+            "caught."
+        )
+
+    abundance = tree["posterior"]["abundance"]
+    share_caught = removals.total / abundance
+    return (
+        f"if all fish are equally easy to catch, abundance before the first catch was "
+        f"{spread(abundance)} {_unit(removals)}. The {caught} caught were "
+        f"{spread(share_caught, percent)} of that."
+    )
+
+
+def _of_classical(points: list[xr.Dataset]) -> str:
+    values = [
+        f"{number(point['abundance'])} ({title_of(point.attrs['method'])})" for point in points
+    ]
+    if len(values) == 1:
+        return f"the classical estimate of abundance is {values[0]}."
+    return f"the classical estimates of abundance are {listing(values)}."

@@ -1,0 +1,122 @@
+"""`assess.depletion`, whose signature and docstring declare the subject's options."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from ....core.docstrings import shared_options
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import (
+    Columns,
+    DateOrder,
+    DecimalMark,
+    Ignored,
+    Methods,
+    Priors,
+    Roles,
+    Where,
+)
+
+if TYPE_CHECKING:
+    from ....core import Groups, Removals, Result, Source
+
+
+@shared_options
+def depletion(
+    data: Annotated["Removals | Groups[Removals] | Source", kinds.FILE],
+    *,
+    ricker: bool = False,
+    overdispersed: bool = True,
+    catch: Columns = None,
+    effort: Columns = None,
+    group: Columns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate abundance from the fall of successive catches.
+
+    The population must be closed, and no fish put back, as in electrofishing passes between nets.
+
+    Parameters
+    ----------
+    data : file name, DataFrame or Removals
+        A CSV, TSV or xlsx table with a row for each pass or period, or with a row for each site
+        and a column for each pass.
+    ricker : bool, default False
+        Whether the leslie and delury regressions use Ricker's modification, which counts half of a
+        period's own catch or effort as coming before it.
+    overdispersed : bool, default True
+        Whether the model allows catchability to vary from pass to pass.
+    catch : str or list of str, optional
+        The header of the column of catches, if it is unusual. If each pass has a column, give them
+        all in order, such as "first,second,third".
+    effort : str or list of str, optional
+        The header of the column of effort, if it is unusual, or of one such column for each pass.
+    group : str or list of str, optional
+        Analyse each group of this column, or of several such as "site,species", by itself.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        The quantities `abundance` (before the first pass, in the unit of the catch),
+        `catchability` (per unit of effort) and, with equal effort, `capture_probability`.
+
+    See Also
+    --------
+    yearclass.models.Depletion : The model, with its equations and priors.
+    yearclass.core.read_removals : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "leslie", "delury", "zippin" and "carle_strub"; see the functions of those
+    names in `yearclass.classical` for their sources. By default the last two are run on counts
+    with equal effort. The first two are run too, unless there are only two such passes, or three
+    that state no effort.
+
+    The priors are `abundance`, `capture_probability` (or, with effort, `catchability`) and
+    `catchability_cv`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame({"pass": [1, 2, 3], "catch": [120, 60, 30]})
+    >>> result = assess.depletion(made_up, seed=1)
+    >>> list(assess.compare(result).to_frame().query("quantity == 'abundance'")["verdict"])
+    ['agrees', 'agrees']
+    """
+    from ....core import read_removals
+    from ...analysis.grouping import each_group, read_samples
+    from .analysis import analyse
+
+    removals = read_samples(
+        read_removals,
+        data,
+        catch=catch,
+        effort=effort,
+        group=group,
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    request = Request(methods, bayes, seed, priors, progress)
+    analyse_one = partial(analyse, request=request, ricker=ricker, overdispersed=overdispersed)
+    return each_group(removals, analyse_one)
