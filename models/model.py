@@ -15,8 +15,8 @@ from numpy.typing import ArrayLike
 from ..core.checks import Check
 from ..core.errors import InputError, choose
 from .engine import trees
-from .engine.attempts import ATTEMPTS, Run, sample_until_reliable
-from .engine.density import Density
+from .engine.attempts import Run, sample_until_reliable
+from .engine.density import Density, ModelKind
 from .engine.graph import DrawsGraph, Graph, LayoutGraph, PriorGraph, Values
 from .engine.sampler import CHAINS, Settings
 from .engine.trees import Labelled, draws_dataset
@@ -556,7 +556,7 @@ class Model(_RemembersArguments, ABC):
 
     def _density(self) -> Density:
         """The log-density and its gradient, ready for the sampler."""
-        return Density(self._layout(), (type(self), self.options), self.build)
+        return Density(self._layout(), ModelKind(type(self), repr(self.options)), self.build)
 
     def _cells(self) -> int:
         """Roughly how many values one draw needs, by which the memory in use is judged."""
@@ -658,8 +658,8 @@ class Model(_RemembersArguments, ABC):
         if run.failed:
             failures = " ".join(check.message for check in run.failed)
             warnings.append(
-                f"The {self.name.replace('_', ' ')} posterior is unreliable, after {ATTEMPTS} "
-                f"attempts. {failures} Try a simpler model or more informative priors."
+                f"The {self.name.replace('_', ' ')} posterior is unreliable, after "
+                f"{run.attempt} attempts. {failures} Try a simpler model or more informative priors."
             )
         warnings += [check.message for check in model_checks if not check.passed]
         return warnings

@@ -6,10 +6,11 @@ from typing import Annotated
 
 from ...core.docstrings import shared_options
 from ...core.errors import InputError
+from ...core.notation import DateOrder, DecimalMark
 from ...core.spelling import option
 from ..options import kinds
 from ..options.declared import options_of, summary_of
-from ..options.shared import Column, DateOrder, DecimalMark, Ignored, Roles, Where
+from ..options.shared import Column, Ignored, Roles, Where
 from .commands import typer_function
 from .running import SEED, Console, printing_warnings
 

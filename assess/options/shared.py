@@ -1,7 +1,7 @@
 """The types of the options that many subjects have. `core.docstrings` has their help."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from . import kinds
 
@@ -15,8 +15,6 @@ Columns: TypeAlias = Annotated[str | Sequence[str] | None, kinds.COLUMNS]
 Where: TypeAlias = Annotated["tables.Where", kinds.CONDITIONS]
 Roles: TypeAlias = Annotated[Mapping[str, str] | None, kinds.ROLES]
 Ignored: TypeAlias = Annotated[str | Sequence[str] | None, kinds.REPEATED_COLUMNS]
-DecimalMark: TypeAlias = Literal["point", "comma"]
-DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd", "ydm"]
 
 Methods: TypeAlias = Annotated[Sequence[str] | str | None, kinds.METHODS]
 Priors: TypeAlias = Annotated["Mapping[str, Prior | str] | None", kinds.PRIORS]

@@ -364,9 +364,12 @@ def _average_terminal_f(
         return np.log(np.nansum(earlier_f, axis=0) / np.isfinite(earlier_f).sum(axis=0))
 
     guess = np.full(fished.sum(), np.log(_FIRST_GUESS_OF_F))
-    for _ in range(_REPETITIONS):
-        guess = log_of_earlier_mean(guess)
-    solution = root(lambda log_f: log_of_earlier_mean(log_f) - log_f, guess, tol=_ROOT_TOLERANCE)
+    try:
+        for _ in range(_REPETITIONS):
+            guess = log_of_earlier_mean(guess)
+        solution = root(lambda x: log_of_earlier_mean(x) - x, guess, tol=_ROOT_TOLERANCE)
+    except (ValueError, RuntimeError) as error:  # F ran off so far that Baranov's has no root
+        raise _unsettled(years) from error
 
     solved = np.abs(solution.fun).max() < _LARGEST_MISMATCH
     credible = _LOWEST_CREDIBLE_F < np.exp(solution.x).max() < _HIGHEST_CREDIBLE_F

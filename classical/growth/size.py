@@ -1,7 +1,7 @@
 """The time to grow between lengths, weight from length, and the age of very large fish."""
 
 from collections.abc import Mapping
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import xarray as xr
@@ -12,6 +12,7 @@ from ...core.equations.growth import fixed_curve, large_fish_per_recruit
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
+from ...core.notation import DateOrder, DecimalMark
 from ...core.readers.measured import lengths_of
 from ...core.spelling import option
 from ...core.tables import Columns, Table, Where, load_table
@@ -74,8 +75,8 @@ def length_weight(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> xr.Dataset:
     """Fit weight as a power of length, by regression on their logarithms.
 

@@ -4,11 +4,12 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal, NamedTuple, overload
+from typing import NamedTuple, overload
 
 from ..cohorts import Biology, BiologyField, CatchAtAge, Survey
 from ..docstrings import shared_options
 from ..groups import Groups
+from ..notation import DateOrder, DecimalMark
 from ..notes import Caution, Guess, announced
 from ..spelling import option
 from ..tables import (
@@ -60,8 +61,8 @@ def read_catch_at_age(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> CatchAtAge | Groups[CatchAtAge]:
     """Read catch in numbers by year and age, with any effort, biology and surveys.
 
@@ -78,7 +79,7 @@ def read_catch_at_age(
     weights : float, array_like, path or pandas.DataFrame, optional
         The mean weight of a fish in the catch, in any unit: one number, one for each age, an array
         by year and age, or a table by age or by year and age. A year that a table lacks takes the
-        nearest year's values.
+        values of the last year before it, or else of the first year after.
     maturity : float, array_like, path or pandas.DataFrame, optional
         The share of fish that are mature, from 0 to 1, in the same forms.
     surveys : sequence of path, pandas.DataFrame or Survey, default ()

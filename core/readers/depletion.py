@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal, Unpack, overload
+from typing import Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ..depletion import Removals
 from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
+from ..notation import DateOrder, DecimalMark
 from ..spelling import option
 from ..tables import Columns, ReadOptions, Source, Table, Where, load_table, refuse_table_options
 from ..tables.numbers import is_missing, is_number, parse_number
@@ -54,8 +55,8 @@ def read_removals(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> Removals | Groups[Removals]:
     """Read the successive catches of a depletion or removal experiment.
 

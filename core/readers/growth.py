@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Literal, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments, LengthAtAge
+from ..notation import DateOrder, DecimalMark
 from ..notes import Guess
 from ..tables import (
     Columns,
@@ -46,8 +47,8 @@ def read_length_at_age(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> LengthAtAge:
     """Read the lengths of fish of known age, for a growth curve.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Literal, overload
+from typing import overload
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments
 from ..limits import LONGEST_FISH
+from ..notation import DateOrder, DecimalMark
 from ..notes import Guess
 from ..spelling import option
 from ..tables import (
@@ -56,8 +57,8 @@ def read_increments(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> Increments | Groups[Increments]:
     """Read each tagged fish's length at release and at recapture, and the time between.
 

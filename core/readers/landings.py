@@ -1,13 +1,14 @@
 """The weight landed in each year."""
 
 from collections.abc import Mapping
-from typing import Literal, overload
+from typing import overload
 
 import numpy as np
 
 from ..docstrings import shared_options
 from ..groups import Groups
 from ..lengths import Landings
+from ..notation import DateOrder, DecimalMark
 from ..tables import (
     Columns,
     ReadOptions,
@@ -45,8 +46,8 @@ def read_landings(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> LandedWeights | Groups[LandedWeights]:
     """Read the weight landed in each year, to which length samples can be raised.
 

@@ -83,7 +83,7 @@ def _edges_in(table: Table, column: int, if_empty: float) -> np.ndarray:
     """A column of class edges, in which an empty cell leaves its class open."""
     edges = table.numbers(column, lowest=-np.inf, highest=np.inf)
     too_long = np.isfinite(edges) & (np.abs(edges) > LONGEST_FISH)
-    table.refuse(too_long, column, "is too long. Is it mistyped")
+    table.refuse(too_long, column, "is too long. Is it mistyped?")
     return np.where(np.isnan(edges), if_empty, edges)
 
 

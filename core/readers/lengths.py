@@ -10,6 +10,7 @@ from ..docstrings import shared_options
 from ..errors import choose, require_positive
 from ..groups import Groups
 from ..lengths import LengthFrequency
+from ..notation import DateOrder, DecimalMark
 from ..spelling import option
 from ..tables import (
     Columns,
@@ -51,8 +52,8 @@ def read_length_frequency(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> LengthFrequency | Groups[LengthFrequency]:
     """Read the numbers of fish in each length class, for one sample or many.
 

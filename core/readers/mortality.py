@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Literal, NamedTuple, overload
+from typing import NamedTuple, overload
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ..errors import InputError, listing
 from ..groups import Groups
 from ..limits import LIMITS, within_limit
 from ..mortality import AgeCounts
+from ..notation import DateOrder, DecimalMark
 from ..spelling import option
 from ..tables import (
     Columns,
@@ -76,8 +77,8 @@ def read_age_counts(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> AgeCounts | Groups[AgeCounts]:
     """Read the catch at each age, for a catch curve.
 

@@ -1,7 +1,7 @@
 """Weight and selectivity by age, for yield per recruit."""
 
 from collections.abc import Mapping
-from typing import Literal, overload
+from typing import overload
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..groups import Groups
 from ..limits import within_limit
 from ..mortality import Schedule
+from ..notation import DateOrder, DecimalMark
 from ..tables import (
     Columns,
     ReadOptions,
@@ -46,8 +47,8 @@ def read_schedule(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> Schedule | Groups[Schedule]:
     """Read weight and selectivity by age, for yield per recruit.
 

@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
 from ..cohorts import Survey
 from ..docstrings import shared_options
 from ..errors import InputError, MixedSamples, listing
+from ..notation import DateOrder, DecimalMark
 from ..notes import announced
 from ..spelling import option
 from ..tables import (
@@ -43,8 +43,8 @@ def read_survey(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> Survey:
     """Read one index of abundance by year and age.
 

@@ -262,7 +262,7 @@ def _refuse_repeated_occasions(table: Table) -> None:
         label_columns = separating_columns(table, occasion_of_row)
         if label_columns:
             raise mixed_samples(table, label_columns)
-        table.refuse(repeated, column, "appears twice. Is this more than one study")
+        table.refuse(repeated, column, "appears twice. Is this more than one study?")
 
 
 def _refuse_restarted_recaptures(table: Table, recaptured_column: int) -> None:

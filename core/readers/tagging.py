@@ -11,6 +11,7 @@ import numpy as np
 from ..docstrings import shared_options
 from ..errors import InputError, choose
 from ..groups import Groups
+from ..notation import DateOrder, DecimalMark
 from ..tables import (
     Columns,
     ReadOptions,
@@ -49,8 +50,8 @@ def read_captures(
     header: bool | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Literal["point", "comma"] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd", "ydm"] | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
 ) -> Captures | Groups[Captures]:
     """Read mark–recapture data, and reduce them to counts by occasion.
 

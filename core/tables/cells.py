@@ -20,8 +20,6 @@ _MOST_LABELS = 1000  # a column with more values than this is not one of labels
 _MANY_ROWS = 0.2  # losing more than this share to empty cells suggests a misread layout
 _LONGEST_QUOTE = 40  # characters of a cell that an error shows
 
-_QUESTION_ENDINGS = ("mistyped", "one study")  # of the problems that are put as questions
-
 
 class Spellings(NamedTuple):
     """A column as its distinct cells, so that each is parsed once. A million fish have few ages."""
@@ -178,8 +176,9 @@ class Cells:
 
         position = int(np.argmax(bad))
         quoted = clean(self.cells[position, column])[:_LONGEST_QUOTE]
-        stop = "?" if problem.endswith(_QUESTION_ENDINGS) else "."
-        sentence = f"{quoted!r} {problem}{stop}"
+        sentence = f"{quoted!r} {problem}"
+        if not problem.endswith("?"):
+            sentence += "."
         if bad.sum() > 1:
             sentence += f" ({bad.sum() - 1:,} more rows are like it)"
         self.fail(position, column, sentence)

@@ -199,7 +199,7 @@ class Table(Cells):
         values = np.array(parsed, float)[of_row]
         too_low = "is negative" if lowest == 0 else f"is below {lowest:g}"
         self.refuse(values < lowest, column, f"{too_low}. Leave the cell empty if it is missing")
-        self.refuse(values > highest, column, f"is above the limit of {highest:g}. Is it mistyped")
+        self.refuse(values > highest, column, f"is above the limit of {highest:g}. Is it mistyped?")
         if whole:
             self.refuse(values > np.floor(values), column, "is not a whole number")
         if required:

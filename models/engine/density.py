@@ -10,7 +10,7 @@ from __future__ import annotations
 import ctypes
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -39,19 +39,27 @@ _RELATIVE_TOLERANCE = 1e-7
 _ABSOLUTE_TOLERANCE = 1e-5
 
 _GRAPHS_KEPT = 50  # a judgement, which only bounds the memory of a long-running process
-_graphs: dict[str, compat.LogDensityGraph] = {}
+_graphs: dict[tuple[ModelKind, str], compat.LogDensityGraph] = {}
 _lock = threading.Lock()  # PyMC keeps the model under construction in a global
+
+
+class ModelKind(NamedTuple):
+    """What tells apart models whose equations differ."""
+
+    # The class itself, and not its name: running a notebook's cell again makes a new one.
+    model_class: type
+    options: str
 
 
 class Density:
     """PyMC's log-density of a model, checked against NumPy's reading of it at the start.
 
     It is a function of the *position*: all the parameters in one vector, each on the unbounded
-    scale on which it is sampled. `kind` tells apart models whose equations differ, and `build`
-    makes the PyMC model if no graph of that kind has been kept.
+    scale on which it is sampled. `build` makes the PyMC model if no graph of this `kind` has been
+    kept.
     """
 
-    def __init__(self, layout: LayoutGraph, kind: object, build: Callable[[], pm.Model]) -> None:
+    def __init__(self, layout: LayoutGraph, kind: ModelKind, build: Callable[[], pm.Model]) -> None:
         expected = layout.total()
         if not np.isfinite(expected):
             raise InputError(
@@ -112,10 +120,10 @@ class Density:
 
 
 def _graph_of(
-    layout: LayoutGraph, kind: object, build: Callable[[], pm.Model]
+    layout: LayoutGraph, kind: ModelKind, build: Callable[[], pm.Model]
 ) -> compat.LogDensityGraph:
     """The PyTensor graph of the log-density, built only if none of this structure is kept."""
-    key = repr((kind, layout.structure))
+    key = (kind, repr(layout.structure))
     if key not in _graphs:
         if len(_graphs) >= _GRAPHS_KEPT:
             oldest = next(iter(_graphs))

@@ -30,7 +30,9 @@ def test_the_bass_match_fsa(command, further, tmp_path, flags, suffix):
     for method in ("leslie", "delury"):
         fsa = runs(further, "depletion", "smallmouth_bass")[method + suffix]["expected"]
         ours = abundance(tmp_path, method)[["estimate", "se", "lower", "upper"]]
-        np.testing.assert_allclose(ours.iloc[0], [fsa["N0"], fsa["se_N0"], *fsa["ci_N0"]], rtol=1e-9)
+        np.testing.assert_allclose(
+            ours.iloc[0], [fsa["N0"], fsa["se_N0"], *fsa["ci_N0"]], rtol=1e-9
+        )
 
 
 def test_every_trout_population_is_analysed_unasked(further):

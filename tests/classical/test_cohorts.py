@@ -91,3 +91,8 @@ def test_estimated_effort_has_mean_one_and_fits_better():
 def test_too_small_a_start_names_the_cell():
     with pytest.raises(InputError, match=r"at age \d in 19\d\d .*at least 5,476,482"):
         classical.multi_cohort(datasets.yellowfin(), m=0.4, start=5_476_481)
+
+
+def test_a_baranov_terminal_f_that_runs_off_is_refused_with_its_remedy(peers):
+    with pytest.raises(InputError, match=r"do not settle it.*terminal_f"):
+        classical.vpa(peers / "further" / "chub_mackerel", equation="baranov", average_years=1)

@@ -74,3 +74,20 @@ def test_chains_that_keep_diverging_stop_early_and_say_so():
     tree = Walled().fit(1)
     assert tree["sample_stats"]["diverging"].mean() > 0.2
     assert (tree.attrs["reliable"], tree.attrs["attempts"]) == (0, 2)
+    assert "after 2 attempts" in tree.attrs["warnings"]
+
+
+def test_a_class_redefined_under_its_name_is_sampled_as_it_now_stands():
+    def centred_on(centre):
+        class Centred(TwoModes):
+            def define(self, graph):
+                x = graph.prior("x", lower=-np.inf)
+                graph.observe("square", (), lambda: -0.5 * (x - centre) ** 2)
+                return {"x": x}
+
+        return Centred()
+
+    # Both are as far from the start, 0.5, so that comparing densities there cannot tell them apart.
+    for centre in (3, -2):
+        mean = centred_on(centre).fit(1)["posterior"]["x"].mean()
+        assert mean == pytest.approx((centre + 0.5) / 2, abs=0.1)

@@ -6,13 +6,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Literal
 
 from ....core.docstrings import shared_options
+from ....core.notation import DateOrder, DecimalMark
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
     Column,
     Columns,
-    DateOrder,
-    DecimalMark,
     Ignored,
     Methods,
     Priors,

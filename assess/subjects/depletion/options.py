@@ -4,12 +4,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from ....core.docstrings import shared_options
+from ....core.notation import DateOrder, DecimalMark
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
     Columns,
-    DateOrder,
-    DecimalMark,
     Ignored,
     Methods,
     Priors,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from ....core.docstrings import shared_options
 from ....core.errors import InputError
+from ....core.notation import DateOrder, DecimalMark
 from ....core.spelling import option
 from ...chain.growth_options import GrowthSource
 from ...options import kinds
@@ -12,8 +13,6 @@ from ...options.request import Request
 from ...options.shared import (
     Column,
     Columns,
-    DateOrder,
-    DecimalMark,
     Ignored,
     Methods,
     Priors,

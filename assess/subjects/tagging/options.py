@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from ....core.docstrings import shared_options
 from ....core.errors import InputError, choose
+from ....core.notation import DateOrder, DecimalMark
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
     Columns,
-    DateOrder,
-    DecimalMark,
     Ignored,
     Methods,
     Priors,

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.constants import M_LOG_SD, TARGET_SPR
 from ....core.docstrings import shared_options
 from ....core.errors import InputError, require_positive
+from ....core.notation import DateOrder, DecimalMark
 from ...chain.growth_options import GrowthSource, result_or_numbers
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
-    DateOrder,
-    DecimalMark,
     Ignored,
     Methods,
     Priors,
