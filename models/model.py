@@ -659,7 +659,8 @@ class Model(_RemembersArguments, ABC):
             failures = " ".join(check.message for check in run.failed)
             warnings.append(
                 f"The {self.name.replace('_', ' ')} posterior is unreliable, after "
-                f"{run.attempt} attempts. {failures} Try a simpler model or more informative priors."
+                f"{run.attempt} attempts. {failures} "
+                "Try a simpler model or more informative priors."
             )
         warnings += [check.message for check in model_checks if not check.passed]
         return warnings

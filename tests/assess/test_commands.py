@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from yearclass import assess
 from yearclass.assess.studies import published
 from yearclass.assess.studies.ledger import ROUNDING, Ledger
 from yearclass.core import Result, datasets
@@ -251,3 +252,14 @@ def test_a_miss_fails_reproduce(command, monkeypatch):
     monkeypatch.setattr(published, "_ledgers", lambda: [ledger])
     status, printed = command("reproduce")
     assert (status, "1 are missed" in printed) == (1, True)
+
+
+def test_a_classical_biphasic_curve_gives_the_cv_of_large_fish(root):
+    growth = assess.growth(root / "examples/stock/ages.csv", methods="biphasic", bayes=False)
+    cv = float(growth.classical[0]["sigma"]) / 60
+
+    def probable_age(**given):
+        result = assess.large_fish(growth, length=60, survival=0.6, bayes=False, **given)
+        return result.classical[0]["age_probability"]
+
+    np.testing.assert_allclose(probable_age(), probable_age(cv=cv))

@@ -153,10 +153,10 @@ def _implied_cv(curve: Curve, length: float) -> float:
             f"The age of a large fish needs the CV of length at age: give {option('cv')}."
         )
 
-    oldest_age = np.inf
+    longest_mean = curve.point["linf"]  # only a posterior records the oldest age
     if curve.posterior is not None:
         oldest_age = float(curve.posterior["constant_data"]["oldest_age"])
-    longest_mean = curve.form.mean_length(oldest_age, curve.point)
+        longest_mean = curve.form.mean_length(oldest_age, curve.point)
     return float(curve.point["sigma"] / min(longest_mean, length))
 
 
