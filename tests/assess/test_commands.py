@@ -45,6 +45,7 @@ def test_the_iida_bay_demo(command, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_yellowfin_demo(command, tmp_path):
     status, printed = command("demo", "yellowfin", "--out", tmp_path)
     assert status == 0

@@ -126,7 +126,7 @@ def test_later_analyses_take_one_group(tmp_path, command):
     assess.write(mortality, tmp_path)
     curve = {"linf": 50, "k": 0.4, "t0": 0}
     options = {"length": 45, "cv": 0.1, "survival": tmp_path / "result.nc", "bayes": False}
-    with pytest.raises(InputError, match="Choose one with --group"):
+    with pytest.raises(InputError, match="Choose one with `group`"):
         assess.large_fish(curve, **options)
     question = assess.large_fish(curve, group="a/b", **options).inputs["question"]
     assert_allclose(question["survival"], np.exp(-0.8), rtol=0.01)

@@ -59,6 +59,7 @@ def test_dask_and_local_processes_agree():
 
 
 @pytest.mark.slow
+@pytest.mark.exhaustive
 def test_four_times_the_fish_halve_the_interval(command, tmp_path):
     widths = []
     for fish in (200, 800):

@@ -146,8 +146,10 @@ def test_messages_name_only_real_options(root):
 def test_the_lower_layers_spell_no_flag(root):
     for folder in ("core", "classical", "models"):
         for path in (root / folder).rglob("*.py"):
+            nodes = ast.walk(ast.parse(path.read_text("utf-8")))
+            texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant)]
             if path.name != "spelling.py":
-                assert not re.search(r"[\s\"'(]--[a-z]", path.read_text("utf-8")), path
+                assert not re.search(r"(?<![\w-])--[a-z]", " ".join(texts)), path
 
 
 @pytest.mark.parametrize(
