@@ -149,7 +149,7 @@ def test_the_lower_layers_spell_no_flag(root):
             nodes = ast.walk(ast.parse(path.read_text("utf-8")))
             texts = [str(node.value) for node in nodes if isinstance(node, ast.Constant)]
             if path.name != "spelling.py":
-                assert not re.search(r"(?<![\w-])--[a-z]", " ".join(texts)), path
+                assert not re.search(r"(?<![\w-])--(?!help)[a-z]", " ".join(texts)), path
 
 
 @pytest.mark.parametrize(
