@@ -9,6 +9,7 @@ import shutil
 import sys
 import tempfile
 import warnings
+from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 
@@ -94,9 +95,10 @@ def main(checkout, folder):
 
     record_interface(folder / "interface.json")
     record_manual(checkout, folder)
-    with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
+    # A result keeps the command that made it, so its paths are relative to the scratch folder.
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch), warnings.catch_warnings():
         warnings.simplefilter("ignore", core.YearclassWarning)
-        record_results(Path(scratch), folder / "outputs")
+        record_results(Path(), folder / "outputs")
 
 
 def record_interface(path):
@@ -253,4 +255,4 @@ def thinned(result):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]))
+    main(Path(sys.argv[1]).resolve(), Path(sys.argv[2]).resolve())
