@@ -3,9 +3,10 @@
 import math
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
+import xarray as xr
 from scipy import stats
 
 from ..core.equations import Array
@@ -170,6 +171,10 @@ def allows_any_positive(prior: Prior) -> bool:
     """
     lower, upper = prior.support()
     return lower <= 0 and upper == math.inf
+
+
+# An input that is not fitted: a number, a prior or its text, or the draws of another posterior.
+Uncertain: TypeAlias = float | Prior | str | xr.DataArray
 
 
 def lognormal(median: float, sigma: float) -> Prior:

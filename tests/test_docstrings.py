@@ -7,6 +7,9 @@ from importlib import import_module
 import pytest
 from numpydoc.docscrape import NumpyDocString
 
+from yearclass.assess.subjects import SUBJECTS
+from yearclass.models import Model
+
 MODULES = ("core", "core.datasets", "classical", "models", "assess")
 PUBLIC = {
     f"{module}.{name}": value
@@ -51,9 +54,14 @@ def test_arguments_and_results_are_described(name):
         assert all(entry.desc for entry in found["Returns"])
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in PUBLIC if name.startswith("classical.") or name == "models.Growth"]
-)
+def is_an_estimator(name):
+    value = PUBLIC[name]
+    is_a_model = inspect.isclass(value) and Model in value.__bases__
+    is_an_analysis = any(value is subject.analyse for subject in SUBJECTS)
+    return name.startswith("classical.") or is_a_model or is_an_analysis
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if is_an_estimator(name)])
 def test_estimators_cite_their_sources(name):
     assert any(sections(PUBLIC[name])["References"])
 

@@ -12,9 +12,8 @@ from ...core.checks import Check, reading_checks, stored_checks
 from ...core.errors import choose, warn
 from ...models.engine.diagnostics import SAMPLER_CHECKS, worst_of
 from ...models.engine.trees import choose_seed
-from ...models.growth.consequences import Uncertain
 from ...models.model import Model
-from ...models.priors import Prior
+from ...models.priors import Prior, Uncertain
 from ..options.request import Request
 from ..report.wording import capital, name_of
 from ..subject import Subject

@@ -13,7 +13,8 @@ from ...core.equations.growth import GrowthCurve, fixed_curve
 from ...core.errors import choose
 from ...core.spelling import option
 from ...core.units import length_factor
-from ...models.growth.consequences import GrowthDraws, Uncertain
+from ...models.growth.consequences import GrowthDraws
+from ...models.priors import Uncertain
 from ..analysis.grouping import split
 from ..analysis.run import Analysis
 from ..subjects.growth.fits import CURVE_WEIGHTS, classical_curves, curve_posteriors

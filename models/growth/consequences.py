@@ -28,9 +28,8 @@ from ..engine import compat, trees
 from ..engine.diagnostics import SAMPLER_CHECKS
 from ..engine.graph import PriorGraph
 from ..engine.sampler import CHAINS
-from ..priors import Prior
+from ..priors import Prior, Uncertain
 
-Uncertain: TypeAlias = float | Prior | str | xr.DataArray
 GrowthDraws: TypeAlias = xr.DataTree | Mapping[str, Uncertain]
 
 DRAWS = 4000  # of every input and answer, so that a 2.5% tail rests on 100 of them

@@ -171,6 +171,14 @@ def cohorts(
     names in `yearclass.classical` for their sources. The main priors are `fishing_mortality`,
     `recruits`, `recruit_sd`, `catch_sd` and `survey_sd`. M is fixed unless there is a prior `m`.
 
+    References
+    ----------
+    Pope, J. G. (1972). An investigation of the accuracy of virtual population analysis using
+    cohort analysis. ICNAF Research Bulletin 9:65–74.
+
+    Wang, C.-H. and Tanaka, S. Development of a multi-cohort analysis method and its application to
+    the Indian Ocean yellowfin tuna length composition.
+
     Examples
     --------
     >>> from yearclass import assess, core

@@ -88,6 +88,14 @@ def depletion(
     The priors are `abundance`, `capture_probability` (or, with effort, `catchability`) and
     `catchability_cv`.
 
+    References
+    ----------
+    Leslie, P. H. and Davis, D. H. S. (1939). An attempt to determine the absolute number of rats
+    on a given area. Journal of Animal Ecology 8:94–113.
+
+    Carle, F. L. and Strub, M. R. (1978). A new method for estimating population size from removal
+    data. Biometrics 34:621–630.
+
     Examples
     --------
     >>> import pandas as pd

@@ -103,6 +103,10 @@ def growth(
     functions of those names in `yearclass.classical` for their sources. The main priors are
     `linf`, `k`, `t0`, and `sigma` or `cv`; for a biphasic curve, `k1`, `k_ratio` and `tm`.
 
+    References
+    ----------
+    von Bertalanffy, L. (1938). A quantitative theory of organic growth. Human Biology 10:181–213.
+
     Examples
     --------
     >>> import pandas as pd

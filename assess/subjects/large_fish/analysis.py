@@ -11,7 +11,7 @@ from .... import classical, models
 from ....core import InputError, Result
 from ....core.errors import require_positive
 from ....core.spelling import on_command_line, option
-from ....models.growth.consequences import Uncertain
+from ....models.priors import Uncertain
 from ...analysis.grouping import one_group, split
 from ...analysis.run import Analysis
 from ...chain.growth_options import GrowthSource

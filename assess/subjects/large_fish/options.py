@@ -82,6 +82,11 @@ def large_fish(
     A prior may replace any input that is a plain number: `survival`, `cv`, `recruits`, and the
     curve's own parameters.
 
+    References
+    ----------
+    Inoko, Y. (1992). Probable age and occurring probability of large-sized red sea bream. Bull.
+    Hiroshima Fish. Exp. Stn. 17:51–57.
+
     Examples
     --------
     >>> from yearclass import assess

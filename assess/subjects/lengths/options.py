@@ -145,6 +145,15 @@ def lengths(
     "age_length_key"; see those functions for their sources. The main priors are `first_mean`,
     `gap` (or `gain` and `k`), `cv`, `proportion_sd` and `concentration`.
 
+    References
+    ----------
+    Macdonald, P. D. M. and Pitcher, T. J. (1979). Age-groups from size-frequency data: a versatile
+    and efficient method of analysing distribution mixtures. Journal of the Fisheries Research
+    Board of Canada 36:987–1001.
+
+    Wang, C.-H. and Tanaka, S. Development of a multi-cohort analysis method and its application to
+    the Indian Ocean yellowfin tuna length composition.
+
     Examples
     --------
     >>> import pandas as pd

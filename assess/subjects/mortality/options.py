@@ -87,6 +87,10 @@ def mortality(
     the functions of those names in `yearclass.classical` for their sources. The priors are `z`,
     `first_catch` and `catch_cv`.
 
+    References
+    ----------
+    Chapman, D. G. and Robson, D. S. (1960). The analysis of a catch curve. Biometrics 16:354–368.
+
     Examples
     --------
     >>> import pandas as pd

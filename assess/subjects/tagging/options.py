@@ -111,6 +111,13 @@ def tagging(
     The main priors are `survival`, `capture_probability`, `recruits` and `first_abundance`; for
     the closed model, `abundance`.
 
+    References
+    ----------
+    Jolly, G. M. (1965). Explicit estimates from capture-recapture data with both death and
+    immigration: stochastic model. Biometrika 52:225–247.
+
+    Seber, G. A. F. (1965). A note on the multiple-recapture census. Biometrika 52:249–259.
+
     Examples
     --------
     >>> import pandas as pd

@@ -107,6 +107,11 @@ def yield_per_recruit(
     The one method is "beverton_holt". A prior may replace any input that is a plain number: `m`,
     `winf`, and the curve's own parameters.
 
+    References
+    ----------
+    Beverton, R. J. H. and Holt, S. J. (1957). On the Dynamics of Exploited Fish Populations.
+    Fishery Investigations, Series II, 19. HMSO, London.
+
     Examples
     --------
     >>> from yearclass import assess
