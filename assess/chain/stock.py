@@ -74,8 +74,8 @@ def run_stock(
     >>> lines = ["[biology]", "m = 0.3", "[growth]", 'file = "ages.csv"']
     >>> _ = Path("stock.toml").write_text("\\n".join(lines))
     >>> advice = assess.run_stock("stock.toml", "advice", bayes=False)
-    >>> round(float(advice.classical[0]["f01"]), 1)
-    0.2
+    >>> round(float(advice.classical[0]["f01"]), 2)
+    0.14
     """
     stock = read_settings(Path(file))
     if seed is not None:

@@ -61,9 +61,10 @@ class Comparison:
 
     Examples
     --------
-    >>> from yearclass import assess, core
-    >>> counts = core.AgeCounts([3, 4, 5, 6, 7], [100, 61, 37, 22, 13])  # made up
-    >>> comparison = assess.compare(assess.mortality(counts, methods="chapman_robson", seed=1))
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame({"age": [3, 4, 5, 6, 7], "catch": [100, 61, 37, 22, 13]})
+    >>> comparison = assess.compare(assess.mortality(made_up, methods="chapman_robson", seed=1))
     >>> sorted(comparison.to_frame()["quantity"])
     ['survival', 'z']
     >>> figure = comparison.plot("z")
@@ -172,9 +173,9 @@ def compare(
     Examples
     --------
     >>> import pandas as pd
-    >>> from yearclass import assess, core, models
-    >>> counts = core.AgeCounts([3, 4, 5, 6, 7], [100, 61, 37, 22, 13])  # made up, with Z = 0.5
-    >>> posterior = models.CatchCurve(counts).fit(seed=1)
+    >>> from yearclass import assess, models
+    >>> made_up = pd.DataFrame({"age": [3, 4, 5, 6, 7], "catch": [100, 61, 37, 22, 13]})
+    >>> posterior = models.CatchCurve(made_up).fit(seed=1)
     >>> theirs = pd.DataFrame({"method": ["a", "b"], "quantity": "z", "estimate": [0.5, 2.0]})
     >>> list(assess.compare(theirs, posterior).to_frame()["verdict"])
     ['agrees', 'disagrees']

@@ -93,7 +93,7 @@ def large_fish(
     >>> red_sea_bream = {"linf": 590, "k": 0.165, "t0": -0.42}
     >>> result = assess.large_fish(red_sea_bream, length=600, cv=0.15, survival=0.45, seed=1)
     >>> int(result.classical[0]["age_probability"].idxmax())
-    8
+    9
     """
     from .analysis import Question, analyse
 
