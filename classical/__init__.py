@@ -3,14 +3,16 @@
 from .cohorts.backward import single_cohort, vpa
 from .cohorts.forward import multi_cohort, multi_cohort_profile, smallest_start, tanaka
 from .cohorts.stock import age_composition, catch_per_effort
-from .depletion import carle_strub, delury, leslie, zippin
+from .depletion import delury, leslie
+from .empirical_m import natural_mortality
 from .growth.curves import biphasic, fabens, gompertz, growth_group_test, logistic, von_bertalanffy
 from .growth.per_recruit import yield_by_age, yield_per_recruit
 from .growth.size import growth_time, inoko, length_weight
 from .lengths.keys import age_length_key
 from .lengths.maximum_likelihood import length_mixture, mixture_components
 from .lengths.wang_tanaka import wang_tanaka
-from .mortality import catch_curve, chapman_robson, cohort_ratio, natural_mortality
+from .mortality import catch_curve, chapman_robson, cohort_ratio
+from .removal import carle_strub, zippin
 from .tagging.closed import chapman, petersen, schnabel, schumacher_eschmeyer
 from .tagging.decay import beverton_holt, nose
 from .tagging.open import jolly_seber

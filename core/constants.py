@@ -4,5 +4,8 @@
 M_TIMES_MAX_AGE = 5.4
 M_LOG_SD = 0.31
 
+# The last years whose F, selectivity and biology are taken to carry on, as is usual in advice.
+RECENT_YEARS = 3
+
 # The share of unfished spawning per recruit that is a common target for fishing.
 TARGET_SPR = 0.3

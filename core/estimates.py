@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from .errors import warn
 from .quantities import describe
 
+UNDETERMINED = "not determined by these data"  # the flag of an estimate that the data do not fix
+
 
 class Estimates:
     """Collects estimates as `name`, `name_se`, `name_lower`, `name_upper` and `name_flag`.

@@ -4,9 +4,11 @@ from .cohorts.forecast import forecast
 from .cohorts.separable import MultiCohort
 from .depletion import Depletion
 from .engine.graph import Graph
-from .growth.consequences import compare_curves, large_fish, stack, yield_by_age, yield_per_recruit
 from .growth.curves import Growth
 from .growth.increments import Fabens
+from .growth.large_fish import large_fish
+from .growth.per_recruit import yield_by_age, yield_per_recruit
+from .growth.stacking import compare_curves, stack
 from .lengths.mixture import LengthMixture
 from .model import Model, Simulated
 from .mortality import CatchCurve, natural_mortality_prior

@@ -11,8 +11,9 @@ from ..core.checks import Check
 from ..core.equations import Array, ArrayLibrary
 from .engine import predictive
 from .engine.bounds import Bounds
-from .engine.graph import Graph, PriorGraph, Values
+from .engine.graph import Graph, Values
 from .engine.likelihoods import bounded, log_rising_from_any
+from .engine.numpy_graphs import PriorGraph
 from .engine.sampler import Settings
 from .engine.trees import Labelled
 from .model import Model, Priors

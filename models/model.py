@@ -17,7 +17,8 @@ from ..core.errors import InputError, choose
 from .engine import trees
 from .engine.attempts import Run, sample_until_reliable
 from .engine.density import Density, ModelKind
-from .engine.graph import DrawsGraph, Graph, LayoutGraph, PriorGraph, Values
+from .engine.graph import Graph, Values
+from .engine.numpy_graphs import DrawsGraph, LayoutGraph, PriorGraph
 from .engine.sampler import CHAINS, Settings
 from .engine.trees import Labelled, draws_dataset
 from .priors import Prior

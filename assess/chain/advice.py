@@ -12,7 +12,8 @@ from ...core.errors import listing
 from ...core.groups import of_group
 from ...core.notes import Caution
 from ...models.engine.diagnostics import SAMPLER_CHECKS
-from ...models.growth.consequences import Inputs, reference_tree
+from ...models.growth.inputs import Inputs
+from ...models.growth.per_recruit import reference_tree
 from ..analysis.grouping import each_labelled_group, one_group, split
 from ..analysis.run import Analysis, sampler_summary
 from ..options.request import Request
@@ -58,7 +59,8 @@ def _advice_by_group(stages: Stages) -> Result:
     feeding = {
         name: stages.results[name] for name in ("growth", source_of_f) if name in stages.results
     }
-    groups = {name: groups_in(result) for name, result in feeding.items() if groups_in(result)}
+    found = {name: groups_in(result) for name, result in feeding.items()}
+    groups = {name: labels for name, labels in found.items() if labels}
     if not groups:
         return _advice(stages, None)
 

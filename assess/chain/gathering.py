@@ -8,11 +8,11 @@ import xarray as xr
 
 from ...classical.growth.per_recruit import check_ages
 from ...core import InputError, Result, Schedule
+from ...core.constants import RECENT_YEARS
 from ...core.equations.growth import fixed_curve
 from ...core.errors import require_positive
-from ...models.growth.consequences import DRAWS, Inputs, thinned
+from ...models.growth.inputs import DRAWS, Inputs, thinned
 from ..analysis.choice_of_m import prior_around
-from ..subjects.cohorts.forecast import RECENT_YEARS
 from ..subjects.cohorts.stock import last_caught, years_with_catch
 from .feeds import has_measured_weights, natural_mortality
 from .handover import Curves, curves_of

@@ -13,7 +13,7 @@ from ...core.equations.growth import GrowthCurve, fixed_curve
 from ...core.errors import choose
 from ...core.spelling import option
 from ...core.units import length_factor
-from ...models.growth.consequences import GrowthDraws
+from ...models.growth.inputs import GrowthDraws
 from ...models.priors import Uncertain
 from ..analysis.grouping import split
 from ..analysis.run import Analysis

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import Schedule
-from ...core.equations.cohorts import Equation
+from ...core.choices import Equation
 from ...core.equations.growth import GrowthCurve
 from ...core.equations.per_recruit import ByAge, ByCurve, PerRecruit
 from ..verdicts.long_tables import quantiles

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
+from ...core.choices import DateOrder, DecimalMark
 from ...core.docstrings import shared_options
 from ...core.errors import InputError
-from ...core.notation import DateOrder, DecimalMark
 from ...core.spelling import option
 from ..options import kinds
 from ..options.declared import options_of, summary_of

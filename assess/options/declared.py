@@ -13,7 +13,6 @@ from docstring_parser import numpydoc
 from . import kinds
 from .kinds import Kind
 
-REQUIRED = inspect.Parameter.empty
 _PLAIN_KINDS = {bool: kinds.FLAG, int: kinds.WHOLE, float: kinds.NUMBER, str: kinds.TEXT}
 
 

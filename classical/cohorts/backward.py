@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq, root
 
 from ...core import CatchAtAge, InputError, Source, read_catch_at_age
-from ...core.cohorts import CohortIndex
-from ...core.equations.cohorts import EQUATIONS, Equation, caught_share
+from ...core.choices import Equation
+from ...core.cohort_index import CohortIndex
+from ...core.equations.cohorts import EQUATIONS, caught_share
 from ...core.errors import choose, require_positive
 from ...core.spelling import option
 from .stock import stock_estimates

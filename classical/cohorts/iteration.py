@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ...core import CatchAtAge, InputError
-from ...core.cohorts import CohortIndex
+from ...core.cohort_index import CohortIndex
 from ...core.spelling import option
 
 Method = Literal["multi_cohort", "tanaka"]

@@ -15,10 +15,10 @@ from ...core.equations.growth import (
     GrowthCurve,
     curve_named,
 )
-from ...core.estimates import Estimates
+from ...core.estimates import UNDETERMINED, Estimates
 from ...core.spelling import option
 from ..regression import t_interval
-from .fits import UNDETERMINED, GrowthFit, fit_groups, fit_increments
+from .fits import GrowthFit, fit_groups, fit_increments
 
 
 def von_bertalanffy(data: LengthAtAge | Source) -> xr.Dataset:

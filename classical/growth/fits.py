@@ -8,12 +8,12 @@ import numpy as np
 
 from ...core import Increments, InputError, LengthAtAge
 from ...core.equations.growth import AGE_PARAMETERS, VON_BERTALANFFY, GrowthCurve, increment
+from ...core.estimates import UNDETERMINED
 from ...core.growth import AgeSums
 from ..regression import fit_line
 from .search import best_curve, best_for_increments
 
 NO_ASYMPTOTE = "not determined: no asymptote is in sight"
-UNDETERMINED = "not determined by these data"
 _RATES = ("k", "k1", "k2")
 
 # These shares of L∞ are judgements. No asymptote is in sight if the largest fish are below the

@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError, Source
+from ...core.choices import DateOrder, DecimalMark
 from ...core.docstrings import shared_options
 from ...core.equations.growth import fixed_curve, large_fish_per_recruit
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
-from ...core.notation import DateOrder, DecimalMark
 from ...core.readers.measured import lengths_of
 from ...core.spelling import option
 from ...core.tables import Columns, Table, Where, load_table

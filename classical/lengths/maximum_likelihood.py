@@ -9,16 +9,14 @@ import xarray as xr
 from scipy.special import chdtrc
 
 from ...core import InputError, LengthFrequency, Source, read_length_frequency
+from ...core.choices import LengthDistribution, Means
 from ...core.equations.lengths import asymptote
 from ...core.errors import quietly
-from ...core.estimates import Estimates
+from ...core.estimates import UNDETERMINED, Estimates
 from .mixture import CURVE_PARAMETERS, STEP, Mixture
 
 Spread = Literal["cv", "equal", "free"]
-Means = Literal["free", "growth"]
-Distribution = Literal["normal", "lognormal"]
 
-_UNDETERMINED = "not determined by these data"
 _SCORES = ["deviance", "freedom", "p", "aic", "bic"]
 
 # The tuned values below are judgements.
@@ -39,7 +37,7 @@ def length_mixture(
     components: int,
     sd: Spread = "cv",
     means: Means | None = None,
-    distribution: Distribution = "normal",
+    distribution: LengthDistribution = "normal",
 ) -> xr.Dataset:
     """The proportions, mean lengths and SDs of the age groups in length frequencies.
 
@@ -173,7 +171,7 @@ def _add_components(
         values = table[rows]
         se = errors[rows]
         largest_se = _LARGEST_PROPORTION_SE if name == "proportion" else values
-        doubt = np.where(se > largest_se, _UNDETERMINED, "")
+        doubt = np.where(se > largest_se, UNDETERMINED, "")
         if len(values) > 1:
             result.add(name, values, ("sample", "component"), se=se, doubt=doubt)
         else:
@@ -196,7 +194,7 @@ def _add_growth(result: Estimates, model: Mixture, x: np.ndarray, covariance: np
     errors = np.sqrt(np.abs(np.diag(slopes.T @ curve_covariance @ slopes)))
 
     for name, value, se in zip(("linf", "k"), linf_and_k(curve), errors, strict=True):
-        doubt = "" if se < abs(value) else _UNDETERMINED
+        doubt = "" if se < abs(value) else UNDETERMINED
         result.add(name, value, se=se, doubt=doubt)
 
 
@@ -216,7 +214,7 @@ def mixture_components(
     most: int = 8,
     sd: Spread = "cv",
     means: Means | None = None,
-    distribution: Distribution = "normal",
+    distribution: LengthDistribution = "normal",
 ) -> xr.Dataset:
     """Scores for choosing the number of age groups in `length_mixture`.
 

@@ -1,12 +1,12 @@
 """The catch equation, and the spawning biomass of a stock by age."""
 
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 
+from ..choices import Equation
 from . import NUMPY, Array, ArrayLibrary
 
-Equation = Literal["pope", "baranov"]
 EQUATIONS: tuple[Equation, ...] = get_args(Equation)
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, overload
 
+from ..choices import DateOrder, DecimalMark
 from ..cohorts import Biology, BiologyField, CatchAtAge, Survey
 from ..docstrings import shared_options
 from ..groups import Groups
-from ..notation import DateOrder, DecimalMark
 from ..notes import Caution, Guess, announced
 from ..spelling import option
 from ..tables import (

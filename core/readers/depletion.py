@@ -9,11 +9,11 @@ from typing import Unpack, overload
 import numpy as np
 import pandas as pd
 
+from ..choices import DateOrder, DecimalMark
 from ..depletion import Removals
 from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
-from ..notation import DateOrder, DecimalMark
 from ..spelling import option
 from ..tables import Columns, ReadOptions, Source, Table, Where, load_table, refuse_table_options
 from ..tables.numbers import is_missing, is_number, parse_number

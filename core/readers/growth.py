@@ -7,11 +7,11 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
+from ..choices import DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments, LengthAtAge
-from ..notation import DateOrder, DecimalMark
 from ..notes import Guess
 from ..tables import (
     Columns,

@@ -6,12 +6,12 @@ from typing import overload
 
 import numpy as np
 
+from ..choices import DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments
 from ..limits import LONGEST_FISH
-from ..notation import DateOrder, DecimalMark
 from ..notes import Guess
 from ..spelling import option
 from ..tables import (

@@ -5,10 +5,10 @@ from typing import overload
 
 import numpy as np
 
+from ..choices import DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..groups import Groups
 from ..lengths import Landings
-from ..notation import DateOrder, DecimalMark
 from ..tables import (
     Columns,
     ReadOptions,

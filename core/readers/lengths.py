@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Literal, overload
+from typing import overload
 
 import numpy as np
 
+from ..choices import ClassLabel, DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..errors import choose, require_positive
 from ..groups import Groups
 from ..lengths import LengthFrequency
-from ..notation import DateOrder, DecimalMark
 from ..spelling import option
 from ..tables import (
     Columns,
@@ -42,7 +42,7 @@ def read_length_frequency(
     *,
     length: str | None = None,
     count: str | None = None,
-    bins: Literal["lower", "mid", "upper"] | None = None,
+    bins: ClassLabel | None = None,
     width: float | None = None,
     sample_size: float | None = None,
     group: Columns | None = None,

@@ -7,12 +7,12 @@ from typing import NamedTuple, overload
 import numpy as np
 import pandas as pd
 
+from ..choices import DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..errors import InputError, listing
 from ..groups import Groups
 from ..limits import LIMITS, within_limit
 from ..mortality import AgeCounts
-from ..notation import DateOrder, DecimalMark
 from ..spelling import option
 from ..tables import (
     Columns,

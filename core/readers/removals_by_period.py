@@ -1,7 +1,6 @@
 """Removals with a row for each period, or for each fish."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,42 +12,28 @@ from ..limits import within_limit
 from ..notes import Caution, Guess
 from ..spelling import option
 from ..tables import Columns, Table, read_groups
-from ..tables.headers import words_of
 from ..tables.leftovers import (
     LABEL_ROLES,
     MEASUREMENTS,
     account_for_rest,
     is_row_number,
-    mixed_samples,
-    separating_columns,
 )
 from ..tables.numbers import is_missing
 from ..tables.selection import named_columns
 from . import removal_headers as headers
-from .removal_periods import Order, find_order, in_sequence, period_keys, period_labels
+from .removal_columns import Layout, find_layout
+from .removal_experiments import refuse_fish_of_several_experiments, refuse_several_experiments
+from .removal_periods import Order, in_sequence, period_keys, period_labels
 
 _KINDS_OF_FISH = frozenset({"sex", "age", "age0", "stage", "size", "class"})
 _DAYS_IN_A_YEAR = 365
-
-
-class _Layout(NamedTuple):
-    """The columns of the table. With neither `catch` nor `rate`, each row is one fish."""
-
-    order: Order
-    catch: int | None
-    effort: int | None
-    rate: int | None  # catch per effort, where the catch or the effort must be worked out
-
-    @property
-    def lists_fish(self) -> bool:
-        return self.catch is None and self.rate is None
 
 
 def read_by_period(table: Table, group: Columns | None) -> Removals | Groups[Removals]:
     """One experiment, or with `group` one for each label."""
     group_columns = named_columns(table, group)
     table.used.update(dict.fromkeys(group_columns, "group"))
-    layout = _find_layout(table)
+    layout = find_layout(table)
     table.leave_out_missing(*layout.order.columns)
 
     # The whole table settles the order of day and month, and shows which passes were made.
@@ -69,131 +54,19 @@ def read_by_period(table: Table, group: Columns | None) -> Removals | Groups[Rem
     return read(table)
 
 
-def _find_layout(table: Table) -> _Layout:
-    order = find_order(table)
-    effort = _find_effort(table)
-    rates = [column for column in table.free() if _holds_rates(table, column)]
-    table.used.update(dict.fromkeys(rates, "catch per effort"))
-    catch = _find_catch(table, order, may_guess=not rates)
-
-    if catch is not None and effort is not None:
-        for column in rates:
-            del table.used[column]
-        return _Layout(order, catch, effort, None)
-    if len(rates) > 1:
-        raise InputError(
-            f"{table.name}: {table.titles(rates)} could each be the catch per effort. "
-            f"Set the others aside with {option('ignore')}."
-        )
-    if rates and catch is None and effort is None:
-        raise InputError(
-            f"{table.name} has catch per effort in {table.titles(rates)}, but neither the catch "
-            f"nor the effort, so what was removed is unknown. {table.describe_columns()} "
-            f"Name one with {option('catch')} or {option('effort')}."
-        )
-    return _Layout(order, catch, effort, rates[0] if rates else None)
-
-
-def _holds_rates(table: Table, column: int) -> bool:
-    if table.roles.get(column) == "catch":
-        return False
-    is_rate = table.role_of(column) == "index" or headers.is_rate(table, column)
-    return is_rate and table.is_numeric(column)
-
-
-def _find_effort(table: Table) -> int | None:
-    column = table.find("effort")
-    if column is not None:
-        return column
-
-    candidates = [
-        column
-        for column in table.free()
-        if column not in table.roles
-        and table.is_numeric(column)
-        and headers.is_effort(table, column)
-    ]
-    return _take_only(table, candidates, "effort")
-
-
-def _take_only(table: Table, candidates: list[int], role: str) -> int | None:
-    """Use the one candidate for a role, and say so. Between several, the user must choose."""
-    if len(candidates) > 1:
-        raise InputError(
-            f"{table.name}: {table.titles(candidates)} could each be the {role}. "
-            f"Choose with {option(role)}."
-        )
-    if not candidates:
-        return None
-    table.assume({candidates[0]: role})
-    return table.find(role)
-
-
-def _find_catch(table: Table, order: Order, may_guess: bool) -> int | None:
-    """The column of catches; None if there is none, or if each row is one fish."""
-    column = table.find("catch", "caught", "count", "landings")
-    if column is not None:
-        return column
-
-    numeric = [
-        column
-        for column in table.free()
-        if table.is_numeric(column)
-        and not headers.has_word(table, column, headers.DERIVED_WORDS | headers.ASIDE_WORDS)
-        and not headers.is_place(table, column)
-        and not is_row_number(table, column)
-        and table.role_of(column) in (None, "id", "total", "weight")
-    ]
-    hinted = [
-        column
-        for column in numeric
-        if headers.has_word(table, column, headers.CATCH_WORDS)
-        and not {"id", "tag"} & set(words_of(table.headers[column]))
-    ]
-    if hinted or not may_guess:
-        return _take_only(table, hinted, "catch")
-
-    if _could_list_fish(table, order, numeric):
-        return None
-    column = _take_only(table, numeric, "catch")
-    if column is None:
-        raise InputError(
-            f"{table.name} has no catch column. {table.describe_columns()} Name it with "
-            f"{option('catch')}. A list of single fish needs a column of passes: name that with "
-            f"{table.option('occasion')}."
-        )
-    return column
-
-
-def _could_list_fish(table: Table, order: Order, numeric: list[int]) -> bool:
-    """Whether periods repeat, in a way that no labels of several experiments explain."""
-    groups = [column for column, use in table.used.items() if use == "group"]
-    if not order.columns or not table.repeats(*order.columns, *groups):
-        return False
-    if not numeric or table.with_role("length", "tag"):
-        return True
-
-    labels_only = table.copy()
-    labels_only.ignored = table.ignored | set(numeric)
-    cells = table.codes(*order.columns, *groups, *table.ignored)
-    return table.repeats(*order.columns, *groups, *table.ignored) and not separating_columns(
-        labels_only, cells
-    )
-
-
 def _is_kind_of_fish(table: Table, column: int) -> bool:
     """Whether the column parts fish that were caught together, as species does."""
     is_known = table.role_of(column) in ("species", "age")
     return is_known or headers.has_word(table, column, _KINDS_OF_FISH)
 
 
-def _one_experiment(table: Table, layout: _Layout, all_rows: pd.DataFrame) -> Removals:
+def _one_experiment(table: Table, layout: Layout, all_rows: pd.DataFrame) -> Removals:
     keys = all_rows.loc[table.rows, "key"].to_numpy()
     layout, keys = _with_years(table, layout, keys)
     if layout.lists_fish:
-        _refuse_fish_of_several_experiments(table, layout)
+        refuse_fish_of_several_experiments(table, layout)
     else:
-        _refuse_several_experiments(table, layout, keys)
+        refuse_several_experiments(table, layout, keys)
         _refuse_possible_effort(table, layout)
 
     all_keys = pd.Series(keys, index=table.rows)
@@ -225,7 +98,7 @@ def _one_experiment(table: Table, layout: _Layout, all_rows: pd.DataFrame) -> Re
     )
 
 
-def _with_years(table: Table, layout: _Layout, keys: np.ndarray) -> tuple[_Layout, np.ndarray]:
+def _with_years(table: Table, layout: Layout, keys: np.ndarray) -> tuple[Layout, np.ndarray]:
     """Let a season run over the New Year, if it lasts less than a year."""
     years = [column for column in table.free() if table.role_of(column) == "year"]
     if not years or table.count_distinct(years[0]) != 2:
@@ -244,91 +117,7 @@ def _with_years(table: Table, layout: _Layout, keys: np.ndarray) -> tuple[_Layou
     return layout, keys
 
 
-def _known_labels(table: Table) -> list[int]:
-    """The columns whose headers say that their rows are of different populations."""
-    return [
-        column
-        for column in table.free()
-        if table.varies(column)
-        and (table.role_of(column) in ("species", "year") or headers.is_place(table, column))
-    ]
-
-
-def _refuse_fish_of_several_experiments(table: Table, layout: _Layout) -> None:
-    labels = _known_labels(table)
-    passes = [*labels, *layout.order.columns]
-    for column in table.free():
-        # One pass on two dates is two experiments.
-        is_date = table.role_of(column) in ("date", "month")
-        if is_date and table.count_distinct(*passes, column) > table.count_distinct(*passes):
-            labels.append(column)
-            break
-    if labels:
-        raise mixed_samples(table, sorted(labels), can_pool=True)
-
-
-def _refuse_several_experiments(table: Table, layout: _Layout, keys: np.ndarray) -> None:
-    """Stop unless the rows are one series, or add up to one."""
-    labels = [column for column in _known_labels(table) if table.repeats(column)]
-    if labels:
-        raise mixed_samples(table, labels + _further_labels(table, keys, labels), can_pool=True)
-
-    if not pd.Series(keys).duplicated().any():
-        # Passes that are numbered straight through are one series, whatever else changes.
-        if layout.order.kind != "passes":
-            _refuse_blocks(table, layout, keys)
-        return
-
-    pooled = [column for column in table.free() if _is_pooled_unasked(table, column)]
-    if labels := _further_labels(table, keys, [*pooled, *table.ignored]):
-        raise mixed_samples(table, labels, can_pool=True)
-    repeated = pd.Series(_cells(table, keys, [*pooled, *table.ignored])).duplicated().to_numpy()
-    if not pooled:
-        problem = "appears twice, and no column tells the two rows apart"
-        table.refuse(repeated, layout.order.columns[-1], problem)
-    else:
-        table.used.update(dict.fromkeys(pooled, "parts of a period"))
-        table.guess(f"Added up the rows of each period, which differ in {table.titles(pooled)}.")
-
-
-def _is_pooled_unasked(table: Table, column: int) -> bool:
-    """Whether the column splits one population's catch, by gear or by length."""
-    is_part = headers.has_word(table, column, headers.GEAR_WORDS)
-    return (is_part or table.role_of(column) in ("length", "tag")) and table.varies(column)
-
-
-def _cells(table: Table, keys: np.ndarray, columns: list[int]) -> np.ndarray:
-    """A number for each row, shared by those of one period that agree in these columns."""
-    return pd.factorize(keys)[0] * len(table) + table.codes(*columns)
-
-
-def _further_labels(table: Table, keys: np.ndarray, columns: list[int]) -> list[int]:
-    """The columns that it takes, besides these, for no period to be repeated."""
-    cells = _cells(table, keys, columns)
-    if not pd.Series(cells).duplicated().any():
-        return []
-    ages = [column for column in table.free() if table.role_of(column) == "age"]
-    return separating_columns(table, cells) or [column for column in ages if table.varies(column)]
-
-
-def _refuse_blocks(table: Table, layout: _Layout, keys: np.ndarray) -> None:
-    """Stop at a label that parts the series into runs, or into equal turns, of several rows."""
-    for column in table.free():
-        if table.is_numeric(column) and table.role_of(column) not in ("group", "sample", "age"):
-            continue
-        if table.role_of(column) == "month" or headers.has_word(table, column, headers.ASIDE_WORDS):
-            continue
-        codes = table.codes(column)[np.argsort(keys)]
-        sizes = np.bincount(codes)
-        if len(sizes) < 2 or sizes.min() < 2:
-            continue
-        in_runs = np.count_nonzero(np.diff(codes)) == len(sizes) - 1
-        in_turns = layout.order.kind == "rows" and np.ptp(sizes) == 0
-        if in_runs or in_turns:
-            raise mixed_samples(table, [column], can_pool=True)
-
-
-def _refuse_possible_effort(table: Table, layout: _Layout) -> None:
+def _refuse_possible_effort(table: Table, layout: Layout) -> None:
     """Without a column of effort, an unknown one that varies may be it, and change the answer."""
     if layout.effort is not None or layout.rate is not None:
         return
@@ -355,7 +144,7 @@ def _refuse_possible_effort(table: Table, layout: _Layout) -> None:
         )
 
 
-def _catch_and_effort(table: Table, layout: _Layout) -> tuple[np.ndarray, np.ndarray | None]:
+def _catch_and_effort(table: Table, layout: Layout) -> tuple[np.ndarray, np.ndarray | None]:
     """Each row's catch and effort, after leaving out the rows of passes that were not made."""
     _leave_out_unfished(table, layout)
     effort = None
@@ -388,7 +177,7 @@ def _catch_and_effort(table: Table, layout: _Layout) -> tuple[np.ndarray, np.nda
     return np.ones(len(table)), effort
 
 
-def _leave_out_unfished(table: Table, layout: _Layout) -> None:
+def _leave_out_unfished(table: Table, layout: Layout) -> None:
     column = layout.rate if layout.catch is None else layout.catch
     if column is None:
         return
@@ -406,7 +195,7 @@ def _leave_out_unfished(table: Table, layout: _Layout) -> None:
 
 
 def _by_period(
-    table: Table, layout: _Layout, keys: np.ndarray, catch: np.ndarray, effort: np.ndarray | None
+    table: Table, layout: Layout, keys: np.ndarray, catch: np.ndarray, effort: np.ndarray | None
 ) -> pd.DataFrame:
     """The catch and effort of each period, by its key, in the order of the rows."""
     rows = pd.DataFrame({"catch": catch, "effort": np.nan if effort is None else effort})
@@ -438,7 +227,7 @@ def _by_period(
 
 
 def _with_empty_passes(
-    table: Table, layout: _Layout, periods: pd.DataFrame, all_rows: pd.DataFrame, listed: set[float]
+    table: Table, layout: Layout, periods: pd.DataFrame, all_rows: pd.DataFrame, listed: set[float]
 ) -> pd.DataFrame:
     """Add a zero for each pass that has no row, but is known to have been made."""
     place = all_rows.loc[table.rows[0], "place"]

@@ -5,12 +5,12 @@ from typing import overload
 
 import numpy as np
 
+from ..choices import DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
 from ..limits import within_limit
 from ..mortality import Schedule
-from ..notation import DateOrder, DecimalMark
 from ..tables import (
     Columns,
     ReadOptions,

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ..choices import DateOrder, DecimalMark
 from ..cohorts import Survey
 from ..docstrings import shared_options
 from ..errors import InputError, MixedSamples, listing
-from ..notation import DateOrder, DecimalMark
 from ..notes import announced
 from ..spelling import option
 from ..tables import (

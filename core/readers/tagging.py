@@ -4,14 +4,14 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Literal, overload
+from typing import overload
 
 import numpy as np
 
+from ..choices import DateOrder, DecimalMark, LogPeriod
 from ..docstrings import shared_options
 from ..errors import InputError, choose
 from ..groups import Groups
-from ..notation import DateOrder, DecimalMark
 from ..tables import (
     Columns,
     ReadOptions,
@@ -42,7 +42,7 @@ def read_captures(
     *,
     group: Columns | None = None,
     times: Sequence[float] | None = None,
-    period: Literal["day", "week", "month", "year"] = "day",
+    period: LogPeriod = "day",
     inp_groups: int | None = None,
     where: Where = None,
     columns: Mapping[str, str] | None = None,

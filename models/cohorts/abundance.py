@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import CatchAtAge
-from ...core.cohorts import CohortIndex
+from ...core.cohort_index import CohortIndex
 from ...core.equations import Array, ArrayLibrary, cumulative_from_zero
 from ..engine import processes
 from ..engine.graph import Graph

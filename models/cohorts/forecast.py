@@ -7,12 +7,12 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError
+from ...core.constants import RECENT_YEARS
 from ...core.draws import draws_of
 from ...core.equations.cohorts import caught_share, spawning_biomass
 from ...core.limits import within_limit
 from ..engine.trees import Labelled, draws_dataset
 
-_RECENT_YEARS = 3  # the years whose biology and selectivity carry on: a judgement
 _HIGHEST_F = 5.0  # takes over 99% of the fish, so a catch that needs more is out of reach
 _HALVINGS = 50  # of the range from 0 to the highest F, which finds an F to about 1e-14
 _CATCH_TOLERANCE = 1e-6  # a catch that is short of the plan by less than this share has met it
@@ -151,7 +151,7 @@ class _Projection:
         self._plus_group = bool(constants.attrs["plus_group"])
         self.first_year = int(constants["year"][-1]) + 1
 
-        recent = constants.drop_vars("fished").isel(year=slice(-_RECENT_YEARS, None)).mean("year")
+        recent = constants.drop_vars("fished").isel(year=slice(-RECENT_YEARS, None)).mean("year")
         self._biology = {str(name): table.values for name, table in recent.data_vars.items()}
 
         # A prior on M is on its mean, so each draw scales the whole table.
@@ -161,7 +161,7 @@ class _Projection:
         self._m = self._biology["m"] * m_scale
 
         past_f = draws_of(draws["fishing_mortality"])
-        recent_f = past_f[:, -_RECENT_YEARS:].mean(axis=1)
+        recent_f = past_f[:, -RECENT_YEARS:].mean(axis=1)
         recent_mean_f = recent_f[:, constants["fished"].values].mean(axis=1, keepdims=True)
         self._selectivity = recent_f / recent_mean_f
 

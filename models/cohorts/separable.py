@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Literal, get_args
+from typing import get_args
 
 import numpy as np
 import xarray as xr
@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from ...core import CatchAtAge, InputError, Source, read_catch_at_age
 from ...core.checks import Check
+from ...core.choices import CatchError, Equation, Recruitment, Selectivity, Zeros
 from ...core.cohorts import BY_YEAR_AND_AGE
 from ...core.constants import M_LOG_SD
 from ...core.equations import Array
-from ...core.equations.cohorts import EQUATIONS, Equation, caught_share
+from ...core.equations.cohorts import EQUATIONS, caught_share
 from ...core.errors import choose
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
@@ -25,11 +26,6 @@ from .abundance import Abundance
 from .catches import Catches
 from .fishing import TYPICAL_F, Fishing
 from .surveys import Surveys
-
-Selectivity = Literal["fixed", "drifting"]
-Recruitment = Literal["ar1", "random_walk"]
-Zeros = Literal["missing", "censored"]
-CatchError = Literal["lognormal", "normal"]
 
 # Rough figures that centre the default priors. Each is a judgement, under a wide prior.
 _ROUGH_M = 0.2  # per year, for when M has a prior and no value

@@ -3,9 +3,9 @@
 To write a model you need only the first of these groups.
 
 Writing a model
-    `graph` holds the vocabulary that a model's `define` uses, and `pymc_graph` turns that into a
-    PyMC model. `bounds` keeps parameters in range. `likelihoods`, `processes` and `predictive`
-    are ready-made parts: likelihoods, priors for series, and checks of fit.
+    `graph` holds the vocabulary that a model's `define` uses. `pymc_graph` turns that into a PyMC
+    model, and `numpy_graphs` runs it on draws. `bounds` keeps parameters in range. `likelihoods`,
+    `processes` and `predictive` are ready-made likelihoods, priors for series, and checks of fit.
 Making it fast
     `lowering` copies PyMC's log-density onto a `tape`, which is a flat list of arithmetic.
     `evaluator` runs any tape, and `cache` keeps its machine code on disk. `density` ties these

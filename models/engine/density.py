@@ -16,8 +16,8 @@ import numpy as np
 
 from ...core.errors import InputError
 from . import cache, compat, evaluator
-from .graph import LayoutGraph
 from .lowering import lower
+from .numpy_graphs import LayoutGraph
 from .tape import Operand, Recording, Slots, Tape
 
 if TYPE_CHECKING:

@@ -1,18 +1,15 @@
-"""The vocabulary in which a model is written, and its three NumPy readings.
+"""The vocabulary in which a model is written.
 
-A model's `define(graph)` is written once, and run with a different kind of `Graph` for each job:
-
-- `LayoutGraph` runs it at the starting point, to list its data and parameters.
-- `DrawsGraph` runs it on the sampler's draws, to turn them into quantities.
-- `PriorGraph` runs it on draws from the priors, to predict and to simulate.
-- `PyMCGraph`, in `pymc_graph`, builds the PyMC model.
+A model's `define(graph)` is written once, and run with a different kind of `Graph` for each job.
+`pymc_graph` builds the PyMC model, and `numpy_graphs` has the others.
 
 Under NumPy every parameter has a leading axis of draws, so `define` indexes with `...` throughout.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
-from math import inf, prod
+from math import inf
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,7 +18,10 @@ from ...core.equations import NUMPY, Array, ArrayLibrary
 from ...core.errors import InputError
 from ..priors import Distribution, Prior, allows_any_positive
 from . import likelihoods
-from .bounds import Bounds, constrain, unconstrain
+from .bounds import Bounds
+
+if TYPE_CHECKING:
+    from .numpy_graphs import PriorGraph
 
 Dims = tuple[str, ...]
 Coords = Mapping[str, Collection[object]]  # the labels along each dimension
@@ -29,7 +29,6 @@ Values = dict[str, Array]
 
 # All of these are judgements.
 _LEAST_PRIOR_SHARE = 1e-9  # a prior with no more than this in a parameter's range is refused
-_START_QUANTILES = (0.001, 0.5, 0.999)  # of the prior: the lowest, default and highest start
 _SLOWING = 0.8  # beyond a wall, the sampler's steps are shorter by this share
 _BEND_SHARPNESS = 2  # they shorten over about the reciprocal of this distance
 _KNEE_CLEARANCE = 1  # and do so at least this far above an effect's likely value
@@ -314,7 +313,7 @@ class Graph(ABC):
             slope = scale * (1 - _SLOWING * xp.sigmoid(beyond))
             return {name: effect}, likelihoods.normal(effect, mean, sd, xp) + xp.log(slope)
 
-        def draw(graph: PriorGraph) -> Values:
+        def draw(graph: "PriorGraph") -> Values:
             return {name: graph.rng.normal(mean, sd, (graph.draws, *self.shape(dims)))}
 
         return self.joint(name, dims, 0.0, transform, draw)[name]
@@ -352,7 +351,7 @@ class Graph(ABC):
             log_prior = self.log_density(distribution, value) + log_product - log_factor
             return {name: value}, log_prior
 
-        def draw(graph: PriorGraph) -> Values:
+        def draw(graph: "PriorGraph") -> Values:
             return {name: graph.variable(name, distribution, dims, Bounds(lower=0))}
 
         values = self.joint(f"{name}_scaled", dims, start, transform, draw)
@@ -517,153 +516,3 @@ def _is_plain_data(value: Array, dims: Dims) -> bool:
     if isinstance(value, np.ndarray):
         return value.ndim <= len(dims)
     return isinstance(value, float | int)
-
-
-class DrawsGraph(Graph):
-    """Reads the parameters off the sampler's positions: one row for each draw.
-
-    The columns are taken from left to right, in the order in which `define` declares parameters.
-    """
-
-    def __init__(self, priors: Mapping[str, Prior], coords: Coords, positions: np.ndarray) -> None:
-        super().__init__(priors, coords)
-        self.positions = positions
-        self.likelihoods: dict[str, tuple[Dims, Callable[[], Array]]] = {}
-        self._next_column = 0
-        self._terms: list[Callable[[], Array]] = []
-
-    def variable(
-        self,
-        name: str,
-        distribution: Distribution,
-        dims: Dims,
-        bounds: Bounds,
-        start: ArrayLike | None,
-    ) -> Array:
-        value, log_jacobian = constrain(self.coordinates(name, dims, start), bounds)
-        self.add(name, lambda: distribution.scipy("logpdf", value) + log_jacobian)
-        return value
-
-    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
-        shape = self.shape(dims)
-        first_column = self._next_column
-        self._next_column += prod(shape)
-
-        columns = self.positions[:, first_column : self._next_column]
-        return columns.reshape(len(self.positions), *shape)
-
-    def add(self, name: str, term: Callable[[], Array]) -> None:
-        self._terms.append(term)
-
-    def observe(self, name: str, dims: Dims, log_likelihood: Callable[[], Array]) -> None:
-        super().observe(name, dims, log_likelihood)
-        self.likelihoods[name] = (dims, log_likelihood)
-
-    def total(self) -> float:
-        """The log-density, summed over the draws."""
-        return float(sum(np.sum(term()) for term in self._terms))
-
-
-class LayoutGraph(DrawsGraph):
-    """Runs a model at its starting point, to list its inputs and coordinates without PyMC."""
-
-    def __init__(self, priors: Mapping[str, Prior], coords: Coords) -> None:
-        super().__init__(priors, coords, np.empty((1, 0)))
-        self.inputs: dict[str, np.ndarray] = {}
-        self.starts: dict[str, np.ndarray] = {}  # on the unbounded scale
-        # All that shapes the PyMC graph. Two fits with the same structure can share one.
-        self.structure: list[object] = []
-
-    def data(self, name: str, value: ArrayLike) -> Array:
-        array = super().data(name, value)
-        self.inputs[name] = array
-        self.structure.append((name, array.ndim, array.dtype.kind))
-        return array
-
-    def distribution(self, name: str) -> Distribution:
-        self.structure.append((name, self.priors[name].distribution.family))
-        return super().distribution(name)
-
-    def variable(
-        self,
-        name: str,
-        distribution: Distribution,
-        dims: Dims,
-        bounds: Bounds,
-        start: ArrayLike | None,
-    ) -> Array:
-        self.structure.append(bounds)
-        if name in self.priors:
-            start = unconstrain(_start_within_prior(distribution, bounds, start), bounds)
-        return super().variable(name, distribution, dims, bounds, start)
-
-    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
-        self.structure.append((name, dims))
-        self.starts[name] = np.broadcast_to(np.asarray(start), self.shape(dims)).astype(float)
-        return self.starts[name][None]
-
-    def start(self) -> np.ndarray:
-        """The position at which the sampler starts."""
-        return np.concatenate([values.ravel() for values in self.starts.values()])
-
-
-def _start_within_prior(
-    distribution: Distribution, bounds: Bounds, wanted: ArrayLike | None
-) -> np.ndarray:
-    """The start that the data suggest, moved if need be to where the prior allows it."""
-    below_lower, below_upper = distribution.scipy("cdf", np.array(bounds))
-    shares = below_lower + (below_upper - below_lower) * np.array(_START_QUANTILES)
-    lowest, median, highest = distribution.scipy("ppf", shares)
-    return np.clip(median if wanted is None else wanted, lowest, highest)
-
-
-class PriorGraph(Graph):
-    """Draws the parameters from their priors, except those that are `fixed`."""
-
-    def __init__(
-        self,
-        priors: Mapping[str, Prior],
-        coords: Coords,
-        rng: np.random.Generator,
-        draws: int,
-        fixed: Mapping[str, ArrayLike] | None = None,
-    ) -> None:
-        super().__init__(priors, coords)
-        self.rng = rng
-        self.draws = draws
-        self.fixed = fixed or {}
-
-    def variable(
-        self,
-        name: str,
-        distribution: Distribution,
-        dims: Dims,
-        bounds: Bounds,
-        start: ArrayLike | None = None,
-    ) -> Array:
-        shape = (self.draws, *self.shape(dims))
-        if name in self.fixed:
-            return np.broadcast_to(self.fixed[name], shape).astype(float)
-
-        # Random quantiles, from the part of the prior that lies within the bounds.
-        lower, upper = bounds
-        below_lower = distribution.scipy("cdf", lower)
-        below_upper = distribution.scipy("cdf", upper)
-        shares = below_lower + (below_upper - below_lower) * self.rng.uniform(size=shape)
-        return distribution.scipy("ppf", shares)
-
-    def joint(
-        self,
-        name: str,
-        dims: Dims,
-        start: ArrayLike,
-        transform: Callable[[Array], tuple[Values, Array]],
-        draw: Callable[["PriorGraph"], Values],
-    ) -> Values:
-        return draw(self)
-
-    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
-        raise TypeError("Bare coordinates have no prior to draw from; use joint().")
-
-    def add(self, name: str, term: Callable[[], Array]) -> None:
-        """Densities play no part in drawing from the prior."""

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from ...core.equations import Array
 from . import likelihoods
-from .graph import Dims, Graph, PriorGraph, Values
+from .graph import Dims, Graph, Values
+from .numpy_graphs import PriorGraph
 
 
 def random_walk(graph: Graph, name: str, dims: Dims, sd: Array, information: ArrayLike) -> Array:

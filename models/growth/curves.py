@@ -1,13 +1,14 @@
 """Length at age."""
 
 from math import inf
-from typing import Literal, NamedTuple, get_args
+from typing import NamedTuple, get_args
 
 import numpy as np
 import xarray as xr
 
 from ...core import Increments, InputError, LengthAtAge, Source, read_increments, read_length_at_age
 from ...core.checks import Check
+from ...core.choices import ErrorForm, GroupForm
 from ...core.equations import NUMPY, Array, ArrayLibrary
 from ...core.equations.growth import (
     VON_BERTALANFFY,
@@ -20,7 +21,8 @@ from ...core.equations.growth import (
 from ...core.errors import choose
 from ...core.spelling import option
 from ..engine import likelihoods, predictive
-from ..engine.graph import Bounds, Dims, DrawsGraph, Graph, PriorGraph, Values
+from ..engine.graph import Bounds, Dims, Graph, Values
+from ..engine.numpy_graphs import DrawsGraph, PriorGraph
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
@@ -28,9 +30,6 @@ from ..priors import Prior, allows_any_positive, lognormal, normal
 from ..simulators.growth import aged_fish
 from .increments import increment_sd_prior, observe_increments
 from .outline import MOST_AGES, outline_of
-
-ErrorForm = Literal["constant", "cv", "lognormal"]
-GroupForm = Literal["pooled", "separate"]
 
 _MOST_POINTWISE = 1000  # fish; each adds a log-likelihood for every draw to the result
 

@@ -9,7 +9,8 @@ from ...core.checks import Check
 from ...core.equations import Array
 from ...core.equations.growth import increment
 from ..engine import likelihoods, predictive
-from ..engine.graph import Bounds, Graph, PriorGraph, Values
+from ..engine.graph import Bounds, Graph, Values
+from ..engine.numpy_graphs import PriorGraph
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors

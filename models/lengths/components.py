@@ -26,8 +26,8 @@ from ...core.equations.lengths import asymptote, growing_means, sd_at_age
 from ...core.errors import choose, require_positive
 from ...core.spelling import option
 from ..engine.graph import Graph, Values
-from ..growth.consequences import GrowthDraws, Inputs, Uncertain
-from ..priors import Prior, lognormal
+from ..growth.inputs import GrowthDraws, Inputs
+from ..priors import Prior, Uncertain, lognormal
 
 _USUAL_CV = 0.1  # of length at one age
 _SHORTEST_MEAN = 0.01  # a share of the longest fish, for cohorts that a curve puts below zero

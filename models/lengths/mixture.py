@@ -1,23 +1,24 @@
 """A mixture of age groups, for one length frequency or a series."""
 
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from ...classical.lengths.maximum_likelihood import Distribution, Means
 from ...core import InputError, LengthFrequency, Source, read_landings, read_length_frequency
 from ...core.checks import Check
+from ...core.choices import LengthDistribution, Means, Scatter
 from ...core.equations import Array
 from ...core.equations.lengths import DISTRIBUTIONS, class_shares
 from ...core.errors import choose
 from ...core.lengths import Landings, Raising, by_year_of_life
 from ...core.spelling import option
 from ..engine import likelihoods, predictive
-from ..engine.graph import Graph, LayoutGraph, Values
+from ..engine.graph import Graph, Values
+from ..engine.numpy_graphs import LayoutGraph
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
-from ..growth.consequences import GrowthDraws
+from ..growth.inputs import GrowthDraws
 from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.lengths import measured_fish
@@ -185,9 +186,9 @@ class LengthMixture(Model):
         data: LengthFrequency | Source,
         *,
         components: int,
-        sd: Literal["cv", "free", "equal", "age"] = "cv",
+        sd: Scatter = "cv",
         means: Means | None = None,
-        distribution: Distribution = "normal",
+        distribution: LengthDistribution = "normal",
         overdispersed: bool = True,
         growth: GrowthDraws | None = None,
         cohorts_per_year: int = 1,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import CatchAtAge, Survey
-from ...core.equations.cohorts import Equation
+from ...core.choices import Equation
 from . import NOTES
 
 

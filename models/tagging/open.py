@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...core import Captures, Source, read_captures
 from ...core.checks import Check
+from ...core.choices import RateForm
 from ...core.equations import Array, ArrayLibrary, cumulative_from_zero
 from ...core.errors import choose
 from ...core.spelling import option
@@ -18,7 +19,7 @@ from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.tagging import open_population
-from .rates import Entrants, Form, Rates
+from .rates import Entrants, Rates
 from .unseen import draw_population
 
 _CELLS_NAMED = 3  # the worst cells of the m-array, which a failed check names
@@ -147,9 +148,9 @@ class JollySeber(Model):
         self,
         data: Captures | Source,
         *,
-        survival: Form = "pooled",
-        capture: Form = "pooled",
-        recruits: Form = "pooled",
+        survival: RateForm = "pooled",
+        capture: RateForm = "pooled",
+        recruits: RateForm = "pooled",
         overdispersed: bool = False,
         priors: Priors = None,
     ) -> None:
@@ -161,13 +162,13 @@ class JollySeber(Model):
         never_seen_again = self.data.released - m_array.sum(1)
         self._fates = np.column_stack([never_seen_again, m_array[:, 1:]])[:-1]
 
-        self._forms: dict[str, Form] = {
+        self._forms: dict[str, RateForm] = {
             "survival": survival,
             "capture_probability": capture,
             "recruits": recruits,
         }
         for name, form in self._forms.items():
-            choose(form, get_args(Form), f"form of {name}")
+            choose(form, get_args(RateForm), f"form of {name}")
         self._overdispersed = overdispersed
         self.options = (survival, capture, recruits, overdispersed)
 

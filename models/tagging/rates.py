@@ -5,19 +5,19 @@ constants, which are judgements, change the sampler's path and not the posterior
 """
 
 from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logit
 
 from ...core import Captures
+from ...core.choices import RateForm
 from ...core.equations import Array
 from ..engine import likelihoods
-from ..engine.graph import Bounds, Graph, PriorGraph, Values
+from ..engine.graph import Bounds, Graph, Values
+from ..engine.numpy_graphs import PriorGraph
 from ..priors import Prior, allows_any_positive
 from .guesses import guess_rates
-
-Form = Literal["pooled", "constant", "free"]
 
 # The likelihood may fall steeply once an interval's recruits pass this share of the stock.
 _STEEP_RECRUITMENT = 0.2
@@ -39,7 +39,7 @@ class Rates:
     def __init__(
         self,
         data: Captures,
-        forms: Mapping[str, Form],
+        forms: Mapping[str, RateForm],
         first_abundance_prior: Prior,
         overdispersed: bool,
     ) -> None:

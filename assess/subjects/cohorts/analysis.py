@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .... import classical, models
 from ....core import CatchAtAge, Groups, InputError, Result, Source, read_catch_at_age
+from ....core.choices import CatchError, Equation, Recruitment, Selectivity, Zeros
 from ....core.tables import refuse_table_options
 from ....core.tables.conditions import if_present
 from ....core.tables.selection import conditions_for
@@ -23,7 +24,6 @@ from ...options.request import Request
 from . import SUBJECT, findings
 from .forecast import add_forecast
 from .oddities import can_be_sampled, inspected
-from .options import Equation, Error, Recruitment, Selectivity, Zeros
 from .retrospective import add_retrospective
 from .scale import judge_scale, profile_start
 
@@ -42,7 +42,7 @@ class Choices(NamedTuple):
     selectivity: Selectivity
     recruitment: Recruitment
     zeros: Zeros
-    error: Error
+    error: CatchError
     peels: int | None
     forecast_f: Sequence[float] | None
     forecast_catch: Sequence[float] | None

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .... import models
+from ....core.constants import RECENT_YEARS
 from ....core.errors import listing
 from ...analysis.extras import Extra
 from ...analysis.run import Analysis
@@ -14,7 +15,6 @@ from .stock import last_caught, size_label, size_of, weight_unit
 
 FORECAST = Extra("forecast")  # from `models.forecast`
 
-RECENT_YEARS = 3  # working groups usually average these, for F, selectivity and weights
 _YEARS_AHEAD = 3
 _WORTH_A_WARNING = 0.01  # the chance that the stock cannot supply the catch
 

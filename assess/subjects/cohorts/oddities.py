@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ....core import CatchAtAge
+from ....core.choices import Zeros
 from ....core.errors import listing
 from ....core.notes import Caution, Guess
 from ....core.spelling import option
 from ...analysis.run import Analysis
-from .options import Zeros
 
 # Of log catch, about effects of year, age and year class. Real tables have 0.1 or more.
 _LEAST_NOISE = 0.02

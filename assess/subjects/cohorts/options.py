@@ -3,10 +3,18 @@
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
+from ....core.choices import (
+    CatchError,
+    DateOrder,
+    DecimalMark,
+    Equation,
+    Recruitment,
+    Selectivity,
+    Zeros,
+)
 from ....core.docstrings import shared_options
-from ....core.notation import DateOrder, DecimalMark
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
@@ -26,11 +34,6 @@ if TYPE_CHECKING:
 
 ByAge = Annotated["ArrayLike | Source | None", kinds.NUMBERS_OR_FILE]
 ByYear = Annotated[Sequence[float] | None, kinds.SERIES]
-Equation = Literal["pope", "baranov"]
-Selectivity = Literal["fixed", "drifting"]
-Recruitment = Literal["ar1", "random_walk"]
-Zeros = Literal["missing", "censored"]
-Error = Literal["lognormal", "normal"]
 
 
 @shared_options
@@ -47,7 +50,7 @@ def cohorts(
     selectivity: Selectivity = "fixed",
     recruitment: Recruitment = "ar1",
     zeros: Zeros = "missing",
-    error: Error = "lognormal",
+    error: CatchError = "lognormal",
     peels: int | None = None,
     forecast_f: ByYear = None,
     forecast_catch: ByYear = None,

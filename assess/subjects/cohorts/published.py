@@ -9,7 +9,7 @@ import xarray as xr
 
 from .... import classical
 from ....core import CatchAtAge, datasets
-from ....core.cohorts import CohortIndex
+from ....core.cohort_index import CohortIndex
 from ...studies.ledger import EXACT, LAST_DIGIT, ROUNDING, Ledger, Tolerance, printed_table
 
 M = 0.4

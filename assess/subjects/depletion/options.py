@@ -3,8 +3,8 @@
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
+from ....core.choices import DateOrder, DecimalMark
 from ....core.docstrings import shared_options
-from ....core.notation import DateOrder, DecimalMark
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (

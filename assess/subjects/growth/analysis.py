@@ -10,6 +10,7 @@ from .... import classical, models
 from ....classical.growth.curves import fit_curve
 from ....core import Increments, InputError, LengthAtAge, Result, Source, read_increments
 from ....core.checks import Check
+from ....core.choices import ErrorForm, GroupForm
 from ....core.equations.growth import (
     BIPHASIC,
     CURVES,
@@ -28,7 +29,6 @@ from ...analysis.run import Analysis, ModelMaker
 from ...options.request import Request
 from . import SUBJECT, findings
 from .fits import CURVE_WEIGHTS, FABENS, GROUP_TEST, classical_curves, curve_posteriors
-from .options import Error, Sharing
 
 # By default a rival of von Bertalanffy's curve is fitted only if every group has this many ages.
 _FEWEST_AGES = {BIPHASIC: 8, GOMPERTZ: 5, LOGISTIC: 5}
@@ -54,8 +54,8 @@ def analyse(
     data: LengthAtAge | Increments,
     request: Request,
     increments: Increments | None,
-    error: Error,
-    groups: Sharing,
+    error: ErrorForm,
+    groups: GroupForm,
 ) -> Result:
     """The analysis of one set of aged fish, of tags, or of both."""
     run = Analysis.of(SUBJECT, request)
@@ -120,8 +120,8 @@ def _model_makers(
     methods: list[str],
     fish: LengthAtAge | None,
     tags: Increments | None,
-    error: Error,
-    groups: Sharing,
+    error: ErrorForm,
+    groups: GroupForm,
 ) -> list[ModelMaker]:
     """The model that judges each method."""
     makers: list[ModelMaker] = []

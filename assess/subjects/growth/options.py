@@ -1,10 +1,10 @@
 """`assess.growth`, whose signature and docstring declare the subject's options."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
+from ....core.choices import DateOrder, DecimalMark, ErrorForm, GroupForm
 from ....core.docstrings import shared_options
-from ....core.notation import DateOrder, DecimalMark
 from ....core.units import AgeUnit
 from ...options import kinds
 from ...options.request import Request
@@ -21,17 +21,14 @@ from ...options.shared import (
 if TYPE_CHECKING:
     from ....core import Groups, Increments, LengthAtAge, Result, Source
 
-Error = Literal["constant", "cv", "lognormal"]
-Sharing = Literal["pooled", "separate"]
-
 
 @shared_options
 def growth(
     data: Annotated["LengthAtAge | Increments | Groups[Increments] | Source", kinds.FILE],
     *,
     increments: Annotated["Increments | Source | None", kinds.FILE] = None,
-    error: Error = "constant",
-    groups: Sharing = "pooled",
+    error: ErrorForm = "constant",
+    groups: GroupForm = "pooled",
     weight: Column = None,
     age: Column = None,
     length: Column = None,

@@ -10,6 +10,7 @@ import xarray as xr
 from .... import classical, models
 from ....classical.lengths.maximum_likelihood import Spread
 from ....core import Groups, InputError, LengthFrequency, Result, Source, read_landings
+from ....core.choices import LengthDistribution, Means, Scatter
 from ....core.equations.growth import fixed_curve
 from ....core.errors import choose
 from ....core.lengths import Landings
@@ -24,7 +25,6 @@ from ...chain.handover import Curve, OpenedGrowth, curves_of, growth_groups, not
 from ...options.request import Request
 from ...report.wording import number
 from . import SUBJECT, findings
-from .options import Distribution, Means, Scatter
 
 COMPONENT_SCORES = Extra("components")  # from `classical.mixture_components`
 
@@ -41,7 +41,7 @@ class Choices(NamedTuple):
     components: int | None
     sd: Scatter
     means: Means | None
-    distribution: Distribution
+    distribution: LengthDistribution
     overdispersed: bool
     growth: OpenedGrowth | None
     growth_group: str | None

@@ -7,12 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from ....core import Result
+from ....core.choices import LengthDistribution
 from ....core.equations.lengths import class_shares
 from ...report import style
 from ...report.style import POSTERIOR, Figures, Plot
 from ...vocabulary import title_of
 from .analysis import COMPONENT_SCORES
-from .options import Distribution
 
 _IN_ONE_FIGURE = 12
 _MOST_SAMPLES = 120
@@ -26,7 +26,7 @@ class _Fit(NamedTuple):
 
     label: str
     moments: xr.Dataset
-    distribution: Distribution
+    distribution: LengthDistribution
 
 
 def figures(result: Result) -> Figures:

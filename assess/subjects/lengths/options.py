@@ -1,11 +1,11 @@
 """`assess.lengths`, whose signature and docstring declare the subject's options."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
+from ....core.choices import ClassLabel, DateOrder, DecimalMark, LengthDistribution, Means, Scatter
 from ....core.docstrings import shared_options
 from ....core.errors import InputError
-from ....core.notation import DateOrder, DecimalMark
 from ....core.spelling import option
 from ...chain.growth_options import GrowthSource
 from ...options import kinds
@@ -24,10 +24,6 @@ if TYPE_CHECKING:
     from ....core import Groups, LengthFrequency, Result, Source
     from ....core.lengths import Landings
 
-Scatter = Literal["free", "equal", "cv", "age"]
-Means = Literal["free", "growth"]
-Distribution = Literal["normal", "lognormal"]
-
 
 @shared_options
 def lengths(
@@ -36,7 +32,7 @@ def lengths(
     components: int | None = None,
     sd: Scatter = "cv",
     means: Means | None = None,
-    distribution: Distribution = "normal",
+    distribution: LengthDistribution = "normal",
     overdispersed: bool = True,
     growth: Annotated["GrowthSource | None", kinds.RESULT_FILE] = None,
     growth_group: str | None = None,
@@ -49,7 +45,7 @@ def lengths(
     weight: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
     length: Column = None,
     count: Column = None,
-    bins: Literal["lower", "mid", "upper"] | None = None,
+    bins: ClassLabel | None = None,
     width: float | None = None,
     sample_size: float | None = None,
     group: Columns = None,

@@ -8,11 +8,11 @@ import xarray as xr
 
 from .... import classical, models
 from ....core import Captures, Groups, Result
+from ....core.choices import RateForm
 from ...analysis.grouping import each_group
 from ...analysis.run import Analysis, ModelMaker
 from ...options.request import Request
 from . import SUBJECT, findings
-from .options import Form
 
 _OPEN = ("jolly_seber", "jolly_seber_corrected")
 _CLOSED = ("petersen", "chapman", "schnabel", "schumacher_eschmeyer")
@@ -24,9 +24,9 @@ _MINOR = ("jolly_seber_corrected", "petersen")
 class Choices(NamedTuple):
     """The options of `assess.tagging` that shape the analysis."""
 
-    survival: Form
-    capture: Form
-    recruits: Form
+    survival: RateForm
+    capture: RateForm
+    recruits: RateForm
     overdispersed: bool
     releases: int
     lags: int

@@ -1,11 +1,11 @@
 """`assess.tagging`, whose signature and docstring declare the subject's options."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
+from ....core.choices import DateOrder, DecimalMark, LogPeriod, RateForm
 from ....core.docstrings import shared_options
 from ....core.errors import InputError, choose
-from ....core.notation import DateOrder, DecimalMark
 from ...options import kinds
 from ...options.request import Request
 from ...options.shared import (
@@ -21,7 +21,6 @@ from ...options.text import words
 if TYPE_CHECKING:
     from ....core import Captures, Groups, Result, Source
 
-Form = Literal["pooled", "constant", "free"]
 _RATES = ("survival", "capture", "recruits")
 
 
@@ -29,14 +28,14 @@ _RATES = ("survival", "capture", "recruits")
 def tagging(
     data: Annotated["Captures | Groups[Captures] | Source", kinds.FILE],
     *,
-    survival: Form = "pooled",
-    capture: Form = "pooled",
-    recruits: Form = "pooled",
+    survival: RateForm = "pooled",
+    capture: RateForm = "pooled",
+    recruits: RateForm = "pooled",
     overdispersed: bool = False,
     releases: int = 1,
     lags: int = 0,
     times: Annotated[Sequence[float] | None, kinds.SERIES] = None,
-    period: Literal["day", "week", "month", "year"] = "day",
+    period: LogPeriod = "day",
     inp_groups: int | None = None,
     group: Columns = None,
     where: Where = None,

@@ -4,10 +4,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from ....core.choices import DateOrder, DecimalMark
 from ....core.constants import M_LOG_SD, TARGET_SPR
 from ....core.docstrings import shared_options
 from ....core.errors import InputError, require_positive
-from ....core.notation import DateOrder, DecimalMark
 from ...chain.growth_options import GrowthSource, result_or_numbers
 from ...options import kinds
 from ...options.request import Request

@@ -1,0 +1,31 @@
+"""The words that an option may be, where several layers take the same option.
+
+The command line reads these for `--help`, so this file imports nothing heavy.
+"""
+
+from typing import Literal, TypeAlias
+
+# Reading
+DecimalMark: TypeAlias = Literal["point", "comma"]
+DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd", "ydm"]
+ClassLabel: TypeAlias = Literal["lower", "mid", "upper"]
+LogPeriod: TypeAlias = Literal["day", "week", "month", "year"]
+
+# Growth
+ErrorForm: TypeAlias = Literal["constant", "cv", "lognormal"]
+GroupForm: TypeAlias = Literal["pooled", "separate"]
+
+# Tagging
+RateForm: TypeAlias = Literal["pooled", "constant", "free"]
+
+# Lengths
+Scatter: TypeAlias = Literal["free", "equal", "cv", "age"]
+Means: TypeAlias = Literal["free", "growth"]
+LengthDistribution: TypeAlias = Literal["normal", "lognormal"]
+
+# Catch at age
+Equation: TypeAlias = Literal["pope", "baranov"]
+Selectivity: TypeAlias = Literal["fixed", "drifting"]
+Recruitment: TypeAlias = Literal["ar1", "random_walk"]
+Zeros: TypeAlias = Literal["missing", "censored"]
+CatchError: TypeAlias = Literal["lognormal", "normal"]
