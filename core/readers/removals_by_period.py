@@ -68,6 +68,7 @@ def _one_experiment(table: Table, layout: Layout, all_rows: pd.DataFrame) -> Rem
     else:
         refuse_several_experiments(table, layout, keys)
         _refuse_possible_effort(table, layout)
+        _note_empty_effort(table, layout)
 
     all_keys = pd.Series(keys, index=table.rows)
     catch, effort = _catch_and_effort(table, layout)
@@ -142,6 +143,20 @@ def _refuse_possible_effort(table: Table, layout: Layout) -> None:
             f"If so, give {option('effort', names[0])}. If effort was equal, give "
             f"{option('ignore', names)}."
         )
+
+
+def _note_empty_effort(table: Table, layout: Layout) -> None:
+    """A column for effort that nobody filled in suggests that effort was meant to vary."""
+    if layout.effort is not None or layout.rate is not None:
+        return
+
+    empty = [
+        column
+        for column in table.free()
+        if headers.is_effort(table, column) and table.test(column, is_missing).all()
+    ]
+    if empty:
+        table.guess(f"Took the effort to be equal, since nothing is in {table.titles(empty)}.")
 
 
 def _catch_and_effort(table: Table, layout: Layout) -> tuple[np.ndarray, np.ndarray | None]:

@@ -90,6 +90,13 @@ def test_layouts_with_effort(file, text):
     assert removals.effort == pytest.approx(EFFORT)
 
 
+@pytest.mark.parametrize("cell", ["", "NA"])
+def test_an_empty_column_that_names_effort_is_pointed_out(file, cell):
+    removals = read_removals(file(f"pass,catch,Trap nights|1,60,{cell}|2,31,{cell}|3,14,{cell}"))
+    assert removals.effort is None
+    assert "effort to be equal, since nothing is in 'Trap nights'" in told(removals)
+
+
 @pytest.mark.parametrize(
     "text",
     [
