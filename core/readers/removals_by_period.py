@@ -67,8 +67,9 @@ def _one_experiment(table: Table, layout: Layout, all_rows: pd.DataFrame) -> Rem
         refuse_fish_of_several_experiments(table, layout)
     else:
         refuse_several_experiments(table, layout, keys)
-        _refuse_possible_effort(table, layout)
-        _note_empty_effort(table, layout)
+        if layout.effort is None and layout.rate is None:
+            _refuse_possible_effort(table, layout)
+            _note_empty_effort(table)
 
     all_keys = pd.Series(keys, index=table.rows)
     catch, effort = _catch_and_effort(table, layout)
@@ -120,9 +121,6 @@ def _with_years(table: Table, layout: Layout, keys: np.ndarray) -> tuple[Layout,
 
 def _refuse_possible_effort(table: Table, layout: Layout) -> None:
     """Without a column of effort, an unknown one that varies may be it, and change the answer."""
-    if layout.effort is not None or layout.rate is not None:
-        return
-
     not_effort = headers.ASIDE_WORDS | headers.DERIVED_WORDS | headers.CATCH_WORDS
     candidates = [
         column
@@ -145,11 +143,8 @@ def _refuse_possible_effort(table: Table, layout: Layout) -> None:
         )
 
 
-def _note_empty_effort(table: Table, layout: Layout) -> None:
+def _note_empty_effort(table: Table) -> None:
     """A column for effort that nobody filled in suggests that effort was meant to vary."""
-    if layout.effort is not None or layout.rate is not None:
-        return
-
     empty = [
         column
         for column in table.free()
