@@ -29,6 +29,7 @@ from platformdirs import user_cache_path
 from ...core.files import write_whole
 
 _ENTRIES_KEPT = 40  # a judgement: each environment or release needs two
+_SOURCES = ("evaluator.py", "operations.py", "elementary.py")  # all that the code is made from
 _KEY_LENGTH = 40  # hexadecimal digits of the hash
 
 # All that reading a missing, cut-short or garbled entry can raise.
@@ -73,7 +74,7 @@ def _key(function: Callable[..., int]) -> str:
     versions = [module.__version__ for module in (numba, llvmlite, np)]
     processor = _codegen().magic_tuple()
     setting = repr((function.__name__, sys.version, versions, processor))
-    source = Path(function.__code__.co_filename).read_bytes()
+    source = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES)
     return hashlib.sha256(setting.encode() + source).hexdigest()[:_KEY_LENGTH]
 
 

@@ -77,7 +77,7 @@ class Density:
             # Held here for as long as the table points at its arrays.
             self._recording = _record(layout, _graph_of(layout, kind, build))
         self.table = _address_table(self._recording)
-        self.operands = len(self._recording.operands)  # a measure of the work in one gradient
+        self.operands = self._recording.work()  # a measure of the work in one gradient
 
         on_tape, _ = self(self.start)
         if not np.isclose(on_tape, expected, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE):
@@ -152,6 +152,6 @@ def _record(layout: LayoutGraph, graph: compat.LogDensityGraph) -> Recording:
 def _address_table(recording: Recording) -> np.ndarray:
     """Where the recording's arrays lie and how long they are, in the evaluator's order."""
     entries = []
-    for array in (recording.rows, recording.operands, recording.constants):
+    for array in (recording.rows, recording.indices, recording.constants):
         entries += [array.ctypes.data, len(array)]
     return np.array([*entries, recording.slot_count], np.int64)

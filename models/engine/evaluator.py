@@ -3,77 +3,46 @@
 This is the only code that is compiled, and it serves every model and every size of data. `tape`
 writes what is run here, and `density` calls it.
 
-Every number in the calculation has a slot in one array, `values`. The parameters come first, then
-the constants, then each result in turn, and last the log-density. A row of the tape applies one
-operation to many slots at once. Running the rows in order fills `values`. Running them in reverse
-applies the chain rule, and fills `slopes` with the derivative of the log-density by each slot.
+Every number that depends on the parameters has a slot in one array, `values`. The parameters come
+first, then each result in turn, and last the log-density. A row of the tape applies one operation
+to runs of consecutive slots, which lets the processor take several in one instruction. Running the
+rows in order fills `values`. Running them in reverse applies the chain rule, and fills `slopes`
+with the derivative of the log-density by each slot.
 
-The machine code is cached under a hash of this file, so all that it depends on must stay here.
+The machine code is cached under a hash of this file, `operations` and `elementary`, so all that it
+depends on must stay in those.
 """
 
 import math
 from collections.abc import Callable
-from enum import IntEnum, auto
 
 import numba
 import numpy as np
 from llvmlite import ir
 from numba import carray, types
+from numba.core.base import BaseContext
 from numba.core.typing import Signature
 
-
-class Op(IntEnum):
-    """The operations of a tape. Their order matters: each group is picked out by its last."""
-
-    # Element by element, on two operands. SWITCH takes a third, as `np.where` does.
-    ADD = auto()
-    SUB = auto()
-    MUL = auto()
-    DIV = auto()
-    POW = auto()
-    MAX = auto()
-    LESS = auto()
-    EQUAL = auto()
-    SWITCH = auto()
-
-    # Element by element, on one operand.
-    COPY = auto()
-    EXP = auto()
-    EXPM1 = auto()
-    LOG = auto()
-    LOG1P = auto()
-    SQRT = auto()
-    SIGMOID = auto()
-    SOFTPLUS = auto()
-    ERFC = auto()
-    GAMMALN = auto()
-
-    # Along an axis.
-    SUM = auto()
-    CUMSUM = auto()
-    MATMUL = auto()
-
-
-# The columns of a row of the tape.
-OPERATION = 0
-FIRST_OUTPUT = 1  # the outputs fill consecutive slots, from this one
-OUTPUT_COUNT = 2
-FIRST_OPERAND = 3  # where this row's part of the list of operands begins
-DEPTH = 4  # the length of the axis that is summed over
-WIDTH = 5  # the number of columns in a product of matrices
-COLUMNS = 6
-
-# A product of matrices lists these four numbers, in place of the slot of every operand.
-LEFT_START = 0
-RIGHT_START = 1
-LEFT_VARIES = 2  # 1 if the matrix depends on the parameters, and 0 if it is constant
-RIGHT_VARIES = 3
+from . import elementary
+from .operations import (
+    COLUMNS,
+    DEPTH,
+    FIRST_INDEX,
+    FIRST_OUTPUT,
+    OPERATION,
+    OUTPUT_COUNT,
+    WIDTH,
+    A,
+    B,
+    C,
+    Op,
+)
 
 # The entries of the table that tells `density` where a tape lies in memory.
 _ROWS_ADDRESS = 0
 _ROW_COUNT = 1
-_OPERANDS_ADDRESS = 2
-_OPERAND_COUNT = 3
+_INDICES_ADDRESS = 2
+_INDEX_COUNT = 3
 _CONSTANTS_ADDRESS = 4
 _CONSTANT_COUNT = 5
 _SLOT_COUNT = 6
@@ -81,8 +50,6 @@ _SLOT_COUNT = 6
 # What nutpie expects a callback to return.
 _SUCCESS = 0
 _DIVERGENCE = 3
-
-_SERIES_FROM = 8  # from here up, four terms of Stirling's series are good to about 1e-11
 
 _DOUBLES = types.CPointer(types.double)
 _TABLE = types.CPointer(types.int64)
@@ -97,7 +64,8 @@ _OPTIONS = {
 }
 _compiled = numba.njit(**_OPTIONS)
 _inlined = numba.njit(forceinline=True, **_OPTIONS)  # a call costs more than a short row
-_vectorised = numba.njit(fastmath={"reassoc", "contract"}, **_OPTIONS)
+_written_out = numba.njit(inline="always")  # only so can a helper return an array
+_in_any_order = numba.njit(forceinline=True, fastmath={"reassoc", "contract"}, **_OPTIONS)
 
 
 def density(
@@ -109,28 +77,29 @@ def density(
 ) -> int:
     """nutpie's callback, which writes the log-density at `position` and its gradient."""
     rows = carray(_pointer(table[_ROWS_ADDRESS]), (table[_ROW_COUNT], COLUMNS), np.int64)
-    operands = carray(_pointer(table[_OPERANDS_ADDRESS]), table[_OPERAND_COUNT], np.uint32)
+    indices = carray(_pointer(table[_INDICES_ADDRESS]), table[_INDEX_COUNT], np.uint32)
     constants = carray(_pointer(table[_CONSTANTS_ADDRESS]), table[_CONSTANT_COUNT], np.float64)
 
     # Chains run at once on one tape, so each call has its own workspace.
-    values = np.empty(table[_SLOT_COUNT])
-    slopes = np.zeros(table[_SLOT_COUNT])
-    parameter_count = np.int64(size)
-    for i in range(parameter_count):
+    slot_count = table[_SLOT_COUNT]
+    workspace = np.empty(2 * slot_count)
+    values = workspace[:slot_count]
+    slopes = workspace[slot_count:]
+    for i in range(size):
         values[i] = position[i]
-    for i in range(len(constants)):
-        values[parameter_count + i] = constants[i]
 
     for i in range(len(rows)):
-        _forward(rows[i], operands, values)
+        _forward(rows[i], indices, constants, values)
     result[0] = values[-1]
 
+    for i in range(slot_count):
+        slopes[i] = 0
     slopes[-1] = 1
     for i in range(len(rows) - 1, -1, -1):
-        _backward(rows[i], operands, values, slopes)
+        _backward(rows[i], indices, constants, values, slopes)
 
     finite = math.isfinite(values[-1])
-    for i in range(parameter_count):
+    for i in range(size):
         gradient[i] = slopes[i]
         if not math.isfinite(slopes[i]):
             finite = False
@@ -150,285 +119,379 @@ def copy(
     return _SUCCESS
 
 
+@_written_out
+def _operand(start: int, count: int, constants: np.ndarray, values: np.ndarray) -> np.ndarray:
+    if start < 0:
+        return _run(constants, ~start, count)
+    return _run(values, start, count)
+
+
 @_inlined
-def _forward(row: np.ndarray, operands: np.ndarray, values: np.ndarray) -> None:
-    """Compute one row's outputs. Output i is made from the slots a[i], b[i] and c[i]."""
+def _forward(
+    row: np.ndarray, indices: np.ndarray, constants: np.ndarray, values: np.ndarray
+) -> None:
+    """Compute one row's outputs."""
     op = row[OPERATION]
     count = row[OUTPUT_COUNT]
-    depth = row[DEPTH]
-    out = values[row[FIRST_OUTPUT] : row[FIRST_OUTPUT] + count]
-    a = operands[row[FIRST_OPERAND] :]
-    b = operands[row[FIRST_OPERAND] + count :]
-    c = operands[row[FIRST_OPERAND] + 2 * count :]
+    out = _run(values, row[FIRST_OUTPUT], count)
+    a = _operand(row[A], count, constants, values)
 
-    # The commonest operations have loops of their own, with no choice to make inside them.
-    if op == Op.ADD:
-        for i in range(count):
-            out[i] = values[a[i]] + values[b[i]]
-    elif op == Op.SUB:
-        for i in range(count):
-            out[i] = values[a[i]] - values[b[i]]
-    elif op == Op.MUL:
-        for i in range(count):
-            out[i] = values[a[i]] * values[b[i]]
-    elif op == Op.DIV:
-        for i in range(count):
-            out[i] = values[a[i]] / values[b[i]]
-    elif op == Op.EXP:
-        for i in range(count):
-            out[i] = math.exp(values[a[i]])
-    elif op == Op.LOG:
-        for i in range(count):
-            out[i] = math.log(values[a[i]])
-    elif op <= Op.SWITCH:
-        for i in range(count):
-            x = values[a[i]]
-            y = values[b[i]]
-            if op == Op.POW:
-                out[i] = x**y
-            elif op == Op.MAX:
-                out[i] = y if y > x else x
-            elif op == Op.SWITCH:
-                out[i] = y if x else values[c[i]]
-            elif op == Op.LESS:
-                out[i] = x < y
-            else:
-                out[i] = x == y
+    if op <= Op.SWITCH:
+        b = _operand(row[B], count, constants, values)
+        c = _operand(row[C], count, constants, values)
+        _arithmetic(op, out, a, b, c)
     elif op <= Op.GAMMALN:
+        _function(op, out, _derivatives(row, values), a)
+    elif op == Op.COPY:
         for i in range(count):
-            out[i] = _function(op, values[a[i]])
+            out[i] = a[i]
+    elif op == Op.REPEAT:
+        for i in range(row[DEPTH]):
+            _fill(_run(out, i * row[WIDTH], row[WIDTH]), a[i])
+    elif op == Op.GATHER:
+        sources = _run(indices, row[FIRST_INDEX], count)
+        for i in range(count):
+            out[i] = values[sources[i]]
     elif op == Op.SUM:
-        _sum(out, a, depth, values)
+        for i in range(count):
+            out[i] = _total(_run(a, i * row[DEPTH], row[DEPTH]))
     elif op == Op.CUMSUM:
-        _cumsum(out, a, depth, values)
+        _cumsum(out, a, row[DEPTH])
+    elif op == Op.MATMUL:
+        _matmul(out, a, _operand(row[B], count, constants, values), row[DEPTH], row[WIDTH])
     else:
-        _matmul(out, a, depth, row[WIDTH], values)
+        lengths = _run(indices, row[FIRST_INDEX], count)
+        _solve(out, a, _operand(row[B], row[DEPTH], constants, values), lengths)
 
 
 @_inlined
 def _backward(
-    row: np.ndarray, operands: np.ndarray, values: np.ndarray, slopes: np.ndarray
+    row: np.ndarray,
+    indices: np.ndarray,
+    constants: np.ndarray,
+    values: np.ndarray,
+    slopes: np.ndarray,
 ) -> None:
     """Pass the slopes of one row's outputs back to its operands, by the chain rule."""
     op = row[OPERATION]
     count = row[OUTPUT_COUNT]
-    depth = row[DEPTH]
-    out = values[row[FIRST_OUTPUT] : row[FIRST_OUTPUT] + count]
-    out_slopes = slopes[row[FIRST_OUTPUT] : row[FIRST_OUTPUT] + count]
-    a = operands[row[FIRST_OPERAND] :]
-    b = operands[row[FIRST_OPERAND] + count :]
-    c = operands[row[FIRST_OPERAND] + 2 * count :]
+    out_slopes = _run(slopes, row[FIRST_OUTPUT], count)
+    a_slopes = _run(slopes, row[A], count)  # not to be touched if the operand is constant
 
-    # Zero slopes are skipped, so that a NaN in a branch that was not taken goes nowhere.
-    if op == Op.ADD or op == Op.SUB:
-        sign = 1.0 if op == Op.ADD else -1.0
-        for i in range(count):
-            slopes[a[i]] += out_slopes[i]
-            slopes[b[i]] += sign * out_slopes[i]
-    elif op == Op.MUL:
-        for i in range(count):
-            if out_slopes[i]:
-                slopes[a[i]] += out_slopes[i] * values[b[i]]
-                slopes[b[i]] += out_slopes[i] * values[a[i]]
-    elif op == Op.DIV:
-        for i in range(count):
-            if out_slopes[i]:
-                slope = out_slopes[i] / values[b[i]]
-                slopes[a[i]] += slope
-                slopes[b[i]] -= slope * out[i]
-    elif op <= Op.SWITCH:  # LESS and EQUAL have no slope to pass back
-        for i in range(count):
-            x = values[a[i]]
-            y = values[b[i]]
-            if op == Op.POW and out_slopes[i]:
-                slopes[a[i]] += out_slopes[i] * y * x ** (y - 1)
-                if x > 0:
-                    slopes[b[i]] += out_slopes[i] * out[i] * math.log(x)
-            elif op == Op.MAX:
-                larger = b[i] if y > x else a[i]
-                slopes[larger] += out_slopes[i]
-            elif op == Op.SWITCH:
-                chosen = b[i] if x else c[i]
-                slopes[chosen] += out_slopes[i]
+    if op <= Op.SWITCH:
+        _arithmetic_backward(row, constants, values, slopes)
     elif op <= Op.GAMMALN:
+        _add_products(a_slopes, out_slopes, _derivatives(row, values))
+    elif op == Op.REPEAT:
+        for i in range(row[DEPTH]):
+            a_slopes[i] += _total(_run(out_slopes, i * row[WIDTH], row[WIDTH]))
+    elif op == Op.GATHER:
+        sources = _run(indices, row[FIRST_INDEX], count)
         for i in range(count):
-            if out_slopes[i]:
-                slopes[a[i]] += out_slopes[i] * _derivative(op, values[a[i]], out[i])
+            slopes[sources[i]] += out_slopes[i]
     elif op == Op.SUM:
-        _sum_backward(out_slopes, a, depth, slopes)
+        for i in range(count):
+            _add_number(_run(a_slopes, i * row[DEPTH], row[DEPTH]), out_slopes[i])
     elif op == Op.CUMSUM:
-        _cumsum_backward(out_slopes, a, depth, slopes)
+        _cumsum_backward(out_slopes, a_slopes, row[DEPTH])
+    elif op == Op.MATMUL:
+        _matmul_backward(row, constants, values, slopes)
+    elif op == Op.SOLVE:
+        matrix = _operand(row[B], row[DEPTH], constants, values)
+        _solve_backward(out_slopes, a_slopes, matrix, _run(indices, row[FIRST_INDEX], count))
+
+
+@_inlined
+def _arithmetic(op: int, out: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray) -> None:
+    if op == Op.ADD:
+        for i in range(len(out)):
+            out[i] = a[i] + b[i]
+    elif op == Op.SUB:
+        for i in range(len(out)):
+            out[i] = a[i] - b[i]
+    elif op == Op.MUL:
+        for i in range(len(out)):
+            out[i] = a[i] * b[i]
+    elif op == Op.DIV:
+        for i in range(len(out)):
+            out[i] = a[i] / b[i]
+    elif op == Op.POW:
+        for i in range(len(out)):
+            out[i] = a[i] ** b[i]
+    elif op == Op.MAX:
+        for i in range(len(out)):
+            out[i] = b[i] if b[i] > a[i] else a[i]
+    elif op == Op.LESS:
+        for i in range(len(out)):
+            out[i] = a[i] < b[i]
+    elif op == Op.EQUAL:
+        for i in range(len(out)):
+            out[i] = a[i] == b[i]
     else:
-        _matmul_backward(out_slopes, a, depth, row[WIDTH], values, slopes)
+        for i in range(len(out)):
+            out[i] = b[i] if a[i] else c[i]
 
 
 @_inlined
-def _sum(out: np.ndarray, terms: np.ndarray, depth: int, values: np.ndarray) -> None:
-    """Each output is the total of the next `depth` terms."""
-    for i in range(len(out)):
-        total = 0.0
-        for j in range(i * depth, (i + 1) * depth):
-            total += values[terms[j]]
-        out[i] = total
-
-
-@_inlined
-def _sum_backward(
-    out_slopes: np.ndarray, terms: np.ndarray, depth: int, slopes: np.ndarray
+def _arithmetic_backward(
+    row: np.ndarray, constants: np.ndarray, values: np.ndarray, slopes: np.ndarray
 ) -> None:
-    for i in range(len(out_slopes)):
-        for j in range(i * depth, (i + 1) * depth):
-            slopes[terms[j]] += out_slopes[i]
+    op = row[OPERATION]
+    count = row[OUTPUT_COUNT]
+    out = _run(values, row[FIRST_OUTPUT], count)
+    out_slopes = _run(slopes, row[FIRST_OUTPUT], count)
+    a = _operand(row[A], count, constants, values)
+    b = _operand(row[B], count, constants, values)
+
+    if row[A] >= 0:
+        target = _run(slopes, row[A], count)
+        if op == Op.ADD or op == Op.SUB:
+            _add_multiple(target, 1.0, out_slopes)
+        elif op == Op.MUL:
+            _add_products(target, out_slopes, b)
+        elif op == Op.DIV:
+            for i in range(count):
+                target[i] += _chained(out_slopes[i], 1 / b[i])
+        elif op == Op.POW:
+            for i in range(count):
+                target[i] += _chained(out_slopes[i], b[i] * a[i] ** (b[i] - 1))
+        elif op == Op.MAX:
+            for i in range(count):
+                target[i] += 0.0 if b[i] > a[i] else out_slopes[i]
+
+    if row[B] >= 0:
+        target = _run(slopes, row[B], count)
+        if op == Op.ADD or op == Op.SUB:
+            _add_multiple(target, 1.0 if op == Op.ADD else -1.0, out_slopes)
+        elif op == Op.MUL:
+            _add_products(target, out_slopes, a)
+        elif op == Op.DIV:
+            for i in range(count):
+                target[i] -= _chained(out_slopes[i], out[i] / b[i])
+        elif op == Op.POW:
+            for i in range(count):
+                if a[i] > 0:
+                    target[i] += _chained(out_slopes[i], out[i] * math.log(a[i]))
+        elif op == Op.MAX:
+            for i in range(count):
+                target[i] += out_slopes[i] if b[i] > a[i] else 0.0
+        elif op == Op.SWITCH:
+            for i in range(count):
+                target[i] += out_slopes[i] if a[i] else 0.0
+
+    if op == Op.SWITCH and row[C] >= 0:
+        target = _run(slopes, row[C], count)
+        for i in range(count):
+            target[i] += 0.0 if a[i] else out_slopes[i]
 
 
 @_inlined
-def _cumsum(out: np.ndarray, terms: np.ndarray, depth: int, values: np.ndarray) -> None:
+def _chained(slope: float, derivative: float) -> float:
+    """Their product. A zero slope wins, so that a NaN in a branch not taken goes nowhere."""
+    return slope * derivative if slope else 0.0
+
+
+@_written_out
+def _derivatives(row: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """A function's derivatives are found with its values, and kept in the slots after them."""
+    return _run(values, row[FIRST_OUTPUT] + row[OUTPUT_COUNT], row[OUTPUT_COUNT])
+
+
+@_compiled
+def _function(op: int, out: np.ndarray, derivatives: np.ndarray, x: np.ndarray) -> None:
+    if op == Op.EXP:
+        for i in range(len(out)):
+            out[i] = derivatives[i] = elementary.exp(x[i])
+    elif op == Op.EXPM1:
+        for i in range(len(out)):
+            out[i] = elementary.expm1(x[i])
+            derivatives[i] = out[i] + 1
+    elif op == Op.LOG:
+        for i in range(len(out)):
+            out[i] = elementary.log(x[i])
+            derivatives[i] = 1 / x[i]
+    elif op == Op.LOG1P:
+        for i in range(len(out)):
+            out[i] = elementary.log1p(x[i])
+            derivatives[i] = 1 / (1 + x[i])
+    elif op == Op.SQRT:
+        for i in range(len(out)):
+            out[i] = math.sqrt(x[i])
+            derivatives[i] = 0.5 / out[i]
+    elif op == Op.SIGMOID:
+        for i in range(len(out)):
+            out[i] = 1 / (1 + elementary.exp(-x[i]))
+            derivatives[i] = out[i] * (1 - out[i])
+    elif op == Op.SOFTPLUS:
+        for i in range(len(out)):
+            out[i], derivatives[i] = elementary.softplus_and_slope(x[i])
+    elif op == Op.ERFC:
+        for i in range(len(out)):
+            out[i], derivatives[i] = elementary.erfc_and_slope(x[i])
+    else:
+        for i in range(len(out)):
+            out[i], derivatives[i] = elementary.log_gamma_and_slope(x[i])
+
+
+@_inlined
+def _cumsum(out: np.ndarray, terms: np.ndarray, depth: int) -> None:
     """Running totals, which start afresh after every `depth` terms."""
     for start in range(0, len(out), depth):
+        totals = _run(out, start, depth)
+        line = _run(terms, start, depth)
         total = 0.0
-        for i in range(start, start + depth):
-            total += values[terms[i]]
-            out[i] = total
+        for i in range(depth):
+            total += line[i]
+            totals[i] = total
 
 
 @_inlined
-def _cumsum_backward(
-    out_slopes: np.ndarray, terms: np.ndarray, depth: int, slopes: np.ndarray
-) -> None:
+def _cumsum_backward(out_slopes: np.ndarray, term_slopes: np.ndarray, depth: int) -> None:
     for start in range(0, len(out_slopes), depth):
         total = 0.0
         for i in range(start + depth - 1, start - 1, -1):
             total += out_slopes[i]
-            slopes[terms[i]] += total
+            term_slopes[i] += total
 
 
-@_inlined
-def _matmul(
-    out: np.ndarray, header: np.ndarray, depth: int, width: int, values: np.ndarray
-) -> None:
+@_compiled
+def _matmul(out: np.ndarray, left: np.ndarray, right: np.ndarray, depth: int, width: int) -> None:
     """A matrix of `depth` columns times one of `width` columns, both stored line after line."""
-    left = values[header[LEFT_START] :]
-    right = values[header[RIGHT_START] :]
-    for i in range(len(out)):
-        out[i] = 0
+    _fill(out, 0.0)
     for i in range(len(out) // width):
-        line = out[i * width : (i + 1) * width]
-        for j in range(depth):
-            _add_multiple(line, left[i * depth + j], right[j * width :])
+        _add_combination(_run(out, i * width, width), _run(left, i * depth, depth), right)
+
+
+@_compiled
+def _matmul_backward(
+    row: np.ndarray, constants: np.ndarray, values: np.ndarray, slopes: np.ndarray
+) -> None:
+    depth = row[DEPTH]
+    width = row[WIDTH]
+    lines = row[OUTPUT_COUNT] // width
+    left = _operand(row[A], lines * depth, constants, values)
+    right = _operand(row[B], depth * width, constants, values)
+
+    for i in range(lines):
+        line = _run(slopes, row[FIRST_OUTPUT] + i * width, width)
+        if row[A] >= 0:
+            _add_inner_products(_run(slopes, row[A] + i * depth, depth), line, right)
+        if row[B] >= 0:
+            for j in range(depth):
+                _add_multiple(_run(slopes, row[B] + j * width, width), left[i * depth + j], line)
+
+
+@_in_any_order
+def _add_combination(target: np.ndarray, factors: np.ndarray, matrix: np.ndarray) -> None:
+    """Add `factors @ matrix`. Taking four lines at once saves reading the target for each."""
+    width = len(target)
+    in_fours = len(factors) // 4 * 4
+    for j in range(0, in_fours, 4):
+        w, x, y, z = _four_lines(matrix, j, width)
+        p, q, r, s = factors[j], factors[j + 1], factors[j + 2], factors[j + 3]
+        for i in range(width):
+            target[i] += p * w[i] + q * x[i] + r * y[i] + s * z[i]
+    for j in range(in_fours, len(factors)):
+        _add_multiple(target, factors[j], _run(matrix, j * width, width))
+
+
+@_in_any_order
+def _add_inner_products(target: np.ndarray, line: np.ndarray, matrix: np.ndarray) -> None:
+    """Add `matrix @ line`, likewise four lines at once."""
+    width = len(line)
+    in_fours = len(target) // 4 * 4
+    for j in range(0, in_fours, 4):
+        w, x, y, z = _four_lines(matrix, j, width)
+        p = q = r = s = 0.0
+        for i in range(width):
+            p += line[i] * w[i]
+            q += line[i] * x[i]
+            r += line[i] * y[i]
+            s += line[i] * z[i]
+        target[j] += p
+        target[j + 1] += q
+        target[j + 2] += r
+        target[j + 3] += s
+    for j in range(in_fours, len(target)):
+        target[j] += _inner(line, _run(matrix, j * width, width))
+
+
+@_written_out
+def _four_lines(matrix: np.ndarray, first: int, width: int) -> tuple[np.ndarray, ...]:
+    return (
+        _run(matrix, first * width, width),
+        _run(matrix, (first + 1) * width, width),
+        _run(matrix, (first + 2) * width, width),
+        _run(matrix, (first + 3) * width, width),
+    )
+
+
+@_compiled
+def _solve(x: np.ndarray, z: np.ndarray, matrix: np.ndarray, lengths: np.ndarray) -> None:
+    """The x for which Lᵀx = z, where L is lower triangular with ones on its diagonal.
+
+    `matrix` holds the `lengths[i]` entries just left of the diagonal, for each line i of L.
+    """
+    for i in range(len(x)):
+        x[i] = z[i]
+    end = len(matrix)
+    for i in range(len(x) - 1, -1, -1):
+        length = np.int64(lengths[i])
+        end -= length
+        _add_multiple(_run(x, i - length, length), -x[i], _run(matrix, end, length))
+
+
+@_compiled
+def _solve_backward(
+    x_slopes: np.ndarray, z_slopes: np.ndarray, matrix: np.ndarray, lengths: np.ndarray
+) -> None:
+    """Solves with L itself, in place, since nothing needs `x_slopes` afterwards."""
+    start = 0
+    for i in range(len(x_slopes)):
+        length = np.int64(lengths[i])
+        x_slopes[i] -= _inner(_run(matrix, start, length), _run(x_slopes, i - length, length))
+        z_slopes[i] += x_slopes[i]
+        start += length
 
 
 @_inlined
-def _matmul_backward(
-    out_slopes: np.ndarray,
-    header: np.ndarray,
-    depth: int,
-    width: int,
-    values: np.ndarray,
-    slopes: np.ndarray,
-) -> None:
-    left = values[header[LEFT_START] :]
-    right = values[header[RIGHT_START] :]
-    left_slopes = slopes[header[LEFT_START] :]
-    right_slopes = slopes[header[RIGHT_START] :]
-    for i in range(len(out_slopes) // width):
-        line = out_slopes[i * width : (i + 1) * width]
-        for j in range(depth):
-            if header[LEFT_VARIES]:
-                left_slopes[i * depth + j] += _inner(line, right[j * width :])
-            if header[RIGHT_VARIES]:
-                _add_multiple(right_slopes[j * width : (j + 1) * width], left[i * depth + j], line)
+def _fill(target: np.ndarray, number: float) -> None:
+    for i in range(len(target)):
+        target[i] = number
 
 
-@_vectorised
+@_inlined
+def _add_number(target: np.ndarray, number: float) -> None:
+    for i in range(len(target)):
+        target[i] += number
+
+
+@_inlined
+def _add_products(target: np.ndarray, slopes: np.ndarray, derivatives: np.ndarray) -> None:
+    for i in range(len(target)):
+        target[i] += _chained(slopes[i], derivatives[i])
+
+
+@_in_any_order
 def _add_multiple(target: np.ndarray, factor: float, source: np.ndarray) -> None:
     for i in range(len(target)):
         target[i] += factor * source[i]
 
 
-@_vectorised
+@_in_any_order
+def _total(terms: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(terms)):
+        total += terms[i]
+    return total
+
+
+@_in_any_order
 def _inner(left: np.ndarray, right: np.ndarray) -> float:
     total = 0.0
     for i in range(len(left)):
         total += left[i] * right[i]
     return total
-
-
-@_compiled
-def _function(op: int, x: float) -> float:
-    """The value of one of the less common functions of one operand."""
-    if op == Op.EXPM1:
-        return math.expm1(x)
-    if op == Op.LOG1P:
-        return math.log1p(x)
-    if op == Op.SQRT:
-        return math.sqrt(x)
-    if op == Op.SIGMOID:
-        return 1 / (1 + math.exp(-x))
-    if op == Op.SOFTPLUS:
-        return max(x, 0.0) + math.log1p(math.exp(-abs(x)))
-    if op == Op.ERFC:
-        return math.erfc(x)
-    if op == Op.GAMMALN:
-        return _log_gamma(x)
-    return x  # COPY
-
-
-@_compiled
-def _derivative(op: int, x: float, y: float) -> float:
-    """The derivative at x of a function of one operand, whose value there is y."""
-    if op == Op.EXP:
-        return y
-    if op == Op.LOG:
-        return 1 / x
-    if op == Op.EXPM1:
-        return y + 1
-    if op == Op.LOG1P:
-        return 1 / (1 + x)
-    if op == Op.SQRT:
-        return 0.5 / y
-    if op == Op.SIGMOID:
-        return y * (1 - y)
-    if op == Op.SOFTPLUS:
-        return math.exp(x - y)
-    if op == Op.ERFC:
-        return -2 / math.sqrt(math.pi) * math.exp(-x * x)
-    if op == Op.GAMMALN:
-        return _digamma(x)
-    return 1.0  # COPY
-
-
-@_compiled
-def _log_gamma(x: float) -> float:
-    """log Γ(x) by Stirling's series, which is several times faster than the library's."""
-    if not x > 0:
-        return math.nan
-
-    # Γ(x) = Γ(x + 1) / x carries a small x up to where the series holds.
-    product = 1.0
-    while x < _SERIES_FROM:
-        product *= x
-        x += 1
-
-    r = 1 / (x * x)
-    series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r / 1680))) / x
-    shift = math.log(product) if product != 1 else 0.0
-    return (x - 0.5) * math.log(x) - x + 0.5 * math.log(2 * math.pi) + series - shift
-
-
-@_compiled
-def _digamma(x: float) -> float:
-    """The derivative of `_log_gamma`, term by term."""
-    if not x > 0:
-        return math.nan
-
-    shift = 0.0
-    while x < _SERIES_FROM:
-        shift += 1 / x
-        x += 1
-
-    r = 1 / (x * x)
-    series = r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r / 240)))
-    return math.log(x) - 0.5 / x - series - shift
 
 
 @numba.extending.intrinsic
@@ -441,3 +504,22 @@ def _pointer(typing_context: object, address: types.Integer) -> tuple[Signature,
         return builder.inttoptr(arguments[0], numba.core.cgutils.voidptr_t)
 
     return types.voidptr(address), generate
+
+
+@numba.extending.intrinsic
+def _run(
+    typing_context: object, array: types.Array, start: types.Integer, count: types.Integer
+) -> tuple[Signature, Callable]:
+    """`array[start : start + count]`, without the checks that would outweigh a short row."""
+
+    def generate(
+        context: BaseContext, builder: ir.IRBuilder, signature: Signature, arguments: list[ir.Value]
+    ) -> ir.Value:
+        whole, first, length = arguments
+        part = context.make_array(array)(context, builder, whole)
+        part.data = builder.gep(part.data, [first])
+        part.nitems = length
+        part.shape = numba.core.cgutils.pack_array(builder, [length])
+        return part._getvalue()
+
+    return array(array, types.int64, types.int64), generate

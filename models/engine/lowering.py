@@ -21,8 +21,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.equations import Array
-from .evaluator import Op
-from .tape import Operand, Slots, Tape
+from .operations import Op
+from .tape import Operand, Slots, Tape, broadcast, shape_of
 
 if TYPE_CHECKING:
     from pytensor.graph.basic import Apply, Variable
@@ -189,7 +189,7 @@ def _elementwise(tape: Tape, name: str, inputs: list[Operand]) -> Operand:
         case "Identity" | "Cast":  # every slot holds a float
             return x
         case "Second":
-            return _broadcast(y, tape.slots(x).shape)
+            return broadcast(y, np.broadcast_shapes(shape_of(x), shape_of(y)))
     raise NotImplementedError(f"The tape has no operation for PyTensor's {name}.")
 
 
@@ -209,14 +209,3 @@ def _switch(tape: Tape, condition: Operand, if_true: Operand, if_false: Operand)
     if isinstance(condition, Slots):
         return tape.elementwise(Op.SWITCH, condition, if_true, if_false)
     return Slots(np.where(condition, tape.slots(if_true), tape.slots(if_false)))
-
-
-def _broadcast(operand: Operand, shape: tuple[int, ...]) -> Operand:
-    """The operand, repeated as it would be if added to an array of this shape."""
-
-    def repeated(array: np.ndarray) -> np.ndarray:
-        return np.broadcast_to(array, np.broadcast_shapes(shape, np.shape(array)))
-
-    if isinstance(operand, Slots):
-        return Slots(repeated(operand.numbers))
-    return repeated(operand)
