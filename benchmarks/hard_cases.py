@@ -92,7 +92,9 @@ def cases(peers: Path | None) -> dict[str, Case]:
         found["croaker"] = Case("318 croaker, components not given", "lengths", croaker, 15)
 
     return found | {
-        "singles": Case("700 simulated fish, components not given", "lengths", simulated_lengths, 15),
+        "singles": Case(
+            "700 simulated fish, components not given", "lengths", simulated_lengths, 15
+        ),
         "monthly": Case("20 classes by 17 samples", "lengths --no-bayes", monthly_samples, 3),
         "iida": Case(
             "Iida Bay, overdispersed",

@@ -1,7 +1,16 @@
-"""Posterior draws as plain arrays."""
+"""The draws of a posterior: those that are reported, and any of them as a plain array."""
 
 import numpy as np
 import xarray as xr
+
+# The attribute that marks a variable which is stored only so that PyMC can predict from the draws.
+LATENT = "latent"
+
+
+def reported_draws(tree: xr.DataTree) -> xr.Dataset:
+    """A fit's posterior, without its latent variables or the dimensions that only they have."""
+    posterior = tree["posterior"].to_dataset()
+    return posterior[[name for name in posterior if not posterior[name].attrs.get(LATENT)]]
 
 
 def draws_of(variable: xr.DataArray) -> np.ndarray:

@@ -365,4 +365,4 @@ class Raising:
 
 def _sum_by_age(proportion: np.ndarray, is_of_age: np.ndarray) -> np.ndarray:
     """Proportions by (sample, age), given whether each (sample, cohort) is of each age."""
-    return np.einsum("...sk,ska->...sa", proportion, is_of_age)
+    return (proportion[..., None, :] @ is_of_age.astype(float))[..., 0, :]

@@ -4,6 +4,7 @@ from .cohorts.forecast import forecast
 from .cohorts.separable import MultiCohort
 from .depletion import Depletion
 from .engine.graph import Graph
+from .for_arviz import to_arviz
 from .growth.curves import Growth
 from .growth.increments import Fabens
 from .growth.large_fish import large_fish
@@ -36,6 +37,7 @@ __all__ = [
     "large_fish",
     "natural_mortality_prior",
     "stack",
+    "to_arviz",
     "yield_by_age",
     "yield_per_recruit",
 ]

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from ..core import InputError, Removals, Source, read_removals
 from ..core.checks import Check
 from ..core.equations import Array, ArrayLibrary
-from .engine import predictive
+from .engine import laws, predictive
 from .engine.bounds import Bounds
 from .engine.graph import Graph, Values
 from .engine.likelihoods import bounded, log_rising_from_any
@@ -156,16 +156,64 @@ class Depletion(Model):
         q = self._catchability(graph, escaped, cv)
         fishing = q[..., None] * effort
 
-        def log_likelihood() -> Array:
-            if not self._varies:
-                return _binomial(catch, escaped, fishing, xp)
-            a, b = _beta_shapes(fishing, cv[..., None], xp)
-            if self._counts:
-                return _beta_binomial(catch, escaped, a, b, xp)
-            return _beta_amounts(catch, escaped, a, b, smallest, xp)
+        state = {"abundance": abundance, "q": q, "cv": cv, "fishing": fishing}
 
-        graph.observe("catch", ("period",), log_likelihood)
-        return {"abundance": abundance, "q": q, "cv": cv, "fishing": fishing}
+        def log_likelihood() -> Array:
+            return self._log_likelihood(catch, escaped, fishing, cv, smallest, xp)
+
+        laws.observe(graph, "catch", log_likelihood, lambda: self._law(state))
+        return state
+
+    def _log_likelihood(
+        self,
+        catch: Array,
+        escaped: Array,
+        fishing: Array,
+        cv: Array,
+        smallest: Array,
+        xp: ArrayLibrary,
+    ) -> Array:
+        if not self._varies:
+            return _binomial(catch, escaped, fishing, xp)
+        a, b = _beta_shapes(fishing, cv[..., None], xp)
+        if self._counts:
+            return _beta_binomial(catch, escaped, a, b, xp)
+        return _beta_amounts(catch, escaped, a, b, smallest, xp)
+
+    def _law(self, state: Values) -> laws.Law:
+        """Each catch, given those before it."""
+        smallest = self.data.catch[self.data.catch > 0].min()
+
+        def density(
+            catch: Array, xp: ArrayLibrary, abundance: Array, fishing: Array, cv: Array
+        ) -> Array:
+            uncaught = abundance[..., None] - catch.sum()
+            escaped = xp.maximum(uncaught, 0) + catch.sum() - xp.cumsum(catch, -1)
+            terms = self._log_likelihood(catch, escaped, fishing, cv, smallest, xp)
+            if self._counts:
+                terms = terms - xp.gammaln(catch + 1)
+            return xp.where(uncaught >= -0.5, terms, -inf)
+
+        parameters = {name: state[name] for name in ("abundance", "fishing", "cv")}
+        return laws.Law(("period",), self.data.catch, parameters, density, self._draw_catches)
+
+    def _draw_catches(
+        self, rng: np.random.Generator, abundance: np.ndarray, fishing: np.ndarray, cv: np.ndarray
+    ) -> np.ndarray:
+        """The whole experiment again."""
+        capture = -np.expm1(-fishing)
+        if self._varies:
+            capture = rng.beta(*_beta_shapes(fishing, np.expand_dims(cv, -1), np))
+
+        left = self._reported_abundance({"abundance": abundance})
+        catch = np.empty_like(capture)
+        for period, p in enumerate(capture.T):
+            if self._counts:
+                catch[..., period] = rng.binomial(np.minimum(left, _MOST_REPLICATED).astype(int), p)
+            else:
+                catch[..., period] = left * p
+            left = left - catch[..., period]
+        return catch
 
     def _abundance(self, graph: Graph) -> Array:
         """N, sampled by its distance from the total catch.
@@ -198,9 +246,11 @@ class Depletion(Model):
             return {"abundance": value}, graph.log_density(distribution, value) + log_jacobian
 
         def draw(priors: PriorGraph) -> Values:
-            return {"abundance": priors.variable("abundance", distribution, (), Bounds(lower))}
+            return {
+                "abundance": priors.variable("abundance", distribution, (), Bounds(lower, upper))
+            }
 
-        values = graph.joint("abundance_excess", (), 0.0, transform, draw)
+        values = graph.joint("abundance_excess", (), 0.0, transform, draw, direct=True)
         return graph.keep("abundance", (), values["abundance"])
 
     def _catchability(self, graph: Graph, escaped: Array, cv: Array) -> Array:
@@ -220,9 +270,9 @@ class Depletion(Model):
             return value if has_effort else -xp.log1p(-value)
 
         distribution = graph.distribution(name)
-        centre, spread = self._rough_catchability(graph, escaped, cv)
 
         def transform(free: Array) -> tuple[Values, Array]:
+            centre, spread = self._rough_catchability(graph, escaped, cv)
             q = centre * xp.exp(spread * free)
             value = q
             log_jacobian = xp.log(q * spread)
@@ -233,9 +283,9 @@ class Depletion(Model):
 
         def draw(priors: PriorGraph) -> Values:
             value = priors.variable(name, distribution, (), Bounds(0, highest))
-            return {name: value, "q": value if has_effort else -np.log1p(-value)}
+            return {name: value, "q": value if has_effort else -xp.log1p(-value)}
 
-        values = graph.joint(f"{name}_scaled", (), 0.0, transform, draw)
+        values = graph.joint(f"{name}_scaled", (), 0.0, transform, draw, direct=True)
         graph.keep(name, (), values[name])
         return values["q"]
 
@@ -259,24 +309,10 @@ class Depletion(Model):
         spread = xp.sqrt(logit_variance) * p / fishing
         return fishing / graph.data("mean_effort", effort.mean()), spread
 
-    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        """What is reported, under the classical estimators' names.
-
-        Parameters
-        ----------
-        state : dict
-            What `define` returned, with a row for each draw.
-        rng : numpy.random.Generator
-            Not used.
-
-        Returns
-        -------
-        dict
-            `abundance` and, if effort is equal, `capture_probability`.
-        """
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         reported: Labelled = {"abundance": ((), self._reported_abundance(state))}
         if self.data.has_equal_effort:
-            reported["capture_probability"] = ((), -np.expm1(-state["fishing"][:, 0]))
+            reported["capture_probability"] = ((), -xp.expm1(-state["fishing"][..., 0]))
         return reported
 
     def observed(self) -> xr.Dataset:
@@ -285,9 +321,10 @@ class Depletion(Model):
         Returns
         -------
         xarray.Dataset
-            `catch` [period] and, if it was given, `effort` [period].
+            `catch` [period], with any `effort` as a coordinate.
         """
-        return self.data.to_dataset()
+        observed = self.data.to_dataset()
+        return observed.set_coords([name for name in observed if name != "catch"])
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
         """The whole experiment again, once for each draw.
@@ -304,19 +341,7 @@ class Depletion(Model):
         dict
             `catch` [draw, period].
         """
-        capture = -np.expm1(-state["fishing"])
-        if self._varies:
-            capture = rng.beta(*_beta_shapes(state["fishing"], state["cv"][:, None], np))
-
-        left = self._reported_abundance(state)
-        catch = np.empty_like(capture)
-        for period, p in enumerate(capture.T):
-            if self._counts:
-                catch[:, period] = rng.binomial(np.minimum(left, _MOST_REPLICATED).astype(int), p)
-            else:
-                catch[:, period] = left * p
-            left = left - catch[:, period]
-        return {"catch": catch}
+        return {"catch": self._law(state).sample(rng)}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         """Whether the model fits the catches, and whether they fall enough to limit abundance.
@@ -386,7 +411,7 @@ class Depletion(Model):
 
     def _reported_abundance(self, state: Values) -> np.ndarray:
         if self._counts:
-            return np.floor(state["abundance"] + 0.5)
+            return (state["abundance"] + 0.5) // 1
         return state["abundance"]
 
     def _residuals(self, state: Values, catch: np.ndarray) -> np.ndarray:

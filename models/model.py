@@ -1,42 +1,38 @@
 """What a model must say about itself, and the building, fitting and simulating that it gets."""
 
-import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import partial
-from math import ceil, prod
+from math import prod
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.checks import Check
-from ..core.errors import InputError, choose
+from ..core.equations import NUMPY, ArrayLibrary
+from ..core.errors import InputError, choose, require_positive
 from .engine import trees
-from .engine.attempts import Run, sample_until_reliable
-from .engine.density import Density, ModelKind
 from .engine.graph import Graph, Values
-from .engine.numpy_graphs import DrawsGraph, LayoutGraph, PriorGraph
-from .engine.sampler import CHAINS, Settings
+from .engine.laws import Law
+from .engine.numpy_graphs import LayoutGraph, PriorGraph, extremes_allowed
+from .engine.progress import Progress
+from .engine.sampler import Settings
 from .engine.trees import Labelled, draws_dataset
-from .priors import Prior
+from .fitting import Fitting, Sampler
+from .priors import Prior, PriorLike
 
 if TYPE_CHECKING:
     import pymc as pm
 
-Priors = Mapping[str, Prior | str] | None
+    from .engine.tensor_graph import LogDensity
 
-# All of these are judgements.
+Priors = Mapping[str, PriorLike] | None
+
+# Both are judgements.
 _FEWEST_DRAWS = 10  # that may be asked for, in each chain
 _MOST_DRAWS = 100_000
-_PRIOR_DRAWS = 1000  # stored with a fit
-_VALUES_AT_ONCE = 2_000_000  # draws times observations: 16 MB for each array of floats
-_FEWEST_REPLICATES = 50  # from each chain, however large the data
-
-# A draw from far out in a vague prior may overflow, which is no cause for a warning.
-_extremes_allowed = np.errstate(over="ignore", divide="ignore", invalid="ignore", under="ignore")
 
 
 class Simulated(NamedTuple):
@@ -206,7 +202,7 @@ class Model(_RemembersArguments, ABC):
     def define(self, graph: Graph) -> Values:
         """Declare the model's data, parameters and likelihood.
 
-        This is run many times, by PyMC and by NumPy, and must declare the same parameters in the
+        This is run many times, on tensors and on NumPy arrays, and must declare the same parameters in the
         same order each time. Every prior of the model must be on a parameter that is reported.
 
         Parameters
@@ -292,7 +288,7 @@ class Model(_RemembersArguments, ABC):
             The dimensions and values of each quantity. The values have a first axis of draws,
             which the dimensions leave out. `Model` itself reports none.
         """
-        return {}
+        return self._derived_quantities(state, NUMPY)
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         """Test whether the model describes the data, by comparing them with replicates.
@@ -332,7 +328,7 @@ class Model(_RemembersArguments, ABC):
         """
         return xr.Dataset()
 
-    def pointwise(self, graph: DrawsGraph, state: Values) -> Labelled:
+    def pointwise(self, graph: Graph, state: Values) -> Labelled:
         """The log-likelihood of each observation, for `fit(log_likelihood=True)`.
 
         `Model` itself gives what `define` passed to `graph.observe`. A model that is fitted to
@@ -351,7 +347,13 @@ class Model(_RemembersArguments, ABC):
             The dimensions and log-likelihoods of each set of observations. The values have a first
             axis of draws, which the dimensions leave out.
         """
-        return {name: (dims, term()) for name, (dims, term) in graph.likelihoods.items()}
+        pointwise = {}
+        for name, (dims, log_likelihood) in graph.likelihoods.items():
+            if name not in graph.laws:
+                pointwise[name] = (dims, log_likelihood())
+        for name, law in self._pointwise_laws(graph, state).items():
+            pointwise[name] = (law.pointwise_dims, law.pointwise())
+        return pointwise
 
     # What every model can do.
 
@@ -362,6 +364,8 @@ class Model(_RemembersArguments, ABC):
         draws: int | None = None,
         log_likelihood: bool = False,
         progress: bool | None = None,
+        sampler: Sampler = "auto",
+        extended: "pm.Model | None" = None,
     ) -> xr.DataTree:
         """Sample the posterior, retrying with stricter settings until the checks pass.
 
@@ -373,9 +377,20 @@ class Model(_RemembersArguments, ABC):
             The draws to keep from each of the four chains, from 10 to 100,000. The default is the
             model's own, about 1,000. A retry may keep more.
         log_likelihood : bool, default False
-            Whether to store the pointwise log-likelihood, which `az.loo` needs.
+            Whether to store the pointwise log-likelihood, which `az.loo`, `az.loo_pit` and
+            `az.compare` need. See `to_arviz`.
         progress : bool, optional
-            Whether to show a progress bar. By default one is shown in a terminal.
+            Whether to show progress, and say why an attempt is repeated. A terminal gets bars, and
+            a file or a pipe gets a line every ten seconds. By default it is shown in a terminal,
+            and elsewhere once the fit has taken ten seconds. The lines also go to the logger
+            "yearclass", whatever this is.
+        sampler : {"auto", "nutpie", "pymc"}, default "auto"
+            "nutpie" is the quick route. "pymc" has PyMC compile and sample the model, which takes
+            many times longer. "auto" takes the first, and turns to the second with a warning if
+            the first cannot be used.
+        extended : pymc.Model, optional
+            What `build` returned, with your own variables or data added, to fit in place of the
+            plain model. What you added joins the tree and its checks.
 
         Returns
         -------
@@ -383,9 +398,10 @@ class Model(_RemembersArguments, ABC):
             A tree in ArviZ's layout, with these groups.
 
             `posterior`
-                The parameters and quantities, by `chain`, `draw` and their own dimensions.
+                The parameters and quantities, by `chain`, `draw` and their own dimensions. Any
+                further variable of `build`, such as a random effect, has the attribute `latent`.
             `prior`
-                The same variables, in one chain of 1,000 draws from the priors.
+                The parameters and quantities, in one chain of 1,000 draws from the priors.
             `prior_driven`
                 For each element of each variable, whether it owes much to the priors: its central
                 90% holds over 70% of the prior draws, or the model marks it as `confounded`.
@@ -402,11 +418,14 @@ class Model(_RemembersArguments, ABC):
             `constant_data`
                 The model's `constants`, if it has any.
             `log_likelihood`
-                The pointwise log-likelihood, if it was asked for.
+                The log-density of each observation as it was given, if it was asked for. A sample
+                of lengths is one observation, and so is a row of an m-array.
+            `log_likelihood_by_cell`
+                The same for each cell of such a table, or of one with gaps. `to_arviz` uses it.
 
             Its attributes are `model`, `seed`, `reliable` (1 if the sampler's checks passed, and
-            otherwise 0), `attempts`, `sampler`, `compiled_from`, and `priors` and `warnings` as
-            JSON.
+            otherwise 0), `attempts`, `sampler`, `compiled_from`, and `priors`, `retries` and
+            `warnings` as JSON.
 
         Warns
         -----
@@ -418,39 +437,25 @@ class Model(_RemembersArguments, ABC):
         The sampler's checks pass if no draw diverged, and every reported value has an R-hat of at
         most 1.01 and at least 400 effective draws, in its centre and in its tails. There are up to
         four attempts, with shorter steps after divergences and longer chains after poor mixing.
+
+        The attempts share a budget of work, which is about three minutes on two cores, and more in
+        proportion if you ask for more `draws`. Only a model so large that 31 gradients for each
+        draw would cost more than that goes over it, and that gets one attempt.
         """
         if draws is not None and not _FEWEST_DRAWS <= draws <= _MOST_DRAWS:
             raise InputError(f"draws must be from {_FEWEST_DRAWS} to {_MOST_DRAWS:,}, not {draws}.")
-        if progress is None:
-            progress = sys.stderr.isatty()
+        choose(sampler, get_args(Sampler), "sampler")
         seed = trees.choose_seed(seed)
-        rng = np.random.default_rng(seed)
 
-        density = self._density()
-        quantities = partial(self._posterior, rng=rng)
-        run = sample_until_reliable(
-            density, self.settings, quantities, rng, draws=draws, progress=progress
-        )
+        if extended is None:
+            fitting = Fitting(self, seed)
+        else:
+            from .in_pymc.extended import ExtendedFitting
 
-        predicted, fit_checks = self._predict(run.positions, rng)
-        conflict = trees.prior_conflict(run.posterior, self.priors, self._defaults)
-        model_checks = [*fit_checks, conflict]
-        prior, _ = self._prior(rng, _PRIOR_DRAWS)
+            fitting = ExtendedFitting(self, seed, extended)
+        return fitting.tree(sampler, draws, log_likelihood, Progress(self.name, progress))
 
-        return trees.posterior_tree(
-            self._tree_groups(run, predicted, prior, log_likelihood),
-            [*run.checks, *model_checks],
-            self.priors,
-            self._fit_warnings(run, model_checks),
-            model=self.name,
-            seed=seed,
-            reliable=int(not run.failed),
-            attempts=run.attempt,
-            sampler=run.sampler,
-            compiled_from=density.code.origin,
-        )
-
-    @_extremes_allowed
+    @extremes_allowed
     def prior_predictive(self, seed: int | None = None, *, draws: int = 500) -> xr.DataTree:
         """Parameters and data drawn from the priors alone, to see whether those are sensible.
 
@@ -467,9 +472,10 @@ class Model(_RemembersArguments, ABC):
             The groups `prior` (parameters and quantities) and `prior_predictive` (observations
             made from them), each as one chain, and the real observations in `observed_data`.
         """
+        require_positive(draws=draws)
         rng = np.random.default_rng(seed)
         prior, state = self._prior(rng, draws)
-        predicted = self._label_replicates(self.replicate(state, rng))
+        predicted = draws_dataset(self._label_replicates(self.replicate(state, rng)), self.coords)
         return xr.DataTree.from_dict(
             {"prior": prior, "prior_predictive": predicted, "observed_data": self.observed()}
         )
@@ -527,27 +533,47 @@ class Model(_RemembersArguments, ABC):
         arguments = self._arguments | {"priors": shared}
         return constructor(data, **arguments)
 
-    def build(self) -> "pm.Model":
-        """The model in PyMC, to inspect, extend or sample in your own way.
+    def build(self, into: "pm.Model | None" = None) -> "pm.Model":
+        """The model in PyMC, to inspect, draw, extend or sample in your own way.
+
+        Parameters
+        ----------
+        into : pymc.Model, optional
+            A model of your own to add this one to. If it has a variable with the name of one that
+            has a prior here, yours is used in its place. That is how to add a covariate.
 
         Returns
         -------
         pymc.Model
-            A new model, with the log-density that `fit` samples. Its likelihood is made of
-            potentials, and it does not hold what `quantities` adds.
+            A model with the posterior that `fit` samples. It has observed variables, and all that
+            `fit` reports under the same names and dimensions.
+
+        See Also
+        --------
+        fit : Samples and checks the model once you have added to it, as `extended`.
+
+        Examples
+        --------
+        >>> from yearclass import core, models
+        >>> built = models.Fabens(core.datasets.yellowfin_tags()).build()
+        >>> [variable.name for variable in built.basic_RVs]
+        ['linf', 'k', 'sigma', 'increment']
         """
-        from .engine.pymc_graph import PyMCGraph
+        from .in_pymc.build import build
 
-        graph = PyMCGraph(self.priors, self.coords)
-        with graph.model:
-            self.define(graph)
+        return build(self, into)
 
-        # PyMC would start coordinates that have no prior of their own at zero.
-        for name, start in self._layout().starts.items():
-            variable = graph.model[name]
-            if type(variable.owner.op).__name__ == "FlatRV":
-                graph.model.set_initval(variable, start)
-        return graph.model
+    # What the package's own models write, so that PyMC and ArviZ get more from them.
+
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
+        """The `quantities` that need no random numbers, written so that PyMC has their gradient."""
+        return {}
+
+    def _pointwise_laws(self, graph: Graph, state: Values) -> dict[str, Law]:
+        """The laws of the observations that get a pointwise log-likelihood."""
+        return {name: law() for name, law in graph.laws.items()}
+
+    # What fitting and simulating are made from.
 
     def _layout(self) -> LayoutGraph:
         """The model's inputs, coordinates and starting point."""
@@ -555,17 +581,17 @@ class Model(_RemembersArguments, ABC):
         self.define(layout)
         return layout
 
-    def _density(self) -> Density:
-        """The log-density and its gradient, ready for the sampler."""
-        return Density(self._layout(), ModelKind(type(self), repr(self.options)), self.build)
+    def _log_density(self) -> "LogDensity":
+        """The log-density in the sampler's coordinates."""
+        from .engine.tensor_graph import ModelKind, graph_of
+
+        layout = self._layout()
+        kind = ModelKind(type(self), repr(self.options))
+        return graph_of(layout, kind, self.define).bound_to(layout)
 
     def _cells(self) -> int:
         """Roughly how many values one draw needs, by which the memory in use is judged."""
         return sum(prod(variable.shape) for variable in self.observed().data_vars.values())
-
-    def _block_count(self, draws: int) -> int:
-        """The number of blocks into which so many draws must be cut, to bound the memory."""
-        return ceil(draws * self._cells() / _VALUES_AT_ONCE)
 
     def _reported(self, graph: Graph, state: Values, rng: np.random.Generator) -> Labelled:
         """The parameters and the quantities, under the names that they have in the posterior."""
@@ -579,30 +605,7 @@ class Model(_RemembersArguments, ABC):
                 parameters[name] = (dims, values)
         return parameters | quantities
 
-    def _posterior(self, positions: np.ndarray, rng: np.random.Generator) -> xr.Dataset:
-        """All that is reported, at each of the sampler's positions."""
-        return self._by_blocks(positions, lambda graph, state: self._reported(graph, state, rng))
-
-    @_extremes_allowed
-    def _by_blocks(
-        self, positions: np.ndarray, compute: Callable[[DrawsGraph, Values], Labelled]
-    ) -> xr.Dataset:
-        """Apply `compute` to the draws in blocks, so that memory does not grow with the data."""
-        rows = positions.reshape(-1, positions.shape[-1])
-        block_count = min(self._block_count(len(rows)), len(rows))
-
-        results = []
-        for block in np.array_split(rows, block_count):
-            graph = DrawsGraph(self.priors, self.coords, block)
-            state = self.define(graph)
-            results.append(compute(graph, state))
-
-        joined = {}
-        for name, (dims, _) in results[0].items():
-            joined[name] = (dims, np.concatenate([result[name][1] for result in results]))
-        return draws_dataset(joined, self.coords, CHAINS)
-
-    @_extremes_allowed
+    @extremes_allowed
     def _prior(
         self, rng: np.random.Generator, draws: int, fixed: Mapping[str, ArrayLike] | None = None
     ) -> tuple[xr.Dataset, Values]:
@@ -611,57 +614,7 @@ class Model(_RemembersArguments, ABC):
         state = self.define(graph)
         return draws_dataset(self._reported(graph, state, rng), self.coords), state
 
-    @_extremes_allowed
-    def _predict(
-        self, positions: np.ndarray, rng: np.random.Generator
-    ) -> tuple[xr.Dataset, list[Check]]:
-        """Replicates of the data from the posterior, and the checks of fit that use them."""
-        # Replicates are stored, so for large data only every few draws are used.
-        draws = positions.shape[1]
-        longest_step = draws // _FEWEST_REPLICATES
-        step = max(1, min(self._block_count(CHAINS * draws), longest_step))
-        rows = positions[:, ::step].reshape(-1, positions.shape[-1])
-
-        state = self.define(DrawsGraph(self.priors, self.coords, rows))
-        replicated = self.replicate(state, rng)
-        return self._label_replicates(replicated, CHAINS, step), self.fit_checks(state, replicated)
-
-    def _label_replicates(self, replicated: Values, chains: int = 1, step: int = 1) -> xr.Dataset:
+    def _label_replicates(self, replicated: Values) -> Labelled:
         """Replicates, with the dimensions of the observations that they imitate."""
         observed = self.observed()
-        labelled = {name: (observed[name].dims, values) for name, values in replicated.items()}
-        return draws_dataset(labelled, self.coords, chains, step)
-
-    def _tree_groups(
-        self, run: Run, predicted: xr.Dataset, prior: xr.Dataset, log_likelihood: bool
-    ) -> dict[str, xr.Dataset]:
-        """The groups of the fitted tree, but for its checks."""
-        stats: Labelled = {name: ((), values.ravel()) for name, values in run.stats.items()}
-        groups = {
-            "posterior": run.posterior.assign_coords(self.labels),
-            "sample_stats": draws_dataset(stats, {}, CHAINS),
-            "posterior_predictive": predicted,
-            "observed_data": self.observed(),
-            "prior": prior,
-            "prior_driven": trees.prior_driven(run.posterior, prior, self.confounded()),
-        }
-
-        constants = self.constants()
-        if constants:
-            groups["constant_data"] = constants
-        if log_likelihood:
-            groups["log_likelihood"] = self._by_blocks(run.positions, self.pointwise)
-        return groups
-
-    def _fit_warnings(self, run: Run, model_checks: list[Check]) -> list[str]:
-        """The model's cautions, and then the message of each check that failed."""
-        warnings = list(self.cautions)
-        if run.failed:
-            failures = " ".join(check.message for check in run.failed)
-            warnings.append(
-                f"The {self.name.replace('_', ' ')} posterior is unreliable, after "
-                f"{run.attempt} attempts. {failures} "
-                "Try a simpler model or more informative priors."
-            )
-        warnings += [check.message for check in model_checks if not check.passed]
-        return warnings
+        return {name: (observed[name].dims, values) for name, values in replicated.items()}

@@ -9,7 +9,7 @@ from ..core.constants import M_LOG_SD, M_TIMES_MAX_AGE
 from ..core.equations import NUMPY, Array, ArrayLibrary
 from ..core.errors import require_positive
 from ..core.spelling import option
-from .engine import likelihoods, predictive
+from .engine import laws, likelihoods, predictive
 from .engine.graph import Graph, Values
 from .engine.sampler import Settings
 from .engine.trees import Labelled
@@ -175,11 +175,19 @@ class CatchCurve(Model):
                 return is_used * likelihoods.negative_binomial(catch, mean, cv**-2, xp)
             return is_used * likelihoods.normal(xp.log(catch), xp.log(mean), _log_sd(cv, xp), xp)
 
-        graph.observe("catch", ("age",), log_likelihood)
-        return {"z": z[..., 0], "first_catch": first_catch[..., 0], "cv": cv, "mean": mean}
+        state = {"z": z[..., 0], "first_catch": first_catch[..., 0], "cv": cv, "mean": mean}
+        laws.observe(graph, "catch", log_likelihood, lambda: self._law(state, xp))
+        return state
 
-    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
-        quantities: Labelled = {"survival": ((), np.exp(-state["z"]))}
+    def _law(self, state: Values, xp: ArrayLibrary) -> laws.Law:
+        catch = self.data.catch
+        mean = state["mean"]
+        if self._are_counts:
+            return laws.counts(("age",), catch, mean, state["cv"] ** -2, missing=~self._used)
+        return laws.lognormal(("age",), catch, xp.log(mean), _log_sd(state["cv"], xp), ~self._used)
+
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
+        quantities: Labelled = {"survival": ((), xp.exp(-state["z"]))}
         if self._m is not None:
             quantities["f"] = ((), state["z"] - self._m)
         return quantities
@@ -188,9 +196,7 @@ class CatchCurve(Model):
         return self.data.to_dataset()
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        if self._are_counts:
-            return {"catch": predictive.poisson_counts(rng, state["mean"], state["cv"] ** -2)}
-        return {"catch": rng.lognormal(np.log(state["mean"]), _log_sd(state["cv"]))}
+        return {"catch": self._law(state, NUMPY).sample(rng)}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         mean = state["mean"][:, self._used]
@@ -216,6 +222,6 @@ class CatchCurve(Model):
         return aged_catch(rng, self.data, state["first_catch"], z_per_step, state["cv"][0]), {}
 
 
-def _log_sd(cv: Array, xp: ArrayLibrary = NUMPY) -> Array:
+def _log_sd(cv: Array, xp: ArrayLibrary) -> Array:
     """The SD of the logarithm of a lognormal value with this CV."""
     return xp.sqrt(xp.log1p(cv**2))

@@ -2,69 +2,48 @@
 
 import math
 import re
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
-import numpy as np
 import xarray as xr
-from scipy import stats
 
-from ..core.equations import Array
 from ..core.errors import InputError, choose
+from .families import FAMILIES, Distribution
+from .foreign_priors import is_foreign, text_of
 
-
-class _Family(NamedTuple):
-    """A family of distributions, as PyMC names it and as SciPy computes it."""
-
-    names: tuple[str, ...]  # of its parameters, in PyMC's order
-    scipy: stats.rv_continuous
-    scipy_arguments: Callable[..., tuple[Array, ...]]  # any shapes, then location and scale
-
-
-_FAMILIES = {
-    "Normal": _Family(("mu", "sigma"), stats.norm, lambda mu, sigma: (mu, sigma)),
-    "LogNormal": _Family(("mu", "sigma"), stats.lognorm, lambda mu, sigma: (sigma, 0, np.exp(mu))),
-    "HalfNormal": _Family(("sigma",), stats.halfnorm, lambda sigma: (0, sigma)),
-    "Exponential": _Family(("lam",), stats.expon, lambda lam: (0, 1 / lam)),
-    "Gamma": _Family(("alpha", "beta"), stats.gamma, lambda alpha, beta: (alpha, 0, 1 / beta)),
-    "Beta": _Family(("alpha", "beta"), stats.beta, lambda alpha, beta: (alpha, beta)),
-    "Uniform": _Family(
-        ("lower", "upper"), stats.uniform, lambda lower, upper: (lower, upper - lower)
-    ),
-    "StudentT": _Family(("nu", "mu", "sigma"), stats.t, lambda nu, mu, sigma: (nu, mu, sigma)),
-}
 _MAY_BE_NEGATIVE = {"mu", "lower", "upper"}
 _PRIOR_TEXT = re.compile(r"\s*(?P<family>[A-Za-z_]+)\s*\((?P<arguments>[^()]*)\)\s*")
 
-# Both are judgements.
+# All are judgements.
+_LEAST_SHARE_KEPT = 1e-6  # of the normal, between a TruncatedNormal's limits
 _LARGEST_NUMBER = 1e100  # its square is still far from overflow
 _LARGEST_LOG = 60  # exp(60) is 1e26, so a larger mu was surely meant on the natural scale
 
 
-class Distribution(NamedTuple):
-    """A family with parameters that may be numbers, arrays of draws or tensors."""
+class _Frozen(Protocol):
+    """A SciPy distribution with its numbers, such as `scipy.stats.norm(400, 50)`."""
 
-    family: str
-    parameters: dict[str, Array]
+    dist: Any
 
-    def scipy(self, method: str, *values: Array) -> Array:
-        """Call a method of SciPy's form of the distribution, such as "cdf" or "logpdf"."""
-        family = _FAMILIES[self.family]
-        arguments = family.scipy_arguments(**self.parameters)
-        return getattr(family.scipy, method)(*values, *arguments)
+
+class _Tensor(Protocol):
+    """A PyMC distribution with its numbers, such as `pm.Normal.dist(400, 50)`."""
+
+    owner: Any
 
 
 class Prior:
     """A prior distribution, written as in PyMC: `Prior("Normal(400, 50)")`.
 
-    Wherever a prior is asked for, the text alone will do.
+    Wherever a prior is asked for, the text alone will do, and so will a distribution of PyMC's or
+    SciPy's.
 
     Parameters
     ----------
-    text : str or Prior
+    text : str, Prior, or a distribution of PyMC's or SciPy's
         A family and its numbers, in the unit of the parameter that it is for. The numbers may be
         given in order, as in "Beta(8, 2)", or by name, as in "Beta(alpha=8, beta=2)". Capitals
-        and underscores in the family's name do not matter.
+        and underscores in the family's name do not matter. One of the same families may also be
+        given as `pm.Beta.dist(8, 2)` or `scipy.stats.beta(8, 2)`.
 
     Raises
     ------
@@ -75,19 +54,22 @@ class Prior:
     -----
     These are the families.
 
-    =================================  =========  ===============================================
-    Text                               Range      Meaning
-    =================================  =========  ===============================================
-    `Normal(mu, sigma)`                any        Mean and SD
-    `StudentT(nu, mu, sigma)`          any        Degrees of freedom, centre and scale
-    `LogNormal(mu, sigma)`             above 0    Mean and SD of the natural logarithm
-    `LogNormal(median=m, sigma=s)`     above 0    The same, with mu = log(m)
-    `HalfNormal(sigma)`                above 0    The upper half of Normal(0, sigma)
-    `Exponential(lam)`                 above 0    Rate: the mean is 1/lam
-    `Gamma(alpha, beta)`               above 0    Shape and rate: the mean is alpha/beta
-    `Beta(alpha, beta)`                0 to 1     The mean is alpha/(alpha + beta)
-    `Uniform(lower, upper)`            as given   Flat between the two
-    =================================  =========  ===============================================
+    ==========================================  =========  ======================================
+    Text                                        Range      Meaning
+    ==========================================  =========  ======================================
+    `Normal(mu, sigma)`                         any        Mean and SD
+    `StudentT(nu, mu, sigma)`                   any        Degrees of freedom, centre and scale
+    `TruncatedNormal(mu, sigma, lower, upper)`  as given   A normal, cut at one limit or both
+    `LogNormal(mu, sigma)`                      above 0    Mean and SD of the natural logarithm
+    `LogNormal(median=m, sigma=s)`              above 0    The same, with mu = log(m)
+    `HalfNormal(sigma)`                         above 0    The upper half of Normal(0, sigma)
+    `HalfCauchy(beta)`                          above 0    Heavy-tailed, with the median beta
+    `Exponential(lam)`                          above 0    Rate: the mean is 1/lam
+    `Gamma(alpha, beta)`                        above 0    Shape and rate: the mean is alpha/beta
+    `InverseGamma(alpha, beta)`                 above 0    One over Gamma(alpha, beta)
+    `Beta(alpha, beta)`                         0 to 1     The mean is alpha/(alpha + beta)
+    `Uniform(lower, upper)`                     as given   Flat between the two
+    ==========================================  =========  ======================================
 
     A model cuts each prior to the range that its parameter can take, so a Normal prior on a rate
     allows no negative values. The methods here describe the prior before it is cut.
@@ -97,6 +79,9 @@ class Prior:
     >>> from yearclass import models
     >>> models.Prior("normal(400, 50)")
     Normal(mu=400, sigma=50)
+    >>> from scipy import stats
+    >>> models.Prior(stats.gamma(2, scale=0.25))
+    Gamma(alpha=2, beta=4)
 
     Natural mortality of about 0.2 a year, and its central 95%:
 
@@ -109,9 +94,11 @@ class Prior:
 
     distribution: Distribution
 
-    def __init__(self, text: "str | Prior") -> None:
+    def __init__(self, text: "PriorLike") -> None:
         if isinstance(text, Prior):
             self.distribution = text.distribution
+        elif is_foreign(text):
+            self.distribution = _parse(text_of(text))
         else:
             self.distribution = _parse(text)
 
@@ -160,7 +147,7 @@ class Prior:
         tuple of (float, float)
             The lower and upper limits, which may be infinite.
         """
-        lower, upper = self.distribution.scipy("support")
+        lower, upper = self.distribution.support()
         return float(lower), float(upper)
 
 
@@ -173,8 +160,14 @@ def allows_any_positive(prior: Prior) -> bool:
     return lower <= 0 and upper == math.inf
 
 
-# An input that is not fitted: a number, a prior or its text, or the draws of another posterior.
-Uncertain: TypeAlias = float | Prior | str | xr.DataArray
+PriorLike: TypeAlias = Prior | str | _Frozen | _Tensor
+# An input that is not fitted: a number, a prior, or the draws of another posterior.
+Uncertain: TypeAlias = float | PriorLike | xr.DataArray
+
+
+def is_prior(value: object) -> bool:
+    """Whether `Prior` takes this, as opposed to a number or draws."""
+    return isinstance(value, str | Prior) or is_foreign(value)
 
 
 def lognormal(median: float, sigma: float) -> Prior:
@@ -194,7 +187,7 @@ def _parse(text: object) -> Distribution:
         raise InputError(f"{text!r} is not a prior. Write it like Normal(400, 50).")
 
     family = _family_named(match["family"])
-    names = _FAMILIES[family].names
+    names = FAMILIES[family].names
     arguments = match["arguments"].split(",")
     values = _numbers_by_name(arguments, names)
 
@@ -202,8 +195,14 @@ def _parse(text: object) -> Distribution:
     if family == "LogNormal" and not mu_was_given and values.get("median", 0) > 0:
         values["mu"] = math.log(values.pop("median"))
 
-    complete = len(arguments) == len(names) and set(values) == set(names)
-    usable = all(abs(value) < _LARGEST_NUMBER for value in values.values())
+    all_were_read = len(values) == len(arguments)
+    no_limits = {"lower": -math.inf, "upper": math.inf} if family == "TruncatedNormal" else {}
+    values = no_limits | values
+    complete = all_were_read and set(values) == set(names)
+    usable = all(
+        abs(value) < _LARGEST_NUMBER or value == no_limits.get(name)
+        for name, value in values.items()
+    )
     if not (complete and usable):
         raise InputError(f"In {text!r}, {family} needs one number each for {', '.join(names)}.")
 
@@ -219,10 +218,10 @@ def _parse(text: object) -> Distribution:
 def _family_named(written: str) -> str:
     """The family's name as PyMC spells it, whatever its capitals and underscores."""
     plain = written.lower().replace("_", "")
-    for family in _FAMILIES:
+    for family in FAMILIES:
         if family.lower() == plain:
             return family
-    return choose(written, _FAMILIES, "prior")  # raises, and suggests the nearest
+    return choose(written, FAMILIES, "prior")  # raises, and suggests the nearest
 
 
 def _numbers_by_name(arguments: list[str], names: tuple[str, ...]) -> dict[str, float]:
@@ -242,5 +241,11 @@ def _refuse_impossible(family: str, values: dict[str, float], text: str) -> None
     for name, value in values.items():
         if name not in _MAY_BE_NEGATIVE and value <= 0:
             raise InputError(f"In {text!r}, {name} must be above zero.")
-    if family == "Uniform" and values["lower"] >= values["upper"]:
+    if "lower" in values and values["lower"] >= values["upper"]:
         raise InputError(f"In {text!r}, lower must be below upper.")
+
+    if family == "TruncatedNormal":
+        whole = Distribution("Normal", {"mu": values["mu"], "sigma": values["sigma"]})
+        below_lower, below_upper = whole.scipy("cdf", [values["lower"], values["upper"]])
+        if below_upper - below_lower < _LEAST_SHARE_KEPT:
+            raise InputError(f"In {text!r}, the limits leave out almost all of the normal.")

@@ -116,8 +116,7 @@ class Analysis:
         labels = "".join(f", {title_of(label)}" for label in model.labels.values())
         self.announce(f"Sampling the {title_of(model.name)} model{labels}")
 
-        show_bars = self.progress and sys.stderr.isatty()
-        tree = model.fit(self.seed, log_likelihood=log_likelihood, progress=show_bars)
+        tree = model.fit(self.seed, log_likelihood=log_likelihood, progress=self.progress)
         self.result.posteriors.append(tree)
         return tree
 

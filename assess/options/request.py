@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from ...models import Prior
+    from ...models.priors import PriorLike
 
 
 class Request(NamedTuple):
@@ -13,5 +13,5 @@ class Request(NamedTuple):
     methods: Sequence[str] | str | None = None
     bayes: bool = True
     seed: int | None = None
-    priors: "Mapping[str, Prior | str] | None" = None
+    priors: "Mapping[str, PriorLike] | None" = None
     progress: bool | None = None

@@ -7,7 +7,7 @@ from . import kinds
 
 if TYPE_CHECKING:
     from ...core import tables
-    from ...models import Prior
+    from ...models.priors import PriorLike
 
 Column: TypeAlias = Annotated[str | None, kinds.COLUMN]
 Columns: TypeAlias = Annotated[str | Sequence[str] | None, kinds.COLUMNS]
@@ -17,4 +17,4 @@ Roles: TypeAlias = Annotated[Mapping[str, str] | None, kinds.ROLES]
 Ignored: TypeAlias = Annotated[str | Sequence[str] | None, kinds.REPEATED_COLUMNS]
 
 Methods: TypeAlias = Annotated[Sequence[str] | str | None, kinds.METHODS]
-Priors: TypeAlias = Annotated["Mapping[str, Prior | str] | None", kinds.PRIORS]
+Priors: TypeAlias = Annotated["Mapping[str, PriorLike] | None", kinds.PRIORS]

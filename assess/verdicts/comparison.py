@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core import InputError, Result, Source
+from ...core.draws import reported_draws
 from ...core.errors import choose, listing, warn
 from ...core.tables import ReadOptions, Where, refuse_table_options
 from ..report.wording import readable
@@ -194,7 +195,9 @@ def compare(
         _point_rows(estimates, trees, group, where), trees, level, interval
     )
     if table.empty:
-        names = dict.fromkeys(str(name) for tree in trees for name in tree["posterior"].data_vars)
+        names = dict.fromkeys(
+            str(name) for tree in trees for name in reported_draws(tree).data_vars
+        )
         raise InputError(
             f"No estimate matches the posterior: it has nothing for {listing(unmatched, 3)}. Its "
             f"quantities are {listing(names, 30)}, each with its own dimension columns."

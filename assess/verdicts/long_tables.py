@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core import Result
-from ...core.draws import draws_of
+from ...core.draws import draws_of, reported_draws
 from ...core.estimates import estimated_names
 from ..subject import Role
 from ..vocabulary import dimensions_with
@@ -128,7 +128,7 @@ def doubt_about(tree: xr.DataTree, is_prior_driven: bool) -> str:
 
 
 def _posterior_rows(tree: xr.DataTree) -> Iterator[Row]:
-    for name, variable in tree["posterior"].data_vars.items():
+    for name, variable in reported_draws(tree).data_vars.items():
         if set(variable.dims) & set(_GRIDS):
             continue
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...core.draws import draws_of
+from ...core.draws import draws_of, reported_draws
 from ..subject import Role
 from ..vocabulary import DIMENSIONS, VARIANTS, dimensions_with
 from .long_tables import Row, doubt_about, labels_of, own_dimensions, place_of, prior_driven
@@ -32,7 +32,7 @@ class Judge:
 
     def __init__(self, tree: xr.DataTree) -> None:
         self._tree = tree
-        self._posterior = tree["posterior"].to_dataset()
+        self._posterior = reported_draws(tree)
         self._labels = labels_of(self._posterior)
         self._variables: dict[str, _Variable] = {}
 

@@ -6,6 +6,7 @@ import pickle
 import pandas as pd
 
 from ...core import Result
+from ...core.draws import reported_draws
 from .comparison import compare
 
 _MOST_KEPT = 32  # more than the stages of a stock, each of which the advice looks at again
@@ -28,7 +29,7 @@ def verdicts_of(result: Result) -> pd.DataFrame:
 def _digest(result: Result) -> str:
     parts = list(result.classical)
     for tree in result.posteriors:
-        parts.append(tree["posterior"].to_dataset().assign_attrs(tree.attrs))
+        parts.append(reported_draws(tree).assign_attrs(tree.attrs))
         if "prior_driven" in tree.children:
             parts.append(tree["prior_driven"].to_dataset())
 

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError, Source
+from ...core.draws import reported_draws
 from ...core.tables import ReadOptions, Table, load_table
 from ...core.tables.headers import key
 from ...core.tables.leftovers import account_for_rest
@@ -91,7 +92,7 @@ def _dimension_columns(
     table: Table, trees: Sequence[xr.DataTree], group: str | None
 ) -> dict[str, int]:
     keys = [key(header) for header in table.headers]
-    of_posteriors = [str(name) for tree in trees for name in tree["posterior"].coords]
+    of_posteriors = [str(name) for tree in trees for name in reported_draws(tree).coords]
 
     columns = {}
     for name in (*_ALWAYS_DIMENSIONS, *of_posteriors):

@@ -32,6 +32,7 @@ def spawning_biomass(
     maturity: np.ndarray,
     f_before_spawning: np.ndarray | None,
     m_before_spawning: np.ndarray | None,
+    xp: ArrayLibrary = NUMPY,
 ) -> np.ndarray:
     """The weight of the mature fish that live to spawn, summed over the ages on the last axis.
 
@@ -48,5 +49,5 @@ def spawning_biomass(
     if m_before_spawning is not None:
         lost = lost + m_before_spawning * m
 
-    spawners = np.where(maturity > 0, abundance * np.exp(-lost) * maturity, 0)
+    spawners = xp.where(maturity > 0, abundance * xp.exp(-lost) * maturity, 0)
     return (spawners * stock_weight).sum(-1)

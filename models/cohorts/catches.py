@@ -1,13 +1,15 @@
 """The catches as observations: their likelihood, their replicates and checks of their fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core import CatchAtAge
 from ...core.checks import Check
 from ...core.cohorts import BY_YEAR_AND_AGE
-from ...core.equations import Array, normal_cdf
+from ...core.equations import Array, ArrayLibrary, normal_cdf
 from ...core.spelling import option
-from ..engine import likelihoods, predictive
+from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Graph, Values
 
 
@@ -66,15 +68,29 @@ class Catches:
             below_limit = normal_cdf((observed - mean) / sd, xp)
             return terms + is_zero * xp.log(below_limit + likelihoods.TINY)
 
-        graph.observe("catch", BY_YEAR_AND_AGE, log_likelihood)
-        return {"catch_mean": mean, "catch_sd": sd}
+        state = {"catch_mean": mean, "catch_sd": sd}
+        laws.observe(graph, "catch", log_likelihood, lambda: self.law(state))
+        return state
 
-    def replicate(self, state: Values, rng: np.random.Generator) -> np.ndarray:
-        """New catches by (draw, year, age)."""
-        mean: np.ndarray = state["catch_mean"]
-        sd: np.ndarray = state["catch_sd"]
-        values = rng.normal(mean, sd)
-        return values if self.normal_error else np.exp(values)
+    def law(self, state: Values) -> laws.Law:
+        """The distribution of the catches themselves, in their own unit."""
+        catch = self._data.catch
+        family = laws.normal if self.normal_error else laws.lognormal
+        law = family(
+            BY_YEAR_AND_AGE, catch, state["catch_mean"], state["catch_sd"], ~self._positive
+        )
+        if not self._censored or not (catch == 0).any():
+            return law
+
+        limit = self._catch_or_limit()
+        scaled_limit = limit if self.normal_error else np.log(limit)
+
+        def density(value: Array, xp: ArrayLibrary, mu: Array, sigma: Array) -> Array:
+            measured = law.density(xp.where(value > 0, value, limit), xp, mu=mu, sigma=sigma)
+            below_limit = normal_cdf((scaled_limit - mu) / sigma, xp)
+            return xp.where(value > 0, measured, xp.log(below_limit + likelihoods.TINY))
+
+        return replace(law, density=density, family="", missing=np.isnan(catch))
 
     def checks(self, state: Values, replicated: np.ndarray) -> list[Check]:
         """Whether one residual is too large, and whether an age's residuals come in runs."""

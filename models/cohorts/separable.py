@@ -13,8 +13,8 @@ from ...core.checks import Check
 from ...core.choices import CatchError, Equation, Recruitment, Selectivity, Zeros
 from ...core.cohorts import BY_YEAR_AND_AGE
 from ...core.constants import M_LOG_SD
-from ...core.equations import Array
-from ...core.equations.cohorts import EQUATIONS, caught_share
+from ...core.equations import Array, ArrayLibrary
+from ...core.equations.cohorts import EQUATIONS, caught_share, spawning_biomass
 from ...core.errors import choose
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
@@ -166,7 +166,7 @@ class MultiCohort(Model):
     """
 
     name = "multi_cohort"
-    settings = Settings(low_rank=True, target_accept=0.95, tune=500, jitter=0.1)
+    settings = Settings(precondition=True, target_accept=0.93, tune=300, draws=1250, jitter=0.1)
 
     def __init__(
         self,
@@ -306,29 +306,39 @@ class MultiCohort(Model):
         mean = graph.prior("m")[..., None, None]
         return mean * graph.data("m_pattern", self._m / self._m.mean())
 
-    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         f = state["f"]
-        harvest_rate = -np.expm1(-f)
-        abundance = np.exp(state["log_n"])
-        recruits = np.exp(state["log_recruits"])
-        mean_recruits = recruits[:, self._abundance.ever_caught].mean(axis=1)
+        harvest_rate = -xp.expm1(-f)
+        abundance = xp.exp(state["log_n"])
+        recruits = xp.exp(state["log_recruits"])
+        mean_recruits = recruits[..., np.flatnonzero(self._abundance.ever_caught)].mean(-1)
 
         effort = self._fishing.effort
         total_effort = len(self.data.years) if effort is None else effort.sum()
 
         quantities: Labelled = {
             "recruits": (("year_class",), recruits),
-            "relative_recruits": (("year_class",), recruits / mean_recruits[:, None]),
+            "relative_recruits": (("year_class",), recruits / mean_recruits[..., None]),
             "mean_recruits": ((), mean_recruits),
             "abundance": (BY_YEAR_AND_AGE, abundance),
             "harvest_rate": (BY_YEAR_AND_AGE, harvest_rate),
             "fishing_mortality": (BY_YEAR_AND_AGE, f),
-            "mean_f": (("year",), f[..., self._fished].mean(-1)),
+            "mean_f": (("year",), f[..., np.flatnonzero(self._fished)].mean(-1)),
             "total_abundance": (("year",), abundance.sum(-1)),
-            "catchability": (("age",), harvest_rate.sum(axis=1) / total_effort),
+            "catchability": (("age",), harvest_rate.sum(-2) / total_effort),
         }
-        ssb = self.data.spawning_biomass(abundance, f, state["m"])
-        if ssb is not None:
+        data = self.data
+        if data.stock_weight is not None and data.maturity is not None:
+            ssb = spawning_biomass(
+                abundance,
+                f,
+                state["m"],
+                stock_weight=data.stock_weight,
+                maturity=data.maturity,
+                f_before_spawning=data.f_before_spawning,
+                m_before_spawning=data.m_before_spawning,
+                xp=xp,
+            )
             quantities["ssb"] = (("year",), ssb)
         return quantities
 
@@ -343,14 +353,17 @@ class MultiCohort(Model):
         surveys = self._surveys
         if surveys:
             observed["index"] = ("survey_value", np.exp(surveys.log_index))
-            observed["index_year"] = ("survey_value", self.data.years[surveys.year])
-            observed["index_series"] = ("survey_value", np.array(surveys.labels)[surveys.series])
+            observed.coords["index_year"] = ("survey_value", self.data.years[surveys.year])
+            observed.coords["index_series"] = (
+                "survey_value",
+                np.array(surveys.labels)[surveys.series],
+            )
         return observed
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        replicated = {"catch": self._catches.replicate(state, rng)}
+        replicated = {"catch": self._catches.law(state).sample(rng)}
         if self._surveys:
-            replicated["index"] = self._surveys.replicate(state, rng)
+            replicated["index"] = self._surveys.law(state).sample(rng)
         return replicated
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:

@@ -8,7 +8,7 @@ from ...core import CatchAtAge, Survey
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.errors import listing
-from ..engine import likelihoods, predictive
+from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Graph, Values
 from ..simulators.cohorts import SurveyDesign
 
@@ -84,16 +84,19 @@ class Surveys:
         sd = graph.prior("survey_sd", ("survey",))[..., graph.data("survey_number", self.survey)]
 
         observed = graph.data("log_index", self.log_index)
-        graph.observe(
-            "index", ("survey_value",), lambda: likelihoods.normal(observed, mean, sd, xp)
+        state = {"survey_mean": mean, "survey_sd": sd, "survey_q": q}
+        laws.observe(
+            graph,
+            "index",
+            lambda: likelihoods.normal(observed, mean, sd, xp),
+            lambda: self.law(state),
         )
-        return {"survey_mean": mean, "survey_sd": sd, "survey_q": q}
+        return state
 
-    def replicate(self, state: Values, rng: np.random.Generator) -> np.ndarray:
-        """New indices by (draw, survey value)."""
-        mean: np.ndarray = state["survey_mean"]
-        sd: np.ndarray = state["survey_sd"]
-        return rng.lognormal(mean, sd)
+    def law(self, state: Values) -> laws.Law:
+        """The distribution of the indices themselves, in their own units."""
+        index = np.exp(self.log_index)
+        return laws.lognormal(("survey_value",), index, state["survey_mean"], state["survey_sd"])
 
     def checks(self, state: Values, replicated: np.ndarray) -> list[Check]:
         """Whether the residuals of a series come in runs."""

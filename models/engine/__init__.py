@@ -3,16 +3,18 @@
 To write a model you need only the first of these groups.
 
 Writing a model
-    `graph` holds the vocabulary that a model's `define` uses. `pymc_graph` turns that into a PyMC
-    model, and `numpy_graphs` runs it on draws. `bounds` keeps parameters in range. `likelihoods`,
-    `processes` and `predictive` are ready-made likelihoods, priors for series, and checks of fit.
-Making it fast
-    `lowering` copies PyMC's log-density onto a `tape`, which is a flat list of arithmetic.
-    `evaluator` runs any tape, and `cache` keeps its machine code on disk. `density` ties these
-    together as one function of the parameters.
+    `graph` holds the vocabulary that a model's `define` uses, and `numpy_graphs` runs it on draws.
+    `bounds` keeps parameters in range. `likelihoods`, `laws`, `processes` and `predictive` are
+    ready-made likelihoods, distributions of data, priors for series, and checks of fit.
+Finding its gradient
+    `tensor_graph` gives the log-density in PyTensor, and `density` describes the two routes from
+    there, `taped` and `compiled`. For the first, `lowering` copies it onto a `tape`, which is a
+    flat list of `operations`. `evaluator` runs any tape, with the functions of `elementary`, and
+    `cache` keeps its machine code on disk.
 Sampling it
     `sampler` makes one run, `diagnostics` judges it, and `attempts` repeats the two until the
-    checks pass. `peaks` and `jumps` help where the posterior has separate modes.
+    checks pass or the `budget` is spent, while `progress` keeps the user told. `preconditioner`
+    and `ridges` find easier coordinates. `peaks` and `jumps` help with separate modes.
 Handing it back
     `trees` labels the draws and puts the result together.
 

@@ -1,9 +1,9 @@
-"""Samples a posterior, and tries harder until the checks pass.
+"""Samples a posterior, and tries harder until the checks pass or the `budget` is spent.
 
 This is why nobody is asked for sampler settings. Each attempt runs the `sampler`, and `diagnostics`
 judges the draws. After a failure the next attempt takes shorter steps, or runs for longer. A model
-whose posterior may have separate modes can also ask for a search for `peaks`, and for `jumps`
-between them.
+can also ask for a `preconditioner`, and one whose posterior may have separate modes for a search
+for `peaks` and for `jumps` between them.
 """
 
 from collections.abc import Callable
@@ -14,17 +14,23 @@ import numpy as np
 import xarray as xr
 
 from ...core.checks import Check
-from .density import Density
+from .budget import Budget
+from .density import Chains, Density
 from .diagnostics import sampler_checks
 from .jumps import jump
 from .peaks import find_peaks
-from .sampler import Chains, Settings, affordable_multiple, sample
+from .preconditioner import CURVATURE_POINTS, MOST_WHITENED, Change, Preconditioner, Whitening
+from .progress import Progress
+from .ridges import find_ridge
+from .sampler import Settings, sample
+from .taped import TapedDensity
 
 # All of these are judgements.
 ATTEMPTS = 4
 _MOST_JUMPING_PARAMETERS = 16  # with more, too few jumps are accepted
 _HOPELESS_SHARE = 0.2  # with this share of draws diverging, longer chains only take longer
 _SCOUTING_DRAWS = 150  # around each lesser peak, after as many steps of tuning
+_PILOT = Settings(target_accept=0.8, tune=100, draws=25, depth=7)  # it need only find the bulk
 
 
 class Run(NamedTuple):
@@ -36,6 +42,8 @@ class Run(NamedTuple):
     checks: list[Check]
     attempt: int  # counted from 1
     sampler: str
+    retries: tuple[str, ...] = ()  # why each earlier attempt failed, and what was done about it
+    is_out_of_budget: bool = False
 
     @property
     def failed(self) -> list[Check]:
@@ -50,6 +58,70 @@ class Run(NamedTuple):
         return bool(self.stats["diverging"].mean() > _HOPELESS_SHARE)
 
 
+class _Runner:
+    """Makes the runs of one fit, in whatever coordinates have been chosen, and counts their work."""
+
+    def __init__(
+        self,
+        density: Density,
+        start: np.ndarray,
+        budget: Budget,
+        rng: np.random.Generator,
+        progress: Progress,
+    ) -> None:
+        self._plain = density
+        self._budget = budget
+        self._rng = rng
+        self._progress = progress
+        self._preconditioner = Preconditioner()
+        # These three are in the sampler's coordinates.
+        self._density = density
+        self._start = start
+        self._last_draws = start[None]
+
+    @property
+    def step_work(self) -> float:
+        return self._density.step_work
+
+    def run(self, stage: str, settings: Settings, start: np.ndarray | None = None) -> Chains:
+        """One run, with its draws as the model's own positions."""
+        settings = self._budget.limited(settings, self.step_work)
+        self._progress.begin(stage, settings.steps)
+        start = self._start if start is None else start
+        chains = sample(
+            self._density, start, settings, int(self._rng.integers(2**63)), self._progress
+        )
+        self._budget.spend(chains.gradients, self.step_work)
+
+        self._last_draws = chains.positions.reshape(-1, chains.positions.shape[-1])
+        return chains._replace(positions=self._preconditioner.forward(chains.positions))
+
+    def whiten(self, jitter: float) -> None:
+        """Make a short pilot run, and from then on sample where its curvature is even."""
+        size = len(self._start)
+        if not isinstance(self._density, TapedDensity) or size > MOST_WHITENED:
+            return
+        self.run("The pilot run", replace(_PILOT, jitter=jitter))
+        self._budget.spend(CURVATURE_POINTS * size, self.step_work)
+        self._change(Whitening(self._density, self._last_draws))
+
+    def straighten(self) -> bool:
+        """Straighten any curved ridge that the last run shows. Returns whether there was one."""
+        if not isinstance(self._density, TapedDensity):
+            return False
+        _, gradients = self._density.with_gradients(self._last_draws)
+        straightening = find_ridge(self._last_draws, gradients)
+        if straightening is not None:
+            self._change(straightening)
+        return straightening is not None
+
+    def _change(self, change: Change) -> None:
+        assert isinstance(self._plain, TapedDensity)
+        self._preconditioner = self._preconditioner.then(change)
+        self._density = self._plain.preconditioned(self._preconditioner)
+        self._start = change.inverse(self._last_draws)
+
+
 def sample_until_reliable(
     density: Density,
     settings: Settings,
@@ -57,54 +129,71 @@ def sample_until_reliable(
     rng: np.random.Generator,
     *,
     draws: int | None,
-    progress: bool,
+    progress: Progress,
 ) -> Run:
     """The first run that passes its checks, or else the last.
 
     `quantities` turns the sampler's positions into the posterior that is reported and checked.
     """
+    retries: list[str] = []
 
     def judge(chains: Chains, attempt: int, sampler: str) -> Run:
         posterior = quantities(chains.positions)
         checks = sampler_checks(posterior, int(chains.stats["diverging"].sum()))
-        return Run(chains.positions, chains.stats, posterior, checks, attempt, sampler)
+        return Run(chains.positions, chains.stats, posterior, checks, attempt, sampler, (*retries,))
 
-    if draws:
-        settings = replace(settings, draws=draws)
+    budget = Budget(draws / settings.draws if draws else 1)
+    settings = density.suited(replace(settings, draws=draws or settings.draws))
 
     peaks = find_peaks(density, settings.scan) if settings.scan else [density.start]
     start, *lesser_peaks = peaks
+    runner = _Runner(density, start, budget, rng, progress)
     may_jump = settings.jumps and len(start) <= _MOST_JUMPING_PARAMETERS
-    scouted = _scout(density, lesser_peaks, settings, rng) if may_jump else []
+    scouted = _scout(runner, lesser_peaks, settings) if may_jump else []
+    if settings.precondition and not may_jump:
+        runner.whiten(settings.jitter)
 
     for attempt in range(1, ATTEMPTS + 1):
-        chains = sample(density, start, settings, _new_seed(rng), progress)
-        run = judge(chains, attempt, "nuts")
+        chains = runner.run(f"Attempt {attempt}", settings)
+        run = judge(chains, attempt, density.sampler)
 
         # Chains that diverged may have missed part of the posterior, and so would the jumps.
         if may_jump and (run.failed or scouted) and not run.diverged:
             positions, log_densities = jump(density.at_each, run.positions, scouted, rng)
             stats = {"diverging": run.stats["diverging"], "lp": log_densities}
-            jumped = judge(Chains(positions, stats), attempt, "nuts, then jumps")
+            jumped = judge(Chains(positions, stats), attempt, f"{density.sampler}, then jumps")
             if not jumped.failed:
                 return jumped
 
-        if not run.failed or (run.hopeless and attempt > 1):
+        if not run.failed or attempt == ATTEMPTS or (run.hopeless and attempt > 1):
             break
 
-        # Whoever sets `draws` has chosen the size of the run, which then grows as little as it can.
-        affordable = 0 if draws else affordable_multiple(density, settings, run.stats["n_steps"])
-        settings = settings.stricter(_checks_to_mend(run, may_jump), affordable)
+        last = settings
+        is_straightened = settings.precondition and runner.straighten()
+        if is_straightened:
+            # A shear leaves correlations that the whitening knew nothing of.
+            settings = replace(settings.stricter(_divergences_of(run), 0), low_rank=True)
+        else:
+            # Whoever sets `draws` has chosen the size of the run, which grows as little as it can.
+            affordable = budget.affordable_multiple(chains.gradients, runner.step_work)
+            settings = settings.stricter(_checks_to_mend(run, may_jump), 0 if draws else affordable)
+
+        if not budget.allows(settings, runner.step_work, float(run.stats["n_steps"].mean())):
+            progress.say(f"{_failure(run)} Another would go over the budget of work.")
+            return run._replace(is_out_of_budget=True)
+        retries.append(f"{_failure(run)} {_remedy(last, settings, is_straightened)}")
+        progress.say(retries[-1])
     return run
 
 
-def _scout(
-    density: Density, peaks: list[np.ndarray], settings: Settings, rng: np.random.Generator
-) -> list[np.ndarray]:
+def _scout(runner: _Runner, peaks: list[np.ndarray], settings: Settings) -> list[np.ndarray]:
     """The positions of a short run around each peak, which show the jumps where to aim."""
     short = replace(settings, tune=_SCOUTING_DRAWS, draws=_SCOUTING_DRAWS, thin=1)
-    runs = [sample(density, peak, short, _new_seed(rng), progress=False) for peak in peaks]
-    return [chains.positions for chains in runs]
+    return [runner.run("A look at a lesser mode", short, peak).positions for peak in peaks]
+
+
+def _divergences_of(run: Run) -> list[Check]:
+    return [check for check in run.checks if check.check == "divergences"]
 
 
 def _checks_to_mend(run: Run, may_jump: bool) -> list[Check]:
@@ -115,9 +204,22 @@ def _checks_to_mend(run: Run, may_jump: bool) -> list[Check]:
     jumps_may_mend = may_jump and run.diverged and not next_is_last
 
     if run.hopeless or jumps_may_mend:
-        return [check for check in run.checks if check.check == "divergences"]
+        return _divergences_of(run)
     return run.checks
 
 
-def _new_seed(rng: np.random.Generator) -> int:
-    return int(rng.integers(2**63))
+def _failure(run: Run) -> str:
+    return f"Attempt {run.attempt} failed a check. {run.failed[0].message}"
+
+
+def _remedy(last: Settings, following: Settings, is_straightened: bool) -> str:
+    """A sentence on how the next attempt differs."""
+    changes = []
+    if is_straightened:
+        changes.append("a curved ridge straightened")
+    if following.target_accept > last.target_accept:
+        changes.append("shorter steps")
+    growth = following.draws * following.thin / (last.draws * last.thin)
+    if growth > 1:
+        changes.append(f"chains {growth:g} times as long")
+    return f"Trying again, with {' and '.join(changes)}."

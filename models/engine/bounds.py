@@ -2,7 +2,6 @@
 
 The sampler moves freely over all numbers. A parameter with one bound is therefore sampled as the
 logarithm of its distance from that bound, and one with two as the logit of its place between them.
-These are the transforms that PyMC applies, so that NumPy and PyMC read a position alike.
 """
 
 from math import inf, isfinite
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from ...core.equations import NUMPY, Array
+from ...core.equations import NUMPY, Array, ArrayLibrary
 
 
 class Bounds(NamedTuple):
@@ -21,16 +20,16 @@ class Bounds(NamedTuple):
     upper: float = inf
 
 
-def constrain(free: np.ndarray, bounds: Bounds) -> tuple[np.ndarray, Array]:
+def constrain(free: Array, bounds: Bounds, xp: ArrayLibrary = NUMPY) -> tuple[Array, Array]:
     """The parameter at a point on the unbounded scale, and the log Jacobian of the change."""
-    lower, upper = bounds
+    lower, upper = np.array(bounds, float)  # or PyTensor might hold them in single precision
     if isfinite(lower) and isfinite(upper):
-        log_jacobian = np.log(upper - lower) + free - 2 * NUMPY.softplus(free)
-        return lower + (upper - lower) * NUMPY.sigmoid(free), log_jacobian
+        log_jacobian = np.log(upper - lower) + free - 2 * xp.softplus(free)
+        return lower + (upper - lower) * xp.sigmoid(free), log_jacobian
     if isfinite(lower):
-        return lower + np.exp(free), free
+        return lower + xp.exp(free), free
     if isfinite(upper):
-        return upper - np.exp(free), free
+        return upper - xp.exp(free), free
     return free, 0.0
 
 

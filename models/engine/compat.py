@@ -13,31 +13,22 @@ import inspect
 import logging
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache, wraps
 from types import ModuleType, SimpleNamespace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
 if TYPE_CHECKING:
-    import pymc as pm
     from nutpie.compile_pymc import CompiledPyMCModel
-    from pytensor.graph.basic import Variable
 
 # PyTensor complains if it finds no BLAS library, which a fit has no use for.
 logging.getLogger("pytensor.tensor.blas").setLevel(logging.ERROR)
 _BLAS_NOTICE = "PyTensor could not link to a BLAS"
 _ARVIZ_NOTICE = r"\s*ArviZ is undergoing"
-
-
-class LogDensityGraph(NamedTuple):
-    """The log-density of a PyMC model, and the PyTensor variables that it is computed from."""
-
-    output: Variable
-    parameters: dict[str, Variable]  # on their unbounded scales
-    data: list[Variable]
 
 
 def import_quietly(name: str) -> ModuleType:
@@ -58,7 +49,10 @@ def _is_old(arviz: ModuleType) -> bool:
 
 @cache
 def _let_old_arviz_take_trees() -> None:
-    """ArviZ 0.x refuses a DataTree. Convert it on the way in, and leave all else as it was."""
+    """ArviZ 0.x refuses a DataTree. Convert it on the way in, and leave all else as it was.
+
+    `models.to_arviz` does not need this. It is for programs that hand ArviZ a tree as it is.
+    """
     az = sys.modules["arviz"]
     if not _is_old(az):
         return
@@ -78,15 +72,24 @@ def _let_old_arviz_take_trees() -> None:
             setattr(module, converter, convert)
 
 
-def log_density_graph(model: pm.Model, names: list[str]) -> LogDensityGraph:
-    """The graph of a PyMC model whose free parameters have these names."""
-    output = model.logp()
-    inputs = import_quietly("pytensor.graph.traversal").graph_inputs([output])
-    return LogDensityGraph(
-        output=output,
-        parameters={name: model.rvs_to_values[model[name]] for name in names},
-        data=[variable for variable in inputs if hasattr(variable, "get_value")],
-    )
+@contextmanager
+def quiet_pymc() -> Iterator[None]:
+    """Without PyMC's remarks on a run, which would repeat or contradict our own checks of it."""
+    logger = logging.getLogger("pymc")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.filterwarnings("ignore", "QuadPotentialFullAdapt is an experimental")
+            yield
+    finally:
+        logger.setLevel(level)
+
+
+def for_arviz(groups: Mapping[str, xr.Dataset]) -> object:
+    """The groups as one object, of the class that this version of ArviZ and of PyMC works on."""
+    az = import_quietly("arviz")
+    return az.InferenceData(**groups) if _is_old(az) else xr.DataTree.from_dict(dict(groups))
 
 
 def nutpie_model(
@@ -134,8 +137,7 @@ def leave_one_out(trees: Mapping[str, xr.DataTree], variable: str) -> xr.Dataset
         scores = {}
         for name, tree in trees.items():
             groups = {group: tree[group].to_dataset() for group in ("posterior", "log_likelihood")}
-            data = az.InferenceData(**groups) if old else xr.DataTree.from_dict(groups)
-            scores[name] = az.loo(data, var_name=variable, pointwise=True, reff=1.0)
+            scores[name] = az.loo(for_arviz(groups), var_name=variable, pointwise=True, reff=1.0)
 
         rounding = {} if old else {"round_to": "none"}
         weights = az.compare(scores, method="stacking", **rounding)["weight"]

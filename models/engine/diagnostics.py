@@ -8,11 +8,13 @@ ArviZ computes the same figures one quantity at a time, which for a catch-at-age
 longer than the sampling. Here they are computed for many at once. The tests hold the two together.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
 import numpy as np
 import xarray as xr
 from scipy import fft
 from scipy.special import ndtri
-from scipy.stats import rankdata
 
 from ...core.checks import Check
 
@@ -22,19 +24,23 @@ SAMPLER_CHECKS = ("divergences", "r_hat", "ess_bulk", "ess_tail")
 LARGEST_R_HAT = 1.01
 SMALLEST_ESS = 400
 
-_QUANTITIES_AT_ONCE = 200  # a judgement, which only bounds the memory
+# Both are judgements, which change only the speed and the memory.
+_QUANTITIES_AT_ONCE = 50
+_THREADS = 2
 
 
 def sampler_checks(posterior: xr.Dataset, divergences: int) -> list[Check]:
     """The checks named in `SAMPLER_CHECKS`, each for the quantity that fares worst."""
     names = []
-    figures = []
+    batches = []
     for name, variable in posterior.data_vars.items():
         series = _moving_series(variable.values)
         names += [str(name) for _ in series]
         for first in range(0, len(series), _QUANTITIES_AT_ONCE):
-            figures.append(convergence(series[first : first + _QUANTITIES_AT_ONCE]))
+            batches.append(series[first : first + _QUANTITIES_AT_ONCE])
 
+    with ThreadPoolExecutor(_THREADS) as threads:
+        figures = list(threads.map(convergence, batches))
     if not figures:
         stuck = Check("r_hat", np.nan, False, "The chains did not move.")
         return [_divergence_check(divergences), stuck]
@@ -107,7 +113,8 @@ def convergence(series: np.ndarray) -> np.ndarray:
     # Each half of a chain counts as a chain, so that one that drifts disagrees with itself.
     half = series.shape[2] // 2
     split = np.concatenate([series[:, :, :half], series[:, :, -half:]], axis=1)
-    low, median, high = np.quantile(split, [0.05, 0.5, 0.95], axis=(1, 2), keepdims=True)
+    ordered = np.sort(split.reshape(len(split), -1))  # which makes the quantiles quick to find
+    low, median, high = np.quantile(ordered, [0.05, 0.5, 0.95], axis=1)[..., None, None]
     scores = _normal_scores(split)
 
     r_hat_of_location = _r_hat(scores)
@@ -121,9 +128,29 @@ def convergence(series: np.ndarray) -> np.ndarray:
 
 def _normal_scores(series: np.ndarray) -> np.ndarray:
     """Each draw as the normal quantile of its rank, so that heavy tails do no harm."""
-    ranks = rankdata(series.reshape(len(series), -1), axis=1)
-    shares = (ranks - 3 / 8) / (ranks.shape[1] + 1 / 4)  # Blom's offsets
-    return ndtri(shares).reshape(series.shape)
+    draws = series.reshape(len(series), -1)
+    count = draws.shape[1]
+    order = np.argsort(draws)
+    ordered = np.take_along_axis(draws, order, axis=1)
+
+    # Equal draws share the rank that is midway between their first place and their last.
+    places = np.arange(count, dtype=np.int32)
+    is_first = np.ones(draws.shape, bool)
+    is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    is_last = np.roll(is_first, -1, axis=1)
+    first = np.maximum.accumulate(places * is_first, axis=1)
+    last = np.minimum.accumulate(np.where(is_last, places, count)[:, ::-1], axis=1)[:, ::-1]
+
+    scores = np.empty(draws.shape)
+    np.put_along_axis(scores, order, _scores_of_half_ranks(count)[first + last], axis=1)
+    return scores.reshape(series.shape)
+
+
+@cache
+def _scores_of_half_ranks(count: int) -> np.ndarray:
+    """The normal scores of the ranks 1, 1.5, 2 and so on."""
+    ranks = 1 + np.arange(2 * count - 1) / 2
+    return ndtri((ranks - 3 / 8) / (count + 1 / 4))  # Blom's offsets
 
 
 def _r_hat(series: np.ndarray) -> np.ndarray:
@@ -152,8 +179,9 @@ def _autocorrelation(series: np.ndarray) -> np.ndarray:
     means = series.mean(axis=2, keepdims=True)
 
     # The Fourier transform gives every lag at once. Padding keeps the ends from wrapping round.
+    # The values are scores or zeros and ones, for which single precision is ample.
     padded_length = fft.next_fast_len(2 * draws)
-    spectrum = fft.rfft(series - means, padded_length)
+    spectrum = fft.rfft((series - means).astype(np.float32), padded_length)
     power = (spectrum.real**2 + spectrum.imag**2).mean(axis=1)
     lags = draws - draws % 2
     covariance = fft.irfft(power, padded_length)[:, :lags] / draws

@@ -47,9 +47,9 @@ _EXPM1_SERIES = tuple(1 / math.factorial(n) for n in range(13, 0, -1))
 _ARTANH_SERIES = tuple(1 / n for n in range(19, 0, -2))
 _STIRLING_SERIES = (1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 _DIGAMMA_SERIES = (1 / 132, -1 / 240, 1 / 252, -1 / 120, 1 / 12)
-_STIRLING_FROM = 8  # from here up, those two are good to about 1e-12
+STIRLING_FROM = 8  # from here up, those two are good to about 1e-12
 # (x + 1)(x + 2) … (x + 7), and the derivative of x times that.
-_RISING = tuple(np.poly(-np.arange(1, _STIRLING_FROM)).tolist())
+_RISING = tuple(np.poly(-np.arange(1, STIRLING_FROM)).tolist())
 _RISING_SLOPE = tuple(np.polyder([*_RISING, 0.0]).tolist())
 
 _ERFC_MIDDLE = 3.0  # x from 0 to ∞ is mapped onto t from −1 to 1, with this x at t = 0
@@ -157,20 +157,23 @@ def erfc_and_slope(x: float) -> tuple[float, float]:
 
 
 @_inlined
+def stirling_and_slope(x: float) -> tuple[float, float]:
+    """log Γ(x) and its derivative, for x from `STIRLING_FROM` up."""
+    log_x = log(x)
+    r = 1 / x
+    leading = (x - 0.5) * log_x - x + 0.5 * math.log(2 * math.pi)
+    value = leading + r * _polynomial(_STIRLING_SERIES, r * r)
+    return value, log_x - r / 2 - r * r * _polynomial(_DIGAMMA_SERIES, r * r)
+
+
+@_inlined
 def log_gamma_and_slope(x: float) -> tuple[float, float]:
-    """log Γ(x) by Stirling's series, and its derivative. Both are NaN unless x is above zero."""
+    """log Γ(x) and its derivative. Both are NaN unless x is above zero."""
     # Γ(x) = Γ(x + 8) / (x (x + 1) … (x + 7)) carries a small x up to where the series holds.
-    product = x * _polynomial(_RISING, x)
-    product_slope = _polynomial(_RISING_SLOPE, x)
+    is_small = x < STIRLING_FROM
+    product = x * _polynomial(_RISING, x) if is_small else 1.0
+    product_slope = _polynomial(_RISING_SLOPE, x) if is_small else 0.0
 
-    is_small = x < _STIRLING_FROM
-    large = x + _STIRLING_FROM if is_small else x
-    product = product if is_small else 1.0
-    product_slope = product_slope if is_small else 0.0
-
-    log_large = log(large) if x > 0 else math.nan
-    r = 1 / large
-    stirling = (large - 0.5) * log_large - large + 0.5 * math.log(2 * math.pi)
-    value = stirling + r * _polynomial(_STIRLING_SERIES, r * r) - log(product)
-    slope = log_large - r / 2 - r * r * _polynomial(_DIGAMMA_SERIES, r * r)
-    return value, slope - product_slope / product
+    large = x + STIRLING_FROM if is_small else x
+    value, slope = stirling_and_slope(large if x > 0 else math.nan)
+    return value - log(product), slope - product_slope / product

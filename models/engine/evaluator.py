@@ -1,7 +1,7 @@
 """Runs a tape forwards for the log-density, and backwards for its gradient.
 
 This is the only code that is compiled, and it serves every model and every size of data. `tape`
-writes what is run here, and `density` calls it.
+writes what is run here, and `taped` calls it.
 
 Every number that depends on the parameters has a slot in one array, `values`. The parameters come
 first, then each result in turn, and last the log-density. A row of the tape applies one operation
@@ -46,10 +46,13 @@ _INDEX_COUNT = 3
 _CONSTANTS_ADDRESS = 4
 _CONSTANT_COUNT = 5
 _SLOT_COUNT = 6
+_STEPS_TAKEN = 7
 
 # What nutpie expects a callback to return.
 _SUCCESS = 0
 _DIVERGENCE = 3
+
+_BATCH = 32  # of log-gammas that are done in the same way; a judgement
 
 _DOUBLES = types.CPointer(types.double)
 _TABLE = types.CPointer(types.int64)
@@ -116,6 +119,7 @@ def copy(
     """nutpie's callback for storing a draw. Quantities are derived later, with NumPy."""
     for i in range(size):
         destination[i] = position[i]
+    table[_STEPS_TAKEN] += 1  # only to show progress, so a count lost between chains is no harm
     return _SUCCESS
 
 
@@ -329,8 +333,26 @@ def _function(op: int, out: np.ndarray, derivatives: np.ndarray, x: np.ndarray) 
         for i in range(len(out)):
             out[i], derivatives[i] = elementary.erfc_and_slope(x[i])
     else:
+        for start in range(0, len(out), _BATCH):
+            count = min(_BATCH, len(out) - start)
+            _log_gamma(
+                _run(out, start, count), _run(derivatives, start, count), _run(x, start, count)
+            )
+
+
+@_inlined
+def _log_gamma(out: np.ndarray, derivatives: np.ndarray, x: np.ndarray) -> None:
+    """Large counts come in runs, and take less than half the work of small ones."""
+    small = 0
+    for i in range(len(out)):
+        small += x[i] < elementary.STIRLING_FROM
+
+    if small:
         for i in range(len(out)):
             out[i], derivatives[i] = elementary.log_gamma_and_slope(x[i])
+    else:
+        for i in range(len(out)):
+            out[i], derivatives[i] = elementary.stirling_and_slope(x[i])
 
 
 @_inlined

@@ -1,7 +1,8 @@
 """The vocabulary in which a model is written.
 
 A model's `define(graph)` is written once, and run with a different kind of `Graph` for each job.
-`pymc_graph` builds the PyMC model, and `numpy_graphs` has the others.
+`pymc_graph` builds the PyMC model, `tensor_graph` gives the sampler its log-density, and
+`numpy_graphs` has the others.
 
 Under NumPy every parameter has a leading axis of draws, so `define` indexes with `...` throughout.
 """
@@ -16,11 +17,13 @@ from numpy.typing import ArrayLike
 
 from ...core.equations import NUMPY, Array, ArrayLibrary
 from ...core.errors import InputError
-from ..priors import Distribution, Prior, allows_any_positive
+from ..families import Distribution
+from ..priors import Prior, allows_any_positive
 from . import likelihoods
 from .bounds import Bounds
 
 if TYPE_CHECKING:
+    from .laws import Law
     from .numpy_graphs import PriorGraph
 
 Dims = tuple[str, ...]
@@ -120,6 +123,11 @@ class Graph(ABC):
         self.priors = priors
         self.coords = coords
         self.parameters: dict[str, tuple[Dims, Array]] = {}
+        # The variables that have priors, on their own scales, whether or not they are reported.
+        self.declared: Values = {}
+        # What `observe` was given, and the distributions behind any of those. See `laws`.
+        self.likelihoods: dict[str, tuple[Dims, Callable[[], Array]]] = {}
+        self.laws: dict[str, Callable[[], Law]] = {}
 
     def data(self, name: str, value: ArrayLike) -> Array:
         """Declare an input: anything that changes with the data.
@@ -203,9 +211,10 @@ class Graph(ABC):
         log_likelihood : callable
             A function of no arguments that gives the log-likelihood of each observation, with
             `dims` as its last axes. It is called only when needed, which may be after `define`
-            has returned. Terms that depend on no parameter may be left out.
+            has returned. Terms that depend on no parameter may be left out, unless the model is
+            to be compared by `az.loo` with one that has another form of likelihood.
         """
-        self.add(f"{name}_likelihood", log_likelihood)
+        self.likelihoods[name] = (dims, log_likelihood)
 
     def keep(self, name: str, dims: Dims, value: Array) -> Array:
         """Report a value in the posterior.
@@ -244,7 +253,7 @@ class Graph(ABC):
         Parameters
         ----------
         name : str
-            A name for the coordinates in which the effects are sampled.
+            The name of the effects, in the PyMC model and in the posterior.
         dims : tuple of str
             The dimensions of the effects.
         mean : float, array or tensor
@@ -277,46 +286,38 @@ class Graph(ABC):
         is large.
         """
         shape = self.shape(dims)
-        if _is_plain_data(guess, dims):
+        if is_plain_data(guess, dims):
             guess = self.data(f"{name}_guess", np.broadcast_to(guess, shape).astype(float))
         weight = self.data(f"{name}_weight", np.broadcast_to(information, shape).astype(float))
 
-        variance = 1 / (1 / sd**2 + weight)
-        shift = variance * weight * (guess - mean)
-        scale = self.xp.sqrt(variance)
-        centre = mean + shift
-        if wall is not None:
-            return self._pooled_near_wall(name, dims, mean, sd, centre, scale, wall)
+        def transform(free: Array) -> tuple[Values, Array]:
+            centre, scale = rough_posterior(mean, sd, guess, weight, self.xp)
+            effect = centre + scale * free
+            slope = scale
+            if wall is not None:
+                effect, slowing = self._slowed_near_wall(name, effect, centre, wall)
+                slope = scale * slowing
+            return {name: effect}, likelihoods.normal(effect, mean, sd, self.xp) + self.xp.log(
+                slope
+            )
 
-        prior_of_u = Distribution("Normal", {"mu": -shift / scale, "sigma": sd / scale})
-        return centre + scale * self.variable(name, prior_of_u, dims, Bounds(), 0.0)
+        def draw(graph: "PriorGraph") -> Values:
+            distribution = Distribution("Normal", {"mu": mean, "sigma": sd})
+            return {name: graph.variable(name, distribution, dims, Bounds())}
 
-    def _pooled_near_wall(
-        self,
-        name: str,
-        dims: Dims,
-        mean: Array,
-        sd: Array,
-        centre: Array,
-        scale: Array,
-        wall: ArrayLike,
-    ) -> Array:
-        """Effects that follow centre + scale·u up to a knee near the wall, and then rise slowly."""
+        return self.joint(name, dims, 0.0, transform, draw, direct=True)[name]
+
+    def _slowed_near_wall(
+        self, name: str, straight: Array, centre: Array, wall: ArrayLike
+    ) -> tuple[Array, Array]:
+        """Effects that are `straight` up to a knee near the wall and then rise slowly; their slope."""
         xp = self.xp
         headroom = self.data(f"{name}_wall", wall) - centre
         knee = centre + _KNEE_CLEARANCE + xp.softplus(headroom - _KNEE_CLEARANCE)
 
-        def transform(free: Array) -> tuple[Values, Array]:
-            straight = centre + scale * free
-            beyond = _BEND_SHARPNESS * (straight - knee)
-            effect = straight - _SLOWING / _BEND_SHARPNESS * xp.softplus(beyond)
-            slope = scale * (1 - _SLOWING * xp.sigmoid(beyond))
-            return {name: effect}, likelihoods.normal(effect, mean, sd, xp) + xp.log(slope)
-
-        def draw(graph: "PriorGraph") -> Values:
-            return {name: graph.rng.normal(mean, sd, (graph.draws, *self.shape(dims)))}
-
-        return self.joint(name, dims, 0.0, transform, draw)[name]
+        beyond = _BEND_SHARPNESS * (straight - knee)
+        effect = straight - _SLOWING / _BEND_SHARPNESS * xp.softplus(beyond)
+        return effect, 1 - _SLOWING * xp.sigmoid(beyond)
 
     def scaled(self, name: str, dims: Dims, log_factor: Array, start: ArrayLike) -> Array:
         """Declare a positive parameter that the data pin down only as a product with a factor.
@@ -354,7 +355,7 @@ class Graph(ABC):
         def draw(graph: "PriorGraph") -> Values:
             return {name: graph.variable(name, distribution, dims, Bounds(lower=0))}
 
-        values = self.joint(f"{name}_scaled", dims, start, transform, draw)
+        values = self.joint(f"{name}_scaled", dims, start, transform, draw, direct=True)
         return self.keep(name, dims, values[name])
 
     def joint(
@@ -364,6 +365,8 @@ class Graph(ABC):
         start: ArrayLike,
         transform: Callable[[Array], tuple[Values, Array]],
         draw: Callable[["PriorGraph"], Values],
+        *,
+        direct: bool = False,
     ) -> Values:
         """Declare parameters that are sampled in other coordinates than those of their priors.
 
@@ -384,14 +387,21 @@ class Graph(ABC):
         draw : callable
             Given a graph, it returns the same dict drawn straight from the priors. That graph has
             `rng`, a NumPy generator, and `draws`, the length of the first axis.
+        direct : bool, default False
+            Whether `draw` gets all its randomness from the graph's `variable`, and the dict has
+            each such variable under its own name. `build` then uses `draw` to declare them in
+            PyMC. Otherwise PyMC gets flat coordinates and a potential, which it can sample but
+            cannot draw a prior from.
 
         Returns
         -------
         dict of str to array or tensor
             The parameters. To report them, pass each to `keep`.
         """
-        values, log_prior = transform(self.coordinates(name, dims, start))
+        free = self.coordinates(name, dims, start)
+        values, log_prior = transform(free)
         self.add(f"{name}_prior", lambda: log_prior)
+        self.declared |= values if direct else {name: free}
         return values
 
     def distribution(self, name: str) -> Distribution:
@@ -511,7 +521,15 @@ class Graph(ABC):
         """
 
 
-def _is_plain_data(value: Array, dims: Dims) -> bool:
+def rough_posterior(
+    mean: Array, sd: Array, guess: Array, information: Array, xp: ArrayLibrary
+) -> tuple[Array, Array]:
+    """The centre and SD by which `Graph.pooled` standardises its effects."""
+    variance = 1 / (1 / sd**2 + information)
+    return mean + variance * (information * (guess - mean)), xp.sqrt(variance)
+
+
+def is_plain_data(value: Array, dims: Dims) -> bool:
     """Whether a value is bare numbers: neither a tensor, nor an array with an axis of draws."""
     if isinstance(value, np.ndarray):
         return value.ndim <= len(dims)

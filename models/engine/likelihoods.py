@@ -1,8 +1,8 @@
 """Log-likelihoods for a model's `define` to hand to `graph.observe`.
 
-They are written on plain arrays, with `xp` as the array library, so the same lines serve the
-sampler and the pointwise results. Those for counts leave out the factorials of the counts, which
-depend on no parameter.
+They are written on plain arrays, with `xp` as the array library, so the same lines serve PyTensor
+and NumPy. Those for counts leave out the factorials of the counts, which depend on no parameter.
+`laws` has the whole densities.
 """
 
 from math import log, pi
@@ -12,7 +12,7 @@ from ...core.equations import Array, ArrayLibrary
 _HALF_LOG_2PI = 0.5 * log(2 * pi)
 
 TINY = 1e-300  # added to a share, so that its logarithm is finite even if it is zero
-_TINY_BASE = 1e-12  # does the same for a log-gamma
+TINY_BASE = 1e-30  # does the same for a log-gamma
 
 # Beyond this, a difference of log-gammas is rounding error, which a chain can mistake for a mode.
 LARGEST_BASE = 1e9
@@ -38,7 +38,7 @@ def log_rising_from_any(base: Array, count: Array, xp: ArrayLibrary) -> Array:
 
 def normal(value: Array, mean: Array, sd: Array, xp: ArrayLibrary) -> Array:
     """Normal values."""
-    return -0.5 * ((value - mean) / sd) ** 2 - xp.log(sd) - _HALF_LOG_2PI
+    return -0.5 * ((value - mean) / sd) ** 2 - (xp.log(sd) + _HALF_LOG_2PI)
 
 
 def poisson(count: Array, mean: Array, xp: ArrayLibrary) -> Array:
@@ -54,18 +54,14 @@ def negative_binomial(count: Array, mean: Array, size: Array, xp: ArrayLibrary) 
     )
 
 
-def multinomial(counts: Array, shares: Array, xp: ArrayLibrary) -> Array:
-    """Rows of counts, each shared out along the last axis. There is one value for each row."""
-    return (counts * xp.log(shares + TINY)).sum(-1)
-
-
 def dirichlet_multinomial(
-    counts: Array, shares: Array, concentration: Array, xp: ArrayLibrary
+    counts: Array, shares: Array, totals: Array, concentration: Array, xp: ArrayLibrary
 ) -> Array:
-    """As `multinomial`, with shares that vary the more as `concentration` is smaller.
+    """Rows of counts, whose shares vary the more as `concentration` is smaller. It gives the sum.
 
-    `concentration` must broadcast against the rows of `counts`.
+    `counts` and `shares` list the cells of all the rows along their last axis, and may leave out
+    the empty ones. `totals` has each row's count, and `concentration` a last axis of one.
     """
     concentration = bounded(concentration)
-    cells = log_rising(concentration[..., None] * shares + _TINY_BASE, counts, xp)
-    return cells.sum(-1) - log_rising(concentration, counts.sum(-1), xp)
+    cells = log_rising(concentration * shares + TINY_BASE, counts, xp)
+    return cells.sum(-1) - log_rising(concentration, totals, xp).sum(-1)

@@ -1,22 +1,29 @@
-"""The three readings of a model's `define` that use NumPy.
+"""The readings of a model's `define` that use NumPy.
 
 - `LayoutGraph` runs it at the starting point, to list its data and parameters.
 - `DrawsGraph` runs it on the sampler's draws, to turn them into quantities.
 - `PriorGraph` runs it on draws from the priors, to predict and to simulate.
+- `GivenGraph` runs it on values of the PyMC model's variables.
 """
 
+from abc import abstractmethod
 from collections.abc import Callable, Mapping
 from math import prod
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.equations import Array
-from ..priors import Distribution, Prior
+from ..families import Distribution
+from ..priors import Prior
 from .bounds import Bounds, constrain, unconstrain
 from .graph import Coords, Dims, Graph, Values
 
 _START_QUANTILES = (0.001, 0.5, 0.999)  # of the prior, by judgement: least, usual, most
+
+# A draw from far out in a vague prior may overflow, which is no cause for a warning.
+extremes_allowed = np.errstate(over="ignore", divide="ignore", invalid="ignore", under="ignore")
 
 
 class DrawsGraph(Graph):
@@ -28,7 +35,6 @@ class DrawsGraph(Graph):
     def __init__(self, priors: Mapping[str, Prior], coords: Coords, positions: np.ndarray) -> None:
         super().__init__(priors, coords)
         self.positions = positions
-        self.likelihoods: dict[str, tuple[Dims, Callable[[], Array]]] = {}
         self._next_column = 0
         self._terms: list[Callable[[], Array]] = []
 
@@ -42,6 +48,7 @@ class DrawsGraph(Graph):
     ) -> Array:
         value, log_jacobian = constrain(self.coordinates(name, dims, start), bounds)
         self.add(name, lambda: distribution.scipy("logpdf", value) + log_jacobian)
+        self.declared[name] = value
         return value
 
     def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
@@ -55,13 +62,10 @@ class DrawsGraph(Graph):
     def add(self, name: str, term: Callable[[], Array]) -> None:
         self._terms.append(term)
 
-    def observe(self, name: str, dims: Dims, log_likelihood: Callable[[], Array]) -> None:
-        super().observe(name, dims, log_likelihood)
-        self.likelihoods[name] = (dims, log_likelihood)
-
     def total(self) -> float:
         """The log-density, summed over the draws."""
-        return float(sum(np.sum(term()) for term in self._terms))
+        terms = self._terms + [term for _, term in self.likelihoods.values()]
+        return float(sum(np.sum(term()) for term in terms))
 
 
 class LayoutGraph(DrawsGraph):
@@ -71,7 +75,7 @@ class LayoutGraph(DrawsGraph):
         super().__init__(priors, coords, np.empty((1, 0)))
         self.inputs: dict[str, np.ndarray] = {}
         self.starts: dict[str, np.ndarray] = {}  # on the unbounded scale
-        # All that shapes the PyMC graph. Two fits with the same structure can share one.
+        # All that shapes the sampler's graph. Two fits with the same structure can share one.
         self.structure: list[object] = []
 
     def data(self, name: str, value: ArrayLike) -> Array:
@@ -117,7 +121,38 @@ def _start_within_prior(
     return np.clip(median if wanted is None else wanted, lowest, highest)
 
 
-class PriorGraph(Graph):
+class DirectGraph(Graph):
+    """A reading in which each parameter is declared under its own prior, with no sampler in mind."""
+
+    def joint(
+        self,
+        name: str,
+        dims: Dims,
+        start: ArrayLike,
+        transform: Callable[[Array], tuple[Values, Array]],
+        draw: Callable[["PriorGraph"], Values],
+        *,
+        direct: bool = False,
+    ) -> Values:
+        if direct:
+            return draw(cast("PriorGraph", self))
+        return super().joint(name, dims, start, transform, draw)
+
+    @abstractmethod
+    def series(self, name: str, dim: str, process: "Autoregression") -> Array:
+        """Declare a series along `dim`, as `variable` declares independent values."""
+
+
+class Autoregression(NamedTuple):
+    """x[t] − mean ~ Normal(rho·(x[t − 1] − mean), sd), and x[0] ~ Normal(mean, first_sd)."""
+
+    mean: Array
+    rho: Array
+    sd: Array
+    first_sd: Array
+
+
+class PriorGraph(DirectGraph):
     """Draws the parameters from their priors, except those that are `fixed`."""
 
     def __init__(
@@ -152,6 +187,12 @@ class PriorGraph(Graph):
         shares = below_lower + (below_upper - below_lower) * self.rng.uniform(size=shape)
         return distribution.scipy("ppf", shares)
 
+    def series(self, name: str, dim: str, process: Autoregression) -> Array:
+        deviations = [self.rng.normal(0, process.first_sd)]
+        for _ in range(len(self.coords[dim]) - 1):
+            deviations.append(self.rng.normal(process.rho * deviations[-1], process.sd))
+        return process.mean[:, None] + np.transpose(deviations)
+
     def joint(
         self,
         name: str,
@@ -159,6 +200,8 @@ class PriorGraph(Graph):
         start: ArrayLike,
         transform: Callable[[Array], tuple[Values, Array]],
         draw: Callable[["PriorGraph"], Values],
+        *,
+        direct: bool = False,
     ) -> Values:
         return draw(self)
 
@@ -167,3 +210,37 @@ class PriorGraph(Graph):
 
     def add(self, name: str, term: Callable[[], Array]) -> None:
         """Densities play no part in drawing from the prior."""
+
+
+class GivenGraph(DirectGraph):
+    """Takes the variables' values, each with a first axis of draws, and notes their ranges."""
+
+    def __init__(self, priors: Mapping[str, Prior], coords: Coords, values: Values) -> None:
+        super().__init__(priors, coords)
+        self._values = values
+        self.dims: dict[str, Dims] = {}
+        self.bounds: dict[str, Bounds] = {}
+
+    def variable(
+        self,
+        name: str,
+        distribution: Distribution,
+        dims: Dims,
+        bounds: Bounds,
+        start: ArrayLike | None = None,
+    ) -> Array:
+        value = self.coordinates(name, dims, start)
+        self.bounds[name] = bounds
+        return value
+
+    def series(self, name: str, dim: str, process: Autoregression) -> Array:
+        return self.coordinates(name, (dim,), None)
+
+    def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
+        self.dims[name] = dims
+        self.bounds[name] = Bounds()
+        self.declared[name] = self._values[name]
+        return self._values[name]
+
+    def add(self, name: str, term: Callable[[], Array]) -> None:
+        """The values have been drawn already, so their density is not needed."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...core.equations import Array
 from . import likelihoods
 from .graph import Dims, Graph, Values
-from .numpy_graphs import PriorGraph
+from .numpy_graphs import Autoregression, PriorGraph
 
 
 def random_walk(graph: Graph, name: str, dims: Dims, sd: Array, information: ArrayLike) -> Array:
@@ -72,10 +72,7 @@ def autoregression(
         return {name: series}, of_later.sum(-1) + of_first
 
     def draw(prior: PriorGraph) -> Values:
-        deviations = [prior.rng.normal(0, first_sd)]
-        for _ in range(len(prior.coords[dim]) - 1):
-            expected = deviations[-1] if rho is None else deviations[-1] * rho
-            deviations.append(prior.rng.normal(expected, sd))
-        return {name: mean[:, None] + np.transpose(deviations)}
+        process = Autoregression(mean, 1.0 if rho is None else rho, sd, first_sd)
+        return {name: prior.series(name, dim, process)}
 
-    return graph.joint(name, (dim,), start, transform, draw)[name]
+    return graph.joint(name, (dim,), start, transform, draw, direct=True)[name]

@@ -1,26 +1,20 @@
 """One run of the sampler, and the stricter settings for the next run when a check fails.
 
-The sampler is nutpie's No-U-Turn Sampler (NUTS), which follows the gradient of a `Density`.
+The sampler is the No-U-Turn Sampler (NUTS), which follows the gradient of a `Density`.
 `attempts` decides when to run it again.
 """
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import ceil
-from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...core.checks import Check
-from . import compat
-from .density import Density
-
-if TYPE_CHECKING:
-    from pyarrow import RecordBatch
+from .density import Chains, Density
+from .progress import Progress
 
 CHAINS = 4
 
@@ -37,13 +31,6 @@ _STEPS_PER_TUNING_STEP = 10  # at most, so that a long chain has a long tuning t
 _CAUTION_AFTER_DIVERGENCES = 4
 _CAUTION_FOR_LONG_CHAINS = 2
 
-# Work is measured in operands of the tape.
-_STEP_WORK = 2000  # the sampler's own work for each step
-_WORK_BUDGET = 2e10  # about a minute on two cores
-
-# ArviZ's name for each statistic that is kept, and nutpie's.
-_NUTPIE_NAMES = {"diverging": "diverging", "lp": "logp", "energy": "energy", "n_steps": "n_steps"}
-
 
 @dataclass(frozen=True)
 class Settings:
@@ -57,6 +44,13 @@ class Settings:
     jitter: float = 0.3  # chains start up to this far from the start, on the unbounded scale
     jumps: bool = False  # mend poor mixing by Metropolis jumps
     scan: str = ""  # a parameter along which there may be separate modes
+    precondition: bool = False  # sample in coordinates that a pilot run shows to be better
+    depth: int = 10  # a step of the chain takes fewer than 2**depth gradients
+
+    @property
+    def steps(self) -> int:
+        """Those of all the chains together, with their tuning."""
+        return CHAINS * (self.tune + self.draws * self.thin)
 
     def stricter(self, checks: Sequence[Check], affordable: float) -> Settings:
         """Smaller steps against divergences; longer chains against poor mixing.
@@ -85,13 +79,6 @@ class Settings:
         return replace(self, target_accept=target_accept, tune=tune, draws=draws, thin=thin)
 
 
-class Chains(NamedTuple):
-    """The draws of one run."""
-
-    positions: np.ndarray  # (chain, draw, coordinate)
-    stats: dict[str, np.ndarray]  # the sampler's statistics, each as (chain, draw)
-
-
 def _growth(checks: Sequence[Check], affordable: float) -> int:
     """How many times longer the chains should be after they mixed poorly."""
     sizes = [check.value for check in checks if check.check.startswith("ess")]
@@ -100,63 +87,23 @@ def _growth(checks: Sequence[Check], affordable: float) -> int:
     return max(_LEAST_GROWTH, allowed)
 
 
-def affordable_multiple(density: Density, settings: Settings, steps: np.ndarray) -> float:
-    """How many such runs fit in the budget. Work is counted, not timed, so that seeds repeat."""
-    gradients = float(steps.sum()) * settings.thin
-    return _WORK_BUDGET / (gradients * (density.operands + _STEP_WORK))
+def start_of_chain(centre: np.ndarray, settings: Settings, rng: np.random.Generator) -> np.ndarray:
+    """A point near `centre`, or one of its rows if it holds earlier draws."""
+    if centre.ndim == 2:
+        return rng.choice(centre)
+    return centre + settings.jitter * rng.uniform(-1, 1, len(centre))
 
 
 def sample(
-    density: Density, centre: np.ndarray, settings: Settings, seed: int, progress: bool
+    density: Density, centre: np.ndarray, settings: Settings, seed: int, progress: Progress
 ) -> Chains:
-    """Run the chains, each from its own point near `centre`."""
-    size = len(centre)
+    """The draws of one run from near `centre`, thinned."""
+    run = density.run(centre, settings, seed, progress)
 
-    def start(chain_seed: int) -> np.ndarray:
-        return centre + settings.jitter * np.random.default_rng(chain_seed).uniform(-1, 1, size)
+    def by_draw(values: np.ndarray) -> np.ndarray:
+        return values.reshape(CHAINS, settings.draws, settings.thin, *values.shape[2:])
 
-    model = compat.nutpie_model(
-        size, density.code.address, density.copy.address, density.table, start
-    )
-    with threadpool_limits(1):  # the chains already fill the cores
-        running = compat.import_quietly("nutpie").sample(
-            model,
-            chains=CHAINS,
-            cores=min(CHAINS, os.cpu_count() or 1),
-            draws=settings.draws * settings.thin,
-            tune=settings.tune,
-            target_accept=settings.target_accept,
-            seed=seed,
-            progress_bar=progress,
-            return_raw_trace=True,
-            blocking=False,  # a blocking call would answer Ctrl-C with half a sample
-            **compat.adaptation(settings.low_rank),
-        )
-        try:
-            draw_tables, stat_tables = running.wait().get_arrow_trace()
-        except KeyboardInterrupt:
-            running.cancel()
-            raise
-
-    stats = {}
-    for name, nutpie_name in _NUTPIE_NAMES.items():
-        stats[name] = _kept_draws(stat_tables, nutpie_name, settings)[..., 0]
-    return Chains(_kept_draws(draw_tables, "position", settings), stats)
-
-
-def _kept_draws(tables: Sequence[RecordBatch], name: str, settings: Settings) -> np.ndarray:
-    """A column of the chains' tables as (chain, draw, element), thinned and without the tuning."""
-    pyarrow = compat.import_quietly("pyarrow")
-    columns = []
-    for table in tables:
-        column = pyarrow.array(table.column(name))
-        if name == "position":  # each entry is a list
-            column = column.flatten()
-        columns.append(column.to_numpy(zero_copy_only=False))
-
-    steps = settings.tune + settings.draws * settings.thin
-    after_tuning = np.stack(columns).reshape(CHAINS, steps, -1)[:, settings.tune :]
-    by_draw = after_tuning.reshape(CHAINS, settings.draws, settings.thin, -1)
-    if name == "diverging":  # thinning must not hide a divergence
-        return by_draw.max(axis=2)
-    return by_draw[:, :, -1]
+    stats = {name: by_draw(values)[:, :, -1] for name, values in run.stats.items()}
+    stats["diverging"] = by_draw(run.stats["diverging"]).max(axis=2)  # thinning must hide none
+    positions = np.ascontiguousarray(by_draw(run.positions)[:, :, -1])
+    return Chains(positions, stats, run.gradients)

@@ -20,6 +20,10 @@ from .graph import Coords, Dims
 # Arrays by name, each with the names of its dimensions. An axis of draws is not named.
 Labelled = dict[str, tuple[Dims, np.ndarray]]
 
+# The group that holds the log-likelihood of each cell of a table, where `log_likelihood` has it by
+# row or has cells with no observation. Here those are NaN.
+BY_CELL = "log_likelihood_by_cell"
+
 # A normal posterior's central 90% holds this share of a prior that gave 40% of its precision.
 _PRIOR_DRIVEN_SHARE = 0.7
 # A value conflicts with a prior that has less than this share beyond it. A judgement.
@@ -76,13 +80,13 @@ def prior_conflict(
     # A tight prior in the wrong unit wins, and the misfit hides in the residual SD. So a prior on
     # a length is first held against the default prior, which follows the data.
     for name in _LENGTH_PARAMETERS:
-        if name in defaults:
+        if name in defaults and name in priors:
             tail = float(_tail_beyond(priors[name].quantile(0.5), defaults[name]))
             if tail < _CONFLICT_TAIL:
                 return _conflict(_Tension(name, defaults[name].quantile(0.5), tail), priors[name])
 
     tensions = [_tension(name, prior, posterior) for name, prior in priors.items()]
-    worst = min(tensions, key=lambda tension: tension.tail)
+    worst = min(tensions, key=lambda tension: tension.tail, default=_Tension("", np.nan, 0.5))
     if worst.tail >= _CONFLICT_TAIL:
         return Check("prior_conflict", worst.tail, True, "No prior conflicts with the data.")
     return _conflict(worst, priors[worst.name])

@@ -20,9 +20,9 @@ from ...core.equations.growth import (
 )
 from ...core.errors import choose
 from ...core.spelling import option
-from ..engine import likelihoods, predictive
+from ..engine import laws, predictive
 from ..engine.graph import Bounds, Dims, Graph, Values
-from ..engine.numpy_graphs import DrawsGraph, PriorGraph
+from ..engine.numpy_graphs import PriorGraph
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
@@ -217,8 +217,7 @@ class Growth(Model):
 
     def _priors_have_no_limits(self) -> bool:
         """The curve's coordinates reach every L∞, K and t0, so hard limits rule them out."""
-        lowest_t0, _ = self.priors["t0"].support()
-        return lowest_t0 == -inf and all(
+        return self.priors["t0"].support() == (-inf, inf) and all(
             allows_any_positive(self.priors[name]) for name in self._bounds()
         )
 
@@ -248,7 +247,9 @@ class Growth(Model):
             squares_about_curve = squares + fish * (observed_mean - mean) ** 2
             return -observations * xp.log(sd) - squares_about_curve / (2 * sd**2)
 
-        graph.observe("length", ("cell",), log_likelihood)
+        laws.observe(graph, "length", log_likelihood, lambda: self._law_of_lengths(state, xp))
+        if self.data.means and self.data.sd is not None:
+            graph.laws["length_sd"] = lambda: self._law_of_sds(state, xp)
         if self._tags is not None:
             observe_increments(graph, self._tags, state["linf"], state["k"], "sigma_increment")
         return state | {"mean": mean, "sd": sd}
@@ -296,7 +297,9 @@ class Growth(Model):
             }
 
         start = self._outline.start
-        parameters = graph.joint("reference", (*dims, "coordinate"), start, transform, draw)
+        parameters = graph.joint(
+            "reference", (*dims, "coordinate"), start, transform, draw, direct=True
+        )
         return {name: graph.keep(name, dims, parameters[name]) for name in bounds}
 
     def _sample_directly(self, graph: Graph, dims: Dims) -> Values:
@@ -345,7 +348,7 @@ class Growth(Model):
             return mean, scatter * mean
         return mean, scatter + 0 * mean
 
-    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         return {name: (self._by_group, state[name]) for name in self._curve.parameters}
 
     def confounded(self) -> dict[str, bool]:
@@ -359,14 +362,13 @@ class Growth(Model):
 
     def observed(self) -> xr.Dataset:
         sums = self._sums
-        variables = {
-            "mean": ("cell", sums.mean),
-            "squares": ("cell", sums.squares),
+        variables = {"mean": ("cell", sums.mean), "squares": ("cell", sums.squares)}
+        design = {
             "age": ("cell", sums.age),
             "fish": ("cell", sums.fish),
             "group_number": ("cell", sums.group),
         }
-        return xr.Dataset(variables, attrs={"error": self._error})
+        return xr.Dataset(variables, design, attrs={"error": self._error})
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
         sums = self._sums
@@ -411,25 +413,32 @@ class Growth(Model):
         trend = ((chi_square + squares / variance) * centred_length).sum(1)
         return _Discrepancies(of_means=chi_square.sum(1), of_spread=np.abs(trend))
 
-    def pointwise(self, graph: DrawsGraph, state: Values) -> Labelled:
+    def _law_of_lengths(self, state: Values, xp: ArrayLibrary, most: float = inf) -> laws.Law:
+        """Of each fish or mean length, or of the `most` that are spread evenly through the table."""
         data = self.data
 
         # A row of mean length is one observation, and any other row has one for each of its fish.
         observations = np.ones(len(data.age)) if data.means else data.fish
         total = observations.sum()
-        picks = np.rint(np.linspace(0, total - 1, int(min(total, _MOST_POINTWISE))))
+        picks = np.rint(np.linspace(0, total - 1, int(min(total, most))))
         rows = np.searchsorted(np.cumsum(observations), picks, side="right")
 
-        mean, sd = self._moments(state, data.age[rows], data.codes[rows], NUMPY)
+        mean, sd = self._moments(state, data.age[rows], data.codes[rows], xp)
         fish_averaged = data.fish[rows] / observations[rows]
-        sd = sd / np.sqrt(fish_averaged)
+        law = laws.lognormal if self._error == "lognormal" else laws.normal
+        return law(("fish",), data.length[rows], mean, sd / np.sqrt(fish_averaged))
 
-        length = data.length[rows]
+    def _law_of_sds(self, state: Values, xp: ArrayLibrary) -> laws.Law:
+        """Of the SDs that are given with mean lengths."""
+        data = self.data
+        assert data.sd is not None
+        _, sd = self._moments(state, data.age, data.codes, xp)
         if self._error == "lognormal":
-            log_likelihood = likelihoods.normal(np.log(length), mean, sd, NUMPY) - np.log(length)
-        else:
-            log_likelihood = likelihoods.normal(length, mean, sd, NUMPY)
-        return {"length": (("fish",), log_likelihood)}
+            sd = sd * data.length
+        return laws.sample_sd(("fish",), data.sd, sd, data.fish)
+
+    def _pointwise_laws(self, graph: Graph, state: Values) -> dict[str, laws.Law]:
+        return {"length": self._law_of_lengths(state, NUMPY, _MOST_POINTWISE)}
 
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[LengthAtAge, Labelled]:
         return aged_fish(rng, self.data, self._curve.name, self._error, state), {}

@@ -8,7 +8,7 @@ from ...core import Increments, Source, read_increments
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.equations.growth import increment
-from ..engine import likelihoods, predictive
+from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Bounds, Graph, Values
 from ..engine.numpy_graphs import PriorGraph
 from ..engine.sampler import Settings
@@ -36,7 +36,12 @@ def observe_increments(
     sd = graph.prior(sd_name)[..., None]
 
     gain = graph.data("gains", tags.gain)
-    graph.observe("increment", ("tag",), lambda: likelihoods.normal(gain, mean, sd, graph.xp))
+    laws.observe(
+        graph,
+        "increment",
+        lambda: likelihoods.normal(gain, mean, sd, graph.xp),
+        lambda: laws.normal(("tag",), tags.gain, mean, sd),
+    )
     return {"linf": linf, "k": k, "mean": mean, "sd": sd}
 
 
@@ -139,7 +144,7 @@ class Fabens(Model):
 
         mean_rate = self.data.gain.sum() / self.data.years.sum()
         start = np.log([max(mean_rate, _SLOWEST_START * self._typical_length), _USUAL_K])
-        return graph.joint("rate", ("coordinate",), start, transform, draw)
+        return graph.joint("rate", ("coordinate",), start, transform, draw, direct=True)
 
     def confounded(self) -> dict[str, bool]:
         undetermined = fit_increments(self.data).undetermined

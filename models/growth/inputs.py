@@ -21,7 +21,7 @@ from ..engine import trees
 from ..engine.diagnostics import SAMPLER_CHECKS
 from ..engine.numpy_graphs import PriorGraph
 from ..engine.sampler import CHAINS
-from ..priors import Prior, Uncertain
+from ..priors import Prior, Uncertain, is_prior
 
 GrowthDraws: TypeAlias = xr.DataTree | Mapping[str, Uncertain]
 
@@ -46,7 +46,7 @@ class Inputs:
         if isinstance(given, xr.DataArray) and "draw" in given.dims:
             values = thinned(given)
             self.from_data = True
-        elif isinstance(given, str | Prior):
+        elif is_prior(given):
             self.priors[name] = Prior(given)
             graph = PriorGraph(self.priors, {}, self.rng, DRAWS)
             values = graph.prior(name, lower=lower, upper=upper)

@@ -27,7 +27,7 @@ from ...core.errors import choose, require_positive
 from ...core.spelling import option
 from ..engine.graph import Graph, Values
 from ..growth.inputs import GrowthDraws, Inputs
-from ..priors import Prior, Uncertain, lognormal
+from ..priors import Prior, Uncertain, is_prior, lognormal
 
 _USUAL_CV = 0.1  # of length at one age
 _SHORTEST_MEAN = 0.01  # a share of the longest fish, for cohorts that a curve puts below zero
@@ -219,7 +219,7 @@ class _GivenCurve(_KnownMeans):
         super().__init__(curve, floor)
         self._fixed = {}
         for name, value in given.items():
-            if isinstance(value, str | Prior):
+            if is_prior(value):
                 self.priors[name] = Prior(value)
             else:
                 self._fixed[name] = float(value)

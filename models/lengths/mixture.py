@@ -1,19 +1,17 @@
 """A mixture of age groups, for one length frequency or a series."""
 
-from typing import NamedTuple
-
 import numpy as np
 import xarray as xr
 
 from ...core import InputError, LengthFrequency, Source, read_landings, read_length_frequency
 from ...core.checks import Check
 from ...core.choices import LengthDistribution, Means, Scatter
-from ...core.equations import Array
+from ...core.equations import Array, ArrayLibrary
 from ...core.equations.lengths import DISTRIBUTIONS, class_shares
 from ...core.errors import choose
 from ...core.lengths import Landings, Raising, by_year_of_life
 from ...core.spelling import option
-from ..engine import likelihoods, predictive
+from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Graph, Values
 from ..engine.numpy_graphs import LayoutGraph
 from ..engine.sampler import Settings
@@ -22,22 +20,14 @@ from ..growth.inputs import GrowthDraws
 from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.lengths import measured_fish
+from .aged import aged_fish, observe_ages
 from .components import Components
 from .weights import Rotation, rotate
 
 # With more proportions than this, each draw is costly, so the sampler is set to do less. Both the
 # number and the settings are judgements.
 _MANY_PROPORTIONS = 100
-_SETTINGS_FOR_MANY = Settings(target_accept=0.85, tune=300, jitter=0.05)
-
-
-class _AgedFish(NamedTuple):
-    """An entry for each sample, component and length class in which some fish were aged."""
-
-    sample: np.ndarray
-    component: np.ndarray
-    length_class: np.ndarray
-    fish: np.ndarray
+_SETTINGS_FOR_MANY = Settings(target_accept=0.85, tune=200, jitter=0.05, depth=6)
 
 
 class LengthMixture(Model):
@@ -211,7 +201,7 @@ class LengthMixture(Model):
         self.options = (*self._components.options, distribution, overdispersed)
 
         real_ages = growth is not None
-        self._aged = self._aged_fish(components, cohorts_per_year, real_ages)
+        self._aged = aged_fish(self.data, self._components.ages, cohorts_per_year, real_ages)
         # Only then does an age–length key estimate the same proportions.
         self._like_a_key = self._aged is not None and not real_ages and len(self.data.samples) == 1
 
@@ -263,29 +253,6 @@ class LengthMixture(Model):
             priors["concentration"] = lognormal(1000, 2)
         return priors
 
-    def _aged_fish(
-        self, components: int, cohorts_per_year: int, real_ages: bool
-    ) -> _AgedFish | None:
-        """The fish that were aged, each placed in its component, or None if there are none."""
-        if self.data.aged is None:
-            return None
-        aged = self.data.padded(self.data.aged)
-        sample, length_class, age_index = np.nonzero(aged)
-
-        component = age_index
-        if real_ages:
-            first_component_age = np.floor(self._components.ages[sample, 0]).astype(int)
-            component = age_index + self.data.youngest_age - first_component_age
-
-        needed = int(component.max()) + 1
-        if cohorts_per_year > 1 or component.min() < 0 or needed > components:
-            raise InputError(
-                "The aged fish need one component for each year of age, and so "
-                f"{option('components', needed)} or more, with one cohort a year "
-                "and none younger than the first."
-            )
-        return _AgedFish(sample, component, length_class, aged[sample, length_class, age_index])
-
     def _starting_rotation(self) -> Rotation:
         """The sampler's coordinates for the proportions, found at the starting means and SDs."""
         mean, sd = self._components.moments(LayoutGraph(self.priors, self.coords))
@@ -317,15 +284,23 @@ class LengthMixture(Model):
         else:
             mixed = xp.dot(proportion, shares[..., 0, :, :])
 
-        state = {"mixed": mixed} | self._observe_lengths(graph, mixed)
-        if self._aged is not None:
-            _observe_ages(graph, self._aged, proportion, shares, season, mixed)
-
+        state = {"mixed": mixed, "mean": mean, "sd": sd, "proportion": proportion}
         # Fixed curves have no axis of draws, so they borrow one.
         zero = 0 * mixed[..., :1, :1]
+        concentration = None
         if self._overdispersed:
-            zero = zero + 0 * state["concentration"][..., None]
-        return state | {"mean": mean + zero, "sd": sd + zero, "proportion": proportion + zero}
+            concentration = graph.prior("concentration", start=self._rotation.concentration)[
+                ..., None
+            ]
+            zero = zero + 0 * concentration[..., None]
+        state = {name: value + zero for name, value in state.items()}
+        if concentration is not None:
+            state["concentration"] = concentration
+
+        self._observe_lengths(graph, mixed, state)
+        if self._aged is not None:
+            observe_ages(graph, self._aged, proportion, shares, season, mixed)
+        return state
 
     def _proportions(self, graph: Graph) -> Array:
         """π by (…, sample, component)."""
@@ -341,26 +316,30 @@ class LengthMixture(Model):
         weights = graph.xp.exp(graph.xp.matmul(steps[..., None, :], basis)[..., 0, :])
         return weights / weights.sum(-1)[..., None]
 
-    def _observe_lengths(self, graph: Graph, mixed: Array) -> Values:
-        """Add the likelihood of the counts. Returns their concentration, if they have one."""
+    def _observe_lengths(self, graph: Graph, mixed: Array, state: Values) -> None:
         xp = graph.xp
         # Empty classes add nothing to either likelihood, so only the filled ones are computed.
         samples, classes = np.nonzero(self._counts)
         sample = graph.data("filled_sample", samples)
         length_class = graph.data("filled_class", classes)
-        share = mixed[..., sample, length_class]
         n = graph.data("counts", self._counts[samples, classes])
-
-        if not self._overdispersed:
-            graph.add("classes", lambda: n * xp.log(share))
-            return {}
-
-        unbounded = graph.prior("concentration", start=self._rotation.concentration)
-        concentration = likelihoods.bounded(unbounded[..., None])
         fish = graph.data("fish", self.data.fish)
-        graph.add("sample_sizes", lambda: -likelihoods.log_rising(concentration, fish, xp))
-        graph.add("classes", lambda: likelihoods.log_rising(concentration * share, n, xp))
-        return {"concentration": concentration}
+
+        def log_likelihood() -> Array:
+            share = mixed[..., sample, length_class]
+            if self._overdispersed:
+                return likelihoods.dirichlet_multinomial(n, share, fish, state["concentration"], xp)
+            return n * xp.log(share)
+
+        laws.observe(graph, "count", log_likelihood, lambda: self._law(state))
+
+    def _law(self, state: Values) -> laws.Law:
+        concentration = state.get("concentration")
+        dims = ("sample", "length")
+        return laws.multinomial(dims, self._counts, state["mixed"], concentration, self.data.inside)
+
+    def _pointwise_laws(self, graph: Graph, state: Values) -> dict[str, laws.Law]:
+        return {"count": self._law(state)}
 
     def _cells(self) -> int:
         # Roughly the values that one draw holds at once: its shares, and its rotations.
@@ -370,41 +349,31 @@ class LengthMixture(Model):
             shares *= components
         return shares + len(self._counts) * components**2 // 4
 
-    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         proportion = state["proportion"]
         quantities: Labelled = {}
         if len(self.data.samples) > 1:
             quantities["proportion"] = (("sample", "component"), proportion)
         else:
-            quantities["proportion"] = (("component",), proportion[:, 0])
+            quantities["proportion"] = (("component",), proportion[..., 0, :])
         quantities["mean_length"] = self._by_sample_if_seasonal(state["mean"])
         quantities["sd_length"] = self._by_sample_if_seasonal(state["sd"])
 
         if "year_of_life" in self.coords:
             by_age = by_year_of_life(proportion, self._components.ages)
             quantities["age_proportion"] = (("sample", "year_of_life"), by_age)
-            quantities["mean_age"] = (("sample",), by_age @ self.coords["year_of_life"])
+            quantities["mean_age"] = (("sample",), (by_age * self.coords["year_of_life"]).sum(-1))
         if self._like_a_key:
-            quantities["age_proportion"] = (("age",), proportion[:, 0])
+            quantities["age_proportion"] = (("age",), proportion[..., 0, :])
         if self._raising is not None:
             quantities["catch"] = (("year", "age"), self._raising.catch(proportion))
         return quantities
 
-    def _by_sample_if_seasonal(self, values: np.ndarray) -> tuple[tuple[str, ...], np.ndarray]:
-        """The dimensions and draws under which to report values by (draw, season, component)."""
+    def _by_sample_if_seasonal(self, values: Array) -> tuple[tuple[str, ...], Array]:
+        """The dimensions and values under which to report those by (…, season, component)."""
         if self._seasonal:
-            return ("sample", "component"), values[:, self._components.season]
-        return ("component",), values[:, 0]
-
-    def pointwise(self, graph: Graph, state: Values) -> Labelled:
-        # A whole sample is one observation, since its classes are not independent.
-        if self._overdispersed:
-            terms = likelihoods.dirichlet_multinomial(
-                self._counts, state["mixed"], state["concentration"], graph.xp
-            )
-        else:
-            terms = likelihoods.multinomial(self._counts, state["mixed"], graph.xp)
-        return {"count": (("sample",), terms)}
+            return ("sample", "component"), values[..., self._components.season, :]
+        return ("component",), values[..., 0, :]
 
     def constants(self) -> xr.Dataset:
         ages = {"cohort_age": (("sample", "component"), self._components.ages)}
@@ -414,10 +383,7 @@ class LengthMixture(Model):
         return self.data.to_dataset()[["count"]]
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        counts = predictive.multinomial_counts(
-            rng, self.data.fish, state["mixed"], state.get("concentration")
-        )
-        return {"count": counts[..., self.data.inside]}
+        return {"count": self._law(state).sample(rng)}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         expected = (self.data.fish[:, None] * state["mixed"])[..., self.data.inside]
@@ -440,16 +406,3 @@ class LengthMixture(Model):
             lognormal=self._distribution == "lognormal",
         )
         return data, {}
-
-
-def _observe_ages(
-    graph: Graph, aged: _AgedFish, proportion: Array, shares: Array, season: Array, mixed: Array
-) -> None:
-    """Add the likelihood of each aged fish's component j, given its sample s and its class b."""
-    s = graph.data("aged_sample", aged.sample)
-    j = graph.data("aged_component", aged.component)
-    b = graph.data("aged_class", aged.length_class)
-    fish = graph.data("aged_count", aged.fish)
-
-    in_component_and_class = proportion[..., s, j] * shares[..., season[s], j, b]
-    graph.add("ages", lambda: fish * graph.xp.log(in_component_and_class / mixed[..., s, b]))

@@ -5,10 +5,10 @@ import xarray as xr
 
 from ...core import Captures, Source, read_captures
 from ...core.checks import Check
-from ...core.equations import Array
-from ..engine import predictive
+from ...core.equations import Array, ArrayLibrary
+from ..engine import laws, predictive
 from ..engine.graph import Graph, Values
-from ..engine.likelihoods import log_rising_from_any
+from ..engine.likelihoods import log_rising, log_rising_from_any
 from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import lognormal
@@ -88,15 +88,30 @@ class ClosedPopulation(Model):
         unmarked = present - graph.data("marked", self.data.at_large)
 
         def log_likelihood() -> Array:
-            # Of the hypergeometric, only the ways to draw the unmarked fish and to draw the whole
-            # sample depend on abundance.
-            new = n - m
-            ways_for_new = log_rising_from_any(unmarked - new + 1, new, graph.xp)
-            ways_for_sample = log_rising_from_any(present - n + 1, n, graph.xp)
-            return ways_for_new - ways_for_sample
+            return _log_ways(n - m, unmarked, n, present, graph.xp)
 
-        graph.observe("recaptured", ("occasion",), log_likelihood)
+        laws.observe(graph, "recaptured", log_likelihood, lambda: self._law(present))
         return {"abundance": abundance, "present": present}
+
+    def _law(self, present: Array) -> laws.Law:
+        """The hypergeometric distribution, for a number of fish that need not be whole."""
+        n = self.data.caught
+        marked = self.data.at_large
+
+        def density(m: Array, xp: ArrayLibrary, present: Array) -> Array:
+            ways_for_marked = log_rising(marked - m + 1, m, xp)
+            orders = xp.gammaln(n + 1) - xp.gammaln(m + 1) - xp.gammaln(n - m + 1)
+            return _log_ways(n - m, present - marked, n, present, xp) + ways_for_marked + orders
+
+        def draw(rng: np.random.Generator, present: np.ndarray) -> np.ndarray:
+            unmarked = np.minimum(np.ceil(present) - marked, _LARGEST_URN).astype(int)
+            return rng.hypergeometric(marked.astype(int), unmarked, n.astype(int))
+
+        parameters = {"present": present}
+        telling = (marked > 0) & (n > 0)
+        return laws.Law(
+            ("occasion",), self.data.recaptured, parameters, density, draw, telling=telling
+        )
 
     def _rough_abundance(self) -> float:
         """Schnabel's estimate, kept finite and above the number of fish seen."""
@@ -111,9 +126,7 @@ class ClosedPopulation(Model):
         return xr.Dataset({"recaptured": ("occasion", self.data.recaptured)}, coords=self.coords)
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        marked = self.data.at_large.astype(int)
-        unmarked = np.minimum(np.ceil(state["present"]) - marked, _LARGEST_URN).astype(int)
-        return {"recaptured": rng.hypergeometric(marked, unmarked, self.data.caught.astype(int))}
+        return {"recaptured": self._law(state["present"]).sample(rng)}
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         expected = self.data.caught * self.data.at_large / state["present"]
@@ -128,3 +141,12 @@ class ClosedPopulation(Model):
         abundance = int(np.ceil(state["abundance"]))
         data = closed_population(rng, abundance, self.data.caught, self.data.released)
         return data, {"abundance": ((), np.array(float(abundance)))}
+
+
+def _log_ways(new: Array, unmarked: Array, n: Array, present: Array, xp: ArrayLibrary) -> Array:
+    """All of the hypergeometric that depends on abundance.
+
+    That is the ways to draw the `new` fish from the `unmarked`, over the ways to draw all `n`.
+    """
+    ways_for_new = log_rising_from_any(unmarked - new + 1, new, xp)
+    return ways_for_new - log_rising_from_any(present - n + 1, n, xp)

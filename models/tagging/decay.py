@@ -6,7 +6,7 @@ import xarray as xr
 from ...core import Captures, Source, read_captures
 from ...core.checks import Check
 from ...core.equations import Array, ArrayLibrary
-from ..engine import likelihoods, predictive
+from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
@@ -140,12 +140,12 @@ class TagDecay(Model):
             "catches": catches,
         }
 
-    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         mortality = state["f"] + state["m"]
-        surviving = np.exp(-mortality[:, None] * (self._lags - 1))
+        surviving = xp.exp(-mortality[..., None] * (self._lags - 1))
         return {
             "z": ((), mortality + state["tag_loss"]),
-            "abundance": (("lag",), state["initial_abundance"][:, None] * surviving),
+            "abundance": (("lag",), state["initial_abundance"][..., None] * surviving),
         }
 
     def observed(self) -> xr.Dataset:
@@ -188,6 +188,9 @@ def _expected_catch(fish: Array, f: Array, z: Array, elapsed: Array, xp: ArrayLi
 def _observe_series(graph: Graph, name: str, counts: np.ndarray, mean: Array, size: Array) -> None:
     """Add the negative binomial likelihood of counts by lag."""
     observed = graph.data(f"observed_{name}", counts)
-    graph.observe(
-        name, ("lag",), lambda: likelihoods.negative_binomial(observed, mean, size, graph.xp)
+    laws.observe(
+        graph,
+        name,
+        lambda: likelihoods.negative_binomial(observed, mean, size, graph.xp),
+        lambda: laws.counts(("lag",), counts, mean, size),
     )

@@ -1,7 +1,6 @@
 """The Jolly–Seber model: an m-array for marked fish, and counts for unmarked ones."""
 
-from functools import partial
-from typing import NamedTuple, get_args
+from typing import get_args
 
 import numpy as np
 import xarray as xr
@@ -9,17 +8,18 @@ import xarray as xr
 from ...core import Captures, Source, read_captures
 from ...core.checks import Check
 from ...core.choices import RateForm
-from ...core.equations import Array, ArrayLibrary, cumulative_from_zero
+from ...core.equations import NUMPY, Array, ArrayLibrary
 from ...core.errors import choose
 from ...core.spelling import option
-from ..engine import likelihoods, predictive
+from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Graph, Values
 from ..engine.sampler import Settings
 from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.tagging import open_population
-from .rates import Entrants, Rates
+from .rates import Rates
+from .uncaught import Uncaught
 from .unseen import draw_population
 
 _CELLS_NAMED = 3  # the worst cells of the m-array, which a failed check names
@@ -161,6 +161,7 @@ class JollySeber(Model):
         # The first column can never be filled, so it holds the fish never seen again.
         never_seen_again = self.data.released - m_array.sum(1)
         self._fates = np.column_stack([never_seen_again, m_array[:, 1:]])[:-1]
+        self._is_later = np.triu(np.ones(self._fates[:, 1:].shape, bool))
 
         self._forms: dict[str, RateForm] = {
             "survival": survival,
@@ -199,57 +200,107 @@ class JollySeber(Model):
 
     def define(self, graph: Graph) -> Values:
         xp = graph.xp
-        releases = len(self._fates)
         intervals = graph.data("intervals", self.data.intervals)
-        is_later = graph.data("later", np.triu(np.ones((releases, releases))))
-
         log_phi = self._rates.log_survival(graph, intervals)
         entrants = self._rates.entrants(graph, intervals)
 
         # A first pass, under rough values of p, only tells the sampler where to look for p.
         rough_p = graph.data("rough_capture", self._rates.rough_capture)
-        rough = _follow_uncaught(entrants, log_phi, xp.log1p(-rough_p), is_later, xp)
-        logit_p = self._rates.capture_log_odds(graph, rough_p, rough.unmarked)
+        rough = Uncaught(log_phi, xp.log1p(-rough_p), xp)
+        logit_p = self._rates.capture_log_odds(graph, rough_p, rough.unmarked(entrants))
         p = xp.sigmoid(logit_p)
-        uncaught = _follow_uncaught(entrants, log_phi, -xp.softplus(logit_p), is_later, xp)
-
-        next_caught = uncaught.w * p[..., None, 1:]
-        never_caught = 1 - next_caught.sum(-1)[..., None]
-        shares = xp.concatenate([never_caught, next_caught], -1)
+        uncaught = Uncaught(log_phi, -xp.softplus(logit_p), xp)
 
         state = {
-            "shares": shares,
-            "unmarked": uncaught.unmarked,
+            "never_caught": uncaught.never_caught(p),
+            "log_leaving": uncaught.log_leaving,
+            "log_reaching": uncaught.log_reaching,
+            "unmarked": uncaught.unmarked(entrants),
             "entrants": entrants.by_occasion,
             "capture": p,
             "survival": xp.exp(log_phi),
         }
-        return state | self._observe(graph, shares, uncaught.unmarked * p)
-
-    def _observe(self, graph: Graph, shares: Array, expected_catch: Array) -> Values:
-        """Add the likelihoods of m and u. Returns their dispersions, if they have any."""
-        xp = graph.xp
-        m = graph.data("fates", self._fates)
-        u = graph.data("counts", self._unmarked_catch)
-
-        dispersions: Values = {}
         if self._overdispersed:
-            concentration = graph.prior("concentration")[..., None]
-            size = graph.prior("catch_cv")[..., None] ** -2
-            dispersions = {"concentration": concentration, "size": size}
-            of_m = partial(likelihoods.dirichlet_multinomial, m, shares, concentration, xp)
-            of_u = partial(likelihoods.negative_binomial, u, expected_catch, size, xp)
-        else:
-            of_m = partial(likelihoods.multinomial, m, shares, xp)
-            of_u = partial(likelihoods.poisson, u, expected_catch, xp)
+            state["concentration"] = graph.prior("concentration")[..., None]
+            state["size"] = graph.prior("catch_cv")[..., None] ** -2
 
-        graph.observe("m_array", ("release",), of_m)
-        graph.observe("unmarked_catch", ("occasion",), of_u)
-        return dispersions
+        self._observe_marked(graph, state)
+        self._observe_unmarked(graph, state)
+        return state
+
+    def _observe_marked(self, graph: Graph, state: Values) -> None:
+        """Add the likelihood of m. Most cells of a long study are empty, and add nothing to it."""
+        xp = graph.xp
+        rows, columns = np.nonzero(self._fates[:, 1:])
+        release = graph.data("filled_release", rows)
+        next_caught = graph.data("filled_next_caught", columns)
+        counts = graph.data("fates", np.r_[self._fates[:, 0], self._fates[rows, columns + 1]])
+        released = graph.data("released", self._fates.sum(axis=1))
+
+        def log_likelihood() -> Array:
+            log_caught = state["log_reaching"] + xp.log(state["capture"][..., 1:])
+            log_shares = log_caught[..., next_caught] - state["log_leaving"][..., release]
+            log_never = xp.log(state["never_caught"] + likelihoods.TINY)
+            log_shares = xp.concatenate([log_never, log_shares], -1)
+            if not self._overdispersed:
+                return (counts * log_shares).sum(-1)
+            return likelihoods.dirichlet_multinomial(
+                counts, xp.exp(log_shares), released, state["concentration"], xp
+            )
+
+        laws.observe(graph, "m_array", log_likelihood, lambda: self._law_of_m(state, xp))
+
+    def _observe_unmarked(self, graph: Graph, state: Values) -> None:
+        xp = graph.xp
+        u = graph.data("counts", self._unmarked_catch)
+        mean = state["unmarked"] * state["capture"]
+
+        def log_likelihood() -> Array:
+            if self._overdispersed:
+                return likelihoods.negative_binomial(u, mean, state["size"], xp)
+            return likelihoods.poisson(u, mean, xp)
+
+        laws.observe(graph, "unmarked_catch", log_likelihood, lambda: self._law_of_u(state))
+
+    def _law_of_m(self, state: Values, xp: ArrayLibrary = NUMPY) -> laws.Law:
+        never_caught = state["never_caught"][..., None]
+        shares = xp.concatenate([_next_caught(state, self._is_later, xp), never_caught], -1)
+        return laws.multinomial(
+            ("release", "next_caught"),
+            counts=np.roll(self._fates, -1, axis=1),
+            shares=shares,
+            concentration=state.get("concentration"),
+            shown=slice(0, -1),
+            possible=self._is_later,
+        )
+
+    def _law_of_u(self, state: Values) -> laws.Law:
+        mean = state["unmarked"] * state["capture"]
+        return laws.counts(("occasion",), self._unmarked_catch, mean, state.get("size"))
+
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
+        return {
+            "survival": (("occasion",), _then_blank(state["survival"], xp)),
+            "capture_probability": (("occasion",), state["capture"]),
+        }
 
     def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
         fish = draw_population(self.data, state, rng)
-        return _by_occasion(state, fish.marked + fish.unmarked, fish.marked, fish.recruits)
+        return self._by_occasion(state, fish.marked + fish.unmarked, fish.marked, fish.recruits)
+
+    def _by_occasion(
+        self, state: Values, abundance: np.ndarray, marked: np.ndarray, recruits: np.ndarray
+    ) -> Labelled:
+        """The reported quantities, with NaN on the occasions that have no value."""
+        rates = self._derived_quantities(state, NUMPY)
+        is_first = np.arange(marked.shape[-1]) == 0
+        return {
+            "abundance": (("occasion",), abundance.astype(float)),
+            "marked": (("occasion",), np.where(is_first, np.nan, marked)),
+            "survival": rates["survival"],
+            "recruits": (("occasion",), _then_blank(recruits, NUMPY)),
+            "capture_probability": rates["capture_probability"],
+        }
 
     def _reported(self, graph: Graph, state: Values, rng: np.random.Generator) -> Labelled:
         reported = super()._reported(graph, state, rng)
@@ -286,16 +337,14 @@ class JollySeber(Model):
         )
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
-        fates = predictive.multinomial_counts(
-            rng, self.data.released[:-1], state["shares"], state.get("concentration")
-        )
-        expected_catch = state["unmarked"] * state["capture"]
-        unmarked_catch = predictive.poisson_counts(rng, expected_catch, state.get("size"))
-        return {"m_array": fates[..., 1:], "unmarked_catch": unmarked_catch}
+        return {
+            "m_array": self._law_of_m(state).sample(rng),
+            "unmarked_catch": self._law_of_u(state).sample(rng),
+        }
 
     def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
         observed = self._fates[:, 1:]
-        expected = self.data.released[:-1, None] * state["shares"][..., 1:]
+        expected = self.data.released[:-1, None] * _next_caught(state, self._is_later, NUMPY)
         of_data = predictive.freeman_tukey(observed, expected)
         of_replicates = predictive.freeman_tukey(replicated["m_array"], expected)
 
@@ -316,47 +365,19 @@ class JollySeber(Model):
             times=self.data.times,
             clumping=state.get("size"),
         )
-        return study.data, _by_occasion(state, study.abundance, study.marked, study.recruits)
+        return study.data, self._by_occasion(state, study.abundance, study.marked, study.recruits)
 
 
-class _Uncaught(NamedTuple):
-    """What becomes of fish for as long as they are not caught."""
-
-    w: Array  # by (…, release, next occasion): the chance of getting there alive and uncaught
-    unmarked: Array  # U, by (…, occasion)
-
-
-def _follow_uncaught(
-    entrants: Entrants, log_phi: Array, log_missed: Array, is_later: Array, xp: ArrayLibrary
-) -> _Uncaught:
-    """w and U, from log φ and log(1 − p). `is_later` marks the cells of w that can be reached."""
-    # Each product in w is the ratio of two running products from the first occasion.
-    log_leaving = cumulative_from_zero(log_phi + log_missed[..., 1:], xp)
-    log_reaching = log_leaving[..., 1:] - log_missed[..., 1:]
-    log_w = log_reaching[..., None, :] - log_leaving[..., :-1, None]
+def _next_caught(state: Values, is_later: np.ndarray, xp: ArrayLibrary) -> Array:
+    """w[i, j] p[j], by (…, release, next occasion). `is_later` marks the possible cells."""
+    log_w = state["log_reaching"][..., None, :] - state["log_leaving"][..., None]
     w = xp.exp(log_w * is_later) * is_later  # masked inside too, where it could overflow
-
-    # Unmarked fish that are missed on arrival fare just as released ones do.
-    missed_on_arrival = entrants.by_occasion * xp.exp(log_missed)
-    carried_over = (missed_on_arrival[..., :-1, None] * w).sum(-2)
-    unmarked = xp.concatenate([entrants.first[..., None], entrants.recruits + carried_over], -1)
-    return _Uncaught(w, unmarked)
+    return w * state["capture"][..., None, 1:]
 
 
-def _by_occasion(
-    state: Values, abundance: np.ndarray, marked: np.ndarray, recruits: np.ndarray
-) -> Labelled:
-    """The reported quantities, with NaN on the occasions that have no value."""
-    survival = state["survival"]
-    blank = np.full((*survival.shape[:-1], 1), np.nan)
-    values = {
-        "abundance": abundance.astype(float),
-        "marked": np.concatenate([blank, marked[..., 1:]], -1),
-        "survival": np.concatenate([survival, blank], -1),
-        "recruits": np.concatenate([recruits, blank], -1),
-        "capture_probability": state["capture"],
-    }
-    return {name: (("occasion",), value) for name, value in values.items()}
+def _then_blank(by_interval: Array, xp: ArrayLibrary) -> Array:
+    """By occasion, with NaN on the last, which no interval follows."""
+    return xp.concatenate([by_interval, np.full(1, np.nan)], -1)
 
 
 def _worst_cells(observed: np.ndarray, expected: np.ndarray, replicated: np.ndarray) -> str:

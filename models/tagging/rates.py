@@ -87,8 +87,7 @@ class Rates:
         xp = graph.xp
         log_recruits = self._log_recruits(graph)
         if self._joined:
-            first, log_earliest = self._split_first_total(graph, log_recruits[..., 0], intervals)
-            log_recruits = xp.concatenate([log_earliest[..., None], log_recruits[..., 1:]], -1)
+            first, log_recruits = self._split_first_total(graph, log_recruits, intervals)
         else:
             first = graph.prior("first_abundance", start=self._guesses.first_abundance)
 
@@ -111,35 +110,38 @@ class Rates:
     def _split_first_total(
         self, graph: Graph, log_proposed: Array, intervals: Array
     ) -> tuple[Array, Array]:
-        """The first stock, and the log of the first interval's recruits per median interval.
+        """The first stock, and the log of each interval's recruits per median interval.
 
-        The data pin down the sum of that stock and those recruits, so the sampler moves the sum.
-        The recruits that it proposes, `log_proposed`, are then squeezed to fit within the sum.
+        The data pin down the sum of that stock and the first recruits, so the sampler moves the
+        sum. The first of the recruits that it proposes are then squeezed to fit within the sum.
         """
         xp = graph.xp
         _, typical_recruits = graph.parameters["recruits"]
         _, recruits_sd = graph.parameters["recruits_sd"]
-        log_interval = xp.log(intervals[0])
         prior = graph.distribution("first_abundance")
 
         def split(log_total: Array) -> tuple[Values, Array]:
-            squeeze = xp.softplus(log_proposed + log_interval - log_total)
+            proposed = log_proposed[..., 0]
+            squeeze = xp.softplus(proposed + xp.log(intervals[0]) - log_total)
             first = xp.exp(log_total - squeeze)
-            log_recruits = log_proposed - squeeze
+            squeezed = proposed - squeeze
+            log_recruits = xp.concatenate([squeezed[..., None], log_proposed[..., 1:]], -1)
 
             # The recruits' prior was counted at the proposed value, and belongs at the real one.
-            counted = likelihoods.normal(log_proposed, xp.log(typical_recruits), recruits_sd, xp)
-            due = likelihoods.normal(log_recruits, xp.log(typical_recruits), recruits_sd, xp)
+            counted = likelihoods.normal(proposed, xp.log(typical_recruits), recruits_sd, xp)
+            due = likelihoods.normal(squeezed, xp.log(typical_recruits), recruits_sd, xp)
             with_jacobian = graph.log_density(prior, first) + log_total - squeeze
-            return {"first": first, "log_recruits": log_recruits}, with_jacobian + due - counted
+            values = {"first_abundance": first, "recruits_effect": log_recruits}
+            return values, with_jacobian + due - counted
 
         def draw(prior_graph: PriorGraph) -> Values:
             first = prior_graph.variable("first_abundance", prior, (), Bounds(0))
-            return {"first": first, "log_recruits": log_proposed}
+            return {"first_abundance": first, "recruits_effect": log_proposed}
 
         start = np.log(self._guesses.first_abundance)
-        values = graph.joint("first_total", (), start, split, draw)
-        return graph.keep("first_abundance", (), values["first"]), values["log_recruits"]
+        values = graph.joint("first_total", (), start, split, draw, direct=True)
+        first = graph.keep("first_abundance", (), values["first_abundance"])
+        return first, values["recruits_effect"]
 
     def _log_odds(
         self,

@@ -47,7 +47,7 @@ def _hidden_fish(
 
     # χ is the chance that a fish at large just after an occasion is never caught again. Given
     # that it is not, it is still alive on the next occasion with the chance `lingers`.
-    chi = np.column_stack([np.clip(state["shares"][..., 0], TINY, 1), np.ones(draws)])
+    chi = np.column_stack([np.clip(state["never_caught"], TINY, 1), np.ones(draws)])
     lingers = _as_probability(state["survival"] * missed[:, 1:] * chi[:, 1:] / chi[:, :-1])
 
     entrants = poisson_counts(rng, state["entrants"] * missed * chi)

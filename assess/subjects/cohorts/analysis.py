@@ -23,7 +23,7 @@ from ...chain.handover import catch_from_lengths
 from ...options.request import Request
 from . import SUBJECT, findings
 from .forecast import add_forecast
-from .oddities import can_be_sampled, inspected
+from .oddities import inspected
 from .retrospective import add_retrospective
 from .scale import judge_scale, profile_start
 
@@ -81,7 +81,6 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices) -> Result:
         data = data.with_m(choose_m(prior=run.priors.get("m")))
     data = inspected(run, data, choices.zeros)
     run.take("catch", data)
-    run.bayes = run.bayes and can_be_sampled(run, data)
 
     estimators = _estimators(data, choices)
     for method in run.methods(estimators, _suitable_methods(data, choices)):

@@ -25,6 +25,7 @@ from ....core.spelling import option
 from ....core.tables import Where
 from ....core.tables.conditions import if_present
 from ....core.units import length_factor
+from ....models.fitting import drop_pointwise
 from ...analysis.run import Analysis, ModelMaker
 from ...options.request import Request
 from . import SUBJECT, findings
@@ -196,7 +197,7 @@ def _weigh_curves(run: Analysis) -> None:
     scores = models.compare_curves(trees)
     CURVE_WEIGHTS.store(run.result, scores)
     for tree in trees:
-        del tree["log_likelihood"]  # it would be most of the result file
+        drop_pointwise(tree, "length")  # it would be most of the result file
 
     worst = float(scores["pareto_k"].max())
     is_sound = worst <= _WORST_PARETO_K

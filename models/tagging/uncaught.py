@@ -1,0 +1,41 @@
+"""What becomes of fish for as long as they are not caught, in the Jolly–Seber model.
+
+A fish at large just after occasion i reaches occasion j alive and uncaught with the chance w[i, j].
+That is a ratio of two running products from the first occasion, so each sum over w is a running
+sum. The work then grows with the number of occasions, and not with its square.
+"""
+
+from ...core.equations import Array, ArrayLibrary, cumulative_from_zero
+from .rates import Entrants
+
+
+class Uncaught:
+    """log w[i, j] = log_reaching[j] − log_leaving[i], by release i and next occasion j.
+
+    `log_phi` is log φ by interval, and `log_missed` is log(1 − p) by occasion.
+    """
+
+    def __init__(self, log_phi: Array, log_missed: Array, xp: ArrayLibrary) -> None:
+        self._xp = xp
+        self._log_missed = log_missed
+
+        running = cumulative_from_zero(log_phi + log_missed[..., 1:], xp)
+        running = running - running[..., -1][..., None] / 2  # keeps the exponentials in range
+        self.log_leaving = running[..., :-1]
+        self.log_reaching = running[..., 1:] - log_missed[..., 1:]
+
+    def unmarked(self, entrants: Entrants) -> Array:
+        """U by (…, occasion). Fish that are missed on arrival fare just as released ones do."""
+        xp = self._xp
+        missed = entrants.by_occasion[..., :-1] * xp.exp(
+            self._log_missed[..., :-1] - self.log_leaving
+        )
+        carried_over = xp.cumsum(missed, -1) * xp.exp(self.log_reaching)
+        return xp.concatenate([entrants.first[..., None], entrants.recruits + carried_over], -1)
+
+    def never_caught(self, p: Array) -> Array:
+        """One less the sum of w[i, j] p[j] over the later occasions j, by (…, release)."""
+        xp = self._xp
+        caught = xp.exp(self.log_reaching) * p[..., 1:]
+        caught_then_or_later = xp.cumsum(caught[..., ::-1], -1)[..., ::-1]
+        return 1 - caught_then_or_later * xp.exp(-self.log_leaving)
