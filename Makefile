@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 TESTS ?= -m 'not exhaustive'
+PINS ?=
 BIN = $(VENV)/bin
 
 .PHONY: demo test lint notebooks
@@ -28,5 +29,5 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --editable '.[dev]' $(PINS)
 	touch $@ $(VENV)/installed

@@ -5,7 +5,7 @@ from math import log, pi
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads scipy.stats, half a second's work, only when that is first used
 
 from ..core.equations import Array, ArrayLibrary, normal_cdf
 
@@ -14,9 +14,13 @@ class Family(NamedTuple):
     """A family of distributions, as PyMC names it and as SciPy computes it."""
 
     names: tuple[str, ...]  # of its parameters, in PyMC's order
-    scipy: stats.rv_continuous
+    scipy_name: str
     scipy_arguments: Callable[..., tuple[Array, ...]]  # any shapes, then location and scale
     log_density: Callable[..., Array]  # on plain arrays, for a value within the family's range
+
+    @property
+    def scipy(self) -> "scipy.stats.rv_continuous":
+        return getattr(scipy.stats, self.scipy_name)
 
 
 def _normal(x: Array, xp: ArrayLibrary, mu: Array, sigma: Array) -> Array:
@@ -72,31 +76,29 @@ def _student_t(x: Array, xp: ArrayLibrary, nu: Array, mu: Array, sigma: Array) -
 
 
 FAMILIES = {
-    "Normal": Family(("mu", "sigma"), stats.norm, lambda mu, sigma: (mu, sigma), _normal),
+    "Normal": Family(("mu", "sigma"), "norm", lambda mu, sigma: (mu, sigma), _normal),
     "LogNormal": Family(
-        ("mu", "sigma"), stats.lognorm, lambda mu, sigma: (sigma, 0, np.exp(mu)), _lognormal
+        ("mu", "sigma"), "lognorm", lambda mu, sigma: (sigma, 0, np.exp(mu)), _lognormal
     ),
     "TruncatedNormal": Family(
         ("mu", "sigma", "lower", "upper"),
-        stats.truncnorm,
+        "truncnorm",
         lambda mu, sigma, lower, upper: ((lower - mu) / sigma, (upper - mu) / sigma, mu, sigma),
         _truncated_normal,
     ),
-    "HalfNormal": Family(("sigma",), stats.halfnorm, lambda sigma: (0, sigma), _half_normal),
-    "HalfCauchy": Family(("beta",), stats.halfcauchy, lambda beta: (0, beta), _half_cauchy),
-    "Exponential": Family(("lam",), stats.expon, lambda lam: (0, 1 / lam), _exponential),
-    "Gamma": Family(
-        ("alpha", "beta"), stats.gamma, lambda alpha, beta: (alpha, 0, 1 / beta), _gamma
-    ),
+    "HalfNormal": Family(("sigma",), "halfnorm", lambda sigma: (0, sigma), _half_normal),
+    "HalfCauchy": Family(("beta",), "halfcauchy", lambda beta: (0, beta), _half_cauchy),
+    "Exponential": Family(("lam",), "expon", lambda lam: (0, 1 / lam), _exponential),
+    "Gamma": Family(("alpha", "beta"), "gamma", lambda alpha, beta: (alpha, 0, 1 / beta), _gamma),
     "InverseGamma": Family(
-        ("alpha", "beta"), stats.invgamma, lambda alpha, beta: (alpha, 0, beta), _inverse_gamma
+        ("alpha", "beta"), "invgamma", lambda alpha, beta: (alpha, 0, beta), _inverse_gamma
     ),
-    "Beta": Family(("alpha", "beta"), stats.beta, lambda alpha, beta: (alpha, beta), _beta),
+    "Beta": Family(("alpha", "beta"), "beta", lambda alpha, beta: (alpha, beta), _beta),
     "Uniform": Family(
-        ("lower", "upper"), stats.uniform, lambda lower, upper: (lower, upper - lower), _uniform
+        ("lower", "upper"), "uniform", lambda lower, upper: (lower, upper - lower), _uniform
     ),
     "StudentT": Family(
-        ("nu", "mu", "sigma"), stats.t, lambda nu, mu, sigma: (nu, mu, sigma), _student_t
+        ("nu", "mu", "sigma"), "t", lambda nu, mu, sigma: (nu, mu, sigma), _student_t
     ),
 }
 

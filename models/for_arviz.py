@@ -60,7 +60,14 @@ def to_arviz(tree: xr.DataTree) -> Any:
         for group in _MATCHING:
             groups[group] = groups[group].assign({name: _listed(groups[group][name], is_counted)})
 
-    return for_arviz({name: group for name, group in groups.items() if name not in _OURS_ALONE})
+    theirs = {name: group for name, group in groups.items() if name not in _OURS_ALONE}
+    return for_arviz({name: _labels_as_attributes(group) for name, group in theirs.items()})
+
+
+def _labels_as_attributes(group: xr.Dataset) -> xr.Dataset:
+    """PyMC 5 cannot take a coordinate that has no dimension, such as the name of a curve."""
+    labels = {name: label.item() for name, label in group.coords.items() if not label.dims}
+    return group.drop_vars(list(labels)).assign_attrs(labels)
 
 
 def _listed(table: xr.DataArray, is_counted: xr.DataArray) -> xr.DataArray:

@@ -1,7 +1,7 @@
 """Reads a PyMC `.dist()` or a frozen SciPy distribution as one of our families.
 
 A prior is kept as a family and its numbers, so that it can be stored as text, drawn in the report
-and put on the tape. Neither library is imported unless the user has already done so.
+and put on the tape. PyMC is imported only if the user has already done so.
 """
 
 from collections.abc import Callable
@@ -9,7 +9,6 @@ from math import log
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
 from ..core.errors import InputError
 from .families import FAMILIES, Distribution
@@ -67,7 +66,7 @@ def text_of(foreign: Any) -> str:
 
 
 def _is_frozen(value: object) -> bool:
-    return isinstance(getattr(value, "dist", None), stats.rv_continuous | stats.rv_discrete)
+    return type(value).__module__.startswith("scipy.stats") and hasattr(value, "dist")
 
 
 def _from_scipy(frozen: Any) -> Distribution:

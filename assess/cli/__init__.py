@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs only when it runs."""
 
+import atexit
+import gc
 import sys
 import warnings
 from collections.abc import Sequence
@@ -15,6 +17,8 @@ from . import tools
 from .commands import analysis_command
 from .compare import compare_command
 from .running import BAD_INPUT, INTERRUPTED, typed
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # a judgement; Python's own is 700 or 2,000
 
 app = typer.Typer(
     help="Fish stock assessment that tells you how far to trust a point estimate.",
@@ -52,6 +56,8 @@ def _version(
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. It exits 0; or 2 for bad input, 3 for a failed fit and 130 after Ctrl-C."""
     typed[:] = sys.argv[1:] if arguments is None else map(str, arguments)
+    if arguments is None:  # the process is ours
+        _collect_garbage_seldom()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old console cannot show L∞
             stream.reconfigure(errors="replace")
@@ -64,3 +70,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+
+
+def _collect_garbage_seldom() -> None:
+    """Python otherwise searches the libraries' objects again and again as they are imported."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # and once more on the way out

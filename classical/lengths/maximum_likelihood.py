@@ -127,9 +127,7 @@ def length_mixture(
 
 def _covariance(model: Mixture, x: np.ndarray) -> np.ndarray:
     """The covariance of the parameters: the inverse of the expected information."""
-    slopes = model.slopes(x, model.expected(x) ** -0.5)
-    information = slopes.T @ slopes
-    return np.linalg.inv(information + _RIDGE * np.eye(len(x)))
+    return np.linalg.inv(model.information(x) + _RIDGE * np.eye(len(x)))
 
 
 def _derivatives(function: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:

@@ -1,17 +1,15 @@
 """The likelihood of a mixture of age groups in length classes, and the search for its maximum."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import sparse
-from scipy.optimize import OptimizeResult, least_squares
 from scipy.special import xlogy
 
 from ...core import InputError, LengthFrequency
-from ...core.equations.lengths import DISTRIBUTIONS, class_shares, growing_means
+from ...core.equations.lengths import DISTRIBUTIONS, class_shares, deviates, growing_means
 from ...core.errors import choose, require_positive
 from ...core.limits import within_limit
 from ...core.spelling import option
+from .descent import Effort, Slopes, descend
 
 # Means on a growth curve have a first mean, the gain in the year after it, and K.
 CURVE_PARAMETERS = 3
@@ -20,11 +18,13 @@ STEP = 1e-6
 
 # The tuned values below are judgements, with which the fits reach mixdist's optima.
 
-# With more parameters than this, derivatives are held as a sparse matrix, and starts are few.
+# With more parameters than this, starts are few.
 _MANY_PARAMETERS = 300
 _STARTS = 12
 _STARTS_WITH_FREE_SDS = 60  # whose likelihood has many more peaks
 _STARTS_WITH_MANY_PARAMETERS = 3
+_MORE_FOR_ONE_SAMPLE = 3  # times as many, since they are cheap and its peaks are many
+_SLOPES_AT_ONCE = 2_000_000  # which bounds the memory
 # The best start is refined, and one more for every this many.
 _STARTS_FOR_EACH_REFINED = 8
 # Steps of expectation–maximisation for a start's proportions, and what is added to each of them:
@@ -36,18 +36,9 @@ _LOG_SPREAD_RANGE = (-30, 5)
 _SMALLEST_EXPECTED = 1e-300
 # Below this, a residual's exact derivative is nearly 0/0, and its limit is used.
 _SMALL_RESIDUAL = 1e-4
-_PARAMETER_TOLERANCE = 1e-12
 
-
-class _Effort(NamedTuple):
-    """When one descent stops."""
-
-    deviance_tolerance: float
-    most_evaluations: int
-
-
-_ROUGH = _Effort(1e-5, 40)
-_REFINED = _Effort(1e-13, 400)
+_ROUGH = Effort(tolerance=1e-5, most_steps=40)
+_REFINED = Effort(tolerance=1e-13, most_steps=400)
 
 
 class Mixture:
@@ -62,6 +53,8 @@ class Mixture:
     The rest are `roots`: the square root of each component's proportion in each sample. Squares
     cannot be negative, and counts are taken as Poisson, whose maximum has proportions that add up
     to one. So the search needs no constraints. It is least squares on the deviance residuals.
+
+    Most methods also take several `x` at once, along leading axes.
     """
 
     def __init__(
@@ -96,9 +89,9 @@ class Mixture:
         self.scale = float(np.ptp(data.quantiles([0.01, 0.99])))
 
     def split(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The shape, and the roots by (sample, 1, component)."""
-        shape = x[: self.shapes]
-        roots = x[self.shapes :].reshape(-1, 1, self.components)
+        """The shape, and the roots by (…, sample, 1, component)."""
+        shape = x[..., : self.shapes]
+        roots = x[..., self.shapes :].reshape(*x.shape[:-1], -1, 1, self.components)
         return shape, roots
 
     def moments(self, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -127,40 +120,71 @@ class Mixture:
         """The expected counts, by sample and class."""
         shape, roots = self.split(x)
         numbers = self.data.fish[:, None, None] * roots**2
-        return (numbers @ self.shares(shape))[:, 0] + _SMALLEST_EXPECTED
+        return (numbers @ self.shares(shape))[..., 0, :] + _SMALLEST_EXPECTED
 
     def residuals(self, x: np.ndarray) -> np.ndarray:
         """One signed residual for each count. Their squares add up to the deviance."""
         expected = self.expected(x)
         counts = self.counts
         deviance = 2 * (xlogy(counts, counts / expected) - counts + expected)
-        return (np.sign(expected - counts) * np.sqrt(np.maximum(deviance, 0))).ravel()
+        return (np.sign(expected - counts) * np.sqrt(np.maximum(deviance, 0))).reshape(
+            *x.shape[:-1], -1
+        )
 
-    def slopes(self, x: np.ndarray, factor: np.ndarray) -> np.ndarray | sparse.csr_matrix:
-        """The derivatives of the expected counts (rows) by `x`, each row times its `factor`."""
+    def information(self, x: np.ndarray) -> np.ndarray:
+        """The expected information of the parameters, at one `x`."""
         shape, roots = self.split(x)
-        row_weights = self.data.fish[:, None] * factor.reshape(self.counts.shape)
-
-        steps = STEP * np.eye(self.shapes)
-        share_slopes = (self.shares(shape + steps) - self.shares(shape - steps)) / (2 * STEP)
-        count_slopes = (roots**2 @ share_slopes)[..., 0, :] * row_weights
-        by_shape = count_slopes.reshape(self.shapes, -1).T
+        shares = self.shares(shape)
+        weights = (self.data.fish[:, None] / np.sqrt(self.expected(x)))[..., None]
+        by_shape = weights * self._slopes_by_shape(shape, roots)
+        by_root = weights * (2 * roots * shares.mT)
 
         # A sample's roots move only its own counts, so each sample is one block on a diagonal.
-        blocks = 2 * roots * self.shares(shape).transpose(0, 2, 1) * row_weights[..., None]
-        if len(x) > _MANY_PARAMETERS:
-            return sparse.hstack([by_shape, sparse.block_diag(list(blocks))], "csr")
-        diagonal = np.einsum("sbk,st->sbtk", blocks, np.eye(len(blocks)))
-        by_root = diagonal.reshape(len(by_shape), -1)
-        return np.hstack([by_shape, by_root])
+        blocks = [by_shape.reshape(-1, self.shapes), sparse.block_diag(list(by_root))]
+        slopes = sparse.hstack(blocks, "csr")
+        return (slopes.T @ slopes).toarray()
 
-    def jacobian(self, x: np.ndarray) -> np.ndarray | sparse.csr_matrix:
-        """The derivatives of the residuals by `x`, through those of the expected counts."""
-        expected = self.expected(x).ravel()
-        residuals = self.residuals(x)
-        exact = (1 - self.counts.ravel() / expected) / residuals
-        limit = expected**-0.5
-        return self.slopes(x, np.where(np.abs(residuals) > _SMALL_RESIDUAL, exact, limit))
+    def residual_slopes(self, x: np.ndarray, residuals: np.ndarray) -> Slopes:
+        """The derivatives of the `residuals` by `x`, through those of the expected counts."""
+        shape, roots = self.split(x)
+        shares = self.shares(shape)
+        fish = self.data.fish[:, None]
+        expected = fish * (roots**2 @ shares)[..., 0, :] + _SMALLEST_EXPECTED
+        residuals = residuals.reshape(expected.shape)
+
+        excess = 1 - self.counts / expected
+        is_small = np.abs(residuals) <= _SMALL_RESIDUAL
+        weights = (fish * np.where(is_small, expected**-0.5, excess / residuals))[..., None]
+
+        # A root near zero has almost no slope, and only this term tells it where to stop.
+        by_proportion = fish * (shares @ excess[..., None])[..., 0]
+        return Slopes(
+            shared=weights * self._slopes_by_shape(shape, roots),
+            own=weights * (2 * roots * shares.mT),
+            own_curvature=2 * np.maximum(by_proportion, 0),
+        )
+
+    def _slopes_by_shape(self, shape: np.ndarray, roots: np.ndarray) -> np.ndarray:
+        """How each class's share of a sample changes with the shape: (…, sample, class, shape)."""
+        moments = np.array(self.moments(shape))
+        deviate = deviates(self.data.cuts, *moments, self.distribution)
+        density = np.exp(-(deviate**2) / 2) / np.sqrt(2 * np.pi)
+
+        # By (mean or SD, …, season, component, shape).
+        steps = STEP * np.eye(self.shapes)
+        higher = np.array(self.moments(shape[..., None, :] + steps))
+        lower = np.array(self.moments(shape[..., None, :] - steps))
+        moment_slopes = np.moveaxis(higher - lower, -3, -1) / (2 * STEP)
+
+        below_each_cut = 0
+        for number in range(len(moments)):
+            nudge = np.zeros_like(moments)
+            nudge[number] = STEP * moments[1]  # a small part of the SD
+            change = deviates(self.data.cuts, *(moments + nudge), self.distribution)
+            change -= deviates(self.data.cuts, *(moments - nudge), self.distribution)
+            by_moment = density * change / (2 * nudge[number][..., None])
+            below_each_cut += (roots**2 * by_moment.mT) @ moment_slopes[number]
+        return np.diff(below_each_cut, axis=-2, prepend=0, append=0)
 
     @np.errstate(all="ignore")
     def fit(self, starts: int | None = None) -> np.ndarray:
@@ -168,29 +192,22 @@ class Mixture:
         rng = np.random.default_rng(0)  # the same data must give the same estimate
         starts = starts or self._usual_starts()
 
-        rough = [self._descend(self._start(rng, attempt), _ROUGH) for attempt in range(starts)]
-        rough.sort(key=lambda descent: descent.cost)
-        promising = rough[: 1 + starts // _STARTS_FOR_EACH_REFINED]
-
-        refined = [self._descend(descent.x, _REFINED) for descent in promising]
-        return min(refined, key=lambda descent: descent.cost).x
+        points = np.array([self._start(rng, attempt) for attempt in range(starts)])
+        promising = self._descend(points, _ROUGH)[: 1 + starts // _STARTS_FOR_EACH_REFINED]
+        return self._descend(promising, _REFINED)[0]
 
     def _usual_starts(self) -> int:
         if self.parameters > _MANY_PARAMETERS:
             return _STARTS_WITH_MANY_PARAMETERS
-        if self.sd == "free":
-            return _STARTS_WITH_FREE_SDS
-        return _STARTS
+        starts = _STARTS_WITH_FREE_SDS if self.sd == "free" else _STARTS
+        return starts * _MORE_FOR_ONE_SAMPLE if len(self.counts) == 1 else starts
 
-    def _descend(self, x: np.ndarray, effort: _Effort) -> OptimizeResult:
-        return least_squares(
-            self.residuals,
-            x,
-            self.jacobian,
-            ftol=effort.deviance_tolerance,
-            xtol=_PARAMETER_TOLERANCE,
-            max_nfev=effort.most_evaluations,
-        )
+    def _descend(self, points: np.ndarray, effort: Effort) -> np.ndarray:
+        """Where the descent from each row ends, in order from the least deviance."""
+        slopes = len(points) * self.counts.size * (self.shapes + self.components)
+        batches = np.array_split(points, min(len(points), 1 + slopes // _SLOPES_AT_ONCE))
+        ends = np.vstack([descend(self, batch, effort) for batch in batches])
+        return ends[np.argsort([(self.residuals(x) ** 2).sum() for x in ends], kind="stable")]
 
     def _start(self, rng: np.random.Generator, attempt: int) -> np.ndarray:
         """A random `x`. The ranges here are judgements, which need only give varied starts."""

@@ -17,22 +17,26 @@ def class_shares(
 
     `mean` and `sd` are those of length itself, for the lognormal too.
     """
-    mean = mean[..., None]
-    sd = sd[..., None]
-
-    if distribution == "lognormal":
-        log_variance = xp.log1p((sd / mean) ** 2)
-        log_cuts = xp.log(xp.maximum(cuts, _SMALLEST_LENGTH))
-        log_mean = xp.log(mean) - log_variance / 2
-        deviates = (log_cuts - log_mean) / xp.sqrt(log_variance)
-    else:
-        deviates = (cuts - mean) / sd
-
-    below = normal_cdf(deviates, xp)
+    below = normal_cdf(deviates(cuts, mean, sd, distribution, xp), xp)
     below_first = below[..., :1]
     between = below[..., 1:] - below[..., :-1]
     above_last = 1 - below[..., -1:]
     return xp.concatenate([below_first, between, above_last], -1) + FLOOR
+
+
+def deviates(
+    cuts: Array, mean: Array, sd: Array, distribution: str, xp: ArrayLibrary = NUMPY
+) -> Array:
+    """Each cut as a standard normal deviate of each component, along a new last axis."""
+    mean = mean[..., None]
+    sd = sd[..., None]
+    if distribution != "lognormal":
+        return (cuts - mean) / sd
+
+    log_variance = xp.log1p((sd / mean) ** 2)
+    log_cuts = xp.log(xp.maximum(cuts, _SMALLEST_LENGTH))
+    log_mean = xp.log(mean) - log_variance / 2
+    return (log_cuts - log_mean) / xp.sqrt(log_variance)
 
 
 def growing_means(

@@ -30,6 +30,9 @@ logging.getLogger("pytensor.tensor.blas").setLevel(logging.ERROR)
 _BLAS_NOTICE = "PyTensor could not link to a BLAS"
 _ARVIZ_NOTICE = r"\s*ArviZ is undergoing"
 
+# The mode for a PyTensor graph that is run so few times that compiling it would take longer.
+UNCOMPILED = "FAST_COMPILE"
+
 
 def import_quietly(name: str) -> ModuleType:
     """Import without two notices that mean nothing to our users."""

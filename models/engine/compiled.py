@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .compat import import_quietly, quiet_pymc
+from .compat import UNCOMPILED, import_quietly, quiet_pymc
 from .density import Chains, Density
 from .progress import Progress
 from .sampler import CHAINS, Settings, start_of_chain
@@ -56,7 +56,7 @@ class CompiledDensity(Density):
             total = pytensor.graph.vectorize_graph(log_density.output, known)
             pm.Potential("log_density", total)
 
-        uncompiled = self._model.compile_logp(mode="FAST_COMPILE")
+        uncompiled = self._model.compile_logp(mode=UNCOMPILED)
         with np.errstate(all="ignore"):
             self._hold_to_numpy(float(uncompiled({"position": self.start})))
 

@@ -11,9 +11,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy.cluster.vq import kmeans2
+import scipy  # which loads its parts only when they are first used
 from scipy.special import logsumexp, softmax
-from scipy.stats import multivariate_normal, multivariate_t
 
 # All of these are judgements. They decide how well the chains mix, and not what they converge to.
 _STEPS_PER_DRAW = 16
@@ -114,7 +113,7 @@ def _fit_proposal(points: np.ndarray, rng: np.random.Generator) -> _Proposal:
     for _ in range(_REFINEMENTS):
         # How much each point belongs to each component, as (component, point).
         log_densities = [
-            multivariate_normal.logpdf(points, mean, covariance)
+            scipy.stats.multivariate_normal.logpdf(points, mean, covariance)
             for mean, covariance in zip(means, covariances, strict=True)
         ]
         membership = softmax(log_densities + np.log(shares)[:, None], axis=0)
@@ -127,11 +126,11 @@ def _fit_proposal(points: np.ndarray, rng: np.random.Generator) -> _Proposal:
         ]
 
     fitted = [
-        multivariate_t(mean, covariance, df=_DEGREES_OF_FREEDOM)
+        scipy.stats.multivariate_t(mean, covariance, df=_DEGREES_OF_FREEDOM)
         for mean, covariance in zip(means, covariances, strict=True)
     ]
     wide_covariance = _WIDE_SPREAD * spread + floor
-    wide = multivariate_t(points.mean(axis=0), wide_covariance, df=_DEGREES_OF_FREEDOM)
+    wide = scipy.stats.multivariate_t(points.mean(axis=0), wide_covariance, df=_DEGREES_OF_FREEDOM)
     return _Proposal(np.append((1 - _WIDE_SHARE) * shares, _WIDE_SHARE), [*fitted, wide])
 
 
@@ -139,5 +138,5 @@ def _cluster_centres(points: np.ndarray, scale: np.ndarray, rng: np.random.Gener
     """First guesses at the components' means, by k-means with each coordinate over its `scale`."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "One of the clusters is empty")
-        centres, _ = kmeans2(points / scale, _COMPONENTS, minit="++", rng=rng)
+        centres, _ = scipy.cluster.vq.kmeans2(points / scale, _COMPONENTS, minit="++", rng=rng)
     return scale * centres

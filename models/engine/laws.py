@@ -174,7 +174,8 @@ def multinomial(
         from_here = xp.cumsum(shares[..., ::-1], -1)[..., ::-1]
         after = xp.concatenate([from_here[..., 1:], 0 * shares[..., :1]], -1)[..., shown]
         from_here = from_here[..., shown]
-        fish_after = totals[:, None] - xp.cumsum(value, -1)
+        # The maximum also keeps PyTensor from adding a tiny share to the total, and losing it.
+        fish_after = xp.maximum(totals[:, None] - xp.cumsum(value, -1), 0)
         fish_from_here = fish_after + value
 
         def log_weight(share: Array, fish: Array) -> Array:

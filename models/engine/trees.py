@@ -95,7 +95,8 @@ def prior_conflict(
 def _tension(name: str, prior: Prior, posterior: xr.Dataset) -> _Tension:
     """The posterior median of the parameter's element that lies furthest out in its prior."""
     draws = posterior[variable_of(name, posterior)].values
-    medians = np.ravel(np.nanmedian(draws, axis=(0, 1)))
+    by_element = draws.reshape(draws.shape[0] * draws.shape[1], -1)
+    medians = np.nanmedian(by_element[:, ~np.isnan(by_element).all(axis=0)], axis=0)
     tails = _tail_beyond(medians, prior)
     return _Tension(name, medians[tails.argmin()], float(tails.min()))
 

@@ -14,7 +14,7 @@ from ..engine.graph import Dims, Values
 from ..engine.laws import Law
 from ..engine.numpy_graphs import extremes_allowed
 from ..variables import Names, names_of
-from .graph import PyMCGraph
+from .graph import PyMCGraph, ancestors
 from .numpy_ops import Quantities, state_at
 
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 pm = import_quietly("pymc")
 pytensor = import_quietly("pytensor")
 pt = import_quietly("pytensor.tensor")
-ancestors = import_quietly("pytensor.graph.traversal").ancestors
 
 
 def build(model: Model, into: PyMCModel | None) -> PyMCModel:
@@ -151,11 +150,11 @@ def _custom(
 
 
 def _name_the_data(graph: PyMCGraph) -> None:
-    """Register the inputs that are in use. The others served only the sampler's coordinates."""
+    """Register the inputs that `pm.set_data` could change. Some serve only the sampler."""
     built = pm.modelcontext(None)
     used = set(ancestors(list(built.named_vars.values())))
     for name, data in graph.inputs.items():
-        if data not in used:
+        if data not in used or name in graph.fixed:
             continue
         while name in built.named_vars or name in built.coords:
             name = f"{name}_data"

@@ -14,16 +14,16 @@ from ...core.equations import Array
 from ...core.errors import InputError, listing
 from ..engine import predictive
 from ..engine.attempts import Run
-from ..engine.compat import for_arviz, import_quietly, quiet_pymc
+from ..engine.compat import UNCOMPILED, for_arviz, import_quietly, quiet_pymc
 from ..engine.graph import Graph, Values
 from ..engine.numpy_graphs import GivenGraph, extremes_allowed
 from ..engine.sampler import CHAINS
 from ..engine.tensor_graph import LogDensity
 from ..engine.trees import Labelled, draws_dataset
 from ..fitting import PRIOR_DRAWS, Fitting
-from .graph import is_ours
+from .graph import ancestors, is_ours
 from .numpy_ops import Quantities
-from .positions import UNCOMPILED, Positions
+from .positions import Positions
 
 if TYPE_CHECKING:
     from pymc import Model as PyMCModel
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     from ..model import Model
 
 pm = import_quietly("pymc")
-ancestors = import_quietly("pytensor.graph.traversal").ancestors
 
 
 class ExtendedFitting(Fitting):
@@ -97,11 +96,12 @@ class ExtendedFitting(Fitting):
             return groups, checks
 
         posterior = groups["posterior"].drop_vars(list(self.model.labels))
-        options = {"model": self._extended, "var_names": self._added_data, **UNCOMPILED}
+        options = {"model": self._extended, "var_names": self._added_data}
         with quiet_pymc():
             predicted = pm.sample_posterior_predictive(
                 posterior.sel(draw=groups["posterior_predictive"]["draw"]),
                 random_seed=self.rng,
+                compile_kwargs={"mode": UNCOMPILED},
                 progressbar=False,
                 **options,
             )
@@ -109,6 +109,7 @@ class ExtendedFitting(Fitting):
                 pointwise = pm.compute_log_likelihood(
                     for_arviz({"posterior": posterior}),
                     extend_inferencedata=False,
+                    compile_kwargs={"mode": UNCOMPILED},
                     progressbar=False,
                     **options,
                 )
@@ -130,7 +131,7 @@ class ExtendedFitting(Fitting):
         try:
             with quiet_pymc():
                 tensors = [self._extended[name] for name in names]
-                draws = pm.draw(tensors, PRIOR_DRAWS, self.rng, **UNCOMPILED["compile_kwargs"])
+                draws = pm.draw(tensors, PRIOR_DRAWS, self.rng, mode=UNCOMPILED)
         except NotImplementedError as error:
             raise InputError(
                 "Each variable needs a prior that can be drawn from, so that the fit can tell what "

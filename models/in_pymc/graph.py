@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ...core.equations import Array
 from ...core.errors import InputError
 from ..engine.bounds import Bounds
-from ..engine.compat import import_quietly
+from ..engine.compat import UNCOMPILED, import_quietly
 from ..engine.graph import Coords, Dims, is_plain_data, rough_posterior
 from ..engine.numpy_graphs import Autoregression, DirectGraph
 from ..families import Distribution
@@ -19,6 +19,7 @@ from ..variables import Variable
 pm = import_quietly("pymc")
 pytensor = import_quietly("pytensor")
 pt = import_quietly("pytensor.tensor")
+ancestors = import_quietly("pytensor.graph.traversal").ancestors
 
 
 class PyMCGraph(DirectGraph):
@@ -33,6 +34,7 @@ class PyMCGraph(DirectGraph):
         self._model = pm.modelcontext(None)
         self._variables = variables
         self.inputs: dict[str, Array] = {}
+        self.fixed: set[str] = set()  # the inputs that some prior depends on
 
     def data(self, name: str, value: ArrayLike) -> Array:
         if name not in self.inputs:
@@ -108,9 +110,26 @@ class PyMCGraph(DirectGraph):
         if known_as in self._model.named_vars:
             self.declared[name] = _with_shape(self._model[known_as], shape)
         else:
+            arguments = {key: self._with_fixed_data(value) for key, value in arguments.items()}
             self.declared[name] = family(known_as, shape=shape, dims=dims or None, **arguments)
             self.declared[name].tag.from_yearclass = True
         return self.declared[name]
+
+    def _with_fixed_data(self, argument: object) -> object:
+        """An argument of a prior, with any data in it as constants.
+
+        PyMC takes data that a posterior does not list to have changed since. In predicting, it
+        would then throw away the posterior of every variable whose prior depends on them.
+        """
+        if not isinstance(argument, pt.TensorVariable):
+            return argument
+        used = set(ancestors([argument]))
+        fixed = {name: data for name, data in self.inputs.items() if data in used}
+        self.fixed |= fixed.keys()
+        constants = {data: pt.constant(data.get_value()) for data in fixed.values()}
+        if argument in constants:
+            return constants[argument]
+        return pytensor.graph.graph_replace(argument, constants) if constants else argument
 
 
 class _Standardised(pm.distributions.transforms.Transform):
@@ -158,7 +177,7 @@ def _finite_or_none(limit: float) -> float | None:
 
 
 def _with_shape(variable: Array, shape: tuple[int, ...]) -> Array:
-    found = tuple(variable.shape.eval(mode="FAST_COMPILE").tolist())
+    found = tuple(variable.shape.eval(mode=UNCOMPILED).tolist())
     if found != shape:
         raise InputError(
             f"{variable.name} takes the place of one of the model's variables, so it needs the "

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.equations import Array
 from ...core.errors import InputError
-from ..engine.compat import import_quietly
+from ..engine.compat import UNCOMPILED, import_quietly
 from ..engine.graph import Values
 from ..engine.numpy_graphs import DrawsGraph, extremes_allowed
 from ..engine.tensor_graph import LogDensity, TensorGraph
@@ -28,9 +28,6 @@ pm = import_quietly("pymc")
 pytensor = import_quietly("pytensor")
 pt = import_quietly("pytensor.tensor")
 graph_inputs = import_quietly("pytensor.graph.traversal").graph_inputs
-
-# These graphs are run a few thousand times, which is quicker than compiling them.
-UNCOMPILED = {"compile_kwargs": {"mode": "FAST_COMPILE"}}
 
 
 class Positions:
@@ -111,7 +108,7 @@ class Positions:
 
     def _uncompiled(self, outputs: list[Array]) -> Array:
         inputs = [*self._values.values(), *self._free.values()]
-        return pytensor.function(inputs, outputs, mode="FAST_COMPILE", on_unused_input="ignore")
+        return pytensor.function(inputs, outputs, mode=UNCOMPILED, on_unused_input="ignore")
 
     def _on_values(self, tensors: list[Array]) -> list[Array]:
         """The tensors as functions of the values, and not of random variables."""

@@ -24,6 +24,8 @@ from .unseen import draw_population
 
 _CELLS_NAMED = 3  # the worst cells of the m-array, which a failed check names
 _LEAST_SPREAD = 0.1  # a judgement, so that a cell whose replicates are all zero can be ranked
+# Vague rates leave steeper corners. At the usual settings, most fits of Iida Bay diverged.
+_SETTINGS_IF_OVERDISPERSED = Settings(target_accept=0.98, tune=400, draws=1300)
 
 
 class JollySeber(Model):
@@ -172,6 +174,8 @@ class JollySeber(Model):
             choose(form, get_args(RateForm), f"form of {name}")
         self._overdispersed = overdispersed
         self.options = (survival, capture, recruits, overdispersed)
+        if overdispersed:
+            self.settings = _SETTINGS_IF_OVERDISPERSED
 
         occasions = self.data.occasions
         self.coords = {

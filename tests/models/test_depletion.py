@@ -8,6 +8,7 @@ from scipy import special, stats
 from yearclass import classical, models
 from yearclass.core import InputError, Removals
 from yearclass.core.checks import stored_checks
+from yearclass.models.engine.taped import TapedDensity
 
 EFFORT = np.array([8, 12, 10, 9, 11, 10, 7, 13])
 CATCH = np.array([96, 110, 101, 58, 77, 49, 38, 52])
@@ -48,7 +49,9 @@ def test_carle_strub_is_the_mode_under_a_flat_prior(catch):
     """By summing the model's density, since neighbouring N differ by less than draws can show."""
     removals = Removals(catch)
     flat = {"abundance": "Uniform(0, 1000)"}
-    density = models.Depletion(removals, overdispersed=False, priors=flat)._density()
+    density = TapedDensity(
+        models.Depletion(removals, overdispersed=False, priors=flat)._log_density()
+    )
     n = removals.total + np.arange(40)
     share = (n - n[0] + 0.5) / (1000 - n[0] + 0.5)
     positions = [(free, q) for free in special.logit(share) for q in np.linspace(-7, 7, 57)]
@@ -83,8 +86,12 @@ def test_the_overdispersed_posterior_matches_a_grid(unit):
 
 def test_units_of_weight_and_effort_change_only_the_units():
     catch = np.array([96, 110, 101, 58, 77, 49, 0, 52])
-    kilograms = models.Depletion(Removals(catch, EFFORT, catch_unit="kg"))._density()
-    grams = models.Depletion(Removals(catch * 1e3, EFFORT * 3600, catch_unit="g"))._density()
+    kilograms = TapedDensity(
+        models.Depletion(Removals(catch, EFFORT, catch_unit="kg"))._log_density()
+    )
+    grams = TapedDensity(
+        models.Depletion(Removals(catch * 1e3, EFFORT * 3600, catch_unit="g"))._log_density()
+    )
     for position in np.random.default_rng(0).normal(size=(5, 3)):
         assert_allclose(grams(position)[1], kilograms(position)[1], rtol=1e-7)
 

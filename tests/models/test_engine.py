@@ -10,72 +10,27 @@ from numpy.testing import assert_allclose
 
 from yearclass import models
 from yearclass.assess.studies.designs import make_design
-from yearclass.core import InputError, LengthAtAge, datasets
+from yearclass.core import InputError
 from yearclass.core.equations import NUMPY
-from yearclass.models.engine import diagnostics, likelihoods
+from yearclass.models.engine import diagnostics, likelihoods, tensor_graph
 from yearclass.models.engine.compat import import_quietly
-from yearclass.models.simulators.lengths import seasonal_samples
+from yearclass.models.engine.taped import TapedDensity
 
 COUNTS = pd.DataFrame({"age": [1, 2, 3, 4, "5+"], "catch": [120, 70, 41, 0, 30]})
 
 
-def fish(groups=False):
-    data = make_design("growth").simulate(0).data
-    return LengthAtAge(data.age, data.length, group=np.resize(["a", "b"], 200) if groups else None)
-
-
-MODELS = {
-    "jolly_seber": lambda: models.JollySeber(datasets.iida_bay()),
-    "overdispersed": lambda: models.JollySeber(
-        datasets.iida_bay(), survival="free", capture="constant", overdispersed=True
-    ),
-    "closed": lambda: models.ClosedPopulation(datasets.iida_bay()),
-    "decay": lambda: models.TagDecay(datasets.iida_bay(), releases=3, lags=6),
-    "growth": lambda: models.Growth(fish(), increments=datasets.yellowfin_tags(), error="cv"),
-    "groups": lambda: models.Growth(fish(True), curve="gompertz", error="lognormal"),
-    "biphasic": lambda: models.Growth(
-        fish(True), curve="biphasic", groups="separate", priors={"linf": "Uniform(40, 90)"}
-    ),
-    "fabens": lambda: models.Fabens(datasets.yellowfin_tags()),
-    "catch_curve": lambda: models.CatchCurve(COUNTS, priors={"z": "Gamma(2, 4)"}),
-    "mixture": lambda: models.LengthMixture(
-        seasonal_samples(np.random.default_rng(0)), components=3
-    ),
-    "yellowfin": lambda: models.MultiCohort(
-        datasets.yellowfin(), m=0.4, zeros="censored", selectivity="drifting"
-    ),
-    "surveyed": lambda: models.MultiCohort(
-        make_design("cohorts").simulate(0).data,
-        equation="baranov",
-        priors={"m": "Normal(0.2, 0.05)"},
-    ),
-}
-
-
-@pytest.mark.parametrize("name", MODELS)
-@pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_the_tape_is_pymcs_density(name):
-    """PyMC evaluates the built model by itself, and differences check the gradient."""
-    model = MODELS[name]()
-    density, built, starts = model._density(), model.build(), model._layout().starts
+def test_a_gradient_is_that_of_differences(example):
+    density = TapedDensity(example._log_density())
     rng = np.random.default_rng(0)
     position = density.start + 0.05 * rng.standard_normal(len(density.start))
-    parts = np.split(position, np.cumsum([start.size for start in starts.values()])[:-1])
-    point = {
-        built.rvs_to_values[built[n]].name: part.reshape(starts[n].shape)
-        for n, part in zip(starts, parts, strict=True)
-    }
-    mode = import_quietly("pytensor.compile.mode").Mode("py", None)
-    value, gradient = density(position)
-    assert_allclose(value, built.compile_logp(mode=mode)(point), rtol=1e-8)
+    _, gradient = density(position)
     for step in 1e-5 * rng.standard_normal((5, len(position))):
         change = (density(position + step)[0] - density(position - step)[0]) / 2
         assert_allclose(gradient @ step, change, rtol=1e-4, atol=1e-8)
 
 
-@pytest.mark.parametrize("name", MODELS)
-def test_every_model_predicts_from_its_prior(name):
-    tree = MODELS[name]().prior_predictive(1, draws=20)
+def test_every_model_predicts_from_its_prior(example):
+    tree = example.prior_predictive(1, draws=20)
     predicted = tree["prior_predictive"].data_vars
     assert predicted
     for variable, values in predicted.items():
@@ -86,7 +41,9 @@ def test_every_model_predicts_from_its_prior(name):
 @pytest.mark.parametrize("size", [1e8, 1e17, 1e30])
 def test_a_vanishing_dispersion_leaves_the_plain_likelihood(size):
     counts, shares = np.array([3.0, 40, 7]), np.array([0.1, 0.7, 0.2])
-    mixed = likelihoods.dirichlet_multinomial(counts, shares, np.array(size), NUMPY)
+    mixed = likelihoods.dirichlet_multinomial(
+        counts, shares, np.array([50]), np.array([size]), NUMPY
+    )
     assert_allclose(mixed, counts @ np.log(shares), atol=1e-4)
     assert_allclose(likelihoods.negative_binomial(7, 5, size, NUMPY), 7 * np.log(5) - 5, atol=1e-4)
 
@@ -104,30 +61,13 @@ def test_a_posterior_matches_quadrature():
     assert_allclose(np.interp(found, grid, below / below[-1]), [0.1, 0.5, 0.9], atol=0.02)
 
 
-@pytest.mark.slow
-def test_pymc_samples_the_built_model_to_the_same_answer():
-    model, pm = models.CatchCurve(COUNTS), import_quietly("pymc")
-    with np.errstate(all="ignore"):
-        trace = pm.sample(
-            model=model.build(),
-            chains=2,
-            cores=1,
-            draws=2000,
-            random_seed=1,
-            progressbar=False,
-            target_accept=0.95,
-            nuts_sampler="pymc",
-        )
-    assert_allclose(
-        trace["posterior"]["z"].mean(), model.fit(1)["posterior"]["z"].mean(), atol=0.03
-    )
-
-
-def test_diagnostics_match_arviz():
+@pytest.mark.parametrize("decimals", [15, 0], ids=["continuous", "tied"])
+def test_diagnostics_match_arviz(decimals):
     az, rng = import_quietly("arviz"), np.random.default_rng(0)
     chains = rng.standard_normal((4, 1000)) + 0.2 * np.arange(4)[:, None]
     for draw in range(1, 1000):
         chains[:, draw] += 0.6 * chains[:, draw - 1]
+    chains = chains.round(decimals)
     data = xr.Dataset({"x": (("chain", "draw"), chains)})
     tails = {} if az.__version__.startswith("0.") else {"prob": (0.05, 0.95)}
     theirs = [az.rhat(data)["x"], az.ess(data)["x"], az.ess(data, method="tail", **tails)["x"]]
@@ -150,6 +90,10 @@ def test_a_fit_that_stays_short_says_so():
     assert "unreliable" in tree.attrs["warnings"]
 
 
+def fish():
+    return make_design("growth").simulate(0).data
+
+
 def test_a_misspelt_prior_lists_the_names():
     with pytest.raises(InputError, match=r"Did you mean 'linf'.*linf, k, t0, sigma"):
         models.Growth(fish(), priors={"lnif": "Normal(60, 5)"})
@@ -157,7 +101,7 @@ def test_a_misspelt_prior_lists_the_names():
 
 def test_a_refit_builds_nothing(monkeypatch):
     models.Growth(fish()).fit(1)
-    monkeypatch.setattr(models.Growth, "build", lambda _: pytest.fail("the graph was built again"))
+    monkeypatch.setattr(tensor_graph, "TensorGraph", lambda *_: pytest.fail("it was built again"))
     other = make_design("growth", fish=90, oldest=7, linf=90).simulate(1).data
     tree = models.Growth(other, priors={"k": "LogNormal(median=0.2, sigma=0.5)"}).fit(1)
     assert tree["posterior"]["linf"].median() == pytest.approx(90, rel=0.1)

@@ -9,6 +9,7 @@ from yearclass import assess, classical, models
 from yearclass.assess.studies.designs import make_design
 from yearclass.core import Increments, LengthAtAge, read_length_at_age
 from yearclass.models.engine.compat import import_quietly
+from yearclass.models.engine.taped import TapedDensity
 
 TRUTH = {"linf": 60, "k": 0.25, "t0": -0.5}
 
@@ -80,7 +81,7 @@ def test_the_work_of_sampling_does_not_grow_with_the_fish():
     def tape_size(count):
         age = np.resize(np.arange(1.0, 21), count)
         length = 60 * (1 - np.exp(-0.2 * age)) + np.random.default_rng(0).normal(0, 1, count)
-        return models.Growth(LengthAtAge(age, length))._density().table[-1]
+        return TapedDensity(models.Growth(LengthAtAge(age, length))._log_density()).step_work
 
     assert tape_size(1_000_000) == tape_size(1000)
 

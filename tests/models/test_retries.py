@@ -1,3 +1,7 @@
+import json
+import logging
+import re
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -5,6 +9,7 @@ from scipy.integrate import quad
 
 from yearclass.core.checks import Check
 from yearclass.models import Prior
+from yearclass.models.engine import budget, progress, taped
 from yearclass.models.engine.sampler import Settings
 from yearclass.models.model import Model
 
@@ -91,3 +96,63 @@ def test_a_class_redefined_under_its_name_is_sampled_as_it_now_stands():
     for centre in (3, -2):
         mean = centred_on(centre).fit(1)["posterior"]["x"].mean()
         assert mean == pytest.approx((centre + 0.5) / 2, abs=0.1)
+
+
+def test_a_retry_says_why_in_a_log_and_in_the_result(capsys, caplog):
+    with caplog.at_level(logging.INFO, "yearclass"):
+        tree = Walled().fit(1, progress=True)
+    (reason,) = json.loads(tree.attrs["retries"])
+    assert re.fullmatch(r"Attempt 1 failed.* draws diverged.*again, with shorter steps\.", reason)
+    assert reason in capsys.readouterr().err
+    assert reason in caplog.text
+
+
+@pytest.mark.parametrize(("wanted", "is_shown"), [(True, True), (None, True), (False, False)])
+def test_a_long_run_shows_its_progress_where_there_is_no_terminal(
+    monkeypatch, capsys, wanted, is_shown
+):
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0)
+    monkeypatch.setattr(taped, "_SECONDS_BETWEEN_LOOKS", 0.001)
+    Walled().fit(1, draws=20000, progress=wanted)
+
+    printed = capsys.readouterr().err
+    shares = [int(share) for share in re.findall(r"Attempt 1 is (\d+)% done", printed)]
+    assert bool(printed) == is_shown
+    assert any(0 < share < 100 for share in shares) == is_shown
+    assert shares == sorted(shares)
+
+
+def test_a_short_fit_prints_nothing_unless_asked(capsys):
+    Walled().fit(1)
+    assert capsys.readouterr().err == ""
+
+
+class Needle(TwoModes):
+    """So thin a ring that every path is as long as it may be, and the chains still do not mix."""
+
+    def __init__(self):
+        self.coords = {"axis": [0, 1]}
+        Model.__init__(self, {"x": Prior("Normal(0.7, 1)")}, None)
+
+    def define(self, graph):
+        x = graph.prior("x", ("axis",), lower=-np.inf)
+        graph.observe("square", (), lambda: -1e7 * ((x**2).sum(-1) - 1) ** 2)
+        return {"x": x[..., 0]}
+
+
+@pytest.mark.parametrize("work", [1e9, 4e9])
+def test_a_fit_ends_within_its_budget_and_says_so(monkeypatch, work):
+    spent = []
+    run = taped.TapedDensity.run
+
+    def counted(density, *arguments):
+        chains = run(density, *arguments)
+        spent.append(chains.gradients * density.step_work)
+        return chains
+
+    monkeypatch.setattr(taped.TapedDensity, "run", counted)
+    monkeypatch.setattr(budget, "WORK", work)
+    tree = Needle().fit(1)
+    assert work / 4 < sum(spent) <= work
+    assert not tree.attrs["reliable"]
+    assert "would go over the budget of work" in tree.attrs["warnings"]

@@ -1,0 +1,132 @@
+"""One example of every model, and of every form of prior, likelihood and coordinate in them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from yearclass import models
+from yearclass.assess.studies.designs import make_design
+from yearclass.core import LengthAtAge, LengthFrequency, Removals, datasets
+from yearclass.models.engine.compat import import_quietly
+from yearclass.models.simulators.lengths import seasonal_samples
+
+COUNTS = pd.DataFrame({"age": [1, 2, 3, 4, "5+"], "catch": [120, 70, 41, 0, 30]})
+RATES = pd.DataFrame({"age": [1, 2, 3, 4, 5], "catch": [12.5, 7.1, 0, 2.2, 1.4]})
+CURVE = {"linf": "Normal(60, 3)", "k": 0.3, "t0": 0}
+
+
+def fish(groups=False):
+    data = make_design("growth").simulate(0).data
+    return LengthAtAge(data.age, data.length, group=np.resize(["a", "b"], 200) if groups else None)
+
+
+def mean_lengths():
+    age = np.arange(1.0, 7)
+    length = np.array([20.0, 31, 38, 45, 48, 52])
+    sd = np.array([2, 2.5, np.nan, 3, 4, 3.5])
+    return LengthAtAge(age, length, np.array([30.0, 20, 12, 9, 4, 1]), sd, means=True)
+
+
+def partly_aged():
+    counts = np.array([[0.0, 3, 27, 60, 27, 6, 9, 18, 40, 18, 2, 0]])
+    aged = np.zeros((*counts.shape, 2))
+    aged[0, [2, 3, 5, 6], 0] = [4, 5, 2, 1]
+    aged[0, [5, 6, 8], 1] = [1, 3, 6]
+    return LengthFrequency(np.arange(8.0, 34, 2), counts, aged=aged, youngest_age=1)
+
+
+def seasons():
+    return seasonal_samples(np.random.default_rng(0))
+
+
+def stock(gap=False):
+    data = make_design("cohorts").simulate(0).data
+    catch = data.catch.copy()
+    if gap:
+        catch[2, 1] = np.nan
+        catch[4, 0] = 0
+    return replace(data, catch=catch)
+
+
+EXAMPLES = {
+    "jolly_seber": lambda: models.JollySeber(datasets.iida_bay()),
+    "overdispersed": lambda: models.JollySeber(
+        datasets.iida_bay(), survival="free", capture="constant", overdispersed=True
+    ),
+    "closed": lambda: models.ClosedPopulation(datasets.iida_bay()),
+    "decay": lambda: models.TagDecay(datasets.iida_bay(), releases=3, lags=6),
+    "growth": lambda: models.Growth(fish(), increments=datasets.yellowfin_tags(), error="cv"),
+    "groups": lambda: models.Growth(fish(True), curve="gompertz", error="lognormal"),
+    "biphasic": lambda: models.Growth(
+        fish(True), curve="biphasic", groups="separate", priors={"linf": "Uniform(40, 90)"}
+    ),
+    "means": lambda: models.Growth(
+        mean_lengths(),
+        error="lognormal",
+        priors={"t0": "TruncatedNormal(0, 1, upper=0.2)", "cv": "HalfCauchy(0.1)"},
+    ),
+    "fabens": lambda: models.Fabens(
+        datasets.yellowfin_tags(), priors={"sigma": "InverseGamma(3, 9)"}
+    ),
+    "catch_curve": lambda: models.CatchCurve(COUNTS, m=0.2, priors={"z": "Gamma(2, 4)"}),
+    "catch_rates": lambda: models.CatchCurve(RATES, priors={"z": "StudentT(4, 0.3, 0.5)"}),
+    "mixture": lambda: models.LengthMixture(seasons(), components=3),
+    "aged": lambda: models.LengthMixture(partly_aged(), components=2, overdispersed=False),
+    "raised": lambda: models.LengthMixture(
+        seasons(),
+        components=6,
+        cohorts_per_year=2,
+        growth=CURVE,
+        distribution="lognormal",
+        landings={2023: 100, 2024: 120},
+        weight=(1e-5, 3),
+    ),
+    "yellowfin": lambda: models.MultiCohort(
+        datasets.yellowfin().until(1962), m=0.4, selectivity="drifting", error="normal"
+    ),
+    "surveyed": lambda: models.MultiCohort(
+        stock(), equation="baranov", priors={"m": "Normal(0.2, 0.05)"}
+    ),
+    "gaps": lambda: models.MultiCohort(
+        stock(gap=True), zeros="censored", recruitment="random_walk"
+    ),
+    "removals": lambda: models.Depletion(Removals([60, 24, 9, 4])),
+    "weights": lambda: models.Depletion(
+        Removals([60.5, 24, 0, 4], [1, 2, 0.1, 1], catch_unit="kg")
+    ),
+}
+MAIN = ("jolly_seber", "growth", "mixture", "surveyed")
+
+
+@pytest.fixture(params=EXAMPLES)
+def example(request):
+    return EXAMPLES[request.param]()
+
+
+@pytest.fixture(params=MAIN)
+def main_example(request):
+    return EXAMPLES[request.param]()
+
+
+@pytest.fixture
+def examples():
+    return EXAMPLES
+
+
+@pytest.fixture
+def pm():
+    return import_quietly("pymc")
+
+
+@pytest.fixture
+def az():
+    return import_quietly("arviz")
+
+
+@pytest.fixture
+def uncompiled():
+    """PyTensor runs its graphs in Python, which for a few draws is far quicker than compiling."""
+    with import_quietly("pytensor").config.change_flags(mode="FAST_COMPILE"):
+        yield

@@ -1,0 +1,220 @@
+"""The built model is one that a PyMC user can pick up."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from yearclass import models
+from yearclass.core import InputError, datasets
+from yearclass.models.engine.numpy_graphs import DrawsGraph
+from yearclass.models.engine.taped import TapedDensity
+from yearclass.models.variables import names_of
+
+pytestmark = [
+    # PyMC computes both sides of a choice, and a draw from a vague prior may overflow.
+    pytest.mark.filterwarnings("ignore::RuntimeWarning"),
+    pytest.mark.filterwarnings("ignore:Found dimension named 'sample'"),
+    pytest.mark.filterwarnings("ignore:Numba will use object mode"),
+]
+
+
+class SexRatio(models.Model):
+    """Written as the manual shows, with a quantity that only NumPy can work out."""
+
+    name = "sex_ratio"
+
+    def __init__(self, data, *, priors=None):
+        self.females, self.fish = np.array(data)
+        self.coords = {"haul": np.arange(len(self.fish))}
+        super().__init__({"share": models.Prior("Beta(1, 1)")}, priors)
+
+    def define(self, graph):
+        share, log = graph.prior("share", upper=1)[..., None], graph.xp.log
+        females, males = graph.data("f", self.females), graph.data("m", self.fish - self.females)
+        graph.observe("females", ("haul",), lambda: females * log(share) + males * log(1 - share))
+        return {"share": share}
+
+    def quantities(self, state, rng):
+        return {"per_male": ((), np.ravel(state["share"] / (1 - state["share"])))}
+
+    def observed(self):
+        return xr.Dataset({"females": ("haul", self.females)})
+
+    def replicate(self, state, rng):
+        return {"females": rng.binomial(self.fish, state["share"])}
+
+    def generate(self, state, rng):
+        return (rng.binomial(self.fish, state["share"]), self.fish), {}
+
+
+def variables_at(model, positions):
+    graph = DrawsGraph(model.priors, model.coords, positions)
+    model.define(graph)
+    return {it.name: graph.declared[name] for name, it in names_of(model).variables.items()}
+
+
+def log_jacobian(model, position):
+    """Of the change from the sampler's coordinates to PyMC's variables, by differences."""
+
+    def flat(positions):
+        values = variables_at(model, positions).values()
+        return np.hstack([value.reshape(len(positions), -1) for value in values])
+
+    steps = 1e-5 * np.eye(len(position))
+    return np.linalg.slogdet((flat(position + steps) - flat(position - steps)) / 2e-5).logabsdet
+
+
+def test_the_built_model_has_the_density_that_fit_samples(example, pm, uncompiled):
+    """They may differ by a constant, so the difference must be the same at several points."""
+    built = pm.model.transform.conditioning.remove_value_transforms(example.build())
+    assert not built.potentials
+    logp = built.compile_logp()
+    density = TapedDensity(example._log_density())
+
+    differences = []
+    for noise in np.random.default_rng(0).standard_normal((3, len(density.start))):
+        position = density.start + 0.1 * noise
+        point = {name: value[0] for name, value in variables_at(example, position[None]).items()}
+        differences.append(logp(point) + log_jacobian(example, position) - density(position)[0])
+    assert np.isfinite(differences).all()
+    assert np.ptp(differences) < 1e-4
+
+
+@pytest.mark.slow
+def test_pymc_works_on_the_draws_of_a_fit(example, pm, uncompiled):
+    built = example.build()
+    tree = example.fit(1, draws=10, log_likelihood=True)
+    posterior = tree["posterior"]
+
+    prior = pm.sample_prior_predictive(3, model=built, random_seed=1)
+    assert {name: (it.dims, it.shape[2:]) for name, it in prior["prior"].data_vars.items()} == {
+        name: (it.dims, it.shape[2:]) for name, it in posterior.data_vars.items()
+    }
+
+    # Whatever PyMC drew afresh from the prior would change the quantities that it works out.
+    random = {"abundance", "marked", "recruits"} if example.name == "jolly_seber" else set()
+    quantities = [tensor.name for tensor in built.deterministics if tensor.name not in random]
+    names = [*quantities, *(tensor.name for tensor in built.observed_RVs)]
+    draws = models.to_arviz(tree)
+    predicted = pm.sample_posterior_predictive(draws, built, var_names=names, progressbar=False)
+    for name in quantities:
+        assert_allclose(predicted["posterior_predictive"][name], posterior[name], rtol=1e-7)
+
+    theirs = pm.compute_log_likelihood(
+        draws, model=built, extend_inferencedata=False, progressbar=False
+    )
+    for name, ours in tree["log_likelihood"].data_vars.items():
+        assert theirs[name].dims == ours.dims
+        assert_allclose(theirs[name], ours, atol=1e-4)
+
+
+def test_pymc_draws_the_graph(main_example, pm, uncompiled):
+    built = main_example.build()
+    drawing = pm.model_to_graphviz(built).source
+    assert built.observed_RVs
+    for variable in built.observed_RVs:
+        assert f"-> {variable.name}" in drawing
+
+
+@pytest.mark.slow
+def test_pymc_predicts_what_the_fit_predicts(main_example, pm, uncompiled):
+    tree = main_example.fit(1, draws=50, log_likelihood=True)
+    theirs = pm.sample_posterior_predictive(
+        models.to_arviz(tree), main_example.build(), random_seed=1, progressbar=False
+    )["posterior_predictive"]
+
+    for name in tree["log_likelihood"]:
+        totals = [
+            group[name].values.reshape(200, -1)[:, ::2].sum(axis=1)
+            for group in (theirs, tree["posterior_predictive"])
+        ]
+        assert stats.ks_2samp(*totals).pvalue > 1e-4, name
+
+
+def test_a_bounded_prior_is_truncated(examples, pm, uncompiled):
+    """A third of this prior on Z lies below zero."""
+    built = examples["catch_rates"]().build()
+    whole = stats.t(4, 0.3, 0.5)
+    assert_allclose(pm.logp(built["z"], 0.4).eval(), whole.logpdf(0.4) - whole.logsf(0))
+
+    draws = pm.draw(built["z"], 300, random_seed=1)
+    assert stats.kstest(draws, lambda z: 1 - whole.sf(z) / whole.sf(0)).pvalue > 1e-3
+
+
+def test_a_subclass_is_generative_too(pm, uncompiled):
+    model = SexRatio(([12, 30], [20, 40]))
+    built = model.build()
+    assert [variable.name for variable in built.observed_RVs] == ["females"]
+
+    prior = pm.sample_prior_predictive(300, model=built, random_seed=1)
+    share = prior["prior"]["share"].values.ravel()
+    assert_allclose(prior["prior"]["per_male"].values.ravel(), share / (1 - share))
+    assert np.corrcoef(share, prior["prior_predictive"]["females"][0, :, 1])[0, 1] > 0.9
+
+    tree = model.fit(1, draws=10, log_likelihood=True)
+    theirs = pm.compute_log_likelihood(
+        models.to_arviz(tree), model=built, extend_inferencedata=False, progressbar=False
+    )
+    assert_allclose(theirs["females"], tree["log_likelihood"]["females"])
+
+
+def test_a_subclass_has_no_likelihood_for_other_values(pm, uncompiled):
+    other = pm.observe(SexRatio(([12, 30], [20, 40])).build(), {"females": np.array([1.0, 2])})
+    with pytest.raises(AssertionError, match="known only for the data"):
+        other.compile_logp()(other.initial_point())
+
+
+def test_a_model_is_built_apart_from_one_that_is_open(pm):
+    with pm.Model() as unrelated:
+        models.Fabens(datasets.yellowfin_tags()).build()
+    assert not unrelated.named_vars
+
+
+def test_only_a_variable_with_a_prior_can_be_replaced(examples, pm):
+    with pm.Model() as mine:
+        pm.Beta("survival", 1, 1)
+    with pytest.raises(InputError, match="already has survival"):
+        examples["catch_curve"]().build(mine)
+
+
+def test_a_replacement_needs_the_same_shape(examples, pm):
+    with pm.Model() as mine:
+        pm.Normal("survival_effect", shape=3)
+    with pytest.raises(InputError, match=r"needs the shape \(10,\), but it has \(3,\)"):
+        examples["jolly_seber"]().build(mine)
+
+
+def assert_same_posterior(theirs, ours, names):
+    """Medians within a third of an SD, which is 4 standard errors at 200 effective draws."""
+    for name in names:
+        gap = theirs[name].median(("chain", "draw")) - ours[name].median(("chain", "draw"))
+        assert (abs(gap) / ours[name].std(("chain", "draw"))).max() < 1 / 3, name
+
+
+@pytest.mark.slow
+@pytest.mark.exhaustive
+@pytest.mark.parametrize(
+    ("name", "quantities"),
+    [
+        ("jolly_seber", ["abundance", "capture_probability_sd"]),
+        ("growth", ["linf", "k"]),
+        ("mixture", ["proportion", "k"]),
+        ("surveyed", ["mean_f", "recruit_sd"]),
+    ],
+)
+def test_pm_sample_gives_the_answer_of_fit(examples, pm, name, quantities):
+    model = examples[name]()
+    trace = pm.sample(
+        1000,
+        tune=600,
+        model=model.build(),
+        chains=2,
+        cores=1,
+        target_accept=0.9,
+        random_seed=1,
+        progressbar=False,
+        compute_convergence_checks=False,
+    )
+    assert_same_posterior(trace["posterior"], model.fit(1)["posterior"], quantities)
