@@ -28,6 +28,8 @@ from yearclass.core import Captures, LengthFrequency, datasets
 from yearclass.models.simulators.lengths import yellowfin_series
 
 PATIENCE = 240  # seconds
+# An installed package has its bytecode, so this one may keep its own.
+ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
 AWKWARD = Path(__file__).parents[1] / "tests" / "files" / "awkward"
 YELLOWFIN = "--linf 212.4 --k 0.292 --t0 -0.04 --sd-curve 17.185,0.3172 --cohorts-per-year 4"
 
@@ -124,7 +126,7 @@ def run(case: Case, seed: int) -> dict[str, float]:
 
         before = os.times()
         began = time.perf_counter()
-        with subprocess.Popen(words, cwd=folder, process_group=0) as process:
+        with subprocess.Popen(words, cwd=folder, env=ENVIRONMENT, process_group=0) as process:
             try:
                 process.wait(PATIENCE)
             except subprocess.TimeoutExpired:

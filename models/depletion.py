@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from ..core import InputError, Removals, Source, read_removals
 from ..core.checks import Check
-from ..core.equations import Array, ArrayLibrary
+from ..core.equations import NUMPY, Array, ArrayLibrary
 from .engine import laws, predictive
 from .engine.bounds import Bounds
 from .engine.graph import Graph, Values
@@ -310,7 +310,7 @@ class Depletion(Model):
         return fishing / graph.data("mean_effort", effort.mean()), spread
 
     def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
-        reported: Labelled = {"abundance": ((), self._reported_abundance(state))}
+        reported: Labelled = {"abundance": ((), self._reported_abundance(state, xp))}
         if self.data.has_equal_effort:
             reported["capture_probability"] = ((), -xp.expm1(-state["fishing"][..., 0]))
         return reported
@@ -409,9 +409,9 @@ class Depletion(Model):
             return removed_fish(rng, self.data, int(abundance), state["q"], state["cv"]), {}
         return removed_amounts(rng, self.data, abundance, state["q"], state["cv"]), {}
 
-    def _reported_abundance(self, state: Values) -> np.ndarray:
+    def _reported_abundance(self, state: Values, xp: ArrayLibrary = NUMPY) -> Array:
         if self._counts:
-            return (state["abundance"] + 0.5) // 1
+            return xp.floor(state["abundance"] + 0.5)
         return state["abundance"]
 
     def _residuals(self, state: Values, catch: np.ndarray) -> np.ndarray:

@@ -46,7 +46,7 @@ _OF_PYMC: dict[str, tuple[str, Callable[..., _Numbers]]] = {
     "invgamma": ("InverseGamma", lambda *numbers: numbers),
     "beta": ("Beta", lambda *numbers: numbers),
     "uniform": ("Uniform", lambda *numbers: numbers),
-    "studentt": ("StudentT", lambda *numbers: numbers),
+    "t": ("StudentT", lambda *numbers: numbers),
     "cauchy": ("StudentT", lambda *numbers: (1, *numbers)),
 }
 
@@ -93,7 +93,7 @@ def _from_pymc(variable: Any) -> Distribution:
     import pymc as pm
     from pymc.pytensorf import rvs_in_graph
 
-    op = variable.owner.op if variable.owner else None
+    op: Any = variable.owner.op if variable.owner else None
     if not hasattr(op, "dist_params"):
         raise InputError("A prior from PyMC must be a distribution, as in pm.Normal.dist(400, 50).")
     name = str(op.name).lower()

@@ -202,8 +202,8 @@ class Model(_RemembersArguments, ABC):
     def define(self, graph: Graph) -> Values:
         """Declare the model's data, parameters and likelihood.
 
-        This is run many times, on tensors and on NumPy arrays, and must declare the same parameters in the
-        same order each time. Every prior of the model must be on a parameter that is reported.
+        This is run many times, on tensors and on arrays, and must declare the same parameters in
+        the same order each time. Every prior of the model must be on a parameter that is reported.
 
         Parameters
         ----------

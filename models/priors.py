@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, TypeGuard
 
 import xarray as xr
 
@@ -165,7 +165,7 @@ PriorLike: TypeAlias = Prior | str | _Frozen | _Tensor
 Uncertain: TypeAlias = float | PriorLike | xr.DataArray
 
 
-def is_prior(value: object) -> bool:
+def is_prior(value: object) -> TypeGuard[PriorLike]:
     """Whether `Prior` takes this, as opposed to a number or draws."""
     return isinstance(value, str | Prior) or is_foreign(value)
 

@@ -237,10 +237,12 @@ def test_an_age_that_is_never_caught(run):
     assert done.result.posteriors[0]["posterior"]["fishing_mortality"].sel(age=1).median() < 1e-6
 
 
-def test_a_table_with_no_noise_is_not_sampled(run):
-    done = run("cohorts noise-free/catch.csv --m 0.3", bayes=True)
-    assert "almost no noise" in done.printed
-    assert (len(done.result.classical), done.result.posteriors) == (1, [])
+@pytest.mark.slow
+def test_a_table_with_no_noise_is_sampled_reliably(run):
+    (tree,) = run("cohorts noise-free/catch.csv --m 0.3 --peels 0", bayes=True).result.posteriors
+    assert tree.attrs["reliable"]
+    low, high = tree["posterior"]["mean_recruits"].quantile([0.25, 0.75])
+    assert low < 1066 < high  # the truth of the simulation
 
 
 def survey_fit(run, folder):

@@ -166,9 +166,13 @@ class Mixture:
 
     def _slopes_by_shape(self, shape: np.ndarray, roots: np.ndarray) -> np.ndarray:
         """How each class's share of a sample changes with the shape: (…, sample, class, shape)."""
+
+        def deviates_at(moments: np.ndarray) -> np.ndarray:
+            mean, sd = moments
+            return deviates(self.data.cuts, mean, sd, self.distribution)
+
         moments = np.array(self.moments(shape))
-        deviate = deviates(self.data.cuts, *moments, self.distribution)
-        density = np.exp(-(deviate**2) / 2) / np.sqrt(2 * np.pi)
+        density = np.exp(-(deviates_at(moments) ** 2) / 2) / np.sqrt(2 * np.pi)
 
         # By (mean or SD, …, season, component, shape).
         steps = STEP * np.eye(self.shapes)
@@ -180,8 +184,7 @@ class Mixture:
         for number in range(len(moments)):
             nudge = np.zeros_like(moments)
             nudge[number] = STEP * moments[1]  # a small part of the SD
-            change = deviates(self.data.cuts, *(moments + nudge), self.distribution)
-            change -= deviates(self.data.cuts, *(moments - nudge), self.distribution)
+            change = deviates_at(moments + nudge) - deviates_at(moments - nudge)
             by_moment = density * change / (2 * nudge[number][..., None])
             below_each_cut += (roots**2 * by_moment.mT) @ moment_slopes[number]
         return np.diff(below_each_cut, axis=-2, prepend=0, append=0)

@@ -35,6 +35,7 @@ NUMPY = SimpleNamespace(
     erfc=special.erfc,
     exp=np.exp,
     expm1=np.expm1,
+    floor=np.floor,
     gammaln=special.gammaln,
     log=np.log,
     log1p=np.log1p,

@@ -9,7 +9,7 @@ Writing a model
 Finding its gradient
     `tensor_graph` gives the log-density in PyTensor, and `density` describes the two routes from
     there, `taped` and `compiled`. For the first, `lowering` copies it onto a `tape`, which is a
-    flat list of `operations`. `evaluator` runs any tape, with the functions of `elementary`, and
+    flat list of `operations`. `evaluator` runs any tape, by way of `loops` and `elementary`, and
     `cache` keeps its machine code on disk.
 Sampling it
     `sampler` makes one run, `diagnostics` judges it, and `attempts` repeats the two until the

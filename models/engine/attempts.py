@@ -59,7 +59,7 @@ class Run(NamedTuple):
 
 
 class _Runner:
-    """Makes the runs of one fit, in whatever coordinates have been chosen, and counts their work."""
+    """Makes the runs of one fit, in the coordinates that were chosen, and counts their work."""
 
     def __init__(
         self,

@@ -29,7 +29,7 @@ from platformdirs import user_cache_path
 from ...core.files import write_whole
 
 _ENTRIES_KEPT = 40  # a judgement: each environment or release needs two
-_SOURCES = ("evaluator.py", "operations.py", "elementary.py")  # all that the code is made from
+_SOURCES = ("evaluator.py", "operations.py", "loops.py", "elementary.py")  # of the machine code
 _KEY_LENGTH = 40  # hexadecimal digits of the hash
 
 # All that reading a missing, cut-short or garbled entry can raise.

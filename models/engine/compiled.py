@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -82,7 +82,7 @@ class CompiledDensity(Density):
 
         gradients = []
 
-        def count(trace: object, draw: pm.sampling.parallel.Draw) -> None:
+        def count(trace: object, draw: Any) -> None:
             gradients.append(draw.stats[0]["tree_size"])
             if not progress.shows_bars:
                 progress.advance(len(gradients))

@@ -69,7 +69,7 @@ class Density(ABC):
 
     @abstractmethod
     def run(self, centre: np.ndarray, settings: Settings, seed: int, progress: Progress) -> Chains:
-        """Run the chains, each from its own point near `centre`. Every step after tuning is kept."""
+        """Run the chains, each from a point near `centre`, and keep every step after tuning."""
 
     def suited(self, settings: Settings) -> Settings:
         """A model's settings, as this route needs them."""

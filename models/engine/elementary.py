@@ -9,6 +9,7 @@ Only the `evaluator` calls them, and this file is part of the key under which it
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numba
 import numpy as np
@@ -58,7 +59,7 @@ _ERFC_MIDDLE = 3.0  # x from 0 to ∞ is mapped onto t from −1 to 1, with this
 def _erfc_series() -> tuple[float, ...]:
     """A polynomial in t for (x + middle)·exp(x²)·erfc(x), which is smooth over the whole range."""
 
-    def smooth(t: np.ndarray) -> np.ndarray:
+    def smooth(t: Any) -> Any:
         x = _ERFC_MIDDLE * (1 + t) / (1 - t)
         return (x + _ERFC_MIDDLE) * erfcx(x)
 

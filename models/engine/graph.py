@@ -310,7 +310,7 @@ class Graph(ABC):
     def _slowed_near_wall(
         self, name: str, straight: Array, centre: Array, wall: ArrayLike
     ) -> tuple[Array, Array]:
-        """Effects that are `straight` up to a knee near the wall and then rise slowly; their slope."""
+        """Effects that are `straight` up to a knee near the wall, then slower; and their slope."""
         xp = self.xp
         headroom = self.data(f"{name}_wall", wall) - centre
         knee = centre + _KNEE_CLEARANCE + xp.softplus(headroom - _KNEE_CLEARANCE)

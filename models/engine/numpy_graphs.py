@@ -122,7 +122,7 @@ def _start_within_prior(
 
 
 class DirectGraph(Graph):
-    """A reading in which each parameter is declared under its own prior, with no sampler in mind."""
+    """A reading that declares each parameter under its own prior, with no sampler in mind."""
 
     def joint(
         self,

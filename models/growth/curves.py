@@ -414,7 +414,7 @@ class Growth(Model):
         return _Discrepancies(of_means=chi_square.sum(1), of_spread=np.abs(trend))
 
     def _law_of_lengths(self, state: Values, xp: ArrayLibrary, most: float = inf) -> laws.Law:
-        """Of each fish or mean length, or of the `most` that are spread evenly through the table."""
+        """Of each fish or mean length, or of at `most` so many, spread evenly over the table."""
         data = self.data
 
         # A row of mean length is one observation, and any other row has one for each of its fish.

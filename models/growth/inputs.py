@@ -4,7 +4,7 @@ Nothing is sampled here: each draw of the inputs gives one draw of the answer.
 """
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 import numpy as np
 import xarray as xr
@@ -51,7 +51,7 @@ class Inputs:
             graph = PriorGraph(self.priors, {}, self.rng, DRAWS)
             values = graph.prior(name, lower=lower, upper=upper)
         else:
-            number = float(given)
+            number = float(cast(float, given))
             if not lower < number <= upper:
                 raise InputError(
                     f"{name} is {number:g}, outside its range of {lower:g} to {upper:g}."

@@ -5,3 +5,7 @@
 
 Nothing else imports these until they are needed, since importing PyMC is slow.
 """
+
+from ..engine.compat import import_quietly
+
+import_quietly("pymc")  # first, so that these modules can import it in the usual way

@@ -6,28 +6,25 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pytensor.graph.traversal import ancestors
 
 from ...core.equations import Array
 from ...core.errors import InputError
-from ..engine.compat import import_quietly
 from ..engine.graph import Dims, Values
 from ..engine.laws import Law
 from ..engine.numpy_graphs import extremes_allowed
 from ..variables import Names, names_of
-from .graph import PyMCGraph, ancestors
+from .graph import PyMCGraph
 from .numpy_ops import Quantities, state_at
 
 if TYPE_CHECKING:
-    from pymc import Model as PyMCModel
-
     from ..model import Model
 
-pm = import_quietly("pymc")
-pytensor = import_quietly("pytensor")
-pt = import_quietly("pytensor.tensor")
 
-
-def build(model: Model, into: PyMCModel | None) -> PyMCModel:
+def build(model: Model, into: pm.Model | None) -> pm.Model:
     """`into`, or else a new PyMC model, with all of this model added to it."""
     if into is None:
         into = pm.Model(model=None)

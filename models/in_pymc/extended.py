@@ -7,36 +7,34 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pymc as pm
 import xarray as xr
+from pytensor.graph.traversal import ancestors
 
 from ...core.checks import Check
 from ...core.equations import Array
 from ...core.errors import InputError, listing
 from ..engine import predictive
 from ..engine.attempts import Run
-from ..engine.compat import UNCOMPILED, for_arviz, import_quietly, quiet_pymc
+from ..engine.compat import UNCOMPILED, for_arviz, quiet_pymc
 from ..engine.graph import Graph, Values
 from ..engine.numpy_graphs import GivenGraph, extremes_allowed
 from ..engine.sampler import CHAINS
 from ..engine.tensor_graph import LogDensity
 from ..engine.trees import Labelled, draws_dataset
 from ..fitting import PRIOR_DRAWS, Fitting
-from .graph import ancestors, is_ours
+from .graph import is_ours
 from .numpy_ops import Quantities
 from .positions import Positions
 
 if TYPE_CHECKING:
-    from pymc import Model as PyMCModel
-
     from ..model import Model
-
-pm = import_quietly("pymc")
 
 
 class ExtendedFitting(Fitting):
     """The model's own parts are worked out with NumPy as usual, and the user's by PyMC."""
 
-    def __init__(self, model: Model, seed: int, extended: PyMCModel) -> None:
+    def __init__(self, model: Model, seed: int, extended: pm.Model) -> None:
         super().__init__(model, seed)
         self._extended = extended
         variables = self._names.variables
@@ -182,20 +180,20 @@ class ExtendedFitting(Fitting):
         return draws_dataset(labelled, coords | self.model.coords, chains)
 
 
-def _refuse_unusable(extended: PyMCModel, needed: list[str]) -> None:
+def _refuse_unusable(extended: pm.Model, needed: list[str]) -> None:
     if not isinstance(extended, pm.Model):
         raise InputError(f"extended must be a pm.Model, not a {type(extended).__name__}.")
 
     missing = [name for name in needed if name not in extended.named_vars]
     if missing:
         raise InputError(
-            f"The PyMC model lacks {listing(missing)}. Extend what this model's own build() returns."
+            f"The PyMC model lacks {listing(missing)}. Extend what this model's build() returns."
         )
 
     discrete = [tensor.name for tensor in extended.discrete_value_vars]
     if discrete:
         raise InputError(
-            f"{listing(discrete)} would have to be sampled as whole numbers, which a fit cannot do. "
+            f"{listing(discrete)} must be sampled as whole numbers, which a fit cannot do. "
             "Sum over their values, leave out missing counts, or use pm.sample."
         )
 

@@ -4,22 +4,24 @@ from collections.abc import Callable, Mapping
 from math import isfinite
 
 import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
 from numpy.typing import ArrayLike
+from pytensor.graph.traversal import ancestors
 
 from ...core.equations import Array
 from ...core.errors import InputError
 from ..engine.bounds import Bounds
-from ..engine.compat import UNCOMPILED, import_quietly
+from ..engine.compat import UNCOMPILED
 from ..engine.graph import Coords, Dims, is_plain_data, rough_posterior
 from ..engine.numpy_graphs import Autoregression, DirectGraph
 from ..families import Distribution
 from ..priors import Prior
 from ..variables import Variable
 
-pm = import_quietly("pymc")
-pytensor = import_quietly("pytensor")
-pt = import_quietly("pytensor.tensor")
-ancestors = import_quietly("pytensor.graph.traversal").ancestors
+# PyMC's Student t has no cumulative probability at infinity, so it is cut off here instead.
+_FAR = 1e100
 
 
 class PyMCGraph(DirectGraph):
@@ -68,6 +70,12 @@ class PyMCGraph(DirectGraph):
         limits = {"lower": _finite_or_none(lower), "upper": _finite_or_none(upper)}
         if "lower" in arguments:  # its own limits are drawn in
             return self._declare(name, dims, family, **(arguments | limits))
+        if distribution.family == "StudentT":
+            limits = {
+                "lower": max(lower, -_FAR),
+                "upper": min(upper, _FAR),
+                "default_transform": pm.distributions.transforms.Interval(*limits.values()),
+            }
         return self._declare(name, dims, pm.Truncated, dist=family.dist(**arguments), **limits)
 
     def pooled(
@@ -98,7 +106,7 @@ class PyMCGraph(DirectGraph):
         )
 
     def coordinates(self, name: str, dims: Dims, start: ArrayLike | None) -> Array:
-        return self._declare(name, dims, pm.Flat, initval=np.broadcast_to(start, self.shape(dims)))
+        return self._declare(name, dims, pm.Flat, initval=np.full(self.shape(dims), start, float))
 
     def add(self, name: str, term: Callable[[], Array]) -> None:
         pm.Potential(name, term().sum())

@@ -7,18 +7,16 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
+import pytensor
+import pytensor.tensor as pt
 
 from ...core.equations import Array
 from ...core.errors import InputError, listing
-from ..engine.compat import import_quietly
 from ..engine.graph import Values
 from ..engine.numpy_graphs import GivenGraph, extremes_allowed
 
 if TYPE_CHECKING:
     from ..model import Model
-
-pytensor = import_quietly("pytensor")
-pt = import_quietly("pytensor.tensor")
 
 
 def state_at(model: Model, names: Sequence[str], values: Sequence[np.ndarray]) -> Values:
@@ -33,7 +31,7 @@ class Quantities(pytensor.graph.Op):
     """The quantities that are named in `shapes`, from the variables that are named in `inputs`.
 
     Some are random even when those are known, such as the number of fish that were never caught.
-    Their random numbers are seeded by the draw itself, since a PyMC deterministic can have no other.
+    Their random numbers are seeded by the draw itself, as a PyMC deterministic has no others.
     """
 
     def __init__(

@@ -10,24 +10,21 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pymc as pm
+import pytensor
+import pytensor.tensor as pt
+from pytensor.graph.traversal import graph_inputs
 
 from ...core.equations import Array
 from ...core.errors import InputError
-from ..engine.compat import UNCOMPILED, import_quietly
+from ..engine.compat import UNCOMPILED
 from ..engine.graph import Values
 from ..engine.numpy_graphs import DrawsGraph, extremes_allowed
 from ..engine.tensor_graph import LogDensity, TensorGraph
 from ..variables import Variable
 
 if TYPE_CHECKING:
-    from pymc import Model as PyMCModel
-
     from ..model import Model
-
-pm = import_quietly("pymc")
-pytensor = import_quietly("pytensor")
-pt = import_quietly("pytensor.tensor")
-graph_inputs = import_quietly("pytensor.graph.traversal").graph_inputs
 
 
 class Positions:
@@ -37,8 +34,8 @@ class Positions:
         self,
         model: Model,
         variables: Mapping[str, Variable],
-        plain: PyMCModel,
-        extended: PyMCModel,
+        plain: pm.Model,
+        extended: pm.Model,
         wanted: Sequence[str],
         keeps_coordinates: bool,
     ) -> None:
@@ -122,7 +119,7 @@ class Positions:
         )
         return pt.add(0.0, 0.0, *(term.sum() for term in terms))
 
-    def _log_density(self, plain: PyMCModel, starts: dict[str, np.ndarray]) -> LogDensity:
+    def _log_density(self, plain: pm.Model, starts: dict[str, np.ndarray]) -> LogDensity:
         extended = self._extended
         potentials = [term.sum() for term in self._on_values(extended.potentials)]
         output = pt.add(0.0, self._log_probability(extended.basic_RVs), *potentials)
@@ -150,7 +147,7 @@ class Positions:
                 data[tensor] = tensor.get_value()
         return LogDensity(output, parameters, starts, data, at_start=None)
 
-    def _plain_priors(self, plain: PyMCModel) -> Array:
+    def _plain_priors(self, plain: pm.Model) -> Array:
         rvs_to_values = {rv: self._values[rv.name] for rv in plain.free_RVs}
         terms = pm.logprob.basic.transformed_conditional_logp(
             plain.free_RVs,
@@ -164,7 +161,7 @@ class Positions:
         return pt.add(0.0, 0.0, *(term.sum() for term in (*terms, *potentials)))
 
 
-def _starts(extended: PyMCModel, rvs: list[Array], suggested: Values) -> dict[str, np.ndarray]:
+def _starts(extended: pm.Model, rvs: list[Array], suggested: Values) -> dict[str, np.ndarray]:
     """Where these variables start, on their unbounded scales: as the model suggests, if it can."""
     free_names = {rv.name for rv in extended.free_RVs}
     overrides = {name: value for name, value in suggested.items() if name in free_names}

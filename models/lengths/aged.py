@@ -44,8 +44,8 @@ def aged_fish(
 
     by_component = np.zeros((*aged.shape[:2], components))
     by_component[sample, length_class, component] = aged[sample, length_class, age_index]
-    rows = np.nonzero(by_component.any(axis=2))
-    return AgedFish(*rows, fish=by_component[rows])
+    sample, length_class = np.nonzero(by_component.any(axis=2))
+    return AgedFish(sample, length_class, by_component[sample, length_class])
 
 
 def observe_ages(

@@ -8,6 +8,7 @@ from scipy import special, stats
 from yearclass import classical, models
 from yearclass.core import InputError, Removals
 from yearclass.core.checks import stored_checks
+from yearclass.core.draws import reported_draws
 from yearclass.models.engine.taped import TapedDensity
 
 EFFORT = np.array([8, 12, 10, 9, 11, 10, 7, 13])
@@ -80,7 +81,7 @@ def test_the_overdispersed_posterior_matches_a_grid(unit):
 
     tree = models.Depletion(Removals(CATCH, EFFORT, catch_unit=unit)).fit(1)
     assert not failed(tree)
-    assert set(tree["posterior"].data_vars) == {"abundance", "catchability", "catchability_cv"}
+    assert set(reported_draws(tree)) == {"abundance", "catchability", "catchability_cv"}
     assert_follows(draws(tree), edges[1:], weights)
 
 

@@ -47,7 +47,7 @@ def test_another_data_set_joins_the_posterior_and_the_checks(pm):
     expected = stats.poisson.logpmf(counts, 0.1 * abundance[..., None])
     assert_allclose(tree["log_likelihood"]["snorkel"], expected)
 
-    verdicts = assess.compare(classical.chapman(TWO_SAMPLES), tree).table
+    verdicts = assess.compare(classical.chapman(TWO_SAMPLES), tree).to_frame()
     assert verdicts["quantity"].tolist() == ["abundance"]
 
 
@@ -101,15 +101,19 @@ def test_a_covariate_on_growth_is_recovered(pm):
 def test_an_index_of_a_reported_quantity_narrows_it(pm):
     data, truth = make_design("cohorts").simulate(0)
     model = make_design("cohorts").model.with_data(data)
-    index = np.random.default_rng(0).lognormal(np.log(truth["ssb"].values), 0.03)
+    index = np.random.default_rng(0).lognormal(np.log(truth["total_abundance"].values), 0.03)
     with model.build() as built:
-        pm.LogNormal("eggs", pm.math.log(built["ssb"]), 0.03, observed=index, dims="year")
+        pm.LogNormal(
+            "sonar", pm.math.log(built["total_abundance"]), 0.03, observed=index, dims="year"
+        )
 
     tree = model.fit(1, extended=built)
-    plain, extended = (np.log(it["posterior"]["ssb"][..., -1]) for it in (model.fit(1), tree))
+    plain, extended = (
+        np.log(it["posterior"]["total_abundance"][..., -1]) for it in (model.fit(1), tree)
+    )
     assert tree.attrs["reliable"] and tree.attrs["sampler"] == "nuts"
     assert extended.std() < 0.03 < plain.std()
-    assert abs(extended.mean() - np.log(truth["ssb"][-1])) < 3 * extended.std()
+    assert abs(extended.mean() - np.log(truth["total_abundance"][-1])) < 3 * extended.std()
 
 
 @pytest.mark.slow

@@ -133,14 +133,37 @@ def test_pymc_predicts_what_the_fit_predicts(main_example, pm, uncompiled):
         assert stats.ks_2samp(*totals).pvalue > 1e-4, name
 
 
-def test_a_bounded_prior_is_truncated(examples, pm, uncompiled):
-    """A third of this prior on Z lies below zero."""
-    built = examples["catch_rates"]().build()
-    whole = stats.t(4, 0.3, 0.5)
-    assert_allclose(pm.logp(built["z"], 0.4).eval(), whole.logpdf(0.4) - whole.logsf(0))
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Normal(0.3, 0.5)",
+        "StudentT(4, 0.3, 0.5)",
+        "TruncatedNormal(0.3, 0.5, lower=-1)",
+        "Uniform(-1, 2)",
+        "LogNormal(0, 1)",
+        "HalfNormal(1)",
+        "HalfCauchy(1)",
+        "Exponential(1)",
+        "Gamma(2, 2)",
+        "InverseGamma(2, 2)",
+    ],
+)
+@pytest.mark.parametrize(("lower", "upper"), [(0, 1), (0.2, np.inf)])
+def test_a_bounded_prior_is_truncated(pm, uncompiled, text, lower, upper):
+    class Bounded(SexRatio):
+        def define(self, graph):
+            return {"share": graph.prior("share", lower=lower, upper=upper)[..., None]}
 
-    draws = pm.draw(built["z"], 300, random_seed=1)
-    assert stats.kstest(draws, lambda z: 1 - whole.sf(z) / whole.sf(0)).pvalue > 1e-3
+    share = Bounded(([12], [20]), priors={"share": text}).build()["share"]
+    whole = models.Prior(text).distribution
+    below, within = np.diff(whole.scipy("cdf", [lower, upper]), prepend=0)
+    assert within < 0.9996
+    expected = [-np.inf, whole.scipy("logpdf", 0.4) - np.log(within)]
+    assert_allclose([pm.logp(share, x).eval() for x in (lower - 0.1, 0.4)], expected, rtol=1e-6)
+
+    shares = (whole.scipy("cdf", pm.draw(share, 100, random_seed=1)) - below) / within
+    assert 0 <= shares.min() <= shares.max() <= 1
+    assert stats.kstest(shares, "uniform").pvalue > 1e-4
 
 
 def test_a_subclass_is_generative_too(pm, uncompiled):
