@@ -1,5 +1,6 @@
 """The reading of a model's `define` that declares its priors in a `pm.Model`."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from math import isfinite
 
@@ -76,7 +77,10 @@ class PyMCGraph(DirectGraph):
                 "upper": min(upper, _FAR),
                 "default_transform": pm.distributions.transforms.Interval(*limits.values()),
             }
-        return self._declare(name, dims, pm.Truncated, dist=family.dist(**arguments), **limits)
+        with warnings.catch_warnings():
+            # PyMC says this when it fails to invert an InverseGamma. It has another way.
+            warnings.filterwarnings("ignore", "RandomVariables .* were found in the derived graph")
+            return self._declare(name, dims, pm.Truncated, dist=family.dist(**arguments), **limits)
 
     def pooled(
         self,

@@ -48,7 +48,7 @@ def test_another_data_set_joins_the_posterior_and_the_checks(pm):
     assert_allclose(tree["log_likelihood"]["snorkel"], expected)
 
     verdicts = assess.compare(classical.chapman(TWO_SAMPLES), tree).to_frame()
-    assert verdicts["quantity"].tolist() == ["abundance"]
+    assert verdicts["median"].iloc[-1] == pytest.approx(np.median(abundance), rel=1e-3)
 
 
 def test_added_data_that_do_not_fit_fail_their_check(pm):

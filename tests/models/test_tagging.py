@@ -56,6 +56,7 @@ def assert_recovers(model, names, **truth):
     return draws
 
 
+@pytest.mark.filterwarnings("ignore:Degrees of freedom")  # the last occasion has no survival
 def test_an_open_population_with_losses_and_uneven_intervals():
     caught = np.full(7, 1000.0)
     design = Captures(
