@@ -30,8 +30,9 @@ def to_arviz(tree: xr.DataTree) -> Any:
     Notes
     -----
     With `fit(log_likelihood=True)`, each observation has one log-likelihood, one observed value
-    and one replicate for each draw, as `az.loo` and `az.loo_pit` need. So two things change.
+    and one replicate for each draw, as `az.loo` and `az.loo_pit` need. So three things change.
 
+    - Summaries that have no log-likelihood are left out, such as a growth model's means at age.
     - A cell that holds no observation is left out, such as a missing catch. The other cells of
       its table are then listed along one dimension, named as in `catch_cell`.
     - Each length class, and each cell of an m-array, is an observation of its own. Its density is
@@ -59,6 +60,13 @@ def to_arviz(tree: xr.DataTree) -> Any:
         )
         for group in _MATCHING:
             groups[group] = groups[group].assign({name: _listed(groups[group][name], is_counted)})
+
+    for group in _MATCHING:
+        matched = [
+            name for name in groups.get("log_likelihood", ()) if name in groups.get(group, ())
+        ]
+        if matched:
+            groups[group] = groups[group][matched]
 
     theirs = {name: group for name, group in groups.items() if name not in _OURS_ALONE}
     return for_arviz({name: _labels_as_attributes(group) for name, group in theirs.items()})

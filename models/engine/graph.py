@@ -525,8 +525,10 @@ def rough_posterior(
     mean: Array, sd: Array, guess: Array, information: Array, xp: ArrayLibrary
 ) -> tuple[Array, Array]:
     """The centre and SD by which `Graph.pooled` standardises its effects."""
+    # In other forms a mean of zero comes to be divided, and PyTensor 2 then rewrites it for ever.
     variance = 1 / (1 / sd**2 + information)
-    return mean + variance * (information * (guess - mean)), xp.sqrt(variance)
+    share_of_data = 1 - variance / sd**2
+    return mean + share_of_data * (guess - mean), xp.sqrt(variance)
 
 
 def is_plain_data(value: Array, dims: Dims) -> bool:
