@@ -58,7 +58,7 @@ class CompiledDensity(Density):
 
         uncompiled = self._model.compile_logp(mode=UNCOMPILED)
         with np.errstate(all="ignore"):
-            self._hold_to_numpy(float(uncompiled({"position": self.start})))
+            self._check_start(float(uncompiled({"position": self.start})))
 
     @cached_property
     def _function(self) -> Callable[[dict[str, np.ndarray]], list[np.ndarray]]:

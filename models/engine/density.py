@@ -48,7 +48,7 @@ class Density(ABC):
 
     def __init__(self, log_density: LogDensity) -> None:
         self._log_density = log_density
-        if log_density.at_start is not None and not np.isfinite(log_density.at_start):
+        if not np.isfinite(log_density.at_start):
             raise InputError(
                 "The data have no probability at the model's starting values. "
                 "Check that any priors you gave are in the data's units."
@@ -75,14 +75,11 @@ class Density(ABC):
         """A model's settings, as this route needs them."""
         return settings
 
-    def _hold_to_numpy(self, found: float) -> None:
-        """Raise unless the log-density that was found at the start is the one that NumPy finds."""
+    def _check_start(self, found: float) -> None:
+        """Raise unless the log-density that was found at the start is the one expected."""
         expected = self._log_density.at_start
-        if expected is None:
-            if not np.isfinite(found):
-                raise InputError("The model has no probability at its starting values.")
-        elif not np.isclose(found, expected, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE):
+        if not np.isclose(found, expected, rtol=_RELATIVE_TOLERANCE, atol=_ABSOLUTE_TOLERANCE):
             raise RouteError(
-                f"The log-density came to {found}, and NumPy makes it {expected}. Does everything "
+                f"The log-density came to {found}, and should be {expected}. Does everything "
                 "that changes with the data pass through graph.data?"
             )

@@ -14,7 +14,7 @@ differ between versions of PyTensor.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial, reduce
 from typing import TYPE_CHECKING
 
@@ -40,9 +40,12 @@ _REARRANGING = {
     "Subtensor",
 }
 
-# These hand on their first input, most of them after a check. The check is not needed: a parameter
-# out of range already makes the density NaN, which the sampler rejects.
-_HANDING_ON = {"Assert", "CheckAndRaise", "CheckParameterValue", "SpecifyShape", "ViewOp"}
+# These hand on their first input, most of them after a check on shapes or data.
+_HANDING_ON = {"Assert", "CheckAndRaise", "SpecifyShape", "ViewOp"}
+
+# PyMC checks a distribution's parameters by joining conditions with these, all of which must hold.
+_CHECK = "CheckParameterValue"
+_JOINING_CONDITIONS = {"All", "DimShuffle", "Join", "MakeVector", "ScalarFromTensor"}
 
 # Elementwise operations that the tape has under a name of its own.
 _EQUIVALENTS = {
@@ -85,6 +88,8 @@ def lower(tape: Tape, output: Variable, known: Mapping[Variable, Operand]) -> Op
         needed = node.inputs
         if type(node.op).__name__ in _HANDING_ON:
             needed = node.inputs[:1]
+        elif type(node.op).__name__ == _CHECK:
+            needed = [node.inputs[0], *_conditions(node.inputs[1:])]
         missing = [source for source in needed if source not in values]
         if missing:
             pending += missing
@@ -94,6 +99,27 @@ def lower(tape: Tape, output: Variable, known: Mapping[Variable, Operand]) -> Op
     return values[output]
 
 
+def _conditions(joined: Sequence[Variable]) -> Iterator[Variable]:
+    """The separate arrays of conditions within these."""
+    for variable in joined:
+        if variable.owner and type(variable.owner.op).__name__ in _JOINING_CONDITIONS:
+            yield from _conditions([it for it in variable.owner.inputs if it.type.dtype == "bool"])
+        else:
+            yield variable
+
+
+def _checked(tape: Tape, value: Operand, conditions: Sequence[Operand]) -> Operand:
+    """A log-density, or −∞ if any condition on its parameters fails."""
+    for condition in conditions:
+        if isinstance(condition, Slots):
+            failures = tape.elementwise(Op.SUB, 1, condition)
+            any_fails = tape.sum(failures, tuple(range(failures.numbers.ndim)))
+            value = tape.elementwise(Op.SWITCH, any_fails, -np.inf, value)
+        elif not np.all(condition):
+            value = np.full(shape_of(value), -np.inf)
+    return value
+
+
 def _apply(tape: Tape, node: Apply, inputs: list[Array]) -> Operand:
     """The result of one node: its values if they are constant, and otherwise its slots."""
     # An operation that is repeated over leading axes comes wrapped, as the `core_op`.
@@ -101,10 +127,14 @@ def _apply(tape: Tape, node: Apply, inputs: list[Array]) -> Operand:
 
     if name in _HANDING_ON:
         return inputs[0]
+    if name == _CHECK:
+        return _checked(tape, inputs[0], inputs[1:])
     if not any(isinstance(value, Slots) for value in inputs):
         return _compute(node, inputs)
 
     if name == "Elemwise":
+        if _drops_fractions(node):
+            raise NotImplementedError("The tape cannot turn a parameter into a whole number.")
         return _elementwise(tape, type(node.op.scalar_op).__name__, inputs)
     if name in ("Shape", "Shape_i"):
         return _compute(node, [inputs[0].numbers])
@@ -122,6 +152,15 @@ def _apply(tape: Tape, node: Apply, inputs: list[Array]) -> Operand:
     raise NotImplementedError(f"The tape has no operation for PyTensor's {node.op}.")
 
 
+def _drops_fractions(node: Apply) -> bool:
+    is_cast = type(node.op.scalar_op).__name__ == "Cast"
+    return is_cast and _is_float(node.inputs[0]) and not _is_float(node.outputs[0])
+
+
+def _is_float(variable: Variable) -> bool:
+    return str(getattr(variable.type, "dtype", "")).startswith("float")
+
+
 @np.errstate(all="ignore")  # both sides of a switch are computed
 def _compute(node: Apply, inputs: list[Array]) -> np.ndarray:
     """Have PyTensor run one node on plain arrays."""
@@ -134,8 +173,12 @@ def _rearrange(tape: Tape, node: Apply, inputs: list[Array]) -> Slots:
     """Run a node that only moves values about on the numbers of their slots."""
     numbered = []
     for variable, value in zip(node.inputs, inputs, strict=True):
-        if str(getattr(variable.type, "dtype", "")).startswith("float"):
+        if _is_float(variable):
             numbered.append(tape.slots(value).astype(float))
+        elif isinstance(value, Slots):
+            if type(node.op).__name__ != "DimShuffle":
+                raise NotImplementedError("The tape cannot rearrange by a parameter's value.")
+            numbered.append(value.numbers)
         else:  # an index, an axis or a shape
             numbered.append(value)
     return Slots(np.asarray(_compute(node, numbered)).astype(np.int64))

@@ -62,11 +62,9 @@ class TapedDensity(Density):
         self, log_density: LogDensity, preconditioner: Preconditioner | None = None
     ) -> None:
         super().__init__(log_density)
-        try:
+        with _inside("The tape"):
             # Held here for as long as the table points at its arrays.
             self.recording = _record(log_density, preconditioner)
-        except NotImplementedError as error:
-            raise RouteError(str(error)) from error
         self._table = _address_table(self.recording)
         self.step_work = self.recording.work() + _STEP_WORK + _COORDINATE_WORK * len(self.start)
 
@@ -79,7 +77,7 @@ class TapedDensity(Density):
         self._evaluate = _C_FUNCTION(self._code.address)
 
         if preconditioner is None:
-            self._hold_to_numpy(self(self.start)[0])
+            self._check_start(self(self.start)[0])
 
     def preconditioned(self, preconditioner: Preconditioner) -> TapedDensity:
         """The same log-density, as a function of the preconditioner's coordinates."""
@@ -164,15 +162,17 @@ class TapedDensity(Density):
 
 
 @contextmanager
-def _inside(library: str) -> Iterator[None]:
-    """Whatever fails in a library's private parts, the other route may still work."""
+def _inside(part: str) -> Iterator[None]:
+    """Whatever fails in this part of the quick route, the other route may still work."""
     try:
         yield
     except MemoryError:
         raise
+    except NotImplementedError as error:
+        raise RouteError(str(error)) from error
     except Exception as error:
         first_line = str(error).strip().partition("\n")[0]
-        message = f"{library} did not work as expected ({type(error).__name__}: {first_line})."
+        message = f"{part} did not work as expected ({type(error).__name__}: {first_line})."
         raise RouteError(message) from error
 
 

@@ -47,7 +47,7 @@ class LogDensity(NamedTuple):
     parameters: dict[str, Variable]  # on their unbounded scales, in the order of a position
     starts: dict[str, np.ndarray]  # of each of those
     data: dict[Variable, np.ndarray]
-    at_start: float | None  # as NumPy finds it, if it can
+    at_start: float  # the value there, found in some other way, against which a route is checked
 
 
 class TensorGraph(Graph):
@@ -98,7 +98,7 @@ class TensorGraph(Graph):
 
     def bound_to(self, layout: LayoutGraph) -> LogDensity:
         """The log-density, with the data and the start of a model of the same structure."""
-        at_start = layout.total()  # first, since its terms may declare data
+        at_start = layout.total()
         output = pt.add(0.0, *self.prior_terms, *self._likelihood_terms)
         data = {tensor: layout.inputs[name] for name, tensor in self.inputs.items()}
         return LogDensity(output, self.free, layout.starts, data, at_start)
@@ -108,6 +108,7 @@ def graph_of(
     layout: LayoutGraph, kind: ModelKind, define: Callable[[Graph], object]
 ) -> TensorGraph:
     """The model's graph, made only if none of this kind and structure has been kept."""
+    layout.total()  # whose terms may declare further data
     key = (kind, repr(layout.structure))
     with _lock:
         if key not in _graphs:

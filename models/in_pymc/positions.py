@@ -142,10 +142,23 @@ class Positions:
             output = pt.add(pytensor.graph.graph_replace(output, shaped), *graph.prior_terms)
 
         parameters |= {f"pymc {name}": value for name, value in self._free.items()}
+        known_data = dict(data)
         for tensor in graph_inputs([output]):
             if hasattr(tensor, "get_value"):
                 data[tensor] = tensor.get_value()
-        return LogDensity(output, parameters, starts, data, at_start=None)
+
+        # The tape is held to PyTensor's own value, as it is to NumPy's for a plain model.
+        given = {parameters[name]: start for name, start in starts.items()} | known_data
+        evaluate = pytensor.function(list(given), output, mode=UNCOMPILED, on_unused_input="ignore")
+        try:
+            with np.errstate(all="ignore"):
+                at_start = float(evaluate(*given.values()))
+        except pm.logprob.utils.ParameterValueError as error:
+            cause = str(error).partition("\n")[0]
+            raise InputError(
+                f"At the model's starting values, this does not hold: {cause}."
+            ) from error
+        return LogDensity(output, parameters, starts, data, at_start)
 
     def _plain_priors(self, plain: pm.Model) -> Array:
         rvs_to_values = {rv: self._values[rv.name] for rv in plain.free_RVs}

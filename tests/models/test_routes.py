@@ -105,5 +105,5 @@ def test_the_slow_route_has_the_density_of_the_tape(example):
 
     log_density = example._log_density()
     CompiledDensity(log_density)
-    with pytest.raises(RouteError, match="NumPy makes it"):
+    with pytest.raises(RouteError, match="and should be"):
         CompiledDensity(log_density._replace(at_start=log_density.at_start + 1))

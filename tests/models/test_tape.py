@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import special
 
 from yearclass.models.engine.compat import import_quietly
+from yearclass.models.engine.density import RouteError
 from yearclass.models.engine.preconditioner import Preconditioner, Whitening
 from yearclass.models.engine.ridges import find_ridge
 from yearclass.models.engine.taped import TapedDensity
@@ -29,7 +30,9 @@ FUNCTIONS = {
 
 def taped(function, size):
     x = pt.vector("x")
-    return TapedDensity(LogDensity(function(x), {"x": x}, {"x": np.full(size, 0.5)}, {}, None))
+    start = np.full(size, 0.5)
+    at_start = function(x).eval({x: start}, mode="FAST_COMPILE")
+    return TapedDensity(LogDensity(function(x), {"x": x}, {"x": start}, {}, float(at_start)))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -70,6 +73,18 @@ def test_a_product_of_matrices_of_any_shape_is_numpys(seed):
     value, gradient = taped(total, left.size + right.size)(np.r_[left.ravel(), right.ravel()])
     assert_allclose(value, (left @ right * weights).sum())
     assert_allclose(gradient, np.r_[(weights @ right.T).ravel(), (left.T @ weights).ravel()])
+
+
+def test_a_parameter_that_pymc_forbids_has_no_density(pm):
+    """Where all succeed, the binomial's formula alone would go on rising past p = 1."""
+    density = taped(lambda p: pm.logp(pm.Binomial.dist(5, p), np.array([5, 5])).sum(), 2)
+    values = density.at_each(np.array([[0.9, 0.8], [0.9, 1.2]]))
+    assert_allclose(values, [5 * np.log(0.9 * 0.8), -np.inf])
+
+
+def test_a_parameter_cut_to_a_whole_number_is_not_put_on_the_tape():
+    with pytest.raises(RouteError, match="whole number"):
+        taped(lambda x: ((2 * x).astype("int64") * x).sum(), 2)
 
 
 def test_whitening_makes_a_tight_random_walk_standard_normal():
