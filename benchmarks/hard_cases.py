@@ -2,8 +2,9 @@
 
 Run on an idle machine: python benchmarks/hard_cases.py [--peers FOLDER] [--seeds N] [CASE ...]
 
-Each is a whole command in a new process, from starting Python to the finished report. The real
-lengths need the folder of the R packages' data, and are left out without it.
+Each is a whole command in a new process, from starting Python to the finished report. The
+analysis alone leaves out the report, and the imports that a command needs first. The real lengths
+need the folder of the R packages' data, and are left out without it.
 """
 
 import argparse
@@ -117,23 +118,45 @@ def cases(peers: Path | None) -> dict[str, Case]:
     }
 
 
+# Runs a command, and prints the seconds from the start of its analysis to the end of it.
+TIMED_COMMAND = """
+import time
+from yearclass.assess.analysis.run import Analysis
+from yearclass.assess.cli import main
+
+times = []
+for name in ("__init__", "finish"):
+    def timed(*arguments, step=getattr(Analysis, name)):
+        result = step(*arguments)
+        times.append(time.perf_counter())
+        return result
+    setattr(Analysis, name, timed)
+try:
+    main()
+finally:
+    print(times[-1] - times[0])
+"""
+
+
 def run(case: Case, seed: int) -> dict[str, float]:
     """The seconds on the clock and of the processors, and whether the sampler's checks passed."""
     with tempfile.TemporaryDirectory() as folder:
         case.table().to_csv(Path(folder, "data.csv"), index=False)
-        program = Path(sys.executable).with_name("yearclass")
-        words = [program, *case.command.split(), "data.csv", "--seed", str(seed), "--quiet"]
+        program = [sys.executable, "-c", TIMED_COMMAND]
+        words = [*program, *case.command.split(), "data.csv", "--seed", str(seed), "--quiet"]
 
         before = os.times()
         began = time.perf_counter()
-        with subprocess.Popen(words, cwd=folder, env=ENVIRONMENT, process_group=0) as process:
+        with subprocess.Popen(
+            words, cwd=folder, env=ENVIRONMENT, stdout=subprocess.PIPE, process_group=0
+        ) as process:
             try:
-                process.wait(PATIENCE)
+                printed, _ = process.communicate(timeout=PATIENCE)
             except subprocess.TimeoutExpired:
                 os.killpg(process.pid, signal.SIGKILL)
-                return {"seconds": np.inf, "cpu": np.inf, "reliable": 0}
+                return {"seconds": np.inf, "analysis": np.inf, "cpu": np.inf, "reliable": 0}
         seconds = time.perf_counter() - began
-        if process.returncode:
+        if process.returncode not in (0, 3):  # 3 is a fit that failed its checks
             sys.exit(f"The command failed: {case.command}")
 
         after = os.times()
@@ -141,6 +164,7 @@ def run(case: Case, seed: int) -> dict[str, float]:
         fits = yearclass.core.Result.load(Path(folder, "results", "result.nc")).posteriors
         return {
             "seconds": seconds,
+            "analysis": float(printed),
             "cpu": cpu,
             "reliable": all(fit.attrs["reliable"] for fit in fits),
         }
@@ -163,7 +187,8 @@ def main() -> None:
             {
                 "case": case.title,
                 "target, s": case.target,
-                "median, s": runs["seconds"].median(),
+                "analysis, s": runs["analysis"].median(),
+                "command, s": runs["seconds"].median(),
                 "slowest, s": runs["seconds"].max(),
                 "CPU, s": runs["cpu"].median(),
                 "passed its checks": f"{runs['reliable'].sum()} of {len(runs)}",

@@ -22,6 +22,9 @@ Task = TypeVar("Task")
 _SECONDS_TO_CONNECT = 10
 _ONE_THREAD_EACH = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
+# Stands for no executor at all: the tasks run one after another, where `run_many` is called.
+IN_THIS_PROCESS = Executor()
+
 
 class Outcome(NamedTuple):
     """A task's value, or else why it failed."""
@@ -79,6 +82,8 @@ def run_many(
 
     if executor is None:
         arriving = _run_locally(function, left)
+    elif executor is IN_THIS_PROCESS:
+        arriving = ((name, _attempt(function, task)) for name, task in left.items())
     else:
         arriving = _run_on(executor, function, left)
 

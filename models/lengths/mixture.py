@@ -27,7 +27,7 @@ from .weights import Rotation, rotate
 # With more proportions than this, each draw is costly, so the sampler is set to do less. Both the
 # number and the settings are judgements.
 _MANY_PROPORTIONS = 100
-_SETTINGS_FOR_MANY = Settings(target_accept=0.85, tune=200, jitter=0.05, depth=6)
+_SETTINGS_FOR_MANY = Settings(target_accept=0.85, tune=300, jitter=0.05, depth=5)
 
 
 class LengthMixture(Model):

@@ -1,5 +1,6 @@
 """The Jolly–Seber model: an m-array for marked fish, and counts for unmarked ones."""
 
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -26,6 +27,7 @@ _CELLS_NAMED = 3  # the worst cells of the m-array, which a failed check names
 _LEAST_SPREAD = 0.1  # a judgement, so that a cell whose replicates are all zero can be ranked
 # Vague rates leave steeper corners. At the usual settings, most fits of Iida Bay diverged.
 _SETTINGS_IF_OVERDISPERSED = Settings(target_accept=0.98, tune=400, draws=1300)
+_MOST_OCCASIONS_FOR_LOW_RANK = 25  # a judgement: learning correlations costs more with more
 
 
 class JollySeber(Model):
@@ -175,7 +177,8 @@ class JollySeber(Model):
         self._overdispersed = overdispersed
         self.options = (survival, capture, recruits, overdispersed)
         if overdispersed:
-            self.settings = _SETTINGS_IF_OVERDISPERSED
+            is_short = len(self.data.occasions) <= _MOST_OCCASIONS_FOR_LOW_RANK
+            self.settings = replace(_SETTINGS_IF_OVERDISPERSED, low_rank=is_short)
 
         occasions = self.data.occasions
         self.coords = {

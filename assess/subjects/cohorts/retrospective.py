@@ -13,7 +13,7 @@ from ....core.errors import warn
 from ....models import MultiCohort
 from ...analysis.extras import Extra
 from ...analysis.run import Analysis
-from ...studies.batch import run_many
+from ...studies.batch import IN_THIS_PROCESS, run_many
 from ...vocabulary import describe
 from .stock import size_of
 
