@@ -140,8 +140,10 @@ class Mixture:
         by_root = weights * (2 * roots * shares.mT)
 
         # A sample's roots move only its own counts, so each sample is one block on a diagonal.
-        blocks = [by_shape.reshape(-1, self.shapes), sparse.block_diag(list(by_root))]
-        slopes = sparse.hstack(blocks, "csr")
+        diagonal = sparse.block_diag([sparse.coo_array(block) for block in by_root])
+        slopes = sparse.hstack(
+            [sparse.coo_array(by_shape.reshape(-1, self.shapes)), diagonal], "csr"
+        )
         return (slopes.T @ slopes).toarray()
 
     def residual_slopes(self, x: np.ndarray, residuals: np.ndarray) -> Slopes:

@@ -129,7 +129,7 @@ def cohorts(
         A spawning biomass, or a number of fish if there is none, for which the forecast gives the
         chance of falling below it.
     executor : concurrent.futures.Executor, optional
-        Where to run the retrospective's fits. By default, in local processes.
+        Where to run the retrospective's fits. By default, on this machine.
     effort : str, optional
         The header of the column of effort, if it is unusual.
     plus_group : bool, optional

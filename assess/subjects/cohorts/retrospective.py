@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 import xarray as xr
+from loky import cpu_count
 
 from ....core import InputError
 from ....core.checks import Check
 from ....core.errors import warn
 from ....models import MultiCohort
+from ....models.engine.sampler import CHAINS
 from ...analysis.extras import Extra
 from ...analysis.run import Analysis
 from ...studies.batch import IN_THIS_PROCESS, run_many
@@ -75,7 +77,7 @@ def retrospective(
     peels : int, default 5
         The most years to leave out. At least four must remain.
     executor : concurrent.futures.Executor, optional
-        Where to run the fits. By default, in local processes.
+        Where to run the fits. By default, on this machine.
     progress : bool, optional
         Whether to show a progress bar. By default, only on a terminal.
 
@@ -97,6 +99,9 @@ def retrospective(
     years = model.data.years
     if not 1 <= peels <= _most_peels(model):
         raise InputError(f"{len(years)} years allow 1 to {_most_peels(model)} peels, not {peels}.")
+
+    if executor is None and cpu_count() <= CHAINS:
+        executor = IN_THIS_PROCESS  # one fit fills the cores, and new processes are slow to start
 
     refit = partial(_refit, model, int(posterior.attrs["seed"]))
     last_years = {str(peel): int(years[-1]) - peel for peel in range(1, peels + 1)}
