@@ -1,4 +1,4 @@
-"""What the sampler needs of a model, and the settings and draws of one run.
+"""What the sampler needs of a model, and the draws of one run.
 
 There are two routes. `taped` runs the log-density on a tape, and samples it with nutpie. It is the
 quick one, but it knows only some operations and reaches inside nutpie and Numba. `compiled` has

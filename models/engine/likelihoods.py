@@ -5,11 +5,8 @@ and NumPy. Those for counts leave out the factorials of the counts, which depend
 `laws` has the whole densities.
 """
 
-from math import log, pi
-
 from ...core.equations import Array, ArrayLibrary
-
-_HALF_LOG_2PI = 0.5 * log(2 * pi)
+from ..families import FAMILIES
 
 TINY = 1e-300  # added to a share, so that its logarithm is finite even if it is zero
 TINY_BASE = 1e-30  # does the same for a log-gamma
@@ -38,7 +35,7 @@ def log_rising_from_any(base: Array, count: Array, xp: ArrayLibrary) -> Array:
 
 def normal(value: Array, mean: Array, sd: Array, xp: ArrayLibrary) -> Array:
     """Normal values."""
-    return -0.5 * ((value - mean) / sd) ** 2 - (xp.log(sd) + _HALF_LOG_2PI)
+    return FAMILIES["Normal"].log_density(value, xp, mean, sd)
 
 
 def poisson(count: Array, mean: Array, xp: ArrayLibrary) -> Array:

@@ -1,6 +1,6 @@
-"""Copies the log-density of a PyMC model onto a tape.
+"""Copies a model's log-density onto a tape.
 
-PyMC holds the log-density as a PyTensor graph, in which each node applies one operation to the
+The log-density comes as a PyTensor graph, in which each node applies one operation to the
 results of others. This module visits the nodes, inputs first, and each has one of three fates:
 
 - If it depends on the data alone, it is computed here, once.
