@@ -13,6 +13,9 @@ from .lengths.keys import age_length_key
 from .lengths.maximum_likelihood import length_mixture, mixture_components
 from .lengths.wang_tanaka import wang_tanaka
 from .mortality import catch_curve, chapman_robson, cohort_ratio
+from .production.forms import fox, pella_tomlinson, schaefer
+from .recruitment.curves import beverton_holt_recruitment, hockey_stick, ricker
+from .recruitment.equilibrium import equilibrium_msy
 from .removal import carle_strub, zippin
 from .tagging.assumptions import tagging_tests
 from .tagging.closed import chapman, marked_fraction, petersen, schnabel, schumacher_eschmeyer
@@ -23,6 +26,7 @@ __all__ = [
     "age_composition",
     "age_length_key",
     "beverton_holt",
+    "beverton_holt_recruitment",
     "biphasic",
     "carle_strub",
     "catch_curve",
@@ -31,11 +35,14 @@ __all__ = [
     "chapman_robson",
     "cohort_ratio",
     "delury",
+    "equilibrium_msy",
     "fabens",
     "follow_cohorts",
+    "fox",
     "gompertz",
     "growth_group_test",
     "growth_time",
+    "hockey_stick",
     "inoko",
     "jolly_seber",
     "length_mixture",
@@ -48,7 +55,10 @@ __all__ = [
     "multi_cohort_profile",
     "natural_mortality",
     "nose",
+    "pella_tomlinson",
     "petersen",
+    "ricker",
+    "schaefer",
     "schnabel",
     "schumacher_eschmeyer",
     "single_cohort",

@@ -11,6 +11,7 @@ from .growth import LengthAtAge as LengthAtAge
 from .lengths import LengthFrequency as LengthFrequency
 from .mortality import AgeCounts as AgeCounts
 from .mortality import Schedule as Schedule
+from .production import CatchAndIndex as CatchAndIndex
 from .readers.cohorts import read_catch_at_age as read_catch_at_age
 from .readers.depletion import read_removals as read_removals
 from .readers.growth import read_length_at_age as read_length_at_age
@@ -19,9 +20,12 @@ from .readers.indices import read_indices as read_indices
 from .readers.landings import read_landings as read_landings
 from .readers.lengths import read_length_frequency as read_length_frequency
 from .readers.mortality import read_age_counts as read_age_counts
+from .readers.production import read_catch_and_index as read_catch_and_index
+from .readers.recruitment import read_recruits as read_recruits
 from .readers.schedule import read_schedule as read_schedule
 from .readers.surveys import read_survey as read_survey
 from .readers.tagging import read_captures as read_captures
+from .recruitment import RecruitSeries as RecruitSeries
 from .result import Result as Result
 from .surveys import Survey as Survey
 from .tables import Source as Source

@@ -35,3 +35,7 @@ CatchError: TypeAlias = Literal["lognormal", "normal"]
 CohortModel: TypeAlias = Literal["auto", "separable", "state-space"]
 IndexOf: TypeAlias = Literal["ssb", "biomass", "numbers"]
 TuningObjective: TypeAlias = Literal["least_squares", "likelihood"]
+
+# Stock and recruitment
+RecruitCurveName: TypeAlias = Literal["ricker", "beverton_holt_recruitment", "hockey_stick"]
+Autocorrelation: TypeAlias = Literal["none", "joint", "two_step"]

@@ -65,6 +65,23 @@ QUANTITIES = {
     "mean_age": Quantity("mean age"),
     "ssb": Quantity("spawning biomass"),
     "ssc": Quantity("sum of squared catch residuals"),
+    "a": Quantity("a"),
+    "b": Quantity("b"),
+    "innovation_sd": Quantity("SD of what is new each year"),
+    "autocorrelation": Quantity("autocorrelation", lower=-1, upper=1),
+    "steepness": Quantity("steepness"),
+    "fmsy": Quantity("Fmsy"),
+    "msy": Quantity("MSY"),
+    "ssb_msy": Quantity("SSB at MSY"),
+    "unfished_ssb": Quantity("unfished SSB"),
+    "r": Quantity("r"),
+    "carrying_capacity": Quantity("carrying capacity"),
+    "shape": Quantity("shape of the production curve"),
+    "initial_depletion": Quantity("first biomass over carrying capacity"),
+    "bmsy": Quantity("Bmsy"),
+    "biomass": Quantity("biomass"),
+    "b_over_bmsy": Quantity("B/Bmsy"),
+    "f_over_fmsy": Quantity("F/Fmsy"),
 }
 
 

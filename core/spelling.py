@@ -26,6 +26,7 @@ _interface = ContextVar("interface", default=Interface.PYTHON)
 # A flag is its argument's name with dashes, except for these.
 _SINGULAR_FLAGS = {
     "columns": "column",
+    "index_files": "index_file",
     "indices": "index",
     "methods": "method",
     "priors": "prior",

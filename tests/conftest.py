@@ -37,6 +37,12 @@ def expected(peers):
 
 
 @pytest.fixture(scope="session")
+def further(peers):
+    """The cases of the second collection, by topic."""
+    return json.loads((peers / "further" / "expected.json").read_text())
+
+
+@pytest.fixture(scope="session")
 def awkward(root):
     return root / "tests" / "files" / "awkward"
 

@@ -216,7 +216,7 @@ def schedule_m(schedule: Schedule, m: float | None) -> np.ndarray:
     return m_at_age
 
 
-def schedule_model(schedule: Schedule, m: np.ndarray) -> ByAge:
+def schedule_model(schedule: Schedule, m: np.ndarray, equation: str = "baranov") -> ByAge:
     """The per-recruit model of a schedule, with natural mortality `m` by draw and age."""
     spawning_weight = None
     if schedule.maturity is not None:
@@ -229,6 +229,7 @@ def schedule_model(schedule: Schedule, m: np.ndarray) -> ByAge:
         m,
         spawning_weight,
         schedule.plus_group,
+        equation,
     )
 
 

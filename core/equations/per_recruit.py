@@ -178,7 +178,7 @@ class ByAge(PerRecruit):
         Z[a] = M[a] + F s[a]
         N[a + 1] = N[a] exp(−Z[a]), from N = 1 at the first age
         yield = Σ w[a] N[a] × the share caught, by the catch `equation`
-        spawning = Σ spawning_weight[a] N[a]
+        spawning = Σ spawning_weight[a] N[a] exp(−f_before_spawning[a] F s[a])
 
     `m` has a row for each draw, and so may the weights and selectivity.
     """
@@ -192,8 +192,10 @@ class ByAge(PerRecruit):
         spawning_weight: np.ndarray | None,
         plus_group: bool,
         equation: str = "baranov",
+        f_before_spawning: np.ndarray | None = None,
     ) -> None:
-        self.scale = m.mean(axis=1) / np.max(selectivity, axis=-1)
+        self.peak_selectivity = np.max(selectivity, axis=-1)
+        self.scale = m.mean(axis=1) / self.peak_selectivity
         self.spawns = spawning_weight is not None
         self._ages = ages
         self._weight = weight
@@ -202,6 +204,7 @@ class ByAge(PerRecruit):
         self._spawning_weight = spawning_weight
         self._plus_group = plus_group
         self._equation = equation
+        self._f_before_spawning = f_before_spawning
 
     def survivorship(self, f: np.ndarray) -> np.ndarray:
         """Fish alive at the start of each age, per recruit. A plus group sums all its ages."""
@@ -219,7 +222,14 @@ class ByAge(PerRecruit):
         return self.harvest(f + 1e-30j).imag * 1e30
 
     def spawning(self, f: np.ndarray) -> np.ndarray:
-        return (self.survivorship(f) * self._spawning_weight).sum(1)
+        spawners = self.survivorship(f)
+        if self._f_before_spawning is not None:
+            spawners = spawners * np.exp(-self._f_before_spawning * f[:, None] * self._selectivity)
+        return (spawners * self._spawning_weight).sum(1)
+
+    def biomass(self, f: np.ndarray) -> np.ndarray:
+        """The weight of all ages at the start of the year, per recruit, by the catch's weights."""
+        return (self.survivorship(f) * self._weight).sum(1)
 
     def centroid(self, f: np.ndarray) -> np.ndarray:
         return self._yield_at_age(f) @ self._ages / self.harvest(f)

@@ -1,0 +1,1 @@
+"""Surplus production models with observation error alone, by maximum likelihood."""

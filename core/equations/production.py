@@ -1,0 +1,68 @@
+"""Surplus production, and the reference points that follow from it.
+
+`shape` is Pella and Tomlinson's n: 2 is Schaefer's curve, and 1 is Fox's. With p = n − 1 and a
+biomass B that is the share P of the carrying capacity K:
+
+    surplus = (r / p) B (1 − P^p)
+"""
+
+import numpy as np
+
+from . import NUMPY, Array, ArrayLibrary
+
+SCHAEFER = 2.0
+FOX = 1.0
+LEAST_SHARE = 0.001  # of K, at which a stock is held if its catch would empty it (Meyer and Millar)
+
+_NOT_QUITE_FOX = 1e-12  # keeps p from being zero, and changes no answer by more than itself
+_F01_SLOPE = 0.1  # by the definition of F0.1, as a share of the slope of yield at F = 0
+_HALVINGS = 50
+
+
+def surplus(share: Array, r: Array, shape: Array, xp: ArrayLibrary = NUMPY) -> Array:
+    """A year's production, as a share of K, of a stock that is this `share` of K."""
+    p = shape - 1 + _NOT_QUITE_FOX
+    return -r * share * xp.expm1(p * xp.log(share)) / p
+
+
+def next_share(
+    share: Array, catch_share: Array, r: Array, shape: Array, xp: ArrayLibrary = NUMPY
+) -> Array:
+    """The stock a year later. It and the catch are shares of K."""
+    return xp.maximum(share + surplus(share, r, shape, xp) - catch_share, LEAST_SHARE)
+
+
+def share_at_msy(shape: Array, xp: ArrayLibrary = NUMPY) -> Array:
+    """Bmsy / K."""
+    p = shape - 1 + _NOT_QUITE_FOX
+    return xp.exp(-xp.log1p(p) / p)
+
+
+def msy_points(
+    r: Array, capacity: Array, shape: Array, xp: ArrayLibrary = NUMPY
+) -> dict[str, Array]:
+    """`msy`, `bmsy`, and `fmsy`: the catch over the biomass at the start of the year."""
+    bmsy = capacity * share_at_msy(shape, xp)
+    fmsy = r / shape
+    return {"msy": bmsy * fmsy, "bmsy": bmsy, "fmsy": fmsy}
+
+
+def f01(r: np.ndarray, shape: np.ndarray) -> np.ndarray:
+    """The harvest rate at which the steady yield rises a tenth as fast as it does from zero."""
+    p = shape - 1 + _NOT_QUITE_FOX
+    f = np.zeros(np.shape(r))
+    step = r / shape
+    for _ in range(_HALVINGS):
+        step = step / 2
+        trial = f + step
+        log_of_power = np.log1p(-p * trial / r)  # that of P^p, in the steady state
+        slope = np.exp(log_of_power / p - log_of_power) * (1 - shape * trial / r)
+        f = np.where(slope > _F01_SLOPE, trial, f)
+    return f
+
+
+def during_year(biomass: Array, place: Array, timing: float) -> Array:
+    """The biomass when the share `timing` of each year in `place` has passed."""
+    if timing == 0:
+        return biomass[..., place]
+    return (1 - timing) * biomass[..., place] + timing * biomass[..., place + 1]
