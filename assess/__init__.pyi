@@ -1,18 +1,20 @@
 # The public names. Each is imported on first use.
 from .chain.stock import run_stock as run_stock
+from .refits.retrospective import mohns_rho as mohns_rho
+from .refits.retrospective import retrospective as retrospective
 from .report.gallery import figures as figures
 from .report.outputs import write as write
 from .studies.batch import run_many as run_many
 from .studies.published import reproduce as reproduce
 from .studies.recovery import design_study as design_study
 from .subjects.cohorts.options import cohorts as cohorts
-from .subjects.cohorts.retrospective import mohns_rho as mohns_rho
-from .subjects.cohorts.retrospective import retrospective as retrospective
 from .subjects.depletion.options import depletion as depletion
 from .subjects.growth.options import growth as growth
 from .subjects.large_fish.options import large_fish as large_fish
 from .subjects.lengths.options import lengths as lengths
 from .subjects.mortality.options import mortality as mortality
+from .subjects.production.options import production as production
+from .subjects.recruitment.options import recruitment as recruitment
 from .subjects.tagging.options import tagging as tagging
 from .subjects.yield_per_recruit.options import yield_per_recruit as yield_per_recruit
 from .verdicts.comparison import Comparison as Comparison

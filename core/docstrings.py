@@ -50,11 +50,25 @@ priors : dict, optional
 progress : bool, optional
     Whether to say what is being fitted. By default, only on a terminal."""
 
+_ADVICE_OPTIONS = """\
+catch_options : list of float, optional
+    Further catches of the coming year to put in the table of options, in the unit of biomass.
+risk : float, default 0.05
+    The greatest chance of being below the limit that is accepted, for the largest safe catch.
+target_f : float, optional
+    The F, per year, of the harvest rule while the stock is above its trigger. By default, Fmsy.
+trigger : float, optional
+    The size of stock below which the harvest rule's F falls in a straight line to zero. By default
+    it is half of that at MSY.
+horizon : int, default 20
+    The number of years for which the harvest rule is projected."""
+
 
 def shared_options(function: Documented) -> Documented:
-    """Fill the lines `{reading options}` and `{analysis options}` of a function's docstring."""
+    """Fill a docstring's lines `{reading options}`, `{advice options}` and `{analysis options}`."""
     if function.__doc__:  # `python -OO` leaves none
         text = inspect.cleandoc(function.__doc__)
         text = text.replace("{reading options}", _READING_OPTIONS)
+        text = text.replace("{advice options}", _ADVICE_OPTIONS)
         function.__doc__ = text.replace("{analysis options}", _ANALYSIS_OPTIONS)
     return function

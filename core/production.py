@@ -73,7 +73,9 @@ class CatchAndIndex:
         years = as_years(years)
         if (np.diff(years) > 1).any():
             skipped = years[np.argmax(np.diff(years) > 1)] + 1
-            raise InputError(f"The years skip {skipped}. Give it a catch, or NaN if that is unknown.")
+            raise InputError(
+                f"The years skip {skipped}. Give it a catch, or NaN if that is unknown."
+            )
 
         catch = as_series(catch, "catch", len(years))
         named = index if isinstance(index, Mapping) else {"index": index}
@@ -138,13 +140,17 @@ def _require_catches(catch: np.ndarray) -> None:
     if not (catch > 0).any():
         raise InputError("Nothing was caught, so these data cannot show what the stock produces.")
     if np.isnan(catch[[0, -1]]).any():
-        raise InputError("The series must begin with a known catch, and end a year after one at most.")
+        raise InputError(
+            "The series must begin with a known catch, and end a year after one at most."
+        )
 
 
 def _require_indices(indices: Mapping[str, np.ndarray]) -> None:
     for name, values in indices.items():
         if (values <= 0).any():
-            raise InputError(f"{name} has a value of zero or less. Give NaN for one that is missing.")
+            raise InputError(
+                f"{name} has a value of zero or less. Give NaN for one that is missing."
+            )
 
     short = [name for name in indices if np.isfinite(indices[name]).sum() < FEWEST_OF_A_SERIES]
     if short:

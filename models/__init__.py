@@ -15,6 +15,8 @@ from .lengths.mixture import LengthMixture
 from .model import Model, Simulated
 from .mortality import CatchCurve, natural_mortality_prior
 from .priors import Prior
+from .production.state_space import SurplusProduction
+from .recruitment.curve import StockRecruit
 from .tagging.closed import ClosedPopulation
 from .tagging.decay import TagDecay
 from .tagging.open import JollySeber
@@ -33,6 +35,8 @@ __all__ = [
     "Prior",
     "Simulated",
     "StateSpace",
+    "StockRecruit",
+    "SurplusProduction",
     "TagDecay",
     "compare_curves",
     "forecast",

@@ -26,6 +26,7 @@ from ..verdicts.findings import classical_findings, failures
 from ..verdicts.of_result import verdicts_of, verdicts_with_limits
 from .gathering import gather
 from .handover import groups_in
+from .msy import add_msy, source_of_advice
 from .reference import Basis
 from .stages import Stages
 from .stored import ALL_SOURCES, PROBABILITY_ABOVE, STOCK, STOCK_SIZE, UNCERTAINTY
@@ -62,7 +63,7 @@ def _source_of_f(stages: Stages) -> str:
 
 def _advice_by_group(stages: Stages) -> Result:
     """Advice for each group that the stages share. A stage without groups serves them all."""
-    wanted = ("growth", _source_of_f(stages))
+    wanted = ("growth", _source_of_f(stages), source_of_advice(stages.results) or "")
     feeding = {name: stages.results[name] for name in wanted if name in stages.results}
     found = {name: groups_in(result) for name, result in feeding.items()}
     groups = {name: labels for name, labels in found.items() if labels}
@@ -114,12 +115,16 @@ def _advice(stages: Stages, growth_group: str | None) -> Result:
             f"the classical F0.1 is {number(estimates['f01'])}, and Fmax is "
             f"{number(estimates['fmax'])}."
         )
-    if point is None and draws is None:
+
+    source = source_of_advice(stages.results)
+    if source is not None:
+        add_msy(run, stages.results[source])
+    elif point is None and draws is None:
         for stage in stages.results.values():
             run.say(*summary_of(stage, verdicts_with_limits(stage)).answer[:1])
         run.say(
-            "there are no reference points: they need M, and either growth from ages or catch at "
-            "age with weights and an estimate of F at every age."
+            "there are no reference points: they need catches with an index; or M, and either "
+            "growth from ages or catch at age with weights and an estimate of F at every age."
         )
     return run.result
 

@@ -24,12 +24,13 @@ from ...core.equations.growth import fixed_curve
 from ...core.errors import require_positive
 from ...core.notes import Caution
 from ...core.units import length_factor
+from ..advice.options import AdviceOptions
 from ..analysis.choice_of_m import choose_m, prior_around
 from ..analysis.grouping import each_labelled_group
 from ..subjects.cohorts.analysis import read_stock
 from ..subjects.lengths.analysis import landings_for
 from .handover import curves_of, growth_groups
-from .settings import Biology, Section, StockFile
+from .settings import STAGES, Biology, Section, StockFile
 
 Earlier = Mapping[str, Result]  # the results of the stages so far, by name
 
@@ -58,7 +59,20 @@ def sections_to_run(stock: StockFile) -> dict[str, Section]:
             raise InputError("[cohorts] needs a file, or else [lengths] with landings.")
         if natural_mortality(stock.biology) is None:
             raise InputError(_NEEDS_M)
-    return sections
+
+    if "recruitment" in sections and "file" not in sections["recruitment"]:
+        if "cohorts" not in sections:
+            raise InputError("[recruitment] needs a file, or else a [cohorts] section.")
+        sections |= _with_advice_left_to_recruitment(sections["cohorts"], sections["recruitment"])
+    return {name: sections[name] for name in STAGES if name in sections}
+
+
+def _with_advice_left_to_recruitment(cohorts: Section, recruitment: Section) -> dict[str, Section]:
+    """The curves are then fitted once, and the advice takes its options from either section."""
+    of_advice = {key: cohorts[key] for key in AdviceOptions._fields if key in cohorts}
+    # The forecast has a use for the limit too.
+    kept = {key: it for key, it in cohorts.items() if key not in of_advice or key == "limit"}
+    return {"cohorts": kept | {"advice": False}, "recruitment": of_advice | recruitment}
 
 
 def feed_of(name: str, section: Section) -> Feed | None:
@@ -70,6 +84,8 @@ def feed_of(name: str, section: Section) -> Feed | None:
     if name == "cohorts":
         stages = ("growth",) if "file" in section else ("growth", "lengths")
         return Feed(_cohorts, stages, biology=(*_OF_M, "weight", "age_mature"))
+    if name == "recruitment" and "file" not in section:
+        return Feed(_recruitment, stages=("cohorts",))
     return None
 
 
@@ -118,6 +134,10 @@ def _cohorts(options: Section, biology: Biology, earlier: Earlier) -> Result:
         return result
 
     return each_labelled_group(stocks, analyse)
+
+
+def _recruitment(options: Section, biology: Biology, earlier: Earlier) -> Result:
+    return assess.recruitment(earlier["cohorts"], **options)
 
 
 def _cohorts_with_m(data: CatchAtAge, biology: Biology, options: Section) -> Result:

@@ -1,16 +1,19 @@
 """The figures of a whole stock's advice."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
 
 from ...core import Result
+from ..advice.figures import advice_figures as msy_figures
 from ..report import style
 from ..report.style import POSTERIOR, Figures, Plot
 from ..subjects.cohorts.figures import trend_figure
 from ..subjects.yield_per_recruit.figures import figures as yield_figures
 from .stored import UNCERTAINTY
+from .summary import posterior_with
 
 
 def leading_figures(stages: Sequence[Result]) -> dict[str, Plot]:
@@ -19,9 +22,12 @@ def leading_figures(stages: Sequence[Result]) -> dict[str, Plot]:
 
 
 def advice_figures(result: Result) -> Figures:
-    """The reference points, and what makes the advice uncertain."""
-    if result.posteriors:
-        yield from yield_figures(result)
+    """The stock against MSY, yield per recruit, and what makes the advice uncertain."""
+    yield from msy_figures(result)
+    tree = posterior_with(result, "f01")
+    if tree is not None:
+        points = [point for point in result.classical if "f01" in point]
+        yield from yield_figures(replace(result, classical=points, posteriors=[tree]))
 
     limits = UNCERTAINTY.of(result)
     if limits is not None:

@@ -23,7 +23,8 @@ STAGES = {subject.command: subject for subject in SUBJECTS if subject.is_stage}
 _FOR_THE_WHOLE_RUN = ("bayes", "seed", "progress", "executor")
 # Options that come from [biology] or from an earlier stage, and so are not a section's keys.
 _SUPPLIED = {"mortality": ("m", "max_age"), "lengths": ("growth", "weight")}
-_MAY_HAVE_NO_FILE = ("cohorts",)  # it can take its catch from [lengths]
+_MAY_HAVE_NO_FILE = ("cohorts", "recruitment")  # each can take its data from the stage before
+_USUAL_NAME = "stock.toml"
 
 
 class Biology(NamedTuple):
@@ -97,7 +98,16 @@ SECTION_KEYS: dict[str, dict[str, Kind]] = {
 
 
 def read_settings(path: Path) -> StockFile:
-    """Read and check the file in full, before any fit. File names are relative to it."""
+    """Read and check the file in full, before any fit. File names are relative to it.
+
+    A folder stands for its stock.toml or, if it has none, is that of an assessment's files.
+    """
+    if (path / _USUAL_NAME).is_file():
+        path = path / _USUAL_NAME
+    elif path.is_dir():
+        name = path.absolute().name
+        return StockFile(name, 1, Biology(), Fishery(), {"cohorts": {"file": path}})
+
     text, _ = decode(read_bytes(path), path.name)
     try:
         document = tomllib.loads(text)

@@ -45,7 +45,8 @@ def run_stock(
     ----------
     file : str or Path
         The TOML file. It has a section for each analysis, named as its command is, with the `file`
-        of its data and any of its options; and the sections [biology] and [yield].
+        of its data and any of its options; and the sections [biology] and [yield]. Or a folder,
+        which holds either a stock.toml or the files of a catch-at-age assessment.
     out : str or Path
         The folder for the results.
     seed : int, optional
@@ -62,7 +63,9 @@ def run_stock(
     Result
         The reference points `fmax`, `f01` and `f_spr`, with `current_f` (all per year) and
         `f_over_f01`. The extra "probability_above" has the chance that F is above each point, and
-        "uncertainty" what widens the advice.
+        "uncertainty" what widens the advice. After catch at age with SSB, or surplus production,
+        there are also `fmsy`, `msy`, `b_over_bmsy` and `f_over_fmsy`, and the extras "kobe",
+        "catch_options" and "harvest_rule".
 
     Examples
     --------

@@ -1,7 +1,11 @@
 """The answer for a whole stock, for the first screen."""
 
+import xarray as xr
+
 from ...core import Result
 from ...core.draws import draws_of
+from ..advice.key_quantities import msy_keys, msy_units
+from ..advice.sentences import catch_at_fmsy, status
 from ..report.summary import KeyQuantity, Summary, key_quantity
 from ..report.wording import chance
 from ..subjects.cohorts.findings import size_and_change
@@ -12,9 +16,27 @@ _PER_YEAR = ("current_f", "f01", "fmax", "f_spr", "m")
 
 
 def summary(result: Result) -> Summary:
-    """The size of the stock, and where F stands against the reference points."""
-    point = next(iter(result.classical), None)
-    tree = next(iter(result.posteriors), None)
+    """Where the stock stands against MSY, if that is known, and against yield per recruit."""
+    of_yield = _of_yield_per_recruit(result)
+    tree = posterior_with(result, "fmsy")
+    if not of_yield.key_quantities:
+        keys = msy_keys(result, tree, "msy", "b_over_bmsy", "f_over_fmsy", "fmsy", "bmsy")
+    else:
+        keys = msy_keys(result, tree, "b_over_bmsy", "f_over_fmsy", "fmsy")
+    return Summary(
+        [*status(result), *catch_at_fmsy(result), *of_yield.answer],
+        [*of_yield.key_quantities, *keys],
+        units={**of_yield.units, **msy_units(result)},
+    )
+
+
+def posterior_with(result: Result, quantity: str) -> xr.DataTree | None:
+    return next((tree for tree in result.posteriors if quantity in tree["posterior"]), None)
+
+
+def _of_yield_per_recruit(result: Result) -> Summary:
+    point = next((point for point in result.classical if "f01" in point), None)
+    tree = posterior_with(result, "f01")
     if point is None and tree is None:
         return Summary([], [])
 

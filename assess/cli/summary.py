@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...core import Result
+from ..advice.table import Advice, advice_in
 from ..report.cautions import guesses
 from ..report.first_screen import KeyRow, first_screen
 from .running import bullet
@@ -24,6 +25,9 @@ def summary_lines(result: Result) -> list[str]:
     if screen.rows_left_out:
         lines.append(f"The other {screen.rows_left_out} are in estimates.csv.")
 
+    for advice in advice_in(result):
+        lines += ["", *_advice(advice, screen.summary.answer)]
+
     remarks = [bullet(cause, "- ") for cause in screen.causes]
     remarks += [bullet(f"Take care: {text}", "! ") for text in screen.other_cautions]
     remarks += [bullet(f"Assumed: {text}", "? ") for text in guesses(result)]
@@ -42,6 +46,18 @@ def _table(rows: Sequence[KeyRow]) -> list[str]:
         posterior = f"{row.posterior} ({row.posterior_interval})" if row.posterior else ""
         cells.append([row.label, classical, posterior, row.difference, row.verdict])
 
+    return _aligned(headings, cells)
+
+
+def _advice(advice: Advice, already_said: Sequence[str]) -> list[str]:
+    title = f"Catch options for group {advice.group}" if advice.group else "Catch options"
+    table = _aligned(advice.headings, [[cell.text for cell in row] for row in advice.rows])
+    remarks = [it for it in [*advice.sentences, advice.note] if it not in already_said]
+    return [title, *table, *(bullet(remark, "- ") for remark in remarks)]
+
+
+def _aligned(headings: Sequence[str], cells: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a table, without any column that is empty."""
     columns = [column for column in zip(headings, *cells, strict=True) if any(column[1:])]
     padded = [[cell.ljust(max(map(len, column))) for cell in column] for column in columns]
     return ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]

@@ -32,7 +32,11 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help=_HELP["schedule
 
 def run(
     files: Annotated[
-        list[Path], Argument(metavar="STOCK.toml...", help="Give one TOML file for each stock.")
+        list[Path],
+        Argument(
+            metavar="STOCK.toml...",
+            help="Give one TOML file for each stock, or the folder of a catch-at-age assessment.",
+        ),
     ],
     out: Annotated[Path, Option(metavar="DIR", help=_HELP["out"])] = RESULTS,
     seed: Annotated[int | None, Option(help="Use this seed in place of the file's.")] = None,

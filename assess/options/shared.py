@@ -16,5 +16,7 @@ Where: TypeAlias = Annotated["tables.Where", kinds.CONDITIONS]
 Roles: TypeAlias = Annotated[Mapping[str, str] | None, kinds.ROLES]
 Ignored: TypeAlias = Annotated[str | Sequence[str] | None, kinds.REPEATED_COLUMNS]
 
+Catches: TypeAlias = Annotated[Sequence[float] | None, kinds.SERIES]
+
 Methods: TypeAlias = Annotated[Sequence[str] | str | None, kinds.METHODS]
 Priors: TypeAlias = Annotated["Mapping[str, PriorLike] | None", kinds.PRIORS]

@@ -13,6 +13,7 @@ from ...core import Result
 from ...core.checks import Check
 from ...models import Prior
 from ...models.engine.trees import priors_of
+from ..advice.table import advice_in
 from ..analysis.sensitivity import ASSUMPTION, PRIOR
 from ..chain.figures import leading_figures
 from ..verdicts.choice import models_that_judged
@@ -70,6 +71,7 @@ def report(result: Result, stages: Sequence[Result] = ()) -> str:
     return _render(
         "page.html.j2",
         main=main,
+        advice=[(it, quote(csv_bytes(it.numbers), safe=",")) for it in advice_in(result)],
         stages=[_section(stage) for stage in stages],
         methods=methods_text([*stages, result]),
         verdicts=VERDICTS,

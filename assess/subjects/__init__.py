@@ -13,6 +13,8 @@ _FOLDERS = (
     "yield_per_recruit",
     "lengths",
     "cohorts",
+    "recruitment",
+    "production",
     "depletion",
 )
 

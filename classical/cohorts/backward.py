@@ -167,7 +167,7 @@ def single_cohort(
         f=index.by_year(cohorts.f),
         f_ages=f_ages,
     )
-    return result.dataset()
+    return result.dataset(equation=equation)
 
 
 def _column_of_last_age(table: CatchAtAge, last_age: int | None) -> int:
@@ -318,7 +318,7 @@ def vpa(
         f_ages=f_ages,
     )
     warn_of_gaps(result, table)
-    return result.dataset()
+    return result.dataset(equation=equation)
 
 
 def _average_terminal_f(whole: BackCalculation, all_years: np.ndarray, years: int) -> np.ndarray:

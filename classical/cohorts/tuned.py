@@ -240,7 +240,9 @@ def tuned_vpa(
 
     result.detail("objective", tuning.misfit(last_f, log_indices).objective)
     _add_fits(result, tuning, fits)
-    return result.dataset(ridge=ridge, ridge_towards=ridge_towards, degenerate=fault)
+    return result.dataset(
+        ridge=ridge, ridge_towards=ridge_towards, degenerate=fault, equation=equation
+    )
 
 
 def _with_any_index_year(data: CatchAtAge) -> CatchAtAge:

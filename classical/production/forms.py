@@ -168,8 +168,8 @@ def check_options(data: CatchAndIndex, shape: float | None, timing: float) -> No
     """Refuse an impossible shape or timing."""
     if shape is not None and not shape > 0:
         raise InputError(
-            f"{option('shape')} must be above zero, not {shape:g}. It is 2 for Schaefer's model and "
-            "1 for Fox's, which is p + 1."
+            f"{option('shape')} must be above zero, not {shape:g}. It is 2 for Schaefer's model "
+            "and 1 for Fox's, which is p + 1."
         )
     require_positive(shape=shape)
     if not 0 <= timing <= 1:
@@ -179,7 +179,11 @@ def check_options(data: CatchAndIndex, shape: float | None, timing: float) -> No
 
 
 def _fit(
-    method: str, source: CatchAndIndex | Source, shape: float | None, free_start: bool, timing: float
+    method: str,
+    source: CatchAndIndex | Source,
+    shape: float | None,
+    free_start: bool,
+    timing: float,
 ) -> xr.Dataset:
     data = read_catch_and_index(source)
     check_options(data, shape, timing)

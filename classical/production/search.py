@@ -1,4 +1,4 @@
-"""The likelihood of a stock that follows its production curve exactly, and the search for its peak."""
+"""The likelihood of a stock that follows its production curve exactly, and its peak."""
 
 from typing import NamedTuple
 

@@ -52,8 +52,8 @@ def equilibrium_msy(
     -------
     xarray.Dataset
         The estimates `steepness`, `fmsy` (per year, at a selectivity of 1), `msy`, `ssb_msy` and
-        `unfished_ssb`. Beside them are `recruits_msy`, `biomass_msy` and `spawning_per_recruit_msy`,
-        and the same three with `unfished_` before them in place of `_msy` after.
+        `unfished_ssb`. Beside them are `recruits_msy`, `biomass_msy` and
+        `spawning_per_recruit_msy`; and likewise `unfished_recruits` and so on.
 
     Notes
     -----

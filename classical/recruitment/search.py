@@ -1,6 +1,7 @@
 """Finds the best stock–recruit curve with no starting values, and tests it against simpler ones."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -85,7 +86,7 @@ class Likelihood:
 
 
 def best_curve(curve: RecruitCurve, series: RecruitSeries, in_runs: bool) -> Optimum:
-    """The greatest likelihood over a and b, and over the autocorrelation if errors are `in_runs`."""
+    """The greatest likelihood over a and b, and over any autocorrelation."""
     likelihood = Likelihood(series)
 
     def fit_at(log_b: float) -> tuple[float, Fit]:
@@ -122,6 +123,7 @@ def best_curve(curve: RecruitCurve, series: RecruitSeries, in_runs: bool) -> Opt
     )
 
 
+@lru_cache(maxsize=8)  # the analysis asks, and so does the model of each curve
 def relation_in(series: RecruitSeries) -> Relation:
     """Whether any curve is clearly better than a level line, and than a line through the origin."""
     likelihood = Likelihood(series)

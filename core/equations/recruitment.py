@@ -98,7 +98,9 @@ REFERENCE_POINTS = ("steepness", "fmsy", "msy", "ssb_msy", "unfished_ssb")
 class Equilibrium:
     """The steady state of a stock at any F. `a`, `b` and each F have one value for each draw."""
 
-    def __init__(self, curve: RecruitCurve, a: np.ndarray, b: np.ndarray, per_recruit: ByAge) -> None:
+    def __init__(
+        self, curve: RecruitCurve, a: np.ndarray, b: np.ndarray, per_recruit: ByAge
+    ) -> None:
         self._curve = curve
         self._a = a
         self._b = b

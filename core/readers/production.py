@@ -117,7 +117,9 @@ def read_catch_and_index(
         refuse_table_options("data already read", group, options)
         for name, value in (("catch", catch), ("index", index), ("index_files", len(index_files))):
             if value:
-                raise InputError(f"{option(name)} applies to a table, and not to data already read.")
+                raise InputError(
+                    f"{option(name)} applies to a table, and not to data already read."
+                )
         return source
 
     table = load_yearly(source, ("catch", "index"), _KNOWN, **options)
@@ -193,7 +195,7 @@ def _is_per_effort(table: Table, column: int) -> bool:
 
 
 def _whole_or_parts(table: Table, columns: list[int]) -> list[int]:
-    """Of several columns of catch, the one that totals the others, or else landings and discards."""
+    """The column of catch that totals the others, or else those of landings and discards."""
     values = {column: np.nan_to_num(table.numbers(column)) for column in columns}
     for column in columns:
         others = sum(values[it] for it in columns if it != column)
@@ -244,7 +246,9 @@ def _total_catch(table: Table, columns: list[int]) -> np.ndarray:
     """The sum for each row. A blank among several columns is a fleet that did not fish."""
     units = {table.unit(column) for column in columns} - {""}
     if len(units) > 1:
-        raise InputError(f"{table.name}: the catches are in {listing(sorted(units))}. Use one unit.")
+        raise InputError(
+            f"{table.name}: the catches are in {listing(sorted(units))}. Use one unit."
+        )
 
     for column in columns:
         refuse_logarithms(table, column)
@@ -322,7 +326,9 @@ def _on_common_years(
         if within.count() >= FEWEST_OF_A_SERIES:
             usable[name] = within
         else:
-            table.caution(f"Left out {name}, which has fewer than two values in the years of catch.")
+            table.caution(
+                f"Left out {name}, which has fewer than two values in the years of catch."
+            )
     if not usable:
         raise InputError(f"{table.name}: no index has two values in the years of the catch.")
 

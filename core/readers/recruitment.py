@@ -43,7 +43,9 @@ _OF_SPAWNING = ("yearclass", "cohort", "broodyear", "brood", "spawningyear")
 
 
 @overload
-def read_recruits(source: Source, *, group: Columns, **options: object) -> Groups[RecruitSeries]: ...
+def read_recruits(
+    source: Source, *, group: Columns, **options: object
+) -> Groups[RecruitSeries]: ...
 @overload
 def read_recruits(
     source: Source | RecruitSeries, *, group: None = None, **options: object
@@ -115,7 +117,9 @@ def read_recruits(
         refuse_table_options("data already read", group, options)
         for name, value in (("ssb", ssb), ("recruits", recruits), ("recruit_age", recruit_age)):
             if value:
-                raise InputError(f"{option(name)} applies to a table, and not to data already read.")
+                raise InputError(
+                    f"{option(name)} applies to a table, and not to data already read."
+                )
         return source
 
     if recruit_age is not None and (recruit_age < 0 or recruit_age % 1):

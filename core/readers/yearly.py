@@ -25,7 +25,10 @@ _FEWEST_YEARS_ACROSS = 3
 
 
 def load_yearly(
-    source: Source, own_options: Sequence[str], known: Collection[str], **options: Unpack[ReadOptions]
+    source: Source,
+    own_options: Sequence[str],
+    known: Collection[str],
+    **options: Unpack[ReadOptions],
 ) -> Table:
     """The table, with a row for each year even if the file has a column for each."""
     table = load_table(source, known_headers=known, **options)
@@ -54,7 +57,11 @@ def with_a_column_for_each_series(table: Table) -> Table:
 
     (values,) = set(others) - set(names)
     rows = pd.DataFrame(
-        {"year": table.texts(years[0]), "name": table.texts(*names), "value": table.cells[:, values]}
+        {
+            "year": table.texts(years[0]),
+            "name": table.texts(*names),
+            "value": table.cells[:, values],
+        }
     )
     series = rows.pivot(index="year", columns="name", values="value").reset_index()
     return _rearranged(table, series, f"Read {table.titles(names)} as the names of the series.")

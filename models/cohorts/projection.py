@@ -7,6 +7,8 @@ from ...core.constants import RECENT_YEARS
 from ...core.draws import draws_of
 from ...core.equations import NUMPY
 from ...core.equations.cohorts import caught_share, spawning_biomass
+from ...core.equations.per_recruit import ByAge
+from .future_recruits import AsInThePast, FutureRecruits
 from .states import place_of_ages, sd_of_shocks, sd_of_survival
 
 _HIGHEST_F = 5.0  # takes over 99% of the fish, so a catch that needs more is out of reach
@@ -20,13 +22,18 @@ class Projection:
     `n` is the numbers at the start of the current year, by (draw, age).
     """
 
-    def __init__(self, posterior: xr.DataTree, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        posterior: xr.DataTree,
+        rng: np.random.Generator,
+        recruits: FutureRecruits | None = None,
+    ) -> None:
         draws = posterior["posterior"]
         constants = posterior["constant_data"].to_dataset()
         self._rng = rng
         self._equation = constants.attrs["equation"]
         self._plus_group = bool(constants.attrs["plus_group"])
-        self._fished = constants["fished"].values
+        self._ages = constants["age"].values
 
         catch = posterior["observed_data"]["catch"]
         last = int(np.flatnonzero(catch.notnull().any("age"))[-1])
@@ -43,14 +50,12 @@ class Projection:
             self._m_scale = draws_of(draws["m"])[:, None] / float(constants["m"].mean())
 
         past_f = draws_of(draws["fishing_mortality"])
-        self._selectivity = self._relative(past_f[:, recent].mean(axis=1))
+        recent_mean_f = draws_of(draws["mean_f"])[:, recent].mean(axis=1, keepdims=True)
+        self._selectivity = past_f[:, recent].mean(axis=1) / recent_mean_f
         self._noise = _Noise(draws, constants) if "survival_sd" in draws else None
 
-        self._log_typical_recruits = np.log(draws_of(draws["recruits_typical"]))
-        self._recruit_sd = draws_of(draws["recruit_sd"])
-        self._recruit_correlation: np.ndarray | float = 1.0  # that of a random walk
-        if "recruit_correlation" in draws:
-            self._recruit_correlation = draws_of(draws["recruit_correlation"])
+        self._recruits = recruits or AsInThePast(draws)
+        self._sizes = list(draws_of(draws[self.size_name])[:, :last].T)  # before the current year
 
         abundance = draws_of(draws["abundance"])
         self.n = abundance[:, last]
@@ -62,10 +67,6 @@ class Projection:
     @property
     def _m(self) -> np.ndarray:
         return self._biology["m"] * self._m_scale
-
-    def _relative(self, f: np.ndarray) -> np.ndarray:
-        """F by (draw, age), over its mean at the fished ages."""
-        return f / f[:, self._fished].mean(axis=1, keepdims=True)
 
     @property
     def catch_in(self) -> str:
@@ -84,24 +85,42 @@ class Projection:
 
     def start_next_year(self) -> None:
         """Age the survivors by a year and draw new recruits, unless the fit has that year."""
+        self._sizes.append(self.size())
         if self._noise is not None:
-            self._selectivity = self._relative(self._selectivity * self._noise.of_f(self._rng))
+            self._selectivity = self._noise.drifted(self._selectivity, self._rng)
         if self._surveyed_year is not None:
             self.n, self._biology = self._surveyed_year
             self._surveyed_year = None
             return
 
-        departure = np.log(self.n[:, 0]) - self._log_typical_recruits
-        log_median = self._log_typical_recruits + self._recruit_correlation * departure
-        recruits = self._rng.lognormal(log_median, self._recruit_sd)
-
+        last_recruits = self.n[:, 0]
         survivors = self.n * np.exp(-self._f - self._m)
-        self.n = np.column_stack([recruits, survivors[:, :-1]])
+        self.n = np.column_stack([np.zeros(len(survivors)), survivors[:, :-1]])
         if self._plus_group:
             self.n[:, -1] += survivors[:, -1]
+        self._biology = self._usual_biology
+
+        # Recruits of age 0 come from this year's spawners, whose own noise is drawn after them.
+        self.n[:, 0] = self._recruits.after(last_recruits, [*self._sizes, self.size()], self._rng)
         if self._noise is not None:
             self.n[:, 1:] *= self._noise.of_survivors(self._rng)
-        self._biology = self._usual_biology
+
+    def per_recruit(self) -> ByAge:
+        """The life of a recruit under the present selectivity and the usual biology."""
+        biology = self._usual_biology
+        m = np.broadcast_to(biology["m"] * self._m_scale, self._selectivity.shape)
+        reaches_spawning = np.exp(-biology.get("m_before_spawning", 0) * m)
+        spawning_weight = np.nan_to_num(biology["stock_weight"] * biology["maturity"])
+        return ByAge(
+            self._ages,
+            np.nan_to_num(biology[self.catch_in]),
+            self._selectivity,
+            m + _TINY_M,
+            spawning_weight * reaches_spawning,
+            self._plus_group,
+            self._equation,
+            biology.get("f_before_spawning"),
+        )
 
     def fish_at(self, mean_f: np.ndarray) -> None:
         """Set the mortality of this year, and of later years until it is set again."""
@@ -145,10 +164,11 @@ class Projection:
 
 
 class _Noise:
-    """The process noise of the state-space model, as factors by (draw, age)."""
+    """The process noise of the state-space model, by (draw, age)."""
 
     def __init__(self, draws: xr.DataTree, constants: xr.Dataset) -> None:
         self._column = constants["f_column"].values
+        self._fished = constants["fished"].values
         self._survival_sd = sd_of_survival(draws_of(draws["survival_sd"]), NUMPY)[:, None]
         sd, self._correlation, young_sd = (
             draws_of(draws[name]) for name in ("f_step_sd", "f_step_correlation", "young_step_sd")
@@ -159,11 +179,13 @@ class _Noise:
     def of_survivors(self, rng: np.random.Generator) -> np.ndarray:
         return rng.lognormal(0, self._survival_sd, (len(self._survival_sd), len(self._column) - 1))
 
-    def of_f(self, rng: np.random.Generator) -> np.ndarray:
+    def drifted(self, selectivity: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Next year's selectivity, whose mean at the fished ages is still 1."""
         steps = self._shock_sd * rng.standard_normal(self._shock_sd.shape)
         for column in reversed(range(len(steps) - 1)):
             steps[column] += self._correlation * steps[column + 1]
-        return np.exp(steps.T[:, self._column])
+        f = selectivity * np.exp(steps.T[:, self._column])
+        return f / f[:, self._fished].mean(axis=1, keepdims=True)
 
 
 def _arrays(tables: xr.Dataset) -> dict[str, np.ndarray]:

@@ -1,5 +1,6 @@
 """Short fits of a catch-at-age model to part of its data, for checks that need only medians."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,15 +10,51 @@ from ...core import CatchAtAge
 from ...core.equations import NUMPY
 from ...core.index_series import Series, index_series, named_surveys
 from ..engine.graph import Graph, Values
-from ..engine.progress import Progress
 from ..engine.trees import Labelled
 from ..fitting import Fitting
+from ..refits import Prediction, short_draws
 from .catch_at_age import CatchAtAgeModel
 
-# Judgements. With the 100 effective draws that are required, a median is known to an eighth of
-# its posterior SD.
-_TUNE = 150
-_DRAWS = 500
+_FEWEST_YEARS = 4  # that a peel may be left with
+_REPORTED = ("ssb", "total_abundance", "mean_f", "recruits", "predicted_index")
+
+
+class CohortPeels:
+    """The peels of a catch-at-age model."""
+
+    def __init__(self, model: CatchAtAgeModel) -> None:
+        self._model = model
+        caught_years = model.data.last_catch_year - int(model.data.years[0]) + 1
+        self.most = max(caught_years - _FEWEST_YEARS, 0)
+
+    def medians(self, posterior: xr.DataTree) -> xr.Dataset:
+        draws = posterior["posterior"].to_dataset().reset_coords(drop=True)
+        series = draws[["ssb" if "ssb" in draws else "total_abundance", "mean_f"]]
+        series["recruits"] = draws["abundance"].isel(age=0, drop=True)
+        medians = up_to_last_catch(series.median(("chain", "draw")), self._model.data)
+        return medians.assign(reliable=bool(posterior.attrs["reliable"]))
+
+    def fit(self, peel: int, seed: int) -> xr.Dataset:
+        return peeled_fit(self._model, peel, seed)
+
+    def predictions(self, peeled: Mapping[int, xr.Dataset]) -> list[Prediction]:
+        return predictions(self._model.data, peeled)
+
+
+def predictions(data: CatchAtAge, peeled: Mapping[int, xr.Dataset]) -> list[Prediction]:
+    """What each peel foretold of the first value that each series lost."""
+    whole = {series.label: series for series in index_series(data).series}
+    found = []
+    for peel, fit in peeled.items():
+        predicted = fit["predicted_index"].to_series() if "predicted_index" in fit else {}
+        for lost in first_left_out(data, peel):
+            if lost.label in predicted:
+                series = whole[lost.label]
+                earlier = np.flatnonzero(series.rows < lost.rows[0])
+                before = series.values[earlier[series.rows[earlier].argmax()]]
+                values = (lost.values[0], predicted[lost.label], before)
+                found.append(Prediction(peel, lost.label, lost.survey, *values))
+    return found
 
 
 def peeled_fit(model: CatchAtAgeModel, peel: int, seed: int) -> xr.Dataset:
@@ -69,11 +106,9 @@ def first_left_out(data: CatchAtAge, peel: int) -> list[Series]:
 
 def refit(model: CatchAtAgeModel, seed: int, to_predict: list[Series] | None = None) -> xr.Dataset:
     """The yearly medians of the stock's size, `mean_f` and `recruits`; and `reliable`."""
-    fitting = _ShortFitting(model, seed, to_predict or [])
-    _, run = fitting._sample("auto", None, Progress(model.name, False))
-
-    medians = run.posterior.median(("chain", "draw"))
-    return up_to_last_catch(medians, model.data).assign(reliable=not run.failed)
+    draws, is_reliable = short_draws(_ShortFitting(model, seed, to_predict or []), _REPORTED)
+    medians = draws.median(("chain", "draw"))
+    return up_to_last_catch(medians, model.data).assign(reliable=is_reliable)
 
 
 def up_to_last_catch(medians: xr.Dataset, data: CatchAtAge) -> xr.Dataset:
@@ -90,15 +125,6 @@ class _ShortFitting(Fitting):
     def __init__(self, model: CatchAtAgeModel, seed: int, to_predict: list[Series]) -> None:
         super().__init__(model, seed)
         self._to_predict = [it for it in to_predict if it.label in model._surveys.labels]
-        loose = (
-            *model.settings.loose,
-            "ssb",
-            "total_abundance",
-            "mean_f",
-            "recruits",
-            "predicted_index",
-        )
-        self.settings = replace(model.settings, tune=_TUNE, draws=_DRAWS, thin=1, loose=loose)
 
     def _posterior(self, positions: np.ndarray) -> xr.Dataset:
         draws = self._by_blocks(positions, self._reported)

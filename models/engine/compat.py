@@ -17,7 +17,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, wraps
 from types import ModuleType, SimpleNamespace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -130,6 +130,28 @@ def adaptation(low_rank: bool) -> dict[str, str | bool]:
     return {"low_rank_modified_mass_matrix": low_rank}
 
 
+def _loo_scores(trees: Mapping[str, xr.DataTree], group: str, variable: str) -> dict[str, Any]:
+    """ArviZ's record of each model's leave-one-out scores."""
+    az = import_quietly("arviz")
+    scores = {}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # of a high Pareto k, which the record holds
+        for name, tree in trees.items():
+            groups = {
+                "posterior": tree["posterior"].to_dataset(),
+                "log_likelihood": tree[group].to_dataset(),
+            }
+            scores[name] = az.loo(for_arviz(groups), var_name=variable, pointwise=True, reff=1.0)
+    return scores
+
+
+def densities_left_out(trees: Mapping[str, xr.DataTree], variable: str) -> np.ndarray:
+    """Each observation's log-density when it is left out, by (model, observation)."""
+    old = _is_old(import_quietly("arviz"))
+    scores = _loo_scores(trees, "log_likelihood", variable).values()
+    return np.array([score.loo_i if old else score.elpd_i for score in scores])
+
+
 def leave_one_out(trees: Mapping[str, xr.DataTree], group: str, variable: str) -> xr.Dataset:
     """Each model's expected log predictive density, worst Pareto k and stacking weight.
 
@@ -137,17 +159,9 @@ def leave_one_out(trees: Mapping[str, xr.DataTree], group: str, variable: str) -
     """
     az = import_quietly("arviz")
     old = _is_old(az)
-
+    scores = _loo_scores(trees, group, variable)
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # high Pareto k is returned, and reported by the caller
-        scores = {}
-        for name, tree in trees.items():
-            groups = {
-                "posterior": tree["posterior"].to_dataset(),
-                "log_likelihood": tree[group].to_dataset(),
-            }
-            scores[name] = az.loo(for_arviz(groups), var_name=variable, pointwise=True, reff=1.0)
-
+        warnings.simplefilter("ignore")
         rounding = {} if old else {"round_to": "none"}
         weights = az.compare(scores, method="stacking", **rounding)["weight"]
 

@@ -12,9 +12,11 @@ from yearclass import assess, models
 from yearclass.assess.analysis.run import Analysis
 from yearclass.assess.analysis.storage import round_if_large
 from yearclass.assess.options.request import Request
+from yearclass.assess.refits import hindcast, running
 from yearclass.assess.studies.designs import make_design
-from yearclass.assess.subjects.cohorts import analysis, hindcast, old_fish, refitting
+from yearclass.assess.subjects.cohorts import analysis, old_fish
 from yearclass.core import InputError, Result
+from yearclass.models.cohorts.refits import predictions
 
 
 @pytest.fixture(scope="module")
@@ -139,7 +141,7 @@ def test_mase_is_the_error_of_the_peels_over_that_of_no_change(stock):
         for peel, factor in ((1, np.exp(0.1)), (2, np.exp(-0.3)))
     }
     of_no_change = np.abs(np.diff(np.log(index[-3:]), axis=0)).mean()
-    skill = hindcast.skill(stock, peeled)
+    skill = hindcast.skill(predictions(stock, peeled))
     assert skill["mase"].sel(survey="survey") == pytest.approx(0.2 / of_no_change)
     assert not hindcast.checks(skill.assign(mase=1.2 + 0 * skill["mase"]))[0].passed
 
@@ -194,7 +196,7 @@ def test_ctrl_c_in_the_retrospective_leaves_the_main_results(
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(refitting, "run_many", interrupt)
+    monkeypatch.setattr(running, "run_many", interrupt)
     assert command(*files)[0] == 130
     result = Result.load(tmp_path / "out" / "result.nc")
     assert result.reliable
@@ -211,7 +213,7 @@ def test_a_peel_that_fails_costs_only_itself():
 
     tasks = {f"Peel {peel}": peel for peel in (1, 2, 3)}
     with pytest.warns(UserWarning, match="Peel 2 could not be fitted. .*Too few years"):
-        assert list(refitting.run_refits(refit, tasks, refitting.IN_THIS_PROCESS, False)) == [1, 3]
+        assert list(running.run_refits(refit, tasks, running.IN_THIS_PROCESS, False)) == [1, 3]
 
 
 def test_a_large_fit_is_stored_in_half_the_space_and_loads_as_it_was(tmp_path):

@@ -103,7 +103,9 @@ def test_skipped_years_weaken_the_correlation_as_in_a_multivariate_normal():
     covariance = float(fit["sigma"]) ** 2 * rho ** np.abs(series.years - series.years[:, None])
     residuals = np.log(series.recruits / fit["fitted"].values)
     assert rho > 0.3
-    assert_allclose(fit["log_likelihood"], stats.multivariate_normal(cov=covariance).logpdf(residuals))
+    assert_allclose(
+        fit["log_likelihood"], stats.multivariate_normal(cov=covariance).logpdf(residuals)
+    )
 
 
 @settings(max_examples=25)

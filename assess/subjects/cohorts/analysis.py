@@ -1,8 +1,6 @@
 """Catch at age, both ways."""
 
-import os
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from ....classical.cohorts.summaries import ages_up_to
@@ -18,7 +16,9 @@ from ...analysis.later_steps import Step
 from ...analysis.run import Analysis
 from ...analysis.storage import round_if_large
 from ...chain.handover import catch_from_lengths
+from ...chain.spawners import add_advice, is_result
 from ...options.request import Request
+from ...refits.retrospective import add_retrospective, peels_to_run
 from . import SUBJECT, findings, sensitivity
 from .choice import Choices, chosen_model
 from .estimators import MULTI_COHORT, TUNED_VPA, best_first, estimators, suitable_methods
@@ -27,7 +27,6 @@ from .leave_out import add_leaving_out
 from .mean_age import add_mean_age
 from .oddities import inspected
 from .old_fish import judge_old_fish
-from .retrospective import add_retrospective, peels_to_run
 from .scale import judge_scale, profile_m, profile_start
 
 
@@ -35,9 +34,7 @@ def read_stock(
     source: CatchAtAge | Groups[CatchAtAge] | Result | Source, **options: Any
 ) -> CatchAtAge | Groups[CatchAtAge]:
     """As `read_catch_at_age`, but `source` may also be a lengths result, its file, or groups."""
-    if isinstance(source, str | os.PathLike) and Path(source).suffix == ".nc":
-        source = Result.load(source)
-    if isinstance(source, Result):
+    if is_result(source):
         source = catch_from_lengths(source, options.pop("plus_age", None))
         has_other_files = options.get("surveys") or options.get("indices")
         if has_other_files and not isinstance(source, Groups):
@@ -76,8 +73,9 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[St
         else:
             run.estimate(method, methods[method])
 
+    refits = []
     if run.bayes:
-        later += _fit_model(run, data, choices)
+        refits = _fit_model(run, data, choices)
     elif data.surveys and all(it.attrs["method"] != TUNED_VPA for it in run.result.classical):
         names = listing(survey.name for survey in data.surveys)
         run.note(Caution(f"Did not use {names}: of the classical methods, only tuned VPA does."))
@@ -91,7 +89,16 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[St
             profile_m(run, data, refit=methods[MULTI_COHORT])
     if not run.bayes and points:
         run.say(*findings.of_fleets(points[0]))
-    return run.finish()
+    result = run.finish()
+
+    if choices.advice is not None:
+        advise = partial(add_advice, run, choices.advice)
+        if run.bayes and data.maturity is not None:
+            later.append(Step("the advice", advise))
+        else:  # it is then the work of a moment
+            advise()
+    later += refits
+    return result
 
 
 def _fit_model(run: Analysis, data: CatchAtAge, choices: Choices) -> list[Step]:

@@ -22,6 +22,7 @@ from ....core.index_series import index_series
 from ....core.spelling import option
 from ....models.cohorts import flexible_surveys
 from ....models.priors import Prior
+from ...advice.options import AdviceOptions
 
 _PRIORS_OF_SEPARABLE = ("effort_sd", "drift_sd")
 _PRIORS_OF_STATE_SPACE = (
@@ -58,6 +59,7 @@ class Choices(NamedTuple):
     forecast_f: Sequence[float] | None
     forecast_catch: Sequence[float] | None
     limit: float | None
+    advice: AdviceOptions | None  # None for no advice
     executor: Executor | None
 
 

@@ -1,6 +1,7 @@
 """The stock, its fit to catches and surveys, the retrospective, and what sets its scale."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import xarray as xr
 from matplotlib import colormaps
 
 from ....core import Result
+from ...advice.figures import advice_figures
+from ...refits.figure import YEARS_OF_PEELS, retrospective_figure
 from ...report import style
 from ...report.residual_figure import bubbles, standardised
 from ...report.style import DATA, POSTERIOR, Figures, Plot
@@ -19,13 +22,11 @@ from .effort_figures import effort_figures
 from .forecast import FORECAST
 from .leave_out import WITHOUT_SURVEY
 from .mean_age import AGE_COMPOSITION
-from .retrospective import RETROSPECTIVE
 from .scale import M_PROFILE, STARTS
 from .stock import size_of, units_of
 
 _MOST_PANELS = 18
 _AGES_IN_A_COLUMN = 16  # of a legend
-_YEARS_OF_PEELS = 20  # earlier years hardly change, and would crowd the later ones
 
 
 class _Series(NamedTuple):
@@ -39,6 +40,7 @@ class _Series(NamedTuple):
 def figures(result: Result) -> Figures:
     """The answer first, and then how well it fits."""
     yield from trend_figure(result)
+    yield from advice_figures(result)
 
     composition = AGE_COMPOSITION.of(result)
     if composition is not None:
@@ -60,10 +62,7 @@ def figures(result: Result) -> Figures:
         if "index" in tree["observed_data"]:
             yield from _fit_to_surveys(tree)
 
-    peeled = RETROSPECTIVE.of(result)
-    if peeled is not None:
-        caption = "Retrospective: the same model with the last years left out"
-        yield caption, _peels(peeled, result.inputs["catch"].attrs)
+    yield from retrospective_figure(result, partial(_heading, attrs=result.inputs["catch"].attrs))
     without = WITHOUT_SURVEY.of(result)
     if without is not None:
         yield "The same model without each survey in turn", _left_out(result.posteriors[0], without)
@@ -206,7 +205,7 @@ def _yearly_residuals(table: pd.DataFrame) -> Plot:
 
 def _left_out(tree: xr.DataTree, medians: xr.Dataset) -> Plot:
     names = [size_of(medians), "mean_f"]
-    recent = medians.isel(year=slice(-_YEARS_OF_PEELS, None))
+    recent = medians.isel(year=slice(-YEARS_OF_PEELS, None))
 
     figure, axes = style.panels(len(names), height=2)
     for ax, name in zip(axes, names, strict=True):
@@ -246,24 +245,4 @@ def _fits(series: Sequence[_Series]) -> Plot:
         style.log_scale(ax.yaxis)
         style.whole_numbers(ax.xaxis, 4)
         style.title(ax, name, f"series {position + 1}")
-    return figure
-
-
-def _peels(peeled: xr.Dataset, attrs: Mapping[str, str]) -> Plot:
-    names = [str(name) for name in peeled.data_vars if f"{name}_rho" in peeled]
-    recent = peeled.isel(year=slice(-_YEARS_OF_PEELS, None))
-
-    figure, axes = style.panels(len(names), height=1.6)
-    for ax, name in zip(axes, names, strict=True):
-        for peel in recent["peel"].values:
-            line = recent[name].sel(peel=peel).dropna("year")
-            colour = style.colour(peel - 1) if peel else POSTERIOR
-            label = style.unlisted(f"peel {peel}")
-            ax.plot(
-                line["year"], line, "o-", color=colour, markevery=[-1], markersize=4, label=label
-            )
-
-        rho = float(peeled[f"{name}_rho"])
-        style.title(ax, f"{_heading(name, attrs)}: Mohn's rho {rho:z.2f}")
-        style.whole_numbers(ax.xaxis)
     return figure

@@ -11,9 +11,9 @@ from ....models import MultiCohort, StateSpace
 from ....models.cohorts.refits import fit_without
 from ...analysis.extras import Extra
 from ...analysis.run import Analysis
+from ...refits.running import run_refits
 from ...report.wording import number
 from ...vocabulary import describe
-from .refitting import run_refits
 from .stock import size_of
 
 WITHOUT_SURVEY = Extra("without_survey")  # medians by `left_out` and `year`

@@ -17,9 +17,11 @@ from ....core.choices import (
     Zeros,
 )
 from ....core.docstrings import shared_options
+from ...advice.options import USUAL_HORIZON, USUAL_RISK, AdviceOptions
 from ...options import kinds
-from ...options.request import Request
+from ...options.request import Request, refuse_options
 from ...options.shared import (
+    Catches,
     Column,
     Columns,
     Ignored,
@@ -64,6 +66,12 @@ def cohorts(
     forecast_f: ByYear = None,
     forecast_catch: ByYear = None,
     limit: float | None = None,
+    advice: bool = True,
+    catch_options: Catches = None,
+    risk: float = USUAL_RISK,
+    target_f: float | None = None,
+    trigger: float | None = None,
+    horizon: int = USUAL_HORIZON,
     executor: Annotated[Executor | None, kinds.PYTHON_ONLY] = None,
     effort: Column = None,
     plus_group: bool | None = None,
@@ -93,7 +101,8 @@ def cohorts(
 ) -> "Result":
     """Estimate recruits, abundance and F from catch at age.
 
-    The posterior also gets a retrospective, a hindcast of any indices, and a short forecast.
+    The posterior also gets a retrospective, a hindcast of any indices, and a short forecast. With
+    weights and maturity there is advice too: MSY, and what each catch would risk.
 
     Parameters
     ----------
@@ -159,8 +168,12 @@ def cohorts(
         The catch of each year of the forecast, in place of `forecast_f`. It is in weight if there
         are any weights, and otherwise in numbers.
     limit : float, optional
-        A spawning biomass, or a number of fish if there is none, for which the forecast gives the
-        chance of falling below it.
+        A spawning biomass, or a number of fish if there is none, for which the forecast and the
+        advice give the chance of falling below it. The advice has 0.3 of SSB at MSY by default.
+    advice : bool, default True
+        Whether to fit stock–recruit curves, and give MSY and a table of catch options. That needs
+        weights and maturity.
+    {advice options}
     executor : concurrent.futures.Executor, optional
         Where to run the retrospective's fits. By default, on this machine.
     effort : str, optional
@@ -203,7 +216,8 @@ def cohorts(
         `total_abundance`, `ssb` and `mean_age` by `year`. With several fleets, `fleet_f` is each
         one's part of mean F. Numbers are in the unit of the catch. The extras are "forecast",
         "retrospective", "without_survey", "sensitivity", "age_composition", "starts" and
-        "m_profile".
+        "m_profile"; and those of the advice are "kobe", "catch_options", "harvest_rule",
+        "msy_draws", "msy_point" and "recruit_curves".
 
     See Also
     --------
@@ -240,6 +254,9 @@ def cohorts(
     from .analysis import analyse, read_stock
     from .choice import Choices
 
+    asked_of_advice = AdviceOptions(catch_options, None, risk, target_f, trigger, horizon).checked()
+    if not advice:
+        refuse_options(asked_of_advice.given, "an analysis with advice")
     stock = read_stock(
         data,
         m=m,
@@ -286,6 +303,7 @@ def cohorts(
         forecast_f=forecast_f,
         forecast_catch=forecast_catch,
         limit=limit,
+        advice=asked_of_advice._replace(limit=limit) if advice else None,
         executor=executor,
     )
     request = Request(methods, bayes, seed, priors, progress)

@@ -4,6 +4,7 @@ import pandas as pd
 import xarray as xr
 
 from ....core import Result
+from ...advice.key_quantities import as_posterior, msy_keys, msy_units
 from ...report.summary import Summary, disagreeing, key_quantity
 from ...report.wording import chance, number, spread
 from ...vocabulary import describe, title_of
@@ -48,6 +49,9 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
         key_quantity("recruits", point, tree, f"recruits in {year}", year_class=year),
         key_quantity("mean_recruits", point, tree),
     ]
+    # These draws are no more reliable than the assessment, which is therefore their judge.
+    of_msy = msy_keys(result, as_posterior(result), "fmsy")
+    keys += [key._replace(tree=None if key.draws is None else tree) for key in of_msy]
 
     answer = []
     if size.sizes["year"]:
@@ -58,7 +62,7 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
         answer=[*answer, *_outlook(result, units[name])],
         key_quantities=keys,
         causes=_causes(comparison, year),
-        units=units,
+        units=units | msy_units(result),
         first_drawn={"year_class": first_year},  # earlier ones were never seen as recruits
     )
 

@@ -1,4 +1,4 @@
-"""Runs the further fits of a stock, and gives the full fit's medians in the same form."""
+"""Runs the further fits of a stock."""
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
@@ -7,12 +7,9 @@ from typing import TypeVar
 import xarray as xr
 from loky import cpu_count
 
-from ....core import CatchAtAge
-from ....core.errors import warn
-from ....models.cohorts.refits import up_to_last_catch
-from ....models.engine.sampler import CHAINS
-from ...studies.batch import IN_THIS_PROCESS, run_many
-from .stock import size_of
+from ...core.errors import warn
+from ...models.engine.sampler import CHAINS
+from ..studies.batch import IN_THIS_PROCESS, run_many
 
 Task = TypeVar("Task")
 
@@ -34,12 +31,3 @@ def run_refits(
         else:
             fits[tasks[name]] = outcome.value
     return fits
-
-
-def medians_of(tree: xr.DataTree, data: CatchAtAge) -> xr.Dataset:
-    """The stock's size, mean F and recruits by year, and whether the fit was reliable."""
-    draws = tree["posterior"].to_dataset().reset_coords(drop=True)
-    series = draws[[size_of(draws), "mean_f"]]
-    series["recruits"] = draws["abundance"].isel(age=0, drop=True)
-    medians = up_to_last_catch(series.median(("chain", "draw")), data)
-    return medians.assign(reliable=bool(tree.attrs["reliable"]))

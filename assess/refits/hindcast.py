@@ -1,37 +1,24 @@
 """Hindcast skill: how well each peel of a retrospective predicts the indices that it lost."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ....core import CatchAtAge
-from ....core.checks import Check
-from ....core.errors import listing
-from ....core.index_series import index_series
-from ....models.cohorts.refits import first_left_out
+from ...core.checks import Check
+from ...core.errors import listing
+from ...models.refits import Prediction
 
 _VALUES = ["index_observed", "index_predicted", "index_before"]
 
 
-def skill(data: CatchAtAge, peeled: Mapping[int, xr.Dataset]) -> xr.Dataset:
+def skill(predictions: Sequence[Prediction]) -> xr.Dataset:
     """The mean absolute scaled error (MASE) of each survey, and the values behind it."""
-    whole = {series.label: series for series in index_series(data).series}
-    rows = []
-    for peel, fit in peeled.items():
-        predicted = fit["predicted_index"].to_series() if "predicted_index" in fit else {}
-        for lost in first_left_out(data, peel):
-            if lost.label in predicted:
-                series = whole[lost.label]
-                earlier = np.flatnonzero(series.rows < lost.rows[0])
-                before = series.values[earlier[series.rows[earlier].argmax()]]
-                values = (lost.values[0], predicted[lost.label], before)
-                rows.append((peel, lost.label, lost.survey, *values))
-    if not rows:
+    if not predictions:
         return xr.Dataset()
 
-    table = pd.DataFrame(rows, columns=["peel", "series", "survey", *_VALUES])
+    table = pd.DataFrame(predictions)
     observed, of_model, of_no_change = (np.log(table[name]) for name in _VALUES)
     errors = pd.DataFrame({"model": of_model - observed, "naive": of_no_change - observed}).abs()
     means = errors.groupby(table["survey"], sort=False).mean()

@@ -7,20 +7,23 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ....core import InputError
-from ....core.checks import Check
-from ....models import MultiCohort, StateSpace
-from ....models.cohorts.refits import peeled_fit
-from ...analysis.extras import Extra
-from ...analysis.run import Analysis
-from ...vocabulary import describe
+from ...core import InputError
+from ...core.checks import Check
+from ...core.errors import listing
+from ...models import MultiCohort, StateSpace, SurplusProduction
+from ...models.cohorts.refits import CohortPeels
+from ...models.production.refits import ProductionPeels
+from ...models.refits import Peels
+from ..analysis.extras import Extra
+from ..analysis.run import Analysis
+from ..vocabulary import describe
 from . import hindcast
-from .refitting import medians_of, run_refits
-from .stock import size_of
+from .running import run_refits
 
 RETROSPECTIVE = Extra("retrospective")
 
-_FEWEST_YEARS = 4  # that a peel may be left with
+ModelOfYears = MultiCohort | StateSpace | SurplusProduction
+
 _USUAL_PEELS = 3
 _LARGEST_RHO = 0.2  # a common rule of thumb for long-lived fish
 
@@ -58,26 +61,27 @@ def mohns_rho(full: xr.DataArray, peels: Sequence[xr.DataArray]) -> float:
 
 
 def retrospective(
-    model: MultiCohort | StateSpace,
+    model: ModelOfYears,
     posterior: xr.DataTree,
     *,
     peels: int = 5,
     executor: Executor | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
-    """Fit a catch-at-age model again without its last year, its last two years, and so on.
+    """Fit a model again without its last year, its last two years, and so on.
 
-    The catch and each survey lose their own last years, so a survey that runs a year past the catch
-    still does so in every peel. The fits are short, since only their medians are wanted.
+    In catch at age, the catch and each survey lose their own last years, so a survey that runs a
+    year past the catch still does so in every peel. A production model loses the last years that
+    have any index. The fits are short, since only their medians are wanted.
 
     Parameters
     ----------
-    model : MultiCohort or StateSpace
+    model : MultiCohort, StateSpace or SurplusProduction
         The model of all the data.
     posterior : DataTree
         What its `fit` returned. The other fits use the same seed.
     peels : int, default 5
-        The most years to leave out. At least four must remain.
+        The most years to leave out. At least four must remain, or five for a production model.
     executor : concurrent.futures.Executor, optional
         Where to run the fits. By default, on this machine.
     progress : bool, optional
@@ -87,7 +91,8 @@ def retrospective(
     -------
     Dataset
         The posterior medians of `ssb` (or else `total_abundance`), `mean_f` and `recruits`, by
-        `peel` and `year`, where peel 0 is the full fit. Each has its Mohn's rho as `NAME_rho`.
+        `peel` and `year`, where peel 0 is the full fit. A production model has `b_over_bmsy`,
+        `f_over_fmsy` and `biomass` instead. Each has its Mohn's rho as `NAME_rho`.
         `reliable` says whether each peel's medians had 100 effective draws, an R-hat of at most
         1.05 and no divergence.
 
@@ -105,24 +110,25 @@ def retrospective(
     1960
     """
     _require_possible(model, peels)
-    refit = partial(peeled_fit, model, seed=int(posterior.attrs["seed"]))
+    peeling = _peels_of(model)
+    refit = partial(peeling.fit, seed=int(posterior.attrs["seed"]))
     tasks = {f"Peel {peel} of the retrospective": peel for peel in range(1, peels + 1)}
     refits = run_refits(refit, tasks, executor, progress)
 
-    fits = {0: medians_of(posterior, model.data)}
+    fits = {0: peeling.medians(posterior)}
     fits |= {peel: fit.drop_dims("predicted", errors="ignore") for peel, fit in refits.items()}
     result = xr.concat(list(fits.values()), "peel", join="outer").assign_coords(peel=list(fits))
     full, *peeled = fits.values()
     for name in full.drop_vars("reliable"):
         rho = mohns_rho(full[name], [fit[name] for fit in peeled]) if peeled else np.nan
         result[f"{name}_rho"] = rho
-    return result.merge(hindcast.skill(model.data, refits), join="outer")
+    return result.merge(hindcast.skill(peeling.predictions(refits)), join="outer")
 
 
-def peels_to_run(model: MultiCohort | StateSpace, asked: int | None) -> int:
+def peels_to_run(model: ModelOfYears, asked: int | None) -> int:
     """The number that was asked for, if the data allow it, or else the usual number."""
     if asked is None:
-        return min(_USUAL_PEELS, _most_peels(model) // 2)
+        return min(_USUAL_PEELS, _peels_of(model).most // 2)
     if asked:
         _require_possible(model, asked)
     return asked
@@ -130,7 +136,7 @@ def peels_to_run(model: MultiCohort | StateSpace, asked: int | None) -> int:
 
 def add_retrospective(
     run: Analysis,
-    model: MultiCohort | StateSpace,
+    model: ModelOfYears,
     tree: xr.DataTree,
     peels: int,
     executor: Executor | None,
@@ -148,25 +154,28 @@ def add_retrospective(
         run.caution("peels_reliable", f"{failed} of the retrospective's fits failed.", failed)
 
 
+def quantities_in(peeled: xr.Dataset) -> list[str]:
+    """Those that a retrospective follows, with the stock's size first."""
+    return [str(name) for name in peeled.data_vars if f"{name}_rho" in peeled]
+
+
 def _check_of_rho(peeled: xr.Dataset) -> Check:
-    size = size_of(peeled)
-    rho = float(peeled[f"{size}_rho"])
-    message = (
-        f"Over {peeled.sizes['peel'] - 1} peels, Mohn's rho is {rho:z.2f} for "
-        f"{describe(size).label}, {float(peeled['mean_f_rho']):z.2f} for mean F and "
-        f"{float(peeled['recruits_rho']):z.2f} for recruits."
-    )
+    rhos = {describe(it).label: float(peeled[f"{it}_rho"]) for it in quantities_in(peeled)}
+    parts = [f"{rho:z.2f} for {label}" for label, rho in rhos.items()]
+    message = f"Over {peeled.sizes['peel'] - 1} peels, Mohn's rho is {listing(parts)}."
+
+    rho = next(iter(rhos.values()))
     if abs(rho) > _LARGEST_RHO:
         message += f" The latest stock size has tended to be too {'high' if rho > 0 else 'low'}."
     return Check("mohns_rho", rho, abs(rho) <= _LARGEST_RHO, message)
 
 
-def _most_peels(model: MultiCohort | StateSpace) -> int:
-    caught_years = model.data.last_catch_year - int(model.data.years[0]) + 1
-    return max(caught_years - _FEWEST_YEARS, 0)
+def _peels_of(model: ModelOfYears) -> Peels:
+    return ProductionPeels(model) if isinstance(model, SurplusProduction) else CohortPeels(model)
 
 
-def _require_possible(model: MultiCohort | StateSpace, peels: int) -> None:
-    if not 1 <= peels <= _most_peels(model):
+def _require_possible(model: ModelOfYears, peels: int) -> None:
+    most = _peels_of(model).most
+    if not 1 <= peels <= most:
         years = len(model.data.years)
-        raise InputError(f"{years} years allow 1 to {_most_peels(model)} peels, not {peels}.")
+        raise InputError(f"{years} years allow 1 to {most} peels, not {peels}.")

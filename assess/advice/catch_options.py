@@ -1,0 +1,120 @@
+"""What each catch of the coming year would leave, and what it would risk.
+
+Managers set a catch, and not an F. So each option is turned into one catch, its median, and that
+same catch is then taken from every draw of the stock.
+"""
+
+from copy import deepcopy
+
+import numpy as np
+import xarray as xr
+
+from ..verdicts.long_tables import MEDIAN_AND_95, quantiles
+from . import stored
+from .harvest_rule import HarvestRule
+from .options import AdviceOptions
+from .stock import Projection, Stock
+
+_HIGHEST_F = 5.0  # takes next to all of a stock
+_HALVINGS = 22  # of the range from 0 to that F
+_CATCH_TOLERANCE = 1e-6  # a catch that is short of the plan by less than this share has met it
+_TRIAL_CATCHES = 101
+_BEYOND_THE_OPTIONS = 1.25  # how far the curve of risk runs, over the largest option
+
+
+class ComingYear:
+    """The first year without a catch. Every catch that is tried meets the same luck."""
+
+    def __init__(self, stock: Stock) -> None:
+        self._stock = stock
+        self._start = stock.project()
+        self._start.start_next_year()
+        self.year = self._start.first_year
+
+    def catch_at(self, f: np.ndarray) -> float:
+        """The median catch, if each draw were fished at its own value of this F."""
+        return float(np.median(self._start.catch_at(np.minimum(f, _HIGHEST_F))))
+
+    def catch_by_rule(self, rule: HarvestRule) -> float:
+        return self.catch_at(rule.f_at(self._start.size()))
+
+    def outcome(self, catch: float, limit: np.ndarray) -> dict[str, float]:
+        """A row of the table."""
+        f = self._start.f_that_takes(catch)
+        fished = self._fished_at(f)
+        size_before = fished.size()
+        fished.start_next_year()
+        size_after = fished.size()
+
+        row = {"catch": catch}
+        for name, draws in (("f", f), ("size_after", size_after)):
+            limits = quantiles(draws, MEDIAN_AND_95).tolist()
+            row |= dict(zip((f"{name}_lower", name, f"{name}_upper"), limits, strict=True))
+        is_short = self._start.catch_at(f) < catch * (1 - _CATCH_TOLERANCE)
+        return row | {
+            "change": float(np.median(size_after / size_before)) - 1,
+            "probability_below": float(np.mean((size_after < limit) | is_short)),
+            "probability_above_fmsy": float(np.mean(f > self._stock.fmsy * (1 + _CATCH_TOLERANCE))),
+            "probability_not_met": float(is_short.mean()),
+        }
+
+    def largest_safe_catches(self, limit: np.ndarray) -> np.ndarray:
+        """The catch that leaves each draw just at its limit, or −∞ if it is below it unfished."""
+
+        def is_safe(f: np.ndarray) -> np.ndarray:
+            fished = self._fished_at(f)
+            fished.start_next_year()
+            return fished.size() >= limit
+
+        f = np.zeros(len(limit))
+        can_be_safe = is_safe(f)
+        step = _HIGHEST_F
+        for _ in range(_HALVINGS):
+            step /= 2
+            f = np.where(is_safe(f + step), f + step, f)
+        return np.where(can_be_safe, self._start.catch_at(f), -np.inf)
+
+    def _fished_at(self, f: np.ndarray) -> Projection:
+        projection = deepcopy(self._start)
+        projection.fish_at(f)
+        return projection
+
+
+def catch_options(
+    stock: Stock, point: Stock | None, rule: HarvestRule, options: AdviceOptions
+) -> xr.Dataset:
+    """The table. `stock` is the posterior if there is one, and `point` then its classical twin."""
+    coming = ComingYear(stock)
+    limit = stock.limit(options.limit)
+    catches = {stored.NO_FISHING: 0.0, stored.PRESENT_F: coming.catch_at(stock.f[:, -1])}
+    if np.isfinite(np.median(stock.f01)):
+        catches[stored.AT_F01] = coming.catch_at(stock.f01)
+    catches[stored.AT_FMSY] = coming.catch_at(stock.fmsy)
+    catches[stored.BY_THE_RULE] = coming.catch_by_rule(rule)
+    if point is not None:
+        catches[stored.BY_POINT_ESTIMATES] = ComingYear(point).catch_at(point.fmsy)
+
+    has_draws = len(limit) > 1
+    safe_catches = np.sort(coming.largest_safe_catches(limit))
+    largest = safe_catches[int(options.risk * len(safe_catches))]
+    if has_draws and largest >= 0:
+        catches[stored.LARGEST_SAFE] = float(largest)
+    catches |= {f"a catch of {catch:,.10g}": float(catch) for catch in options.catches}
+
+    rows = [coming.outcome(catch, limit) for catch in catches.values()]
+    table = xr.Dataset(
+        {name: ("option", [row[name] for row in rows]) for name in rows[0]},
+        {"option": list(catches)},
+        {
+            "year": coming.year,
+            "limit": float(np.median(limit)),
+            "is_limit_given": int(options.limit is not None),
+            "risk": options.risk,
+        },
+    )
+    if not has_draws:
+        return table.drop_vars([name for name in rows[0] if name.startswith("probability")])
+
+    trials = np.linspace(0, _BEYOND_THE_OPTIONS * max(catches.values()), _TRIAL_CATCHES)
+    risks = np.searchsorted(safe_catches, trials) / len(safe_catches)
+    return table.assign(risk_of_catch=xr.DataArray(risks, {"trial_catch": trials}))

@@ -1,0 +1,44 @@
+"""The stored reference points as a classical result and a posterior, for the first screen."""
+
+import xarray as xr
+
+from ...core import Result
+from ..report.summary import KeyQuantity, key_quantity
+from ..vocabulary import describe
+from . import stored
+
+REFERENCE_POINTS = "msy_reference_points"  # the `model` of such a posterior
+
+
+def as_posterior(result: Result) -> xr.DataTree | None:
+    """The stored draws, with the flags of those that rest on priors."""
+    draws = stored.MSY_DRAWS.of(result)
+    if draws is None:
+        return None
+    flags = {name: bool(variable.attrs["prior_driven"]) for name, variable in draws.items()}
+    groups = {"posterior": draws.drop_attrs(), "prior_driven": xr.Dataset(flags)}
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs={"model": REFERENCE_POINTS}), **groups})
+
+
+def msy_keys(result: Result, tree: xr.DataTree | None, *names: str) -> list[KeyQuantity]:
+    """Rows for these quantities, from `tree` and the stored point estimates."""
+    kobe = stored.KOBE.of(result)
+    if kobe is None:
+        return []
+    point = stored.MSY_POINT.of(result)
+    in_last_year = f" in {kobe.attrs['last_year']}"
+    labels = {name: describe(name).label + (in_last_year if name in kobe else "") for name in names}
+    return [key_quantity(name, point, tree, label) for name, label in labels.items()]
+
+
+def msy_units(result: Result) -> dict[str, str]:
+    """The units of the reference points, as far as they are known."""
+    kobe = stored.KOBE.of(result)
+    if kobe is None:
+        return {}
+    names = kobe.attrs
+    return {
+        "fmsy": "per year",
+        "msy": names["catch_unit"],
+        names["size_at_msy"]: names["size_unit"],
+    }

@@ -1,0 +1,87 @@
+"""The advice as a report and a console show it: its sentences, and the table of catch options."""
+
+from typing import NamedTuple
+
+import pandas as pd
+import xarray as xr
+
+from ...core import Result
+from ..analysis.grouping import split
+from ..report.wording import capital, chance, change, number, with_unit
+from . import stored
+from .sentences import all_the_advice, of_limit, size_name
+
+_UNKNOWN_UNITS = {
+    "ssb": "Amounts are in the files' numbers × weight (tonnes, if those are thousands and kg). ",
+    "biomass": "Amounts are in the unit of the catch. ",
+}
+
+
+class Cell(NamedTuple):
+    text: str
+    interval: str = ""
+
+
+class Advice(NamedTuple):
+    """That of one stock or group."""
+
+    group: str
+    sentences: list[str]
+    headings: list[str]
+    rows: list[list[Cell]]
+    note: str
+    numbers: pd.DataFrame  # the same table, unrounded
+
+
+def advice_in(result: Result) -> list[Advice]:
+    """That of the result, or of each of its groups that has any."""
+    found = []
+    for group, part in (dict(split(result)) or {"": result}).items():
+        table = stored.CATCH_OPTIONS.of(part)
+        if table is not None:
+            numbers = table.drop_dims("trial_catch", errors="ignore").to_dataframe().reset_index()
+            rows = [_row(row) for _, row in numbers.iterrows()]
+            sentences = all_the_advice(part)
+            found.append(Advice(group, sentences, _headings(table), rows, _note(table), numbers))
+    return found
+
+
+def _headings(table: xr.Dataset) -> list[str]:
+    year = table.attrs["year"]
+    headings = [
+        "Option",
+        with_unit(f"Catch in {year}", table.attrs["catch_unit"]),
+        "F",
+        with_unit(f"{capital(size_name(table))} in {year + 1}", table.attrs["size_unit"]),
+        "Change",
+    ]
+    if "probability_below" in table:
+        headings += ["Below the limit", "Above Fmsy"]
+    return headings
+
+
+def _row(row: pd.Series) -> list[Cell]:
+    def with_interval(name: str) -> Cell:
+        lower = row[f"{name}_lower"]
+        upper = row[f"{name}_upper"]
+        return Cell(
+            number(row[name]), f"{number(lower)} to {number(upper)}" if lower < upper else ""
+        )
+
+    cells = [Cell(capital(row["option"])), Cell(number(row["catch"]))]
+    cells += [with_interval("f"), with_interval("size_after"), Cell(change(row["change"]))]
+    if "probability_below" in row:
+        cells += [
+            Cell(chance(row[name])) for name in ("probability_below", "probability_above_fmsy")
+        ]
+    return cells
+
+
+def _note(table: xr.Dataset) -> str:
+    unit = "" if table.attrs["catch_unit"] else _UNKNOWN_UNITS[table.attrs["size"]]
+    if "probability_below" not in table:
+        return f"{unit}These are point estimates, so nothing here says what a catch would risk."
+    return (
+        f"{unit}Each catch is taken as a fixed amount from every draw of the stock, so its F is "
+        f"uncertain. The last two columns are chances. {of_limit(table)}"
+    )

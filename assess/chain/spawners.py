@@ -1,0 +1,206 @@
+"""From catch at age to stock–recruit curves, and from both to advice."""
+
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeGuard
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...core import InputError, Result
+from ...core.checks import Check, checks_dataset, stored_checks
+from ...core.choices import Autocorrelation
+from ...core.draws import draws_of
+from ...core.errors import quietly
+from ...core.spelling import option
+from ...core.tables import Where, load_table
+from ...models.engine.diagnostics import misfits
+from ...models.recruitment.mixture import CurveDraws
+from ..advice.doubts import doubt_about_fit, doubt_about_points
+from ..advice.giving import copy_advice, give_advice
+from ..advice.options import AdviceOptions
+from ..advice.stock import Stock
+from ..analysis.grouping import each_group, split
+from ..analysis.run import Analysis
+from ..analysis.sensitivity import ASSUMPTION, SENSITIVITY, shifts_in
+from ..options.request import Request
+from ..subjects.cohorts.estimators import best_first
+from ..subjects.recruitment import SUBJECT, findings
+from ..subjects.recruitment.analysis import Pairs, fit_curves
+from ..vocabulary import title_of
+from .assessed import Assessed
+from .handover import ResultSource, result_of
+
+_MSY_POINTS = ("msy", "fmsy", "ssb_msy")
+_RATIO_TO = {"fmsy": "f_over_fmsy", "ssb_msy": "b_over_bmsy"}
+_NO_SSB = "it has no spawning biomass, which needs weights and maturity at age."
+
+
+def is_result(source: object) -> TypeGuard[ResultSource]:
+    """Whether this is the result of an analysis, or its file."""
+    is_file = isinstance(source, str | os.PathLike) and Path(source).suffix == ".nc"
+    return is_file or isinstance(source, Result)
+
+
+def recruitment_of_cohorts(
+    source: ResultSource,
+    request: Request,
+    autocorrelation: Autocorrelation | None,
+    recruit_age: int | None,
+    where: Where,
+    advice: AdviceOptions,
+) -> Result:
+    """The recruitment analysis of a cohorts result, or of each of its groups."""
+    if recruit_age is not None and recruit_age < 0:
+        raise InputError(f"{option('recruit_age')} is a number of years, and not {recruit_age}.")
+    cohorts = result_of(source, "cohorts")
+    analyse = partial(
+        _analyse,
+        request=request,
+        autocorrelation=autocorrelation,
+        recruit_age=recruit_age,
+        where=where,
+        advice=advice,
+    )
+    return each_group(split(cohorts) or cohorts, analyse)
+
+
+def add_advice(run: Analysis, options: AdviceOptions) -> None:
+    """Give an analysis of catch at age its advice, from all three curves; or say why not."""
+    run.announce("Fitting stock–recruit curves, for the advice")
+    request = Request(bayes=run.bayes, seed=run.seed, progress=False)
+    try:
+        with quietly():
+            curves = _analyse(run.result, request, None, None, None, options)
+    except InputError as error:
+        message = f"There is no advice on MSY. {error}"
+        if options.given.keys() - {"limit"}:  # the forecast has used that one
+            run.caution("advice", message)
+        else:
+            run.say(message)
+        return
+
+    copy_advice(curves, run.result)
+    for check in curves.checks:
+        if check.check in findings.CHECKS:
+            run.result.checks.append(check)
+    doubt = doubt_about_fit(curves.posteriors[-1], "stock–recruit curve") if run.bayes else ""
+    if doubt and not doubt_about_fit(run.result.posteriors[0], ""):
+        reasons = [it.message for it in stored_checks(curves.posteriors[-1]) if not it.passed]
+        run.caution("recruit_curves", " ".join([doubt, *reasons]))
+
+    shifts = SENSITIVITY.of(curves)
+    if shifts is not None:
+        run.sensitivity.shifts += [it for it in shifts_in(shifts) if it.kind == ASSUMPTION]
+        SENSITIVITY.store(run.result, run.sensitivity.to_dataset())
+
+
+def _analyse(
+    cohorts: Result,
+    request: Request,
+    autocorrelation: Autocorrelation | None,
+    recruit_age: int | None,
+    where: Where,
+    advice: AdviceOptions,
+) -> Result:
+    run = Analysis.of(SUBJECT, request)
+    assessment = cohorts.posteriors[0] if cohorts.posteriors else None
+    if not {"maturity", "stock_weight"} <= set(cohorts.inputs["catch"].data_vars):
+        raise InputError(f"Recruitment cannot be fitted to this catch at age: {_NO_SSB}")
+
+    posterior = None if assessment is None else Assessed.of_posterior(assessment, recruit_age)
+    point, source = _point_estimates(cohorts, posterior, recruit_age)
+    of_model = posterior or point
+    years = _chosen(of_model.years_of_spawning(), where)
+    series = of_model.medians(years)
+    pairs = Pairs(
+        of_classical=point.medians(_chosen(point.years_of_spawning(), where)),
+        per_recruit=point.per_recruit(),
+        of_model=series,
+        assessed=posterior.draws(years) if posterior and run.bayes else None,
+    )
+    if run.bayes and posterior is None:
+        raise InputError(
+            "This cohorts result has no posterior, and so no uncertainty to carry. Run it with the "
+            f"Bayesian model, or give {option('bayes', False)} here too."
+        )
+
+    run.take("recruits", series)
+    run.note(
+        f"Paired each year's SSB with the youngest fish of {point.recruit_age} years later. The "
+        f"classical curves are fitted to {source}. Reference points are in mean F, under the "
+        "selectivity and biology of the last three years."
+    )
+    fit_curves(run, pairs, autocorrelation)
+
+    best = findings.best_point(run.result.classical)
+    assert best is not None
+    of_draws = None
+    if assessment is not None and posterior is not None and run.bayes:
+        of_draws = _stock_of_draws(posterior, run.result.posteriors[-1], assessment, run.seed)
+        _inherit_failures(run, assessment)
+    give_advice(run.result, of_draws, _stock_of_point(point, best), best.attrs["method"], advice)
+    return run.finish()
+
+
+def _point_estimates(
+    cohorts: Result, posterior: Assessed | None, recruit_age: int | None
+) -> tuple[Assessed, str]:
+    """The best classical method that gives a whole stock, or else the medians; and its name."""
+    for point in best_first(cohorts.classical):
+        assessed = Assessed.of_point(
+            point, cohorts, point.attrs.get("equation", "pope"), recruit_age
+        )
+        if assessed is not None:
+            return assessed, f"the {title_of(point.attrs['method'])} estimates"
+    if posterior is None:
+        raise InputError(
+            "No classical method gave the numbers and F at every age of the last years, and enough "
+            "year classes for a curve."
+        )
+    return posterior.with_medians_as_points(), "the posterior's medians"
+
+
+def _chosen(years: np.ndarray, where: Where) -> np.ndarray:
+    """Those of the years that meet the user's conditions."""
+    if not where:
+        return years
+    table = load_table(pd.DataFrame({"year": years}), where=where)
+    return table.numbers(0).astype(int)
+
+
+def _stock_of_draws(
+    assessed: Assessed, curves: xr.DataTree, assessment: xr.DataTree, seed: int
+) -> Stock:
+    points = {name: draws_of(curves["posterior"][name]) for name in _MSY_POINTS}
+    stock = assessed.stock(CurveDraws.of(curves), points, seed)
+    stock = _with_undetermined(stock, [it for it in _MSY_POINTS if curves["prior_driven"][it]])
+    doubt = doubt_about_fit(assessment, "assessment") or doubt_about_fit(
+        curves, "stock–recruit curve"
+    )
+    return replace(stock, doubt=doubt or stock.doubt)
+
+
+def _stock_of_point(assessed: Assessed, curve: xr.Dataset) -> Stock:
+    points = {name: np.array([float(curve[name])]) for name in _MSY_POINTS}
+    stock = assessed.stock(CurveDraws.of_point(curve), points, seed=0)
+    return _with_undetermined(stock, [it for it in _MSY_POINTS if curve[f"{it}_flag"].item()])
+
+
+def _with_undetermined(stock: Stock, names: list[str]) -> Stock:
+    """With these reference points marked, and the ratios to them."""
+    ratios = [_RATIO_TO[name] for name in names if name in _RATIO_TO]
+    return replace(stock, undetermined=(*names, *ratios), doubt=doubt_about_points(names))
+
+
+def _inherit_failures(run: Analysis, assessment: xr.DataTree) -> None:
+    """The curves are no more trustworthy than the assessment that they are fitted to."""
+    failed = [it._replace(message=f"In the assessment: {it.message}") for it in misfits(assessment)]
+    if not assessment.attrs["reliable"]:
+        failed.append(Check("r_hat", np.nan, False, "The assessment failed the sampler's checks."))
+    for tree in run.result.posteriors:
+        tree["checks"] = checks_dataset([*stored_checks(tree), *failed])
+        tree.attrs["reliable"] = min(tree.attrs["reliable"], assessment.attrs["reliable"])

@@ -1,0 +1,147 @@
+"""Surplus production, both ways."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from .... import classical, models
+from ....classical.production.contrast import lack_of_contrast
+from ....classical.production.forms import check_options
+from ....core import CatchAndIndex, Result
+from ....core.errors import listing
+from ....core.notes import Caution
+from ....core.spelling import option
+from ...advice.giving import give_advice
+from ...advice.options import AdviceOptions
+from ...analysis.later_steps import Step
+from ...analysis.run import Analysis
+from ...options.request import Request
+from ...refits.retrospective import add_retrospective, peels_to_run
+from ...report.wording import number, percent, spread
+from ...vocabulary import title_of
+from . import SUBJECT, sensitivity
+from .stock import leading_point, stock_of_point, stock_of_posterior
+
+# If the first of these is decided by its prior, so are the others.
+_RESTING_ON = {"carrying_capacity": ("msy", "bmsy", "biomass"), "r": ("fmsy",)}
+_WELL_FISHED = 0.5  # of the largest catch: a first year with more is no fishery's beginning
+
+
+class Choices(NamedTuple):
+    """The options of `assess.production` that shape the analysis. None leaves the choice to us."""
+
+    shape: float | None
+    free_start: bool | None
+    autocorrelated: bool
+    index_timing: float
+    peels: int | None
+    executor: Executor | None
+    advice: AdviceOptions
+
+
+def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list[Step]) -> Result:
+    """The analysis of one stock. Its retrospective is added to `later`."""
+    check_options(data, choices.shape, choices.index_timing)
+    run = Analysis.of(SUBJECT, request)
+    run.take("stock", data)
+    _note_on_timing(run, data, choices.index_timing)
+
+    estimators: dict[str, Callable[..., xr.Dataset]] = {
+        "schaefer": classical.schaefer,
+        "fox": classical.fox,
+        "pella_tomlinson": partial(classical.pella_tomlinson, shape=choices.shape),
+    }
+    shared = {"free_start": bool(choices.free_start), "index_timing": choices.index_timing}
+    for method in run.methods(estimators, estimators):
+        run.estimate(method, partial(estimators[method], data, **shared))
+
+    posterior = None
+    if run.bayes:
+        tree = _fit_model(run, data, choices, later)
+        posterior = stock_of_posterior(tree, data, run.seed)
+    _of_classical(run, data, choices)
+
+    point = leading_point(run.result.classical)
+    if point is None:
+        give_advice(run.result, posterior, None, "", choices.advice)
+    else:
+        method = point.attrs["method"]
+        give_advice(run.result, posterior, stock_of_point(point, data), method, choices.advice)
+    return run.finish()
+
+
+def _fit_model(
+    run: Analysis, data: CatchAndIndex, choices: Choices, later: list[Step]
+) -> xr.DataTree:
+    model = models.SurplusProduction(
+        data,
+        shape=choices.shape,
+        free_start=choices.free_start is not False,
+        autocorrelated=choices.autocorrelated,
+        index_timing=choices.index_timing,
+        priors=run.priors,
+    )
+    peels = peels_to_run(model, choices.peels)
+    tree = run.fit(model, why=_allowances(model))
+    _spread_flags(tree)
+
+    lacking = lack_of_contrast(data)
+    if lacking:
+        run.caution(
+            "contrast",
+            f"{lacking} So MSY comes from the priors. Years in which the stock recovers would "
+            "settle it, and so would a prior on r from the species' life history.",
+        )
+    draws = tree["posterior"]
+    run.say(
+        f"MSY is {spread(draws['msy'], unit=data.catch_unit)}, at a biomass of "
+        f"{spread(draws['bmsy'])} and a harvest rate of {spread(draws['fmsy'], percent)} a year."
+    )
+    sensitivity.add(run, model, tree)
+    if peels:
+        add = partial(add_retrospective, run, model, tree, peels, choices.executor)
+        later.append(Step("the retrospective", add))
+    return tree
+
+
+def _allowances(model: models.SurplusProduction) -> str:
+    phrases = {
+        "shape": "the shape of the production curve is unknown",
+        "initial_depletion": "the stock may have been fished before the first year",
+        "index_persistence": "the errors of an index may last",
+    }
+    allowed = [phrase for name, phrase in phrases.items() if name in model.priors]
+    return (
+        f"It allows that {listing(['production varies from year to year', *allowed])}. The "
+        "classical methods allow only for independent errors in the index."
+    )
+
+
+def _spread_flags(tree: xr.DataTree) -> None:
+    """Mark as prior-driven whatever rests on a parameter that is."""
+    flags = tree["prior_driven"].to_dataset()
+    for parameter, names in _RESTING_ON.items():
+        flags = flags.assign({name: flags[name] | flags[parameter] for name in names})
+    tree["prior_driven"] = flags
+
+
+def _note_on_timing(run: Analysis, data: CatchAndIndex, timing: float) -> None:
+    if timing > 0 and np.isfinite([values[-1] for values in data.index.values()]).any():
+        run.note(Caution(f"Left out the indices of {data.years[-1]}, whose catch is not known."))
+
+
+def _of_classical(run: Analysis, data: CatchAndIndex, choices: Choices) -> None:
+    points = run.result.classical
+    if not points:
+        return
+    values = [f"{number(it['msy'])} ({title_of(it.attrs['method'])})" for it in points]
+    run.say(f"by maximum likelihood, MSY is {listing(values)}.")
+    if choices.free_start is None and data.catch[0] > _WELL_FISHED * data.catch.max():
+        run.say(
+            "the classical methods take the stock to be unfished at the start, though the first "
+            f"catch is already large. To estimate the start, give {option('free_start', True)}."
+        )

@@ -1,0 +1,151 @@
+"""`assess.production`, whose signature and docstring declare the subject's options."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from ....core.choices import DateOrder, DecimalMark
+from ....core.docstrings import shared_options
+from ...advice.options import USUAL_HORIZON, USUAL_RISK, AdviceOptions
+from ...options import kinds
+from ...options.request import Request
+from ...options.shared import Catches, Columns, Ignored, Methods, Priors, Roles, Where
+
+if TYPE_CHECKING:
+    from ....core import CatchAndIndex, Groups, Result, Source
+
+
+@shared_options
+def production(
+    data: Annotated["CatchAndIndex | Groups[CatchAndIndex] | Source", kinds.FILE],
+    *,
+    shape: float | None = None,
+    free_start: bool | None = None,
+    autocorrelated: bool = True,
+    index_timing: float = 0,
+    peels: int | None = None,
+    executor: Annotated[Executor | None, kinds.PYTHON_ONLY] = None,
+    limit: float | None = None,
+    catch_options: Catches = None,
+    risk: float = USUAL_RISK,
+    target_f: float | None = None,
+    trigger: float | None = None,
+    horizon: int = USUAL_HORIZON,
+    catch: Columns = None,
+    index: Columns = None,
+    index_files: Annotated["Sequence[Source]", kinds.FILES] = (),
+    group: Columns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Estimate MSY and the state of a stock from its catches and an index, and advise a catch.
+
+    The posterior also gets a retrospective, and a hindcast of the indices.
+
+    Parameters
+    ----------
+    data : file name, DataFrame or CatchAndIndex
+        A table with a row for each year: its catch in weight, and one or more indices of biomass,
+        or else effort.
+    shape : float, optional
+        The shape of the production curve, for the model and the pella_tomlinson method: 2 is
+        Schaefer's, and 1 is Fox's. By default it is estimated.
+    free_start : bool, optional
+        Whether the stock may have been fished before the first year. By default the model allows
+        that, and the classical methods start at the carrying capacity, as is their custom.
+    autocorrelated : bool, default True
+        Whether the model lets the errors of an index last from year to year.
+    index_timing : float, default 0
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year.
+    peels : int, optional
+        The number of last years that the retrospective leaves out in turn. By default it is 3, or
+        fewer for a short series; 0 skips it.
+    executor : concurrent.futures.Executor, optional
+        Where to run the retrospective's fits. By default, on this machine.
+    limit : float, optional
+        The biomass below which the stock should not fall. By default it is 0.3 of Bmsy.
+    {advice options}
+    catch : str or list of str, optional
+        The header of the column of catches, if it is unusual. Several, such as "trawl,line", are
+        added up.
+    index : str or list of str, optional
+        The headers of the indices, if they are unusual, or to use only some.
+    index_files : list of file name or DataFrame, optional
+        A file of further indices by year. Several may be given.
+    group : str or list of str, optional
+        Analyse each stock that this column, or several columns, tell apart.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        The quantities `r`, `carrying_capacity`, `msy`, `bmsy` and `fmsy`; and `biomass`,
+        `b_over_bmsy` and `f_over_fmsy` by `year`. Biomass is in the unit of the catch, and F is the
+        catch over the biomass at the start of the year. The extras are "kobe", "catch_options",
+        "harvest_rule", "msy_draws", "msy_point", "retrospective" and "sensitivity".
+
+    See Also
+    --------
+    yearclass.models.SurplusProduction : The model, with its equations and priors.
+    yearclass.core.read_catch_and_index : The layouts that can be read.
+
+    Notes
+    -----
+    The methods are "schaefer", "fox" and "pella_tomlinson"; see the functions of those names in
+    `yearclass.classical`. The main priors are `r`, `carrying_capacity` and `initial_depletion`.
+
+    References
+    ----------
+    Meyer, R. and Millar, R. B. (1999). BUGS in Bayesian stock assessments. Canadian Journal of
+    Fisheries and Aquatic Sciences 56:1078–1086.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame({"year": range(2001, 2011)})
+    >>> made_up["catch"] = [150, 200, 220, 200, 150, 60, 40, 40, 50, 60]
+    >>> made_up["cpue"] = [100, 85, 70, 56, 46, 41, 45, 51, 57, 62]
+    >>> result = assess.production(made_up, methods="schaefer", bayes=False)
+    >>> round(float(result.extras["catch_options"]["catch"].sel(option="Fmsy")), -1)
+    130.0
+    """
+    from ....core import read_catch_and_index
+    from ...analysis.grouping import each_group, read_samples
+    from ...analysis.later_steps import Step
+    from .analysis import Choices, analyse
+
+    advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon).checked()
+    stock = read_samples(
+        read_catch_and_index,
+        data,
+        catch=catch,
+        index=index,
+        index_files=index_files,
+        group=group,
+        where=where,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        date_order=date_order,
+    )
+    choices = Choices(shape, free_start, autocorrelated, index_timing, peels, executor, advice)
+    request = Request(methods, bayes, seed, priors, progress)
+    later: list[Step] = []
+    return each_group(stock, partial(analyse, request=request, choices=choices, later=later), later)

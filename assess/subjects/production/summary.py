@@ -1,0 +1,48 @@
+"""The answer of surplus production, for the first screen."""
+
+import pandas as pd
+
+from ....core import Result
+from ...advice.sentences import catch_at_fmsy, status
+from ...report.summary import Summary, key_quantity
+from .stock import leading_point
+
+_IN_WEIGHT = ("msy", "bmsy", "carrying_capacity", "biomass")
+_MUCH_NARROWER = 0.5  # of the posterior's width. A judgement.
+
+
+def summary(result: Result, comparison: pd.DataFrame) -> Summary:
+    """MSY, where the stock stands against it, and the catch that Fmsy would give."""
+    point = leading_point(result.classical)
+    tree = next(iter(result.posteriors), None)
+    fit = point if tree is None else tree["posterior"]
+    if fit is None:
+        return Summary([], [])
+
+    stock = result.inputs.get("stock")
+    unit = "" if stock is None else stock.attrs["catch_unit"]
+    year = int(fit["year"][-2])
+    msy = key_quantity("msy", point, tree)
+    keys = [
+        msy,
+        key_quantity("b_over_bmsy", point, tree, f"B/Bmsy in {year}", year=year),
+        key_quantity("f_over_fmsy", point, tree, f"F/Fmsy in {year}", year=year),
+        key_quantity("fmsy", point, tree),
+        key_quantity("bmsy", point, tree),
+    ]
+
+    answer = [f"MSY is {msy.stated(unit)}{msy.source}.", *status(result), *catch_at_fmsy(result)]
+    if msy.is_prior_driven:
+        answer = [f"These data do not determine MSY. With the priors it is {msy.stated(unit)}."]
+        answer += status(result)
+    units = dict.fromkeys(_IN_WEIGHT, unit or "the catch's unit")
+    return Summary(answer, keys, _causes(comparison), units=units)
+
+
+def _causes(comparison: pd.DataFrame) -> list[str]:
+    if not (comparison[comparison["quantity"] == "msy"]["width_ratio"] < _MUCH_NARROWER).any():
+        return []
+    return [
+        "The classical intervals are much the narrower, as is usual: they take the stock to follow "
+        "its curve exactly."
+    ]

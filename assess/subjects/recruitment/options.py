@@ -1,0 +1,155 @@
+"""`assess.recruitment`, whose signature and docstring declare the subject's options."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from ....core.choices import Autocorrelation, DateOrder, DecimalMark, Equation
+from ....core.docstrings import shared_options
+from ...advice.options import USUAL_HORIZON, USUAL_RISK, AdviceOptions
+from ...options import kinds
+from ...options.request import Request, refuse_options
+from ...options.shared import Catches, Column, Columns, Ignored, Methods, Priors, Roles, Where
+
+if TYPE_CHECKING:
+    from ....core import Groups, RecruitSeries, Result, Schedule, Source
+
+
+@shared_options
+def recruitment(
+    data: Annotated["RecruitSeries | Groups[RecruitSeries] | Result | Source", kinds.FILE],
+    *,
+    autocorrelation: Autocorrelation | None = None,
+    recruit_age: int | None = None,
+    schedule: Annotated["Schedule | Source | None", kinds.FILE] = None,
+    m: float | None = None,
+    plus_group: bool | None = None,
+    equation: Equation | None = None,
+    limit: float | None = None,
+    catch_options: Catches = None,
+    risk: float = USUAL_RISK,
+    target_f: float | None = None,
+    trigger: float | None = None,
+    horizon: int = USUAL_HORIZON,
+    ssb: Column = None,
+    recruits: Column = None,
+    group: Columns = None,
+    where: Where = None,
+    columns: Roles = None,
+    ignore: Ignored = None,
+    header: bool | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    date_order: DateOrder | None = None,
+    methods: Methods = None,
+    bayes: bool = True,
+    seed: int | None = None,
+    priors: Priors = None,
+    progress: bool | None = None,
+) -> "Result":
+    """Fit recruits to spawning biomass, and find steepness and MSY.
+
+    From a cohorts result, the uncertainty of both is carried through, and there is catch advice.
+
+    Parameters
+    ----------
+    data : file name, DataFrame, RecruitSeries or Result
+        A table of year, SSB and recruits, or the result.nc of a cohorts analysis.
+    autocorrelation : {"none", "joint", "two_step"}, optional
+        Whether good and bad years come in runs, and how the classical methods fit that. By default
+        the model allows for runs, and the classical methods do not.
+    recruit_age : int, optional
+        The years from spawning until recruits are counted. Give it for a table that has recruits in
+        the year when they were counted. For a cohorts result it is by default the first age.
+    schedule : file name, DataFrame or Schedule, optional
+        A table of weight, maturity, selectivity or F, and M, by age from that of the recruits. A
+        table of recruits needs it for steepness and MSY.
+    m : float, optional
+        Natural mortality at every age, per year, in place of the schedule's.
+    plus_group : bool, optional
+        Whether the schedule's oldest age includes all older fish. By default it does.
+    equation : {"pope", "baranov"}, optional
+        Whether the catch of that schedule is taken at mid-year (pope) or, as by default, all
+        through the year (baranov).
+    limit : float, optional
+        The SSB below which the stock should not fall. By default it is 0.3 of that at MSY.
+    {advice options}
+    ssb : str, optional
+        The header of the column of spawning biomass, if it is unusual.
+    recruits : str, optional
+        The header of the column of recruits, if it is unusual.
+    group : str or list of str, optional
+        Analyse each stock that this column, or several columns, tell apart.
+    {reading options}
+    {analysis options}
+
+    Returns
+    -------
+    Result
+        For each curve, `a`, `b` and `sigma`; and with a schedule or a cohorts result `steepness`,
+        `fmsy`, `msy`, `ssb_msy` and `unfished_ssb`. The last posterior mixes the curves, and its
+        `curve` is "stacked". The extra "recruit_curves" has their weights. From a cohorts result
+        there are also the extras of its advice.
+
+    See Also
+    --------
+    yearclass.models.StockRecruit : The model, with its equations and priors.
+    yearclass.classical.equilibrium_msy : How the reference points are defined.
+
+    Notes
+    -----
+    The methods are "ricker", "beverton_holt_recruitment" and "hockey_stick"; see the functions of
+    those names in `yearclass.classical`. Each method also chooses its Bayesian curve. The priors
+    are `a`, `b`, `sigma` and `autocorrelation`. `b` means something else in each curve, so a prior
+    on it needs a single method.
+
+    With a cohorts result, `where` may choose the years of spawning, as in "year>=1998".
+
+    References
+    ----------
+    Hilborn, R. and Walters, C. J. (1992). Quantitative Fisheries Stock Assessment: Choice, Dynamics
+    and Uncertainty. New York: Chapman and Hall. Chapter 7.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from yearclass import assess
+    >>> made_up = pd.DataFrame({"year": range(2001, 2008), "ssb": [10, 130, 40, 170, 90, 25, 60]})
+    >>> made_up["recruits"] = [26, 27, 57, 18, 47, 43, 52]
+    >>> result = assess.recruitment(made_up, recruit_age=0, bayes=False)
+    >>> min(result.classical, key=lambda fit: float(fit["aicc"])).attrs["method"]
+    'ricker'
+    """
+    from ....core import read_recruits
+    from ...analysis.grouping import each_group, read_samples
+    from ...chain.spawners import is_result, recruitment_of_cohorts
+    from .analysis import analyse_table, life_history
+
+    advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon).checked()
+    request = Request(methods, bayes, seed, priors, progress)
+    of_schedule = {"m": m, "plus_group": plus_group, "equation": equation}
+    of_table = {
+        "ssb": ssb,
+        "recruits": recruits,
+        "group": group,
+        "columns": columns,
+        "ignore": ignore,
+        "header": header,
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "date_order": date_order,
+    }
+    if is_result(data):
+        refuse_options({"schedule": schedule, **of_schedule, **of_table}, "a table of recruits")
+        return recruitment_of_cohorts(data, request, autocorrelation, recruit_age, where, advice)
+
+    refuse_options(advice.given, "a cohorts result, which has the numbers at age to project")
+    if schedule is None:
+        refuse_options(of_schedule, "a schedule")
+    life = (
+        None if schedule is None else life_history(schedule, m, plus_group, equation, recruit_age)
+    )
+    series = read_samples(read_recruits, data, recruit_age=recruit_age, where=where, **of_table)
+    analyse = partial(analyse_table, request=request, autocorrelation=autocorrelation, life=life)
+    return each_group(series, analyse)

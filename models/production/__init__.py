@@ -1,0 +1,1 @@
+"""The state-space model of surplus production, its refits and its projection."""

@@ -1,0 +1,343 @@
+"""A stock known only by its catch and indices, whose production varies from year to year."""
+
+from types import MappingProxyType
+
+import numpy as np
+import xarray as xr
+
+from ...classical.production.contrast import lack_of_contrast
+from ...classical.production.forms import NEED_CONTRAST, check_options
+from ...classical.production.search import usable_indices
+from ...core import CatchAndIndex, InputError, Source, read_catch_and_index
+from ...core.checks import Check
+from ...core.equations import Array, ArrayLibrary
+from ...core.equations.production import during_year, msy_points
+from ...core.equations.runs import carried_shares, links_of
+from ...core.spelling import option
+from ..engine import laws, runs
+from ..engine.graph import Graph, Values
+from ..engine.sampler import Settings
+from ..engine.trees import Labelled
+from ..model import Model, Priors
+from ..priors import Prior, lognormal
+from ..simulators.production import Productivity, surveyed, under_catches
+from .dynamics import Dynamics
+
+_CAPACITY_OVER_CATCH = 10  # the largest catch is typically about a tenth of K. A judgement.
+_CATCHABILITY_LOG_SD = 5
+# A prior on either SD may be given on its square, as papers that used BUGS give them.
+_AS_VARIANCE = {"process_sd": "process_variance", "index_sd": "index_variance"}
+
+
+class SurplusProduction(Model):
+    """A state-space model of surplus production, from catches and indices of biomass.
+
+    Parameters
+    ----------
+    data : CatchAndIndex, path or DataFrame
+        The catch of each year, and one or more indices. Either may be missing in some years.
+    shape : float, optional
+        Pella and Tomlinson's n, if it is known: 2 is Schaefer's model, and 1 is Fox's.
+    free_start : bool, default True
+        Whether the stock may have been fished before the first year. Otherwise it begins at its
+        carrying capacity, give or take a year's process error.
+    autocorrelated : bool, default True
+        Whether the errors of an index may last from year to year.
+    index_timing : float, default 0
+        The share of the year that has passed when the indices are taken.
+    priors : dict, optional
+        Replacements for the default priors, by name:
+
+        - `r`: LogNormal(median=0.3, sigma=0.8).
+        - `carrying_capacity`: LogNormal(median=10 × the largest catch, sigma=1.2).
+        - `shape`, unless it is given: LogNormal(median=1.6, sigma=0.35).
+        - `initial_depletion`, with a free start: LogNormal(median=0.75, sigma=0.4).
+        - `process_sd`: TruncatedNormal(0.05, 0.1, lower=0.05).
+        - `catchability`, of each index: LogNormal(median=a rough index over biomass, sigma=5).
+        - `index_sd`, of each index: TruncatedNormal(0.15, 0.3, lower=0.05).
+        - `index_persistence`, of each index if its errors last: Beta(1.5, 3).
+
+        `process_variance` and `index_variance` may be given in place of the two SDs.
+
+    Notes
+    -----
+    P is the biomass at the start of the year over the carrying capacity K, and p = shape − 1 ::
+
+        log P(t + 1) ~ Normal(log(P + (r/p) P (1 − P^p) − C(t)/K), process_sd)
+        log I(t) = log(q K P(t)) + e(t)
+
+    The errors e are AR(1), with the SD `index_sd`. There is no correction for bias, and the median
+    of P is never below 0.001. Catches are exact, but an unknown one is lognormal about a line
+    between its neighbours, with an SD of 0.5.
+
+    The posterior holds the parameters; `msy`, `bmsy` and `fmsy`; and `biomass`, `b_over_bmsy` and
+    `f_over_fmsy` by `year`. F is the catch over the biomass at the start of the year. Biomass runs
+    a year past the catch. `r` belongs to its shape, so only `fmsy` = r/shape compares across forms.
+
+    The estimates are marked as prior-driven if the indices only fall, or if a stock that produced
+    nothing would explain them about as well.
+
+    With `shape=2`, no free start and no autocorrelation, this is Meyer and Millar's model.
+
+    References
+    ----------
+    Meyer, R. and Millar, R. B. (1999). BUGS in Bayesian stock assessments. Canadian Journal of
+    Fisheries and Aquatic Sciences 56:1078–1086.
+
+    Examples
+    --------
+    A made-up stock, whose MSY is 100:
+
+    >>> from yearclass import core, models
+    >>> catch = [150, 200, 220, 200, 150, 60, 40, 40, 50, 60]
+    >>> index = [100, 85, 70, 56, 46, 41, 45, 51, 57, 62]
+    >>> model = models.SurplusProduction(core.CatchAndIndex(range(2001, 2011), catch, index))
+    >>> lower, upper = model.fit(seed=1)["posterior"]["msy"].quantile([0.025, 0.975])
+    >>> bool(lower < 100 < upper)
+    True
+    """
+
+    name = "surplus_production"
+    settings = Settings(
+        target_accept=0.97,
+        tune=500,
+        thin=2,
+        jitter=0.1,
+        precondition=True,
+        loose=(*_AS_VARIANCE, *_AS_VARIANCE.values()),
+    )
+    _vanishing = MappingProxyType({"index_persistence": 0.0, "process_sd": 0.0, "index_sd": 0.0})
+
+    def __init__(
+        self,
+        data: CatchAndIndex | Source,
+        *,
+        shape: float | None = None,
+        free_start: bool = True,
+        autocorrelated: bool = True,
+        index_timing: float = 0,
+        priors: Priors = None,
+    ) -> None:
+        self.data = read_catch_and_index(data)
+        check_options(self.data, shape, index_timing)
+        self.index_timing = index_timing
+        self._autocorrelated = autocorrelated
+        self._dynamics = Dynamics(self.data, shape, free_start)
+
+        table = usable_indices(self.data, index_timing)
+        self._series, self._place = np.nonzero(np.isfinite(table))
+        self._index = table[self._series, self._place]
+        self._links = links_of(*(self.data.years[np.isfinite(row)] for row in table))
+        self._mean_log_index = np.nanmean(np.log(table), axis=1)
+
+        super().__init__(self._default_priors(shape, free_start, priors or {}), priors)
+        self.coords = {
+            "year": self.data.years,
+            "survey": list(self.data.index),
+            "survey_value": np.arange(len(self._index)),
+            **self._dynamics.coords,
+        }
+        self.options = (*self._dynamics.options, autocorrelated, index_timing)
+
+    def _default_priors(
+        self, shape: float | None, free_start: bool, given: Priors
+    ) -> dict[str, Prior]:
+        capacity = _CAPACITY_OVER_CATCH * np.nanmax(self.data.catch)
+        log_q = self._mean_log_index - np.log(capacity / 2)
+        defaults = {"r": lognormal(0.3, 0.8), "carrying_capacity": lognormal(capacity, 1.2)}
+        if shape is None:
+            defaults["shape"] = lognormal(1.6, 0.35)
+        if free_start:
+            defaults["initial_depletion"] = lognormal(0.75, 0.4)
+        # One prior serves every index, so it is wider if their units are far apart.
+        width = max(_CATCHABILITY_LOG_SD, np.ptp(log_q))
+        defaults["catchability"] = lognormal(np.exp(log_q.mean()), width)
+
+        # No real stock or index is steadier than their floor, and the sampler fails near zero.
+        defaults["process_sd"] = Prior("TruncatedNormal(0.05, 0.1, lower=0.05)")
+        defaults["index_sd"] = Prior("TruncatedNormal(0.15, 0.3, lower=0.05)")
+        if self._autocorrelated:
+            defaults["index_persistence"] = Prior("Beta(1.5, 3)")
+
+        for sd, variance in _AS_VARIANCE.items():
+            if given and variance in given:
+                if sd in given:
+                    raise InputError(f"In {option('priors')}, give {sd} or {variance}, not both.")
+                del defaults[sd]
+                defaults[variance] = Prior(given[variance])
+        return defaults
+
+    def define(self, graph: Graph) -> Values:
+        """Declare the parameters and the likelihood.
+
+        Parameters
+        ----------
+        graph : Graph
+            The reading of the model that is wanted.
+
+        Returns
+        -------
+        dict
+            The stock's parameters, `biomass`, `catch` and `process_error`; each index's `q`,
+            `index_sd` and `persistence`; and each of their values' `mu`, `sigma` and `carried`.
+        """
+        xp = graph.xp
+        stock = self._dynamics.declare(graph, self._sd(graph, "process_sd"))
+
+        series = graph.data("series", self._series)
+        log_index = graph.data("log_index", np.log(self._index))
+        links = runs.declared_links(graph, self._links)
+        place = graph.data("place", self._place)
+        log_seen = xp.log(during_year(stock["biomass"], place, self.index_timing))
+
+        # An index measures catchability times biomass, far better than it does either.
+        members = self._series == np.arange(len(self.data.index))[:, None]
+        averaging = graph.data("averaging", members / members.sum(axis=1, keepdims=True))
+        mean_log_seen = (averaging * log_seen[..., None, :]).sum(-1)
+        q = graph.scaled("catchability", ("survey",), mean_log_seen, self._mean_log_index)
+        sd = self._sd(graph, "index_sd", ("survey",))
+
+        persistence = 0 * sd
+        carried = 0 * log_seen
+        if self._autocorrelated:
+            persistence = graph.prior("index_persistence", ("survey",), upper=1)
+            carried = carried_shares(persistence[..., series], links)
+
+        errors = {
+            "mu": xp.log(q)[..., series] + log_seen,
+            "sigma": sd[..., series],
+            "carried": carried,
+        }
+        laws.observe(
+            graph,
+            "index",
+            lambda: runs.log_density(log_index, links.previous, xp, **errors),
+            lambda: self._law(errors),
+        )
+        return {**stock, **errors, "q": q, "index_sd": sd, "persistence": persistence}
+
+    def _sd(self, graph: Graph, name: str, dims: tuple[str, ...] = ()) -> Array:
+        if name in self.priors:
+            return graph.prior(name, dims)
+        return graph.keep(name, dims, graph.xp.sqrt(graph.prior(_AS_VARIANCE[name], dims)))
+
+    def _law(self, state: Values) -> laws.Law:
+        parameters = {name: state[name] for name in ("mu", "sigma", "carried")}
+        return runs.law(("survey_value",), self._index, self._links, parameters)
+
+    def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
+        points = msy_points(state["r"], state["capacity"], state["shape"], xp)
+        biomass = state["biomass"]
+        f_over_fmsy = state["catch"] / biomass[..., :-1] / points["fmsy"][..., None]
+        not_yet_fished = np.nan * f_over_fmsy[..., :1]
+        return {
+            **{name: ((), value) for name, value in points.items()},
+            "biomass": (("year",), biomass),
+            "b_over_bmsy": (("year",), biomass / points["bmsy"][..., None]),
+            "f_over_fmsy": (("year",), xp.concatenate([f_over_fmsy, not_yet_fished], -1)),
+        }
+
+    def observed(self) -> xr.Dataset:
+        """The observations that `replicate` imitates.
+
+        Returns
+        -------
+        xarray.Dataset
+            `index` [survey_value]: all the indices end to end, with the coordinates `index_survey`
+            and `index_year`.
+        """
+        labels = {
+            "survey_value": self.coords["survey_value"],
+            "index_survey": ("survey_value", np.array(self.coords["survey"])[self._series]),
+            "index_year": ("survey_value", self.data.years[self._place]),
+        }
+        return xr.Dataset({"index": ("survey_value", self._index)}, labels)
+
+    def constants(self) -> xr.Dataset:
+        """What a projection needs beside the posterior.
+
+        Returns
+        -------
+        xarray.Dataset
+            `catch` [year], with the attributes `catch_unit` and `index_timing`.
+        """
+        return self.data.to_dataset()[["catch"]].assign_attrs(index_timing=self.index_timing)
+
+    def replicate(self, state: Values, rng: np.random.Generator) -> Values:
+        """New indices of the same stock, once for each draw.
+
+        Parameters
+        ----------
+        state : dict
+            What `define` returned, with a row for each draw.
+        rng : numpy.random.Generator
+            The source of random numbers.
+
+        Returns
+        -------
+        dict
+            `index` [draw, survey_value].
+        """
+        return {"index": self._law(state).sample(rng)}
+
+    def fit_checks(self, state: Values, replicated: Values) -> list[Check]:
+        """Whether any value of an index is too far off, and whether runs are left over.
+
+        Parameters
+        ----------
+        state : dict
+            What `define` returned, with a row for each draw.
+        replicated : dict
+            What `replicate` returned for the same draws.
+
+        Returns
+        -------
+        list of Check
+            `index_fit` and `trend_fit`.
+        """
+        observed = runs.standardised(self._index, self._links, state)
+        again = runs.standardised(replicated["index"], self._links, state)
+        names = self.coords["survey"]
+        labels = [
+            f"{names[series]} in {self.data.years[place]}"
+            for series, place in zip(self._series, self._place, strict=True)
+        ]
+        outlier = "Check that value, and see how far the answer moves without it."
+        trend = (
+            "The indices may disagree, or a catchability may have changed. Try each index alone, "
+            "or split one in two at the change."
+        )
+        return [
+            runs.outlier_check("index_fit", observed, again, labels, outlier),
+            runs.runs_check("trend_fit", observed, again, self._links, trend),
+        ]
+
+    def confounded(self) -> dict[str, bool]:
+        """The quantities that these data cannot determine.
+
+        Returns
+        -------
+        dict
+            True for MSY and all else that rests on r or K, if the data cannot tell those apart.
+        """
+        return dict.fromkeys(NEED_CONTRAST, bool(lack_of_contrast(self.data)))
+
+    def generate(self, state: Values, rng: np.random.Generator) -> tuple[CatchAndIndex, Labelled]:
+        """Simulate the indices of a stock under the same catches.
+
+        Parameters
+        ----------
+        state : dict
+            What `define` returned, for one draw.
+        rng : numpy.random.Generator
+            The source of random numbers.
+
+        Returns
+        -------
+        tuple of CatchAndIndex and dict
+            The data, and no further true values.
+        """
+        stock = Productivity(*(float(state[name]) for name in Productivity._fields))
+        biomass = under_catches(stock, state["biomass"][0], state["catch"], state["process_error"])
+        of_indices = (state["q"], state["index_sd"], state["persistence"])
+        return surveyed(rng, self.data, biomass, *of_indices, self.index_timing), {}

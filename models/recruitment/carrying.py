@@ -1,0 +1,136 @@
+"""Carries an assessment's uncertainty in SSB and recruits into a curve that was fitted to medians.
+
+Each draw of the assessment is a whole series of both, with errors that are shared between years
+and with M. So each gets one draw of the curve, from the posterior given that series alone. The
+curve does not feed back into the assessment.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy.special import expit, logit
+
+from ...core.draws import draws_of
+from ...core.equations import NUMPY
+from ...core.equations.per_recruit import ByAge
+from ...core.equations.recruitment import RECRUIT_CURVES, Equilibrium
+from ...core.equations.runs import carried_shares, links_of
+from ..engine import runs
+from ..engine.numpy_graphs import extremes_allowed
+from ..engine.sampler import CHAINS
+from ..engine.trees import Labelled, draws_dataset
+from .curve import StockRecruit
+
+# Each draw starts from the fit to the medians, and takes so many Metropolis steps. In four
+# dimensions a chain forgets where it was in about 15.
+_STEPS = 60
+_STEP_SIZE = 0.7  # times the difference of two draws: about the best in four dimensions
+
+
+class AssessedDraws(NamedTuple):
+    """What an assessment says of a stock, with a row for each draw."""
+
+    ssb: np.ndarray  # by year of spawning
+    recruits: np.ndarray  # likewise
+    per_recruit: ByAge
+
+
+def carried(
+    model: StockRecruit, tree: xr.DataTree, assessed: AssessedDraws, rng: np.random.Generator
+) -> xr.DataTree:
+    """The fit, with a draw for each of the assessment's in their order, and with MSY."""
+    tree = _with_draws(tree, len(assessed.ssb) // CHAINS)
+    target = _Target(model, assessed)
+    fitted = target.coordinates_of(tree["posterior"].to_dataset())
+
+    points = fitted[rng.permutation(len(fitted))]
+    points[:, 0] += np.log(assessed.recruits / model.data.recruits).mean(axis=1)
+    log_density = target.log_density(points)
+    for _ in range(_STEPS):
+        one, another = rng.integers(len(fitted), size=(2, len(fitted)))
+        proposed = points + _STEP_SIZE * (fitted[one] - fitted[another])
+        of_proposed = target.log_density(proposed)
+        with np.errstate(invalid="ignore"):  # both may be outside a prior's hard limits
+            is_accepted = of_proposed - log_density > -rng.exponential(size=len(points))
+        points[is_accepted] = proposed[is_accepted]
+        log_density[is_accepted] = of_proposed[is_accepted]
+
+    draws = target.parameters_at(points)
+    if "autocorrelation" in draws:
+        draws["innovation_sd"] = draws["sigma"] * np.sqrt(1 - draws["autocorrelation"] ** 2)
+    steady = Equilibrium(target.curve, draws["a"], draws["b"], assessed.per_recruit)
+    reference_points = steady.reference_points()
+
+    labelled: Labelled = {name: ((), it) for name, it in (draws | reference_points).items()}
+    tree["posterior"] = draws_dataset(labelled, {}, CHAINS).assign_coords(model.labels)
+    undetermined = model.confounded()
+    flags = {name: name in undetermined for name in reference_points}
+    tree["prior_driven"] = tree["prior_driven"].to_dataset().assign(flags)
+    return tree
+
+
+def _with_draws(tree: xr.DataTree, count: int) -> xr.DataTree:
+    """The tree with so many draws in each chain, since a retry may have kept more."""
+    tree = tree.copy()
+    for group in ("posterior", "sample_stats", "posterior_predictive"):
+        draws = tree[group].to_dataset()
+        rows = np.linspace(0, draws.sizes["draw"] - 1, count).round().astype(int)
+        tree[group] = draws.isel(draw=rows).assign_coords(draw=np.arange(count))
+    return tree
+
+
+class _Target:
+    """The posterior of each draw's own series.
+
+    Its coordinates are the mean log height of the curve, log b, log sigma and any logit of the
+    autocorrelation.
+    """
+
+    def __init__(self, model: StockRecruit, assessed: AssessedDraws) -> None:
+        self.curve = RECRUIT_CURVES[model.labels["curve"]]
+        self._priors = model.priors
+        self._median_ssb = model.data.ssb
+        self._links = links_of(model.data.years)
+        self._ssb = assessed.ssb
+        self._log_recruits = np.log(assessed.recruits)
+
+    def coordinates_of(self, posterior: xr.Dataset) -> np.ndarray:
+        """Those of draws that were fitted to the medians."""
+        draws = {name: draws_of(posterior[name]) for name in self._priors}
+        log_shape = self.curve.log_shape(self._median_ssb, draws["b"][:, None])
+        columns = [
+            np.log(draws["a"]) + log_shape.mean(1),
+            np.log(draws["b"]),
+            np.log(draws["sigma"]),
+        ]
+        if "autocorrelation" in draws:
+            columns.append(logit(draws["autocorrelation"]))
+        return np.column_stack(columns)
+
+    def parameters_at(self, points: np.ndarray) -> dict[str, np.ndarray]:
+        return self._unpacked(points)[0]
+
+    @extremes_allowed
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        parameters, mu = self._unpacked(points)
+        rho = parameters.get("autocorrelation", np.zeros(len(points)))
+        shares = carried_shares(rho[:, None], self._links)
+        sigma = parameters["sigma"][:, None]
+        previous = self._links.previous
+        total = runs.log_density(self._log_recruits, previous, NUMPY, mu, sigma, shares).sum(1)
+
+        log_jacobian = np.log(list(parameters.values())).sum(0) + np.log1p(-rho)
+        for name, values in parameters.items():
+            total += self._priors[name].distribution.scipy("logpdf", values)
+        return np.nan_to_num(total + log_jacobian, nan=-np.inf, neginf=-np.inf)
+
+    def _unpacked(self, points: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
+        """The parameters, and the log of each year's median recruitment."""
+        b = np.exp(points[:, 1])
+        log_shape = self.curve.log_shape(self._ssb, b[:, None])
+        log_a = points[:, 0] - log_shape.mean(1)
+        parameters = {"a": np.exp(log_a), "b": b, "sigma": np.exp(points[:, 2])}
+        if "autocorrelation" in self._priors:
+            parameters["autocorrelation"] = expit(points[:, 3])
+        return parameters, log_a[:, None] + log_shape
