@@ -23,10 +23,11 @@ from yearclass.assess.studies.batch import dask_executor
 from yearclass.assess.studies.designs import Design, make_design
 from yearclass.assess.studies.plans import DESIGNS, settings_for
 from yearclass.assess.studies.recovery import fit_replicate, run_replicates, score
-from yearclass.core import LengthAtAge
+from yearclass.core import CatchAndIndex, LengthAtAge
 from yearclass.models.model import Model, Simulated
 
 TABLES = ("untidy", "classical", "ranks")
+COLLAPSED = 0.03  # of an index's highest value: the catches have emptied the stock
 
 
 @dataclass
@@ -84,7 +85,7 @@ def classical_rows(runner: Runner, kind: str) -> pd.DataFrame:
 
 
 def simulate_from_prior(model: Model, seed: int) -> Simulated:
-    """A data set with a length below zero is drawn again.
+    """A data set with a length below zero, or an index that has collapsed, is drawn again.
 
     That choice looks at the data alone, so it leaves the posterior and the ranks as they are.
     """
@@ -92,7 +93,10 @@ def simulate_from_prior(model: Model, seed: int) -> Simulated:
     while True:
         simulated = model.simulate(int(rng.integers(2**62)))
         data = simulated.data
-        if not isinstance(data, LengthAtAge) or len(data.age) == model.data.fish.sum():
+        if isinstance(data, CatchAndIndex):
+            if all(np.nanmin(it) > COLLAPSED * np.nanmax(it) for it in data.index.values()):
+                return simulated
+        elif not isinstance(data, LengthAtAge) or len(data.age) == model.data.fish.sum():
             return simulated
 
 
@@ -102,6 +106,9 @@ def ranks_row(runner: Runner, kind: str) -> dict[str, object]:
         counts = design.model.data
         ages = (counts.ages[0], counts.ages[-1])
         model = models.CatchCurve(counts, ages=ages, year_classes="ar1", partial_selection=True)
+        design = design._replace(model=model)
+    if kind == "production":  # a stock from the prior meets the same catches, whatever its size
+        model = models.SurplusProduction(design.model.data, gradual_fishing=False)
         design = design._replace(model=model)
     table = runner.from_the_prior(design, kind)
 

@@ -17,6 +17,7 @@ DEFAULT = "default"  # what an analysis fits if it is given no option
 PLAIN = "plain"  # the twin of the classical estimator
 OPTION = "option"  # the default, with the option that matches the departure
 PROPORTIONAL = "proportional"  # the state-space model, with surveys that are not flexible
+GIVEN_CATCHES = "given catches"  # the production model, without gradual fishing
 STACKED = "stacked"  # the mixture of all three stock–recruit curves, which the analysis reports
 
 
@@ -78,13 +79,15 @@ CASES = (
     Case("drift and year effects", "state-space", {}, (DEFAULT, PLAIN)),
     Case("a biased survey too", "state-space", _BIASED_SURVEY, (DEFAULT, PROPORTIONAL)),
     Case("Beverton–Holt", "recruitment", {}, (DEFAULT, STACKED)),
+    Case("steep Beverton–Holt", "recruitment", {"steepness": 0.85}, (STACKED,)),
     Case("Ricker", "recruitment", {"ricker": 1, "steepness": 0.9}, (DEFAULT, STACKED)),
     Case("little contrast", "recruitment", {"peak_f": 0.25}, (DEFAULT, STACKED)),
-    Case("fished down and rebuilt", "production", {}, (DEFAULT,)),
+    Case("fished down and rebuilt", "production", {}, (DEFAULT, GIVEN_CATCHES)),
     Case("slow, Fox, already fished", "production", _SLOW, (DEFAULT,)),
     Case("fast and variable", "production", {"r": 0.9, "process_sd": 0.2}, (DEFAULT,)),
+    Case("lightly fished", "production", {"peak_f": 0.8, "last_f": 0.5}, (DEFAULT,)),
     Case("errors in runs", "production", {"persistence": 0.5}, (DEFAULT,)),
-    Case("only falls", "production", {"last_f": 2.4, "peak_f": 1.6}, (DEFAULT,)),
+    Case("only falls", "production", {"last_f": 2.4, "peak_f": 1.6}, (DEFAULT, GIVEN_CATCHES)),
     Case("catchability creeps", "production", {"creep": 0.02}, (DEFAULT,)),
 )
 
@@ -120,6 +123,7 @@ class Stacked:
 # The models that a design does not fit itself, each made from one of its data sets.
 RIVALS: dict[tuple[str, str], Callable[..., Model | Stacked]] = {
     ("recruitment", STACKED): Stacked,
+    ("production", GIVEN_CATCHES): partial(models.SurplusProduction, gradual_fishing=False),
     ("growth", PLAIN): models.Growth,
     ("growth", DEFAULT): _default_growth,
     ("mortality", PLAIN): models.CatchCurve,

@@ -104,9 +104,7 @@ def _quadrants(ax: Axes, right: float, top: float, chances: xr.DataArray | None)
 
 def _risk(table: xr.Dataset) -> Plot:
     x_label = with_unit(f"Catch in {table.attrs['year']}", table.attrs["catch_unit"])
-    figure, ax = style.panel(
-        x_label, f"Chance of being below the limit in {table.attrs['year'] + 1}", 3.8
-    )
+    figure, ax = style.panel(x_label, "Chance of ending below the limit", 3.8)
     label = style.unlisted("any catch")
     ax.plot(table["trial_catch"], table["risk_of_catch"], color=POSTERIOR, label=label)
     ax.axhline(table.attrs["risk"], color=WRONG, linestyle=":", label="the accepted risk")
@@ -132,7 +130,7 @@ def _rule(projected: xr.Dataset) -> Plot:
         of_size, projected["past_year"], projected["past_size"].values, label="posterior, 95%"
     )
     style.band(of_size, years, projected["size"].values, ahead, "projected, 95%")
-    of_size.axhline(names["limit"], color=WRONG, linestyle=":", label="limit")
+    of_size.axhline(names["limit"], color=WRONG, linestyle=":", label="median limit")
     style.title(of_size, with_unit(capital(size_name(projected)), names["size_unit"]))
 
     style.band(of_catch, years, projected["catch"].values, ahead, "projected, 95%")

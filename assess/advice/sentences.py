@@ -75,8 +75,8 @@ def of_limit(table: xr.Dataset) -> str:
     if table.attrs["is_limit_given"]:
         return f"The limit is {size_name(table)} of {size}, as you gave it."
     return (
-        f"The limit is {percent(LIMIT_OVER_BMSY)} of {bmsy_name(table)}, or about {size}. Give the "
-        "stock's own if it has one."
+        f"The limit is {percent(LIMIT_OVER_BMSY)} of each draw's own {bmsy_name(table)}, and its "
+        f"median is {size}. Give the stock's agreed limit if it has one."
     )
 
 

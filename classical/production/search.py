@@ -6,12 +6,11 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize
 
 from ...core import CatchAndIndex
-from ...core.equations.production import LEAST_SHARE, during_year, next_share
+from ...core.equations.production import HIGHEST_R, LEAST_SHARE, during_year, next_share, surplus
 
-# The range that is searched. Above an r of 2 a stock swings without end, and below a shape of 0
-# it has no MSY. The others are judgements.
+# The range that is searched. At a shape of 0 there is no MSY, and the others are judgements.
 _RANGES = {
-    "r": (0.001, 2),
+    "r": (0.001, HIGHEST_R),
     "carrying_capacity": (0.5, 1000),  # times the largest catch
     "initial_depletion": (0.02, 2),
     "shape": (0.1, 8),
@@ -64,7 +63,8 @@ class Problem:
         capacity = given["carrying_capacity"]
         shares = [given["initial_depletion"]]
         for catch in self._catch:
-            shares.append(next_share(shares[-1], catch / capacity, given["r"], given["shape"]))
+            produced = surplus(shares[-1], given["r"], given["shape"])
+            shares.append(next_share(shares[-1], produced, catch / capacity))
         share = np.stack(shares, axis=-1)
         biomass = share * capacity[..., None]
 

@@ -12,6 +12,7 @@ from . import NUMPY, Array, ArrayLibrary
 
 SCHAEFER = 2.0
 FOX = 1.0
+HIGHEST_R = 2.0  # above it, a stock swings without end
 LEAST_SHARE = 0.001  # of K, at which a stock is held if its catch would empty it (Meyer and Millar)
 
 _NOT_QUITE_FOX = 1e-12  # keeps p from being zero, and changes no answer by more than itself
@@ -25,11 +26,15 @@ def surplus(share: Array, r: Array, shape: Array, xp: ArrayLibrary = NUMPY) -> A
     return -r * share * xp.expm1(p * xp.log(share)) / p
 
 
-def next_share(
-    share: Array, catch_share: Array, r: Array, shape: Array, xp: ArrayLibrary = NUMPY
-) -> Array:
-    """The stock a year later. It and the catch are shares of K."""
-    return xp.maximum(share + surplus(share, r, shape, xp) - catch_share, LEAST_SHARE)
+def softened_surplus(share: Array, r: Array, shape: Array, xp: ArrayLibrary = NUMPY) -> Array:
+    """The same up to K. Above it the loss is a rate, so that a good year cannot empty the stock."""
+    per_head = surplus(share, r, shape, xp) / share
+    return share * (xp.maximum(per_head, 0) + xp.expm1(xp.minimum(per_head, 0)))
+
+
+def next_share(share: Array, produced: Array, caught: Array, xp: ArrayLibrary = NUMPY) -> Array:
+    """The stock a year later. All three are shares of K."""
+    return xp.maximum(share + produced - caught, LEAST_SHARE)
 
 
 def share_at_msy(shape: Array, xp: ArrayLibrary = NUMPY) -> Array:

@@ -44,7 +44,7 @@ class FromCurves:
         self, last_recruits: np.ndarray, ssb: list[np.ndarray], rng: np.random.Generator
     ) -> np.ndarray:
         curves = self._curves
-        with np.errstate(divide="ignore", invalid="ignore"):  # a stock may have died out
+        with np.errstate(all="ignore"):  # a stock may have died out
             last_luck = np.log(last_recruits / curves.median_recruits(ssb[-2 - self._age]))
         lasting = curves.rho * np.where(np.isfinite(last_luck), last_luck, 0)
         luck = rng.lognormal(lasting, curves.sigma * np.sqrt(1 - curves.rho**2))

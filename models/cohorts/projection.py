@@ -95,12 +95,12 @@ class Projection:
 
         last_recruits = self.n[:, 0]
         survivors = self.n * np.exp(-self._f - self._m)
-        self.n = np.column_stack([np.zeros(len(survivors)), survivors[:, :-1]])
+        self.n = np.column_stack([last_recruits, survivors[:, :-1]])
         if self._plus_group:
             self.n[:, -1] += survivors[:, -1]
         self._biology = self._usual_biology
 
-        # Recruits of age 0 come from this year's spawners, whose own noise is drawn after them.
+        # Recruits of age 0 need this year's SSB, in which the last recruits stand in for them.
         self.n[:, 0] = self._recruits.after(last_recruits, [*self._sizes, self.size()], self._rng)
         if self._noise is not None:
             self.n[:, 1:] *= self._noise.of_survivors(self._rng)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core import CatchAndIndex
 from ...core.equations import Array
-from ...core.equations.production import next_share, surplus
+from ...core.equations.production import HIGHEST_R, next_share, softened_surplus, surplus
 from ..engine import likelihoods
 from ..engine.bounds import Bounds
 from ..engine.graph import Graph, Values
@@ -96,10 +96,12 @@ def _path(graph: Graph, given: _Given) -> Values:
     change in an early year decide whether the stock survives.
     """
     xp = graph.xp
-    plain_r = None if allows_any_positive(graph.priors["r"]) else graph.prior("r")
+    plain_r = None if allows_any_positive(graph.priors["r"]) else graph.prior("r", upper=HIGHEST_R)
 
     def log_median_after(log_share: Array, caught: Array, r: Array) -> Array:
-        return xp.log(next_share(xp.exp(log_share), caught, r[..., None], given.shape, xp))
+        share = xp.exp(log_share)
+        produced = softened_surplus(share, r[..., None], given.shape, xp)
+        return xp.log(next_share(share, produced, caught, xp))
 
     def transform(later: Array) -> tuple[Values, Array]:
         log_share = xp.concatenate([given.first, later], -1)
@@ -110,7 +112,7 @@ def _path(graph: Graph, given: _Given) -> Values:
         return {"r": r, "process_error": errors, "log_share": log_share}, log_prior
 
     def draw(prior: PriorGraph) -> Values:
-        r = plain_r if plain_r is not None else prior.prior("r")
+        r = plain_r if plain_r is not None else prior.prior("r", upper=HIGHEST_R)
         normal = Distribution("Normal", {"mu": 0.0, "sigma": given.process_sd})
         errors = prior.variable("process_error", normal, _BY_YEAR, Bounds())
 
@@ -143,6 +145,8 @@ def _r_of_path(graph: Graph, given: _Given, log_share: Array) -> tuple[Array, Ar
 
     sd = 1 / xp.sqrt(precision)
     unbounded = centre / sd + graph.coordinates("r_scaled", (), 0.0)
-    r = sd * xp.softplus(unbounded)
-    log_jacobian = xp.log(sd) - xp.softplus(-unbounded)
+    positive = sd * xp.softplus(unbounded)
+    squeeze = 1 / xp.sqrt(1 + (positive / HIGHEST_R) ** 2)  # which hardly changes a usual r
+    r = positive * squeeze
+    log_jacobian = xp.log(sd) - xp.softplus(-unbounded) + 3 * xp.log(squeeze)
     return r, graph.log_density(graph.distribution("r"), r) + log_jacobian

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.draws import draws_of
-from ...core.equations.production import next_share, surplus
+from ...core.equations.production import LEAST_SHARE, softened_surplus
 
 
 class BiomassProjection:
@@ -25,9 +25,9 @@ class BiomassProjection:
         """Take the catch, and add the year's production and its noise."""
         if self._f is None:
             return
-        catch_share = self.catch_at(self._f) / self._capacity
-        share = next_share(self._biomass / self._capacity, catch_share, self._r, self._shape)
-        self._biomass = self._capacity * share * self._rng.lognormal(0, self._process_sd)
+        left = self._available() - self.catch_at(self._f)
+        luck = self._rng.lognormal(0, self._process_sd)
+        self._biomass = np.maximum(left, LEAST_SHARE * self._capacity) * luck
 
     def fish_at(self, f: np.ndarray) -> None:
         """Set the harvest rate of this year, and of later years until it is set again."""
@@ -46,5 +46,5 @@ class BiomassProjection:
         return self._biomass
 
     def _available(self) -> np.ndarray:
-        produced = self._capacity * surplus(self._biomass / self._capacity, self._r, self._shape)
-        return np.maximum(self._biomass + produced, 0)
+        produced = softened_surplus(self._biomass / self._capacity, self._r, self._shape)
+        return self._biomass + self._capacity * produced

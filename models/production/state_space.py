@@ -21,9 +21,10 @@ from ..engine.trees import Labelled
 from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.production import Productivity, surveyed, under_catches
+from . import fishing
 from .dynamics import Dynamics
 
-_CAPACITY_OVER_CATCH = 10  # the largest catch is typically about a tenth of K. A judgement.
+_CAPACITY_OVER_CATCH = 6  # the largest catch is typically about a sixth of K. A judgement.
 _CATCHABILITY_LOG_SD = 5
 # A prior on either SD may be given on its square, as papers that used BUGS give them.
 _AS_VARIANCE = {"process_sd": "process_variance", "index_sd": "index_variance"}
@@ -43,19 +44,24 @@ class SurplusProduction(Model):
         carrying capacity, give or take a year's process error.
     autocorrelated : bool, default True
         Whether the errors of an index may last from year to year.
+    gradual_fishing : bool, default True
+        Whether F changes gradually, as in SPiCT, so that the catches also tell something of the
+        stock. Otherwise they are taken as given, which makes Fmsy too low for a hard-fished stock.
     index_timing : float, default 0
         The share of the year that has passed when the indices are taken.
     priors : dict, optional
         Replacements for the default priors, by name:
 
-        - `r`: LogNormal(median=0.3, sigma=0.8).
-        - `carrying_capacity`: LogNormal(median=10 × the largest catch, sigma=1.2).
+        - `r`: LogNormal(median=0.35, sigma=0.8). Any prior is cut off at 2.
+        - `carrying_capacity`: LogNormal(median=6 × the largest catch, sigma=1.2).
         - `shape`, unless it is given: LogNormal(median=1.6, sigma=0.35).
         - `initial_depletion`, with a free start: LogNormal(median=0.75, sigma=0.4).
         - `process_sd`: TruncatedNormal(0.05, 0.1, lower=0.05).
         - `catchability`, of each index: LogNormal(median=a rough index over biomass, sigma=5).
         - `index_sd`, of each index: TruncatedNormal(0.15, 0.3, lower=0.05).
         - `index_persistence`, of each index if its errors last: Beta(1.5, 3).
+        - `f_step_sd` and `f_noise_sd`, with gradual fishing: TruncatedNormal(0.15, 0.3, lower=0.1)
+          and TruncatedNormal(0.1, 0.3, lower=0.05).
 
         `process_variance` and `index_variance` may be given in place of the two SDs.
 
@@ -67,7 +73,9 @@ class SurplusProduction(Model):
         log I(t) = log(q K P(t)) + e(t)
 
     The errors e are AR(1), with the SD `index_sd`. There is no correction for bias, and the median
-    of P is never below 0.001. Catches are exact, but an unknown one is lognormal about a line
+    of P is never below 0.001. Above K, where production per head g is negative, the stock is
+    multiplied by exp(g) and not by 1 + g. With gradual fishing, log F is a random walk with noise
+    about it, over the years that have a catch. Catches are exact, but an unknown one is lognormal about a line
     between its neighbours, with an SD of 0.5.
 
     The posterior holds the parameters; `msy`, `bmsy` and `fmsy`; and `biomass`, `b_over_bmsy` and
@@ -77,7 +85,7 @@ class SurplusProduction(Model):
     The estimates are marked as prior-driven if the indices only fall, or if a stock that produced
     nothing would explain them about as well.
 
-    With `shape=2`, no free start and no autocorrelation, this is Meyer and Millar's model.
+    With `shape=2`, and no free start, autocorrelation or gradual fishing, this is Meyer and Millar's model.
 
     References
     ----------
@@ -99,14 +107,16 @@ class SurplusProduction(Model):
 
     name = "surplus_production"
     settings = Settings(
-        target_accept=0.97,
+        target_accept=0.98,
         tune=500,
         thin=2,
         jitter=0.1,
         precondition=True,
-        loose=(*_AS_VARIANCE, *_AS_VARIANCE.values()),
+        loose=(*_AS_VARIANCE, *_AS_VARIANCE.values(), *fishing.PRIORS),
     )
-    _vanishing = MappingProxyType({"index_persistence": 0.0, "process_sd": 0.0, "index_sd": 0.0})
+    _vanishing = MappingProxyType(
+        dict.fromkeys(("index_persistence", *_AS_VARIANCE, *fishing.PRIORS), 0.0)
+    )
 
     def __init__(
         self,
@@ -115,6 +125,7 @@ class SurplusProduction(Model):
         shape: float | None = None,
         free_start: bool = True,
         autocorrelated: bool = True,
+        gradual_fishing: bool = True,
         index_timing: float = 0,
         priors: Priors = None,
     ) -> None:
@@ -123,6 +134,9 @@ class SurplusProduction(Model):
         self.index_timing = index_timing
         self._autocorrelated = autocorrelated
         self._dynamics = Dynamics(self.data, shape, free_start)
+        self._fishing = None
+        if gradual_fishing and (self.data.catch > 0).sum() >= fishing.FEWEST_CATCHES:
+            self._fishing = fishing.GradualFishing(self.data)
 
         table = usable_indices(self.data, index_timing)
         self._series, self._place = np.nonzero(np.isfinite(table))
@@ -136,15 +150,21 @@ class SurplusProduction(Model):
             "survey": list(self.data.index),
             "survey_value": np.arange(len(self._index)),
             **self._dynamics.coords,
+            **({} if self._fishing is None else self._fishing.coords),
         }
-        self.options = (*self._dynamics.options, autocorrelated, index_timing)
+        self.options = (
+            *self._dynamics.options,
+            autocorrelated,
+            self._fishing is None,
+            index_timing,
+        )
 
     def _default_priors(
         self, shape: float | None, free_start: bool, given: Priors
     ) -> dict[str, Prior]:
         capacity = _CAPACITY_OVER_CATCH * np.nanmax(self.data.catch)
         log_q = self._mean_log_index - np.log(capacity / 2)
-        defaults = {"r": lognormal(0.3, 0.8), "carrying_capacity": lognormal(capacity, 1.2)}
+        defaults = {"r": lognormal(0.35, 0.8), "carrying_capacity": lognormal(capacity, 1.2)}
         if shape is None:
             defaults["shape"] = lognormal(1.6, 0.35)
         if free_start:
@@ -158,6 +178,8 @@ class SurplusProduction(Model):
         defaults["index_sd"] = Prior("TruncatedNormal(0.15, 0.3, lower=0.05)")
         if self._autocorrelated:
             defaults["index_persistence"] = Prior("Beta(1.5, 3)")
+        if self._fishing is not None:
+            defaults |= fishing.PRIORS
 
         for sd, variance in _AS_VARIANCE.items():
             if given and variance in given:
@@ -183,6 +205,8 @@ class SurplusProduction(Model):
         """
         xp = graph.xp
         stock = self._dynamics.declare(graph, self._sd(graph, "process_sd"))
+        if self._fishing is not None:
+            self._fishing.observe(graph, stock["biomass"])
 
         series = graph.data("series", self._series)
         log_index = graph.data("log_index", np.log(self._index))
@@ -224,6 +248,10 @@ class SurplusProduction(Model):
     def _law(self, state: Values) -> laws.Law:
         parameters = {name: state[name] for name in ("mu", "sigma", "carried")}
         return runs.law(("survey_value",), self._index, self._links, parameters)
+
+    def _pointwise_laws(self, graph: Graph, state: Values) -> dict[str, laws.Law]:
+        # The catches have a density only as a whole, so models are compared by their indices.
+        return {"index": graph.laws["index"]()}
 
     def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         points = msy_points(state["r"], state["capacity"], state["shape"], xp)

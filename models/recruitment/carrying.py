@@ -14,9 +14,10 @@ from scipy.special import expit, logit
 from ...core.draws import draws_of
 from ...core.equations import NUMPY
 from ...core.equations.per_recruit import ByAge
-from ...core.equations.recruitment import RECRUIT_CURVES, Equilibrium
-from ...core.equations.runs import carried_shares, links_of
+from ...core.equations.recruitment import HOCKEY_STICK, RECRUIT_CURVES, Equilibrium
+from ...core.equations.runs import carried_shares, links_of, shocks
 from ..engine import runs
+from ..engine.graph import Values
 from ..engine.numpy_graphs import extremes_allowed
 from ..engine.sampler import CHAINS
 from ..engine.trees import Labelled, draws_dataset
@@ -24,8 +25,10 @@ from .curve import StockRecruit
 
 # Each draw starts from the fit to the medians, and takes so many Metropolis steps. In four
 # dimensions a chain forgets where it was in about 15.
-_STEPS = 60
-_STEP_SIZE = 0.7  # times the difference of two draws: about the best in four dimensions
+_STEPS = 120
+# Times the difference of two draws. The larger is about the best in four dimensions, and the
+# smaller suits a series whose own posterior is narrower.
+_STEP_SIZES = (0.8, 0.4)
 
 
 class AssessedDraws(NamedTuple):
@@ -44,12 +47,11 @@ def carried(
     target = _Target(model, assessed)
     fitted = target.coordinates_of(tree["posterior"].to_dataset())
 
-    points = fitted[rng.permutation(len(fitted))]
-    points[:, 0] += np.log(assessed.recruits / model.data.recruits).mean(axis=1)
+    points = target.starts_near(fitted[rng.permutation(len(fitted))])
     log_density = target.log_density(points)
-    for _ in range(_STEPS):
+    for step_size in np.resize(_STEP_SIZES, _STEPS):
         one, another = rng.integers(len(fitted), size=(2, len(fitted)))
-        proposed = points + _STEP_SIZE * (fitted[one] - fitted[another])
+        proposed = points + step_size * (fitted[one] - fitted[another])
         of_proposed = target.log_density(proposed)
         with np.errstate(invalid="ignore"):  # both may be outside a prior's hard limits
             is_accepted = of_proposed - log_density > -rng.exponential(size=len(points))
@@ -83,54 +85,73 @@ def _with_draws(tree: xr.DataTree, count: int) -> xr.DataTree:
 class _Target:
     """The posterior of each draw's own series.
 
-    Its coordinates are the mean log height of the curve, log b, log sigma and any logit of the
-    autocorrelation.
+    Its coordinates are the mean log height of the curve, log b, the log SD of the innovations, and
+    any logit of the autocorrelation.
     """
 
     def __init__(self, model: StockRecruit, assessed: AssessedDraws) -> None:
         self.curve = RECRUIT_CURVES[model.labels["curve"]]
         self._priors = model.priors
-        self._median_ssb = model.data.ssb
+        self._medians = model.data
         self._links = links_of(model.data.years)
         self._ssb = assessed.ssb
         self._log_recruits = np.log(assessed.recruits)
 
     def coordinates_of(self, posterior: xr.Dataset) -> np.ndarray:
         """Those of draws that were fitted to the medians."""
-        draws = {name: draws_of(posterior[name]) for name in self._priors}
-        log_shape = self.curve.log_shape(self._median_ssb, draws["b"][:, None])
-        columns = [
-            np.log(draws["a"]) + log_shape.mean(1),
-            np.log(draws["b"]),
-            np.log(draws["sigma"]),
-        ]
+        draws = {name: draws_of(variable) for name, variable in posterior.items()}
+        log_shape = self.curve.log_shape(self._medians.ssb, draws["b"][:, None])
+        height = np.log(draws["a"]) + log_shape.mean(1)
+        columns = [height, np.log(draws["b"]), np.log(draws.get("innovation_sd", draws["sigma"]))]
         if "autocorrelation" in draws:
             columns.append(logit(draws["autocorrelation"]))
         return np.column_stack(columns)
 
-    def parameters_at(self, points: np.ndarray) -> dict[str, np.ndarray]:
-        return self._unpacked(points)[0]
+    def starts_near(self, fitted: np.ndarray) -> np.ndarray:
+        """Each point, moved by how far its series differs from the medians in scale and noise."""
+        points = fitted.copy()
+        log_medians = np.log(self._medians.recruits)
+        points[:, 0] += (self._log_recruits - log_medians).mean(1)
+        larger = np.log(self._ssb / self._medians.ssb).mean(1)
+        points[:, 1] += larger if self.curve is HOCKEY_STICK else -larger
+
+        def scatter(at: np.ndarray, ssb: np.ndarray, log_recruits: np.ndarray) -> np.ndarray:
+            _, errors = self._unpacked(at, ssb)
+            return shocks(log_recruits - errors["mu"], errors["carried"], self._links.previous).std(
+                1
+            )
+
+        of_own = scatter(points, self._ssb, self._log_recruits)
+        points[:, 2] += np.log(of_own / scatter(fitted, self._medians.ssb, log_medians))
+        return points
+
+    def parameters_at(self, points: np.ndarray) -> Values:
+        return self._unpacked(points, self._ssb)[0]
 
     @extremes_allowed
     def log_density(self, points: np.ndarray) -> np.ndarray:
-        parameters, mu = self._unpacked(points)
-        rho = parameters.get("autocorrelation", np.zeros(len(points)))
-        shares = carried_shares(rho[:, None], self._links)
-        sigma = parameters["sigma"][:, None]
-        previous = self._links.previous
-        total = runs.log_density(self._log_recruits, previous, NUMPY, mu, sigma, shares).sum(1)
-
-        log_jacobian = np.log(list(parameters.values())).sum(0) + np.log1p(-rho)
+        parameters, errors = self._unpacked(points, self._ssb)
+        total = runs.log_density(self._log_recruits, self._links.previous, NUMPY, **errors).sum(1)
         for name, values in parameters.items():
             total += self._priors[name].distribution.scipy("logpdf", values)
+
+        rho = parameters.get("autocorrelation", 0)
+        log_jacobian = np.log(list(parameters.values())).sum(0) + np.log1p(-rho)
         return np.nan_to_num(total + log_jacobian, nan=-np.inf, neginf=-np.inf)
 
-    def _unpacked(self, points: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """The parameters, and the log of each year's median recruitment."""
+    def _unpacked(self, points: np.ndarray, ssb: np.ndarray) -> tuple[Values, Values]:
+        """The parameters; and the `mu`, `sigma` and `carried` share of each year's log recruits."""
         b = np.exp(points[:, 1])
-        log_shape = self.curve.log_shape(self._ssb, b[:, None])
+        log_shape = self.curve.log_shape(ssb, b[:, None])
         log_a = points[:, 0] - log_shape.mean(1)
-        parameters = {"a": np.exp(log_a), "b": b, "sigma": np.exp(points[:, 2])}
+        parameters = {"a": np.exp(log_a), "b": b}
+
+        rho = np.zeros(len(points))
         if "autocorrelation" in self._priors:
-            parameters["autocorrelation"] = expit(points[:, 3])
-        return parameters, log_a[:, None] + log_shape
+            rho = parameters["autocorrelation"] = expit(points[:, 3])
+        parameters["sigma"] = np.exp(points[:, 2]) / np.sqrt(1 - rho**2)
+        return parameters, {
+            "mu": log_a[:, None] + log_shape,
+            "sigma": parameters["sigma"][:, None],
+            "carried": carried_shares(rho[:, None], self._links),
+        }

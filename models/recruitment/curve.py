@@ -50,7 +50,7 @@ class StockRecruit(Model):
         Replacements for the default priors, by name. S̄ and R̄ are the geometric means.
 
         - `a`: LogNormal(median=2 R̄/S̄, sigma=2).
-        - `b`: LogNormal(median=2/S̄, sigma=1.5) for Beverton–Holt, LogNormal(median=0.5/S̄,
+        - `b`: LogNormal(median=1/S̄, sigma=1.5) for Beverton–Holt, LogNormal(median=0.5/S̄,
           sigma=1) for Ricker, and LogNormal(median=S̄, sigma=1) for the hockey stick.
         - `sigma`: LogNormal(median=0.6, sigma=0.6).
         - `autocorrelation`, if there is any: Beta(1.5, 2).
@@ -115,7 +115,7 @@ class StockRecruit(Model):
 
         typical_ssb = gmean(self.data.ssb)
         of_b = {
-            "beverton_holt_recruitment": lognormal(2 / typical_ssb, 1.5),
+            "beverton_holt_recruitment": lognormal(1 / typical_ssb, 1.5),
             "ricker": lognormal(0.5 / typical_ssb, 1),
             "hockey_stick": lognormal(typical_ssb, 1),
         }
@@ -150,7 +150,7 @@ class StockRecruit(Model):
         log_recruits = graph.data("log_recruits", np.log(self.data.recruits))
         links = runs.declared_links(graph, self._links)
 
-        b = graph.prior("b")
+        b = graph.prior("b", start=self._defaults["b"].quantile(0.5))
         log_shape = self._curve.log_shape(ssb, b[..., None], xp)
         # The data fix the curve's height far better than they do a.
         a = graph.scaled("a", (), log_shape.mean(-1), start=np.log(self.data.recruits).mean())

@@ -19,8 +19,10 @@ class Productivity(NamedTuple):
         """The stock a year later, if nothing were caught."""
         share = biomass / self.capacity
         if abs(self.shape - 1) < 1e-8:
-            return biomass * (1 - self.r * np.log(share))
-        return biomass * (1 + self.r / (self.shape - 1) * (1 - share ** (self.shape - 1)))
+            rate = -self.r * np.log(share)
+        else:
+            rate = self.r / (self.shape - 1) * (1 - share ** (self.shape - 1))
+        return biomass * (1 + rate if rate > 0 else np.exp(rate))
 
     def after(self, biomass: float, catch: float, luck: float) -> float:
         return max(self.grown(biomass) - catch, LEAST_SHARE * self.capacity) * np.exp(luck)

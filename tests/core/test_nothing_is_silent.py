@@ -46,6 +46,10 @@ def tag_log(rng):
     return {"tag": [f"T{n}" for n in rng.integers(0, 25, 40)], "date": days.strftime("%Y-%m-%d")}
 
 
+def yearly(rng, *names):
+    return {"year": rng.permutation(9) + 2001, **{name: rng.uniform(1, 90, 9) for name in names}}
+
+
 LAYOUTS = [
     (core.read_age_counts, lambda r: {"age": np.arange(2, 9), "catch": counts(r, 7)}),
     (core.read_age_counts, aged_fish),
@@ -150,6 +154,11 @@ LAYOUTS = [
         lambda r: {f"{stem}_{n}": counts(r, 1) for stem in ("catch", "effort") for n in (1, 2, 3)},
     ),
     (core.read_removals, lambda r: {"pass": r.integers(1, 4, 60), **aged_fish(r)}),
+    (core.read_recruits, lambda r: yearly(r, "ssb", "recruits")),
+    (core.read_recruits, lambda r: yearly(r, "ssb", "recruits (age 2)", "landings")),
+    (core.read_catch_and_index, lambda r: yearly(r, "catch", "index")),
+    (core.read_catch_and_index, lambda r: yearly(r, "catch", "effort")),
+    (core.read_catch_and_index, lambda r: yearly(r, "landings", "discards", "cpue", "survey")),
 ]
 SEEDS = st.integers(0, 2**32 - 1)
 # No header that yearclass knows is made of these letters.

@@ -8,7 +8,15 @@ import pytest
 
 from yearclass import models
 from yearclass.assess.studies.designs import make_design
-from yearclass.core import LengthAtAge, LengthFrequency, Removals, datasets
+from yearclass.assess.subjects.recruitment.studies import SCHEDULE
+from yearclass.core import (
+    CatchAndIndex,
+    LengthAtAge,
+    LengthFrequency,
+    RecruitSeries,
+    Removals,
+    datasets,
+)
 from yearclass.models.engine.compat import import_quietly
 from yearclass.models.simulators.lengths import seasonal_samples
 
@@ -61,6 +69,22 @@ def stock(gap=False):
         catch[2, 1] = np.nan
         catch[4, 0] = 0
     return replace(data, catch=catch)
+
+
+def year_classes():
+    data = sampled("recruitment", years=12)
+    kept = data.years != 5
+    return RecruitSeries(data.years[kept], data.ssb[kept], data.recruits[kept])
+
+
+def two_indices():
+    """With gaps in both, and one catch that is unknown."""
+    catch = [150, 200, np.nan, 200, 150, 60, 40]
+    indices = {
+        "cpue": [10, 8.5, 7, np.nan, 4.6, 4, 4.5],
+        "survey": [np.nan, 900, np.nan] * 2 + [480],
+    }
+    return CatchAndIndex(range(2001, 2008), catch, indices)
 
 
 EXAMPLES = {
@@ -125,6 +149,19 @@ EXAMPLES = {
     ),
     "state_space": lambda: models.StateSpace(totalled(), priors={"m": "Normal(0.2, 0.05)"}),
     "proportional": lambda: models.StateSpace(totalled(), flexible_surveys=False),
+    "recruits": lambda: models.StockRecruit(year_classes(), schedule=SCHEDULE),
+    "hockey_stick": lambda: models.StockRecruit(
+        year_classes(), curve="hockey_stick", autocorrelated=False
+    ),
+    "production": lambda: models.SurplusProduction(two_indices(), index_timing=0.5),
+    "schaefer": lambda: models.SurplusProduction(
+        sampled("production", years=7),
+        shape=2,
+        free_start=False,
+        autocorrelated=False,
+        gradual_fishing=False,
+        priors={"r": "Uniform(0.1, 1)", "process_variance": "InverseGamma(4, 0.01)"},
+    ),
     "removals": lambda: models.Depletion(Removals([60, 24, 9, 4])),
     "weights": lambda: models.Depletion(
         Removals([60.5, 24, 0, 4], [1, 2, 0.1, 1], catch_unit="kg")

@@ -23,7 +23,7 @@ from ...options.request import Request
 from ...refits.retrospective import add_retrospective, peels_to_run
 from ...report.wording import number, percent, spread
 from ...vocabulary import title_of
-from . import SUBJECT, sensitivity
+from . import SUBJECT, oddities, sensitivity
 from .stock import leading_point, stock_of_point, stock_of_posterior
 
 # If the first of these is decided by its prior, so are the others.
@@ -37,6 +37,7 @@ class Choices(NamedTuple):
     shape: float | None
     free_start: bool | None
     autocorrelated: bool
+    gradual_fishing: bool
     index_timing: float
     peels: int | None
     executor: Executor | None
@@ -49,6 +50,7 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
     run = Analysis.of(SUBJECT, request)
     run.take("stock", data)
     _note_on_timing(run, data, choices.index_timing)
+    oddities.inspect(run, data)
 
     estimators: dict[str, Callable[..., xr.Dataset]] = {
         "schaefer": classical.schaefer,
@@ -82,6 +84,7 @@ def _fit_model(
         shape=choices.shape,
         free_start=choices.free_start is not False,
         autocorrelated=choices.autocorrelated,
+        gradual_fishing=choices.gradual_fishing,
         index_timing=choices.index_timing,
         priors=run.priors,
     )
@@ -113,6 +116,7 @@ def _allowances(model: models.SurplusProduction) -> str:
         "shape": "the shape of the production curve is unknown",
         "initial_depletion": "the stock may have been fished before the first year",
         "index_persistence": "the errors of an index may last",
+        "f_step_sd": "catches follow the stock, as F changes gradually",
     }
     allowed = [phrase for name, phrase in phrases.items() if name in model.priors]
     return (

@@ -23,6 +23,7 @@ def production(
     shape: float | None = None,
     free_start: bool | None = None,
     autocorrelated: bool = True,
+    gradual_fishing: bool = True,
     index_timing: float = 0,
     peels: int | None = None,
     executor: Annotated[Executor | None, kinds.PYTHON_ONLY] = None,
@@ -67,6 +68,9 @@ def production(
         that, and the classical methods start at the carrying capacity, as is their custom.
     autocorrelated : bool, default True
         Whether the model lets the errors of an index last from year to year.
+    gradual_fishing : bool, default True
+        Whether the model takes F to change gradually, so that the catches also tell something of
+        the stock.
     index_timing : float, default 0
         The share of the year that has passed when the indices are taken: 0.5 for mid-year.
     peels : int, optional
@@ -145,7 +149,9 @@ def production(
         decimal=decimal,
         date_order=date_order,
     )
-    choices = Choices(shape, free_start, autocorrelated, index_timing, peels, executor, advice)
+    choices = Choices(
+        shape, free_start, autocorrelated, gradual_fishing, index_timing, peels, executor, advice
+    )
     request = Request(methods, bayes, seed, priors, progress)
     later: list[Step] = []
     return each_group(stock, partial(analyse, request=request, choices=choices, later=later), later)
