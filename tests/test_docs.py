@@ -38,7 +38,7 @@ def test_the_manual_lists_every_key_of_a_stock_file():
     "path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.name
 )
 @pytest.mark.exhaustive
-def test_notebooks_run_and_draw(path):
+def test_notebooks_run_and_draw(path, request):
     import nbformat
     from nbclient import NotebookClient
 
@@ -46,6 +46,8 @@ def test_notebooks_run_and_draw(path):
         outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
         return sum("image/png" in output.get("data", {}) for output in outputs)
 
+    if "shared/peers" in path.read_text("utf-8"):
+        request.getfixturevalue("peers")  # which skips the test if they are absent
     notebook = nbformat.read(path, as_version=4)
     committed = plots(notebook)
     NotebookClient(notebook, timeout=600, resources={"metadata": {"path": path.parent}}).execute()

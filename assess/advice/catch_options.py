@@ -42,7 +42,6 @@ class ComingYear:
         """A row of the table."""
         f = self._start.f_that_takes(catch)
         fished = self._fished_at(f)
-        size_before = fished.size()
         fished.start_next_year()
         size_after = fished.size()
 
@@ -52,7 +51,7 @@ class ComingYear:
             row |= dict(zip((f"{name}_lower", name, f"{name}_upper"), limits, strict=True))
         is_short = self._start.catch_at(f) < catch * (1 - _CATCH_TOLERANCE)
         return row | {
-            "change": float(np.median(size_after / size_before)) - 1,
+            "change": float(np.median(size_after / self._start.size())) - 1,
             "probability_below": float(np.mean((size_after < limit) | is_short)),
             "probability_above_fmsy": float(np.mean(f > self._stock.fmsy * (1 + _CATCH_TOLERANCE))),
             "probability_not_met": float(is_short.mean()),

@@ -1,5 +1,7 @@
 """The Kobe plot, the risk of each catch, the harvest rule, and the curves of recruitment."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -24,6 +26,7 @@ _QUADRANTS = {
 _DRAWS_SHOWN = 500
 _SHARE_IN_VIEW = 0.97  # of the last year's draws
 _LEAST_RATIO_IN_VIEW = 1.6
+_WIDEST_LINEAR_RANGE = 30  # beyond it, the past would be squeezed flat
 _MARGIN = 1.12
 
 
@@ -142,6 +145,11 @@ def _rule(projected: xr.Dataset) -> Plot:
     for ax in figure.axes:
         ax.set_ylim(bottom=0)
         style.whole_numbers(ax.xaxis)
+
+    sizes = np.hstack([projected["past_size"], projected["size"]])
+    if sizes.max() > _WIDEST_LINEAR_RANGE * sizes[1].min() > 0:
+        of_size.set_ylim(sizes[1].min() / 3, _MARGIN * sizes.max())
+        style.log_scale(of_size.yaxis)
     style.legend(of_size)
     return figure
 
@@ -162,7 +170,7 @@ def _curves(curves: xr.Dataset) -> Plot:
         ax.plot(grid, line, "--", color=style.colour(position), label=label)
 
     if "ssb_limits" in curves:
-        faint = {"color": DATA, "alpha": 0.25, "linewidth": 0.8}
+        faint: dict[str, Any] = {"color": DATA, "alpha": 0.25, "linewidth": 0.8}
         label = style.unlisted("95% of each")
         ax.hlines(curves["recruits"], *curves["ssb_limits"].values, label=label, **faint)
         ax.vlines(curves["ssb"], *curves["recruit_limits"].values, label=label, **faint)

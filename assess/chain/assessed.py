@@ -79,7 +79,7 @@ class Assessed:
         """Those for which there is both an SSB, and the recruits that it gave."""
         ssb, recruits = self._paired()
         is_known = ((ssb > 0) & (recruits > 0)).all(axis=0)
-        return self._years[: len(is_known)][is_known]
+        return self._years[np.flatnonzero(is_known)]
 
     def draws(self, years: np.ndarray) -> AssessedDraws:
         """Those of these years of spawning."""

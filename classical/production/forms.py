@@ -14,8 +14,16 @@ from .contrast import lack_of_contrast
 from .search import Problem, usable_indices
 
 # What rests on telling a productive stock from a large one.
-NEED_CONTRAST = ("r", "carrying_capacity", "msy", "bmsy", "fmsy", "biomass", "f_over_fmsy")
-NEED_CONTRAST += ("catchability",)
+NEED_CONTRAST = (
+    "r",
+    "carrying_capacity",
+    "msy",
+    "bmsy",
+    "fmsy",
+    "biomass",
+    "f_over_fmsy",
+    "catchability",
+)
 
 _DIMS = dict.fromkeys(("biomass", "b_over_bmsy", "f_over_fmsy"), ("year",))
 _DIMS["catchability"] = ("survey",)

@@ -54,7 +54,7 @@ class GradualFishing:
         )
 
     def _density(self, catch: Array, xp: ArrayLibrary, **given: Array) -> Array:
-        """Only the sum has a meaning. The first catch sets the level of F, and is taken as it is."""
+        """Only the sum has a meaning. The first catch sets the level of F, and is given."""
         of_contrasts = _log_density(xp.log(catch), self._contrasts, self._noise_share, xp, **given)
         of_later = of_contrasts - xp.log(catch[..., 1:]) - np.log(np.diff(self._place)) / 2
         return xp.concatenate([0 * of_later[..., :1], of_later], -1)

@@ -75,8 +75,8 @@ class SurplusProduction(Model):
     The errors e are AR(1), with the SD `index_sd`. There is no correction for bias, and the median
     of P is never below 0.001. Above K, where production per head g is negative, the stock is
     multiplied by exp(g) and not by 1 + g. With gradual fishing, log F is a random walk with noise
-    about it, over the years that have a catch. Catches are exact, but an unknown one is lognormal about a line
-    between its neighbours, with an SD of 0.5.
+    about it, over the years that have a catch. Catches are exact, but an unknown one is lognormal
+    about a line between its neighbours, with an SD of 0.5.
 
     The posterior holds the parameters; `msy`, `bmsy` and `fmsy`; and `biomass`, `b_over_bmsy` and
     `f_over_fmsy` by `year`. F is the catch over the biomass at the start of the year. Biomass runs
@@ -85,7 +85,8 @@ class SurplusProduction(Model):
     The estimates are marked as prior-driven if the indices only fall, or if a stock that produced
     nothing would explain them about as well.
 
-    With `shape=2`, and no free start, autocorrelation or gradual fishing, this is Meyer and Millar's model.
+    With `shape=2`, and no free start, autocorrelation or gradual fishing, this is Meyer and
+    Millar's model, but for that softening above K.
 
     References
     ----------

@@ -17,40 +17,41 @@ from ..growth.inputs import DRAWS, thinned
 
 STACKED = "stacked"
 
-_RESAMPLES = 400  # of the years; the weights are then known to about 0.02
-_ROUNDS = 200  # of the search for the best weights of each
+# Each curve is credited with this share of a year before any is seen. A lead of 2 in elpd then
+# gives one of three curves about 60% of the weight, and a lead of 20 about 95%. A judgement.
+_YEARS_OF_CREDIT = 0.5
+_ROUNDS = 2000  # of the search for the weights, which has settled long before
 _OWN_TO_A_CURVE = ("a", "b")  # these mean something else in each
 _MUCH_OF_THE_MIXTURE = 0.5
 
 
-def weigh(fits: Mapping[str, xr.DataTree], rng: np.random.Generator) -> xr.Dataset:
+def weigh(fits: Mapping[str, xr.DataTree]) -> xr.Dataset:
     """Each curve's `elpd` and stacking `weight`, from fits that have their log-likelihood.
 
     Curves that predict almost alike can differ greatly in MSY, and plain stacking would give one of
-    them all the weight by chance. So the weights are averaged over Bayesian bootstraps of the
-    years. A curve that failed a check gets none, unless they all did.
+    them all the weight on the slightest lead. So the weights have a weak Dirichlet prior. A curve
+    that failed a check gets none, unless they all did.
     """
     densities = compat.densities_left_out(fits, "recruits")
     is_sound = np.array(
         [tree.attrs["reliable"] and not misfits(tree) for tree in fits.values()], bool
     )
-    weights = stacking_weights(densities, is_sound | ~is_sound.any(), rng)
+    weights = stacking_weights(densities, is_sound | ~is_sound.any())
     variables = {"elpd": ("curve", densities.sum(axis=1)), "weight": ("curve", weights)}
     return xr.Dataset(variables, {"curve": list(fits)})
 
 
-def stacking_weights(
-    log_densities: np.ndarray, is_allowed: np.ndarray, rng: np.random.Generator
-) -> np.ndarray:
+def stacking_weights(log_densities: np.ndarray, is_allowed: np.ndarray) -> np.ndarray:
     """From each curve's log-density of each year when that year is left out."""
     densities = np.exp(log_densities - log_densities[is_allowed].max(axis=0))
-    emphasis = rng.dirichlet(np.ones(densities.shape[1]), _RESAMPLES)
 
     # The EM algorithm for the shares of a mixture.
-    weights = np.tile(is_allowed / is_allowed.sum(), (_RESAMPLES, 1))
+    weights = is_allowed / is_allowed.sum()
     for _ in range(_ROUNDS):
-        weights = weights * ((emphasis / (weights @ densities)) @ densities.T)
-    return weights.mean(axis=0)
+        years_won = weights * (densities / (weights @ densities)).sum(axis=1)
+        weights = years_won + _YEARS_OF_CREDIT * is_allowed
+        weights /= weights.sum()
+    return weights
 
 
 def stacked(

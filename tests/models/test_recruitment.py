@@ -68,16 +68,21 @@ def test_weights_are_shared_by_curves_that_predict_alike_and_denied_to_one_that_
     rng = np.random.default_rng(0)
     years = rng.normal(size=40)
     densities = stats.norm.logpdf(years, [[0.02], [-0.02], [3]])
-    first, second, third = stacking_weights(densities, np.ones(3, bool), rng)
+    first, second, third = stacking_weights(densities, np.ones(3, bool))
     assert min(first, second) > 0.25
     assert third < 0.03
-    assert stacking_weights(densities, np.array([False, True, True]), rng)[0] == 0
+    assert stacking_weights(densities, np.array([False, True, True]))[0] == 0
+
+
+def test_a_slight_but_steady_lead_does_not_take_all_the_weight():
+    densities = np.tile([[2 / 40], [0], [0]], 40)
+    assert 0.5 < stacking_weights(densities, np.ones(3, bool))[0] < 0.7
 
 
 def test_weights_find_the_shares_of_a_true_mixture():
     rng = np.random.default_rng(0)
     years = rng.normal(np.repeat([0, 6], [150, 50]))
-    weights = stacking_weights(stats.norm.logpdf(years, [[0], [6]]), np.ones(2, bool), rng)
+    weights = stacking_weights(stats.norm.logpdf(years, [[0], [6]]), np.ones(2, bool))
     assert_allclose(weights, [0.75, 0.25], atol=0.01)
 
 

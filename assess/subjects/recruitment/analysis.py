@@ -133,7 +133,7 @@ def _fit_models(
     fits = {name: run.fit(model, are_rivals, why) for name, model in made.items()}
 
     rng = np.random.default_rng([run.seed, 1])  # apart from the sampler's own
-    weights = mixture.weigh(fits, rng) if are_rivals else None
+    weights = mixture.weigh(fits) if are_rivals else None
     for name, tree in fits.items():
         if are_rivals:
             del tree["log_likelihood"]

@@ -32,7 +32,7 @@ CITATIONS = Citations(
     models={
         "stock_recruit": Method("Bayesian stock–recruit curves with lognormal errors"),
         "stacked_recruitment": Method(
-            "a mixture of the curves, by bootstrapped stacking weights", (_STACKING,)
+            "a mixture of the curves, by stacking with a weak prior on the weights", (_STACKING,)
         ),
         "msy_reference_points": Method("the reference points of maximum sustainable yield"),
     },
