@@ -66,7 +66,7 @@ def recruitment_figure(result: Result) -> Figures:
 def _kobe(kobe: xr.Dataset, draws: xr.Dataset | None) -> Plot:
     figure, ax = style.panel(f"{capital(size_name(kobe))} / {bmsy_name(kobe)}", "F / Fmsy", 4)
     path = [kobe[name].values for name in ("b_over_bmsy", "f_over_fmsy")]
-    ends = [max(_LEAST_RATIO_IN_VIEW, *ratio[np.isfinite(ratio)]) for ratio in path]
+    ends = [ratio[np.isfinite(ratio)].max(initial=_LEAST_RATIO_IN_VIEW) for ratio in path]
 
     year = kobe.attrs["last_year"]
     if draws is not None:

@@ -7,6 +7,7 @@ from ...core import Result
 from ...core.estimates import UNDETERMINED, Estimates
 from ...models.engine.sampler import CHAINS
 from ...models.engine.trees import draws_dataset
+from ..analysis.run import Analysis
 from ..verdicts.long_tables import quantiles
 from . import stored
 from .catch_options import catch_options
@@ -14,30 +15,37 @@ from .harvest_rule import HarvestRule, under_the_rule
 from .options import AdviceOptions
 from .stock import Stock
 
+NO_ADVICE = "advice"  # the check that fails if there can be none
+
 
 def give_advice(
-    result: Result,
-    posterior: Stock | None,
-    point: Stock | None,
-    method: str,
-    options: AdviceOptions,
+    run: Analysis, posterior: Stock | None, point: Stock | None, options: AdviceOptions
 ) -> None:
-    """From the posterior if there is one, and otherwise from the point estimates of `method`."""
+    """From the posterior if there is one, and otherwise from the point estimates."""
     stock = posterior or point
     if stock is None:
         return
+    if not np.median(stock.bmsy) > 0:
+        run.caution(
+            NO_ADVICE,
+            "There are no catch options: by these estimates the stock cannot replace itself even "
+            "unfished, so it has no MSY.",
+        )
+        return
+
     rule = HarvestRule.of(stock, options)
     table = catch_options(stock, point if posterior else None, rule, options)
+    table.attrs |= {"doubt": stock.doubt, "point_source": "" if point is None else point.source}
 
-    parts = {stored.KOBE: _kobe(stock), stored.CATCH_OPTIONS: table.assign_attrs(doubt=stock.doubt)}
+    parts = {stored.KOBE: _kobe(stock), stored.CATCH_OPTIONS: table}
     if point is not None:
-        parts[stored.MSY_POINT] = _point_estimates(point, method)
+        parts[stored.MSY_POINT] = _point_estimates(point)
     if posterior is not None:
         parts[stored.MSY_DRAWS] = _draws(posterior)
         parts[stored.HARVEST_RULE] = under_the_rule(posterior, rule, options)
     for extra, data in parts.items():
         extra.store(
-            result, data.assign_attrs(stock.names._asdict(), last_year=int(stock.years[-1]))
+            run.result, data.assign_attrs(stock.names._asdict(), last_year=int(stock.years[-1]))
         )
 
 
@@ -88,8 +96,8 @@ def _draws(stock: Stock) -> xr.Dataset:
     return draws
 
 
-def _point_estimates(stock: Stock, method: str) -> xr.Dataset:
-    estimates = Estimates(method)
+def _point_estimates(stock: Stock) -> xr.Dataset:
+    estimates = Estimates(stock.method)
     for name, value in _latest(stock).items():
         estimates.add(name, value[0], doubt=UNDETERMINED if name in stock.undetermined else "")
     return estimates.dataset()

@@ -98,7 +98,8 @@ def _of_point_estimates(table: xr.Dataset) -> str:
         return ""
     row = table.sel(option=stored.BY_POINT_ESTIMATES)
     return (
-        f"The point estimates alone would advise {_catch(row)}. Under the posterior, the chance "
+        f"The point estimates alone ({table.attrs['point_source']}) would advise {_catch(row)}. "
+        "Under the posterior, the chance "
         f"that this is above Fmsy is {chance(row['probability_above_fmsy'])}, and that it leaves "
         f"the stock below its limit, {_risk(row)}."
     )

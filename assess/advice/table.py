@@ -80,7 +80,10 @@ def _row(row: pd.Series) -> list[Cell]:
 def _note(table: xr.Dataset) -> str:
     unit = "" if table.attrs["catch_unit"] else _UNKNOWN_UNITS[table.attrs["size"]]
     if "probability_below" not in table:
-        return f"{unit}These are point estimates, so nothing here says what a catch would risk."
+        return (
+            f"{unit}These are point estimates ({table.attrs['point_source']}), so nothing here "
+            "says what a catch would risk."
+        )
     return (
         f"{unit}Each catch is taken as a fixed amount from every draw of the stock, so its F is "
         f"uncertain. The last two columns are chances. {of_limit(table)}"

@@ -20,14 +20,14 @@ from ...core.tables import Where, load_table
 from ...models.engine.diagnostics import misfits
 from ...models.recruitment.mixture import CurveDraws
 from ..advice.doubts import doubt_about_fit, doubt_about_points
-from ..advice.giving import copy_advice, give_advice
+from ..advice.giving import NO_ADVICE, copy_advice, give_advice
 from ..advice.options import AdviceOptions
 from ..advice.stock import Stock
 from ..analysis.grouping import each_group, split
 from ..analysis.run import Analysis
 from ..analysis.sensitivity import ASSUMPTION, SENSITIVITY, shifts_in
 from ..options.request import Request
-from ..subjects.cohorts.estimators import best_first
+from ..subjects.cohorts.estimators import TUNED_VPA, best_first
 from ..subjects.recruitment import SUBJECT, findings
 from ..subjects.recruitment.analysis import Pairs, fit_curves
 from ..vocabulary import title_of
@@ -36,6 +36,10 @@ from .handover import ResultSource, result_of
 
 _MSY_POINTS = ("msy", "fmsy", "ssb_msy")
 _RATIO_TO = {"fmsy": "f_over_fmsy", "ssb_msy": "b_over_bmsy"}
+_UNTUNED = (
+    "No index fixes the last years of this assessment, so these catches follow from what it "
+    "assumes of them."
+)
 _NO_SSB = "it has no spawning biomass, which needs weights and maturity at age."
 
 
@@ -78,14 +82,14 @@ def add_advice(run: Analysis, options: AdviceOptions) -> None:
     except InputError as error:
         message = f"There is no advice on MSY. {error}"
         if options.given.keys() - {"limit"}:  # the forecast has used that one
-            run.caution("advice", message)
+            run.caution(NO_ADVICE, message)
         else:
             run.say(message)
         return
 
     copy_advice(curves, run.result)
     for check in curves.checks:
-        if check.check in findings.CHECKS:
+        if check.check in (*findings.CHECKS, NO_ADVICE):
             run.result.checks.append(check)
     doubt = doubt_about_fit(curves.posteriors[-1], "stock–recruit curve") if run.bayes else ""
     if doubt and not doubt_about_fit(run.result.posteriors[0], ""):
@@ -112,7 +116,7 @@ def _analyse(
         raise InputError(f"Recruitment cannot be fitted to this catch at age: {_NO_SSB}")
 
     posterior = None if assessment is None else Assessed.of_posterior(assessment, recruit_age)
-    point, source = _point_estimates(cohorts, posterior, recruit_age)
+    point, method = _point_estimates(cohorts, posterior, recruit_age)
     of_model = posterior or point
     years = _chosen(of_model.years_of_spawning(), where)
     series = of_model.medians(years)
@@ -131,7 +135,7 @@ def _analyse(
     run.take("recruits", series)
     run.note(
         f"Paired each year's SSB with the youngest fish of {point.recruit_age} years later. The "
-        f"classical curves are fitted to {source}. Reference points are in mean F, under the "
+        f"classical curves are fitted to {_in_words(method)}. Reference points are in mean F, under the "
         "selectivity and biology of the last three years."
     )
     fit_curves(run, pairs, autocorrelation)
@@ -142,26 +146,30 @@ def _analyse(
     if assessment is not None and posterior is not None and run.bayes:
         of_draws = _stock_of_draws(posterior, run.result.posteriors[-1], assessment, run.seed)
         _inherit_failures(run, assessment)
-    give_advice(run.result, of_draws, _stock_of_point(point, best), best.attrs["method"], advice)
+    give_advice(run, of_draws, _stock_of_point(point, best, method), advice)
     return run.finish()
 
 
 def _point_estimates(
     cohorts: Result, posterior: Assessed | None, recruit_age: int | None
 ) -> tuple[Assessed, str]:
-    """The best classical method that gives a whole stock, or else the medians; and its name."""
+    """The best classical method that gives a whole stock, and its name; or else the medians."""
     for point in best_first(cohorts.classical):
         assessed = Assessed.of_point(
             point, cohorts, point.attrs.get("equation", "pope"), recruit_age
         )
         if assessed is not None:
-            return assessed, f"the {title_of(point.attrs['method'])} estimates"
+            return assessed, point.attrs["method"]
     if posterior is None:
         raise InputError(
             "No classical method gave the numbers and F at every age of the last years, and enough "
             "year classes for a curve."
         )
-    return posterior.with_medians_as_points(), "the posterior's medians"
+    return posterior.with_medians_as_points(), ""
+
+
+def _in_words(method: str) -> str:
+    return f"the {title_of(method)} estimates" if method else "the posterior's medians"
 
 
 def _chosen(years: np.ndarray, where: Where) -> np.ndarray:
@@ -184,10 +192,18 @@ def _stock_of_draws(
     return replace(stock, doubt=doubt or stock.doubt)
 
 
-def _stock_of_point(assessed: Assessed, curve: xr.Dataset) -> Stock:
+def _stock_of_point(assessed: Assessed, curve: xr.Dataset, method: str) -> Stock:
     points = {name: np.array([float(curve[name])]) for name in _MSY_POINTS}
     stock = assessed.stock(CurveDraws.of_point(curve), points, seed=0)
-    return _with_undetermined(stock, [it for it in _MSY_POINTS if curve[f"{it}_flag"].item()])
+    stock = _with_undetermined(stock, [it for it in _MSY_POINTS if curve[f"{it}_flag"].item()])
+
+    name = curve.attrs["method"]
+    stock = replace(
+        stock, method=name, source=f"{_in_words(method)}, and the {title_of(name)} curve"
+    )
+    if method in ("", TUNED_VPA):
+        return stock
+    return replace(stock, doubt=f"{_UNTUNED} {stock.doubt}".strip())
 
 
 def _with_undetermined(stock: Stock, names: list[str]) -> Stock:

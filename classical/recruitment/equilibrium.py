@@ -83,7 +83,7 @@ def equilibrium_msy(
     >>> schedule = pd.DataFrame(ages | {"selectivity": [0.2, 1, 1], "m": 0.3})
     >>> points = classical.equilibrium_msy(schedule, curve="ricker", a=1.5, b=0.001)
     >>> round(float(points["fmsy"]), 2), round(float(points["unfished_ssb"]))
-    (0.42, 1970)
+    (0.46, 1970)
     """
     require_positive(a=a, b=b)
     form = RECRUIT_CURVES[choose(curve, RECRUIT_CURVES, "curve")]

@@ -22,6 +22,7 @@ from .indices import read_totals
 from .yearly import (
     header_words,
     load_yearly,
+    no_column,
     read_years,
     refuse_logarithms,
     series_columns,
@@ -179,8 +180,8 @@ def _find_catch(table: Table, has_other_indices: bool) -> list[int]:
         has_index = has_other_indices or len(series_columns(table)) > len(unknown)
         if not (len(unknown) == 1 and has_index) and not (unknown and not table.has_header):
             raise InputError(
-                f"{table.name} has no catch column. {table.describe_columns()} Name it with "
-                f"{option('catch')}, or give several to add up."
+                f"{no_column(table, 'catch')} Name it with {option('catch')}, or give several to "
+                "add up."
             )
         found = unknown[:1]
         table.assume({found[0]: "catch"})
@@ -234,8 +235,8 @@ def _find_indices(table: Table, is_needed: bool) -> list[int]:
         found = _unknown(table)
         if not found or (len(found) > 1 and table.has_header):
             raise InputError(
-                f"{table.name} has no index column. {table.describe_columns()} Name one or more "
-                f"with {option('index')}, or give a file of them with {option('index_files')}."
+                f"{no_column(table, 'index')} Name one or more with {option('index')}, or give a "
+                f"file of them with {option('index_files')}."
             )
         table.assume(dict.fromkeys(found, "index"))
     table.used.update(dict.fromkeys(found, "index"))

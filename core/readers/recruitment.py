@@ -11,6 +11,7 @@ from ..choices import DateOrder, DecimalMark
 from ..docstrings import shared_options
 from ..errors import InputError, listing
 from ..groups import Groups
+from ..notes import Guess
 from ..recruitment import RecruitSeries
 from ..spelling import option
 from ..tables import Columns, ReadOptions, Source, Table, Where, read_groups, refuse_table_options
@@ -19,6 +20,7 @@ from ..tables.leftovers import account_for_rest, require_one_sample
 from .yearly import (
     header_words,
     load_yearly,
+    no_column,
     read_years,
     refuse_logarithms,
     series_columns,
@@ -151,7 +153,9 @@ def _series(
     pairs = everything.dropna()
     lacking = everything.index.difference(pairs.index)
     if len(lacking):
-        table.notes.append(f"Left out the spawning of {listing(lacking)}, which lacks one value.")
+        note = f"Left out the spawning of {listing(lacking)}, for want of SSB or of recruits."
+        is_expected = len(lacking) <= 2 * age  # a lag leaves the two ends unpaired
+        table.notes.append(note if is_expected else Guess(note))
     return RecruitSeries(
         pairs.index,
         pairs["ssb"],
@@ -182,10 +186,7 @@ def _columns(table: Table, given: Mapping[str, int]) -> dict[str, int]:
     # Either could come first in a table that names neither, unless it has no header at all.
     is_evident = len(left) == len(lacking) and (len(lacking) < 2 or not table.has_header)
     if lacking and not (is_evident and all(table.role_of(it) is None for it in left)):
-        raise InputError(
-            f"{table.name} has no {lacking[0]} column. {table.describe_columns()} Name it with "
-            f"{option(lacking[0])}."
-        )
+        raise InputError(f"{no_column(table, lacking[0])} Name it with {option(lacking[0])}.")
     if lacking:
         table.assume(dict(zip(left, lacking, strict=True)))
         table.used.update(zip(left, lacking, strict=True))

@@ -135,6 +135,15 @@ def header_words(table: Table, column: int) -> set[str]:
     }
 
 
+def no_column(table: Table, what: str) -> str:
+    """The opening of an error, for a table that lacks a series or has no numbers in it."""
+    text = f"{table.name} has no {what} column. {table.describe_columns()}"
+    empty = [
+        column for column in table.free() if not np.isfinite(table.rough_numbers(column)).any()
+    ]
+    return f"{text} There are no numbers in {table.titles(empty)}." if empty else text
+
+
 def refuse_logarithms(table: Table, column: int) -> None:
     """Raise if the header says that the column holds logarithms."""
     if _LOGARITHMS & header_words(table, column):

@@ -11,10 +11,13 @@ from scipy import stats
 
 from yearclass import assess
 from yearclass.assess.advice import stored
+from yearclass.assess.advice.figures import advice_figures
 from yearclass.assess.advice.giving import give_advice
 from yearclass.assess.advice.options import AdviceOptions
 from yearclass.assess.advice.sentences import all_the_advice
+from yearclass.assess.analysis.run import Analysis
 from yearclass.assess.chain.assessed import Assessed
+from yearclass.assess.options.request import Request
 from yearclass.assess.report.first_screen import first_screen
 from yearclass.assess.studies.designs import make_design
 from yearclass.assess.subjects.production.stock import _stock
@@ -43,9 +46,9 @@ def schaefer_stock(biomass, process_sd=0.0, catch=100.0):
 
 
 def advice_for(stock, point=None, **options):
-    result = Result("production", "Made up")
-    give_advice(result, stock, point, "schaefer", AdviceOptions(**options))
-    return result
+    run = Analysis("production", "Made up", Request())
+    give_advice(run, stock, point, AdviceOptions(**options))
+    return run.result
 
 
 def test_kobe_chances_are_the_shares_of_the_draws():
@@ -94,6 +97,23 @@ def test_a_stock_below_its_limit_has_no_safe_catch():
     result = advice_for(schaefer_stock(50))
     assert stored.LARGEST_SAFE not in result.extras["catch_options"]["option"]
     assert any("No catch keeps" in sentence for sentence in all_the_advice(result))
+
+
+def test_draws_that_cannot_replace_themselves_count_as_overfished_and_below_the_limit():
+    healthy = schaefer_stock(900)
+
+    def with_doomed(share):
+        is_viable = share < EVENLY
+        return replace(healthy, bmsy=healthy.bmsy * is_viable, fmsy=healthy.fmsy * is_viable)
+
+    some = advice_for(with_doomed(0.1))
+    assert some.extras["kobe"]["probability"].sel(quadrant="both") == 0.1
+    assert some.extras["catch_options"]["probability_below"].sel(option="no fishing") == 0.1
+    assert len(dict(advice_figures(some))) == 3
+
+    most = advice_for(with_doomed(0.6))
+    assert not most.extras
+    assert "cannot replace itself" in most.checks[-1].message
 
 
 def test_a_catch_that_the_stock_cannot_supply_counts_as_a_failure():
@@ -176,6 +196,12 @@ def test_point_estimates_alone_give_catches_and_claim_no_risk(by_vpa):
     table = by_vpa.extras["catch_options"]
     assert "probability_below" not in table
     assert table["catch"].sel(option="Fmsy") > 0
+
+
+def test_catches_from_an_untuned_vpa_say_so(by_vpa, catch_at_age):
+    untuned = assess.cohorts(catch_at_age, methods="vpa", bayes=False)
+    assert "No index fixes" in all_the_advice(untuned)[0]
+    assert "No index fixes" not in all_the_advice(by_vpa)[0]
 
 
 def test_catch_at_age_without_maturity_says_why_it_has_no_advice(catch_at_age):

@@ -138,6 +138,7 @@ def test_codes_for_a_missing_index_are_named():
     ("columns", "cause"),
     [
         ({"catch": CATCH}, "no index column"),
+        ({"catch": CATCH, "index": np.nan}, "no numbers in 'index'"),
         ({"catch": CATCH, "x": INDEX, "y": SSB}, "no index column"),
         ({"x": CATCH, "y": INDEX}, "no catch column"),
         ({"catch": CATCH, "cpue": INDEX - 7}, "often below zero"),

@@ -68,11 +68,9 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
     _of_classical(run, data, choices)
 
     point = leading_point(run.result.classical)
-    if point is None:
-        give_advice(run.result, posterior, None, "", choices.advice)
-    else:
-        method = point.attrs["method"]
-        give_advice(run.result, posterior, stock_of_point(point, data), method, choices.advice)
+    give_advice(
+        run, posterior, None if point is None else stock_of_point(point, data), choices.advice
+    )
     return run.finish()
 
 

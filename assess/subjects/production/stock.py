@@ -13,6 +13,7 @@ from ....core.estimates import estimated_names
 from ....models.production.projection import BiomassProjection
 from ...advice.doubts import doubt_about_fit, doubt_about_points
 from ...advice.stock import Names, Stock
+from ...vocabulary import title_of
 
 
 def leading_point(points: Sequence[xr.Dataset]) -> xr.Dataset | None:
@@ -34,6 +35,8 @@ def stock_of_point(point: xr.Dataset, data: CatchAndIndex) -> Stock:
     undetermined = tuple(name for name in names if (latest[f"{name}_flag"] != "").any())
     one_draw = point[names].assign(shape=point.attrs["shape"], process_sd=0.0)
     stock = _stock(one_draw.expand_dims(("chain", "draw")), data, seed=0)
+    method = point.attrs["method"]
+    stock = replace(stock, method=method, source=f"the {title_of(method)} model")
     return replace(stock, undetermined=undetermined, doubt=doubt_about_points(undetermined))
 
 
