@@ -58,6 +58,11 @@ class RecruitSeries:
         recruit_unit: str = "",
         notes: tuple[str, ...] = (),
     ) -> None:
+        if np.size(years) < FEWEST_PAIRS:
+            raise InputError(
+                f"A stock–recruit curve needs {FEWEST_PAIRS} or more years with both SSB and "
+                f"recruits, and these data have {np.size(years)}."
+            )
         years = as_years(years)
         ssb = as_series(ssb, "SSB", len(years))
         recruits = as_series(recruits, "recruits", len(years))
@@ -69,11 +74,6 @@ class RecruitSeries:
                     "and the curves are fitted to logarithms. Give a small value for a year class "
                     "that failed, and leave out a year that has no estimate."
                 )
-        if len(years) < FEWEST_PAIRS:
-            raise InputError(
-                f"A stock–recruit curve needs {FEWEST_PAIRS} or more years with both SSB and "
-                f"recruits, and these data have {len(years)}."
-            )
         for name, values in (("SSB", ssb), ("Recruitment", recruits)):
             if np.ptp(values) == 0:
                 raise InputError(f"{name} is the same in every year, so no curve can be fitted.")

@@ -74,7 +74,8 @@ def recruitment_of_cohorts(
 
 def add_advice(run: Analysis, options: AdviceOptions) -> None:
     """Give an analysis of catch at age its advice, from all three curves; or say why not."""
-    run.announce("Fitting stock–recruit curves, for the advice")
+    if run.bayes and _has_ssb(run.result):
+        run.announce("Fitting stock–recruit curves, for the advice")
     request = Request(bayes=run.bayes, seed=run.seed, progress=False)
     try:
         with quietly():
@@ -88,6 +89,8 @@ def add_advice(run: Analysis, options: AdviceOptions) -> None:
         return
 
     copy_advice(curves, run.result)
+    run.result.notes += curves.notes
+    run.say(*findings.of_reference_points(curves))
     for check in curves.checks:
         if check.check in (*findings.CHECKS, NO_ADVICE):
             run.result.checks.append(check)
@@ -97,7 +100,7 @@ def add_advice(run: Analysis, options: AdviceOptions) -> None:
         run.caution("recruit_curves", " ".join([doubt, *reasons]))
 
     shifts = SENSITIVITY.of(curves)
-    if shifts is not None:
+    if shifts is not None and run.sensitivity.shifts:
         run.sensitivity.shifts += [it for it in shifts_in(shifts) if it.kind == ASSUMPTION]
         SENSITIVITY.store(run.result, run.sensitivity.to_dataset())
 
@@ -112,8 +115,13 @@ def _analyse(
 ) -> Result:
     run = Analysis.of(SUBJECT, request)
     assessment = cohorts.posteriors[0] if cohorts.posteriors else None
-    if not {"maturity", "stock_weight"} <= set(cohorts.inputs["catch"].data_vars):
+    if not _has_ssb(cohorts):
         raise InputError(f"Recruitment cannot be fitted to this catch at age: {_NO_SSB}")
+    if run.bayes and assessment is None:
+        raise InputError(
+            "This cohorts result has no posterior, and so no uncertainty to carry. Run it with the "
+            f"Bayesian model, or give {option('bayes', False)} here too."
+        )
 
     posterior = None if assessment is None else Assessed.of_posterior(assessment, recruit_age)
     point, method = _point_estimates(cohorts, posterior, recruit_age)
@@ -126,17 +134,12 @@ def _analyse(
         of_model=series,
         assessed=posterior.draws(years) if posterior and run.bayes else None,
     )
-    if run.bayes and posterior is None:
-        raise InputError(
-            "This cohorts result has no posterior, and so no uncertainty to carry. Run it with the "
-            f"Bayesian model, or give {option('bayes', False)} here too."
-        )
 
     run.take("recruits", series)
     run.note(
         f"Paired each year's SSB with the youngest fish of {point.recruit_age} years later. The "
-        f"classical curves are fitted to {_in_words(method)}. Reference points are in mean F, under the "
-        "selectivity and biology of the last three years."
+        f"classical curves are fitted to {_in_words(method)}. Reference points are in mean F, "
+        "under the selectivity and biology of the last three years."
     )
     fit_curves(run, pairs, autocorrelation)
 
@@ -148,6 +151,10 @@ def _analyse(
         _inherit_failures(run, assessment)
     give_advice(run, of_draws, _stock_of_point(point, best, method), advice)
     return run.finish()
+
+
+def _has_ssb(cohorts: Result) -> bool:
+    return {"maturity", "stock_weight"} <= set(cohorts.inputs["catch"].data_vars)
 
 
 def _point_estimates(
@@ -186,9 +193,8 @@ def _stock_of_draws(
     points = {name: draws_of(curves["posterior"][name]) for name in _MSY_POINTS}
     stock = assessed.stock(CurveDraws.of(curves), points, seed)
     stock = _with_undetermined(stock, [it for it in _MSY_POINTS if curves["prior_driven"][it]])
-    doubt = doubt_about_fit(assessment, "assessment") or doubt_about_fit(
-        curves, "stock–recruit curve"
-    )
+    doubt = doubt_about_fit(assessment, "assessment")
+    doubt = doubt or doubt_about_fit(curves, "stock–recruit curve")
     return replace(stock, doubt=doubt or stock.doubt)
 
 

@@ -235,13 +235,13 @@ def test_no_relation_is_the_answer_and_leaves_fmsy_to_the_priors():
 
 @pytest.mark.slow
 def test_each_draw_of_a_curve_belongs_to_its_draw_of_the_assessment(catch_at_age):
-    """More M means more recruits for the same spawners, so a must rise with it."""
-    priors = {"m": "LogNormal(median=0.2, sigma=0.3)"}
-    cohorts = assess.cohorts(catch_at_age, priors=priors, peels=0, advice=False, seed=1)
+    """A draw whose recruits are all doubled must have twice the a, and the same b."""
+    cohorts = assess.cohorts(catch_at_age, model="separable", peels=0, advice=False, seed=1)
+    (tree,) = cohorts.posteriors
+    tree["posterior"]["abundance"][:2] *= 2
     draws = assess.recruitment(cohorts, methods="ricker", seed=1).posteriors[0]["posterior"]
-    m = cohorts.posteriors[0]["posterior"]["m"]
-    m = m.isel(draw=np.linspace(0, m.sizes["draw"] - 1, 1000).round().astype(int))
-    assert stats.spearmanr(m.values.ravel(), draws["a"].values.ravel()).statistic > 0.1
+    for name, factor in (("a", 2), ("b", 1)):
+        assert_allclose(draws[name][:2].median() / draws[name][2:].median(), factor, rtol=0.1)
 
 
 @pytest.mark.slow

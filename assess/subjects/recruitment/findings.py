@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import xarray as xr
 
 from ....classical.recruitment.search import Relation
-from ....core import RecruitSeries
+from ....core import RecruitSeries, Result
 from ....core.checks import Check
 from ....core.errors import listing
 from ...analysis.run import Analysis
 from ...report.wording import number, percent, spread
 from ...vocabulary import title_of
 
-# The names of the checks, which the summary and the advice look for.
+# The names of the checks, which an analysis of catch at age takes over.
 RELATION = "relation"
 CEILING = "ceiling"
 WITHIN_THE_DATA = "msy_within_data"
@@ -47,12 +47,7 @@ def add(
     best = run.result.posteriors[-1]["posterior"] if run.result.posteriors else point
     if best is None or "fmsy" not in best:
         return
-    if run.result.posteriors:
-        run.say(
-            f"steepness is {spread(best['steepness'])}, and Fmsy {spread(best['fmsy'])}.",
-            f"MSY is {spread(best['msy'], unit=series.ssb_unit)}, at an SSB of "
-            f"{spread(best['ssb_msy'])}. Unfished, SSB would be {spread(best['unfished_ssb'])}.",
-        )
+    run.say(*of_reference_points(run.result))
 
     over_largest = float(best["ssb_msy"].median()) / series.ssb.max()
     if over_largest > 1:
@@ -62,6 +57,19 @@ def add(
             "It rests on the form of the curve, and on fish growing as well in so large a stock.",
             over_largest,
         )
+
+
+def of_reference_points(result: Result) -> list[str]:
+    """Those of the last posterior, if there is one. It must have had a life history."""
+    if not result.posteriors:
+        return []
+    draws = result.posteriors[-1]["posterior"]
+    unit = result.inputs["recruits"].attrs["ssb_unit"]
+    return [
+        f"steepness is {spread(draws['steepness'])}, and Fmsy {spread(draws['fmsy'])}.",
+        f"MSY is {spread(draws['msy'], unit=unit)}, at an SSB of {spread(draws['ssb_msy'])}. "
+        f"Unfished, SSB would be {spread(draws['unfished_ssb'])}.",
+    ]
 
 
 def _of_relation(run: Analysis, relation: Relation) -> None:
