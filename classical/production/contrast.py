@@ -17,6 +17,7 @@ _NO_GROWTH = 0.001  # an r, per year
 _CLEAR_FALL = 0.75  # of the index's first level
 _SHORTEST_STRETCH = 5  # values; and a stretch has at least a third of them all
 _LEVEL_SLOPE = 0.25  # of the whole fall's slope: a stretch that is gentler has levelled off
+_ROUNDING_ERROR = 1e-4  # in the joint log index
 
 ONLY_FALLS = (
     "The index only falls, and a large stock that grows slowly would give the same fall as a small "
@@ -44,13 +45,15 @@ def lack_of_contrast(data: CatchAndIndex) -> str:
 
 
 def only_falls(data: CatchAndIndex) -> bool:
-    """Whether the indices fall, and never level off or recover once they have."""
+    """Whether the indices fall, and either never rise at all or never level off for long."""
     years, level = _joint_index(data)
     slope = np.polyfit(years, level, 1)[0]
     length = max(_SHORTEST_STRETCH, round(len(years) / 3))
     fallen_level = level[:3].mean() + np.log(_CLEAR_FALL)
     if slope * np.ptp(years) > np.log(_CLEAR_FALL):
         return False
+    if (np.diff(level) < _ROUNDING_ERROR).all():
+        return True
 
     for first in range(len(years) - length + 1):
         stretch = slice(first, first + length)

@@ -94,6 +94,11 @@ def test_an_index_that_only_falls_is_flagged():
     assert "not determined" in classical.schaefer(stock)["msy_flag"].item()
 
 
+def test_an_index_that_never_rises_only_falls_even_if_it_slows():
+    biomass, catch = logistic(np.full(25, 0.25))
+    assert lack_of_contrast(CatchAndIndex(YEARS, catch, biomass)) == ONLY_FALLS
+
+
 def test_two_indices_that_fall_in_turn_are_one_fall_whatever_their_units():
     biomass, catch = logistic(np.linspace(0.02, 0.35, 25))
     indices = {"old": np.where(YEARS < 2003, biomass, np.nan)}
