@@ -1,4 +1,4 @@
-"""Figures from the literature that several parts of the package use."""
+"""Figures, mostly from the literature, that several parts of the package use."""
 
 # Hamel and Cope (2022): the median of M times the greatest age, and the SD of log M about that.
 M_TIMES_MAX_AGE = 5.4
@@ -9,3 +9,10 @@ RECENT_YEARS = 3
 
 # The share of unfished spawning per recruit that is a common target for fishing.
 TARGET_SPR = 0.3
+
+# By the definition of F0.1: the slope of yield there, as a share of that at F = 0.
+F01_SLOPE = 0.1
+
+# These two are judgements, which the forecast and the catch options must share.
+HIGHEST_PROJECTED_F = 5.0  # takes over 99% of the fish, so a catch that needs more is out of reach
+CATCH_TOLERANCE = 1e-6  # a catch that is short of the plan by less than this share has met it

@@ -18,3 +18,9 @@ def draws_of(variable: xr.DataArray) -> np.ndarray:
     values = variable.transpose("chain", "draw", ...).values
     shape_of_one_draw = values.shape[2:]
     return values.reshape(-1, *shape_of_one_draw)
+
+
+def evenly_thinned(draws: xr.Dataset, count: int) -> xr.Dataset:
+    """So many evenly spaced draws of each chain, numbered afresh."""
+    rows = np.linspace(0, draws.sizes["draw"] - 1, count).round().astype(int)
+    return draws.isel(draw=rows).assign_coords(draw=np.arange(count))

@@ -9,15 +9,14 @@ from copy import deepcopy
 import numpy as np
 import xarray as xr
 
+from ...core.constants import CATCH_TOLERANCE, HIGHEST_PROJECTED_F
 from ..verdicts.long_tables import MEDIAN_AND_95, quantiles
 from . import stored
 from .harvest_rule import HarvestRule
 from .options import AdviceOptions
-from .stock import Projection, Stock
+from .stock import Stock
 
-_HIGHEST_F = 5.0  # takes next to all of a stock
-_HALVINGS = 22  # of the range from 0 to that F
-_CATCH_TOLERANCE = 1e-6  # a catch that is short of the plan by less than this share has met it
+_HALVINGS = 22  # of the range from 0 to the highest F
 _TRIAL_CATCHES = 101
 _BEYOND_THE_OPTIONS = 1.25  # how far the curve of risk runs, over the largest option
 
@@ -33,7 +32,7 @@ class ComingYear:
 
     def catch_at(self, f: np.ndarray) -> float:
         """The median catch, if each draw were fished at its own value of this F."""
-        return float(np.median(self._start.catch_at(np.minimum(f, _HIGHEST_F))))
+        return float(np.median(self._start.catch_at(np.minimum(f, HIGHEST_PROJECTED_F))))
 
     def catch_by_rule(self, rule: HarvestRule) -> float:
         return self.catch_at(rule.f_at(self._start.size()))
@@ -41,42 +40,36 @@ class ComingYear:
     def outcome(self, catch: float, limit: np.ndarray) -> dict[str, float]:
         """A row of the table."""
         f = self._start.f_that_takes(catch)
-        fished = self._fished_at(f)
-        fished.start_next_year()
-        size_after = fished.size()
+        size_after = self._size_after(f)
 
         row = {"catch": catch}
         for name, draws in (("f", f), ("size_after", size_after)):
             limits = quantiles(draws, MEDIAN_AND_95).tolist()
             row |= dict(zip((f"{name}_lower", name, f"{name}_upper"), limits, strict=True))
-        is_short = self._start.catch_at(f) < catch * (1 - _CATCH_TOLERANCE)
+        is_short = self._start.catch_at(f) < catch * (1 - CATCH_TOLERANCE)
         return row | {
             "change": float(np.median(size_after / self._start.size())) - 1,
             "probability_below": float(np.mean((size_after < limit) | is_short)),
-            "probability_above_fmsy": float(np.mean(f > self._stock.fmsy * (1 + _CATCH_TOLERANCE))),
+            "probability_above_fmsy": float(np.mean(f > self._stock.fmsy * (1 + CATCH_TOLERANCE))),
             "probability_not_met": float(is_short.mean()),
         }
 
     def largest_safe_catches(self, limit: np.ndarray) -> np.ndarray:
         """The catch that leaves each draw just at its limit, or −∞ if it is below it unfished."""
-
-        def is_safe(f: np.ndarray) -> np.ndarray:
-            fished = self._fished_at(f)
-            fished.start_next_year()
-            return fished.size() >= limit
-
         f = np.zeros(len(limit))
-        can_be_safe = is_safe(f)
-        step = _HIGHEST_F
+        can_be_safe = self._size_after(f) >= limit
+        step = HIGHEST_PROJECTED_F
         for _ in range(_HALVINGS):
             step /= 2
-            f = np.where(is_safe(f + step), f + step, f)
+            f = np.where(self._size_after(f + step) >= limit, f + step, f)
         return np.where(can_be_safe, self._start.catch_at(f), -np.inf)
 
-    def _fished_at(self, f: np.ndarray) -> Projection:
+    def _size_after(self, f: np.ndarray) -> np.ndarray:
+        """The stock that this F leaves for the next year."""
         projection = deepcopy(self._start)
         projection.fish_at(f)
-        return projection
+        projection.start_next_year()
+        return projection.size()
 
 
 def catch_options(

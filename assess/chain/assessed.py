@@ -1,6 +1,7 @@
 """One side of a cohorts result, as a stock whose recruits can be paired and projected."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import xarray as xr
 from ...core import RecruitSeries, Result
 from ...core.choices import Equation
 from ...core.constants import RECENT_YEARS, TARGET_SPR
-from ...core.draws import draws_of
+from ...core.draws import draws_of, evenly_thinned
 from ...core.equations.per_recruit import ByAge
 from ...core.recruitment import FEWEST_PAIRS
 from ...core.units import biomass_unit
@@ -45,9 +46,8 @@ class Assessed:
     def of_posterior(cls, tree: xr.DataTree, recruit_age: int | None) -> Self:
         """With as many draws as the curves will have."""
         draws = tree["posterior"].to_dataset().reset_coords(drop=True)
-        rows = np.linspace(0, draws.sizes["draw"] - 1, DRAWS // CHAINS).round().astype(int)
         groups = {name: tree[name].to_dataset() for name in ("constant_data", "observed_data")}
-        groups["posterior"] = draws.isel(draw=rows).assign_coords(draw=np.arange(len(rows)))
+        groups["posterior"] = evenly_thinned(draws, DRAWS // CHAINS)
         return cls(xr.DataTree.from_dict(groups), recruit_age)
 
     @classmethod
@@ -84,13 +84,14 @@ class Assessed:
     def draws(self, years: np.ndarray) -> AssessedDraws:
         """Those of these years of spawning."""
         ssb, recruits = (table[:, years - self._years[0]] for table in self._paired())
-        return AssessedDraws(ssb, recruits, self.per_recruit())
+        return AssessedDraws(ssb, recruits, self.per_recruit)
 
     def medians(self, years: np.ndarray) -> RecruitSeries:
         ssb, recruits, _ = self.draws(years)
         middles = (np.median(ssb, axis=0), np.median(recruits, axis=0))
         return RecruitSeries(years, *middles, self._weight_unit, self._numbers_unit)
 
+    @cached_property
     def per_recruit(self) -> ByAge:
         """Under the selectivity and biology of the last years, at any mean F."""
         no_curves = CurveDraws(*np.zeros((len(CurveDraws._fields), 1)))
@@ -113,7 +114,7 @@ class Assessed:
             msy=points["msy"],
             fmsy=points["fmsy"],
             bmsy=points["ssb_msy"],
-            f01=self.per_recruit().reference_points(TARGET_SPR)["f01"],
+            f01=self.per_recruit.reference_points(TARGET_SPR)["f01"],
             project=lambda: self._projection(curves, seed),
         )
 

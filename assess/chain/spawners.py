@@ -130,7 +130,7 @@ def _analyse(
     series = of_model.medians(years)
     pairs = Pairs(
         of_classical=point.medians(_chosen(point.years_of_spawning(), where)),
-        per_recruit=point.per_recruit(),
+        per_recruit=point.per_recruit,
         of_model=series,
         assessed=posterior.draws(years) if posterior and run.bayes else None,
     )

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from ..constants import F01_SLOPE
 from .cohorts import caught_share
 from .growth import GrowthCurve
 
@@ -19,8 +20,6 @@ _PANEL_EDGES = np.r_[0, np.geomspace(0.004, 50, 10)]
 _TRIAL_F = np.geomspace(1e-4, 200, 22)
 _HALVINGS = 32
 _ROUNDING_ERROR = 1e-12  # relative to a function's value at F = 0
-
-_F01_SLOPE = 0.1  # by the definition of F0.1, as a share of the slope of yield at F = 0
 
 
 class PerRecruit(ABC):
@@ -57,7 +56,7 @@ class PerRecruit(ABC):
         no_fishing = np.zeros(len(self.scale))
         first_slope = self.slope(no_fishing)
         fmax = self._first_root(self.slope)
-        f01 = self._first_root(lambda f: self.slope(f) - _F01_SLOPE * first_slope)
+        f01 = self._first_root(lambda f: self.slope(f) - F01_SLOPE * first_slope)
         points = {"fmax": fmax, "f01": f01}
 
         peak = np.where(np.isfinite(fmax), fmax, np.nan)

@@ -8,6 +8,7 @@ biomass B that is the share P of the carrying capacity K:
 
 import numpy as np
 
+from ..constants import F01_SLOPE
 from . import NUMPY, Array, ArrayLibrary
 
 SCHAEFER = 2.0
@@ -16,7 +17,6 @@ HIGHEST_R = 2.0  # above it, a stock swings without end
 LEAST_SHARE = 0.001  # of K, at which a stock is held if its catch would empty it (Meyer and Millar)
 
 _NOT_QUITE_FOX = 1e-12  # keeps p from being zero, and changes no answer by more than itself
-_F01_SLOPE = 0.1  # by the definition of F0.1, as a share of the slope of yield at F = 0
 _HALVINGS = 50
 
 
@@ -62,7 +62,7 @@ def f01(r: np.ndarray, shape: np.ndarray) -> np.ndarray:
         trial = f + step
         log_of_power = np.log1p(-p * trial / r)  # that of P^p, in the steady state
         slope = np.exp(log_of_power / p - log_of_power) * (1 - shape * trial / r)
-        f = np.where(slope > _F01_SLOPE, trial, f)
+        f = np.where(slope > F01_SLOPE, trial, f)
     return f
 
 

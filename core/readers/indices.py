@@ -17,6 +17,7 @@ from ..tables import ReadOptions, Source, Table, Where, load_table
 from ..tables.header_row import is_year
 from ..tables.headers import numbered, words_of
 from ..tables.leftovers import account_for_rest, is_row_number
+from .yearly import columns_of_years
 
 # The words of a name that leave no doubt of what it measures, in the order in which they count.
 _TELLING_WORDS: dict[IndexOf, set[str]] = {
@@ -125,7 +126,7 @@ def read_totals(source: Source, options: ReadOptions) -> list[Total]:
             f"total for each year. Give it with {option('surveys')}."
         )
 
-    years_across = _columns_of_years(table)
+    years_across = columns_of_years(table)
     totals = _row_for_each(table, years_across) if years_across else _year_in_each_row(table)
 
     for total in totals:
@@ -162,13 +163,6 @@ def as_surveys(
 def _is_of_age(table: Table, column: int) -> bool:
     label = numbered(table.headers[column])
     return table.role_of(column) == "age" or (label is not None and label.stem == "age")
-
-
-def _columns_of_years(table: Table) -> dict[int, int]:
-    """The year of each column that is headed by one, if there are several."""
-    labels = {column: numbered(table.headers[column]) for column in table.free()}
-    years = {column: it.number for column, it in labels.items() if it and is_year(it.number)}
-    return years if len(years) > 1 else {}
 
 
 def _row_for_each(table: Table, years_across: dict[int, int]) -> list[Total]:

@@ -34,8 +34,7 @@ def load_yearly(
     table = load_table(source, known_headers=known, **options)
     table.own_options = tuple(own_options)
 
-    labels = {column: numbered(table.headers[column]) for column in table.free()}
-    years = {column: it.number for column, it in labels.items() if it and is_year(it.number)}
+    years = columns_of_years(table)
     names = [column for column in table.free() if column not in years]
     if len(years) < _FEWEST_YEARS_ACROSS or len(names) != 1 or not table.has_header:
         return table
@@ -43,6 +42,13 @@ def load_yearly(
     series = pd.DataFrame(table.cells[:, list(years)].T, columns=table.texts(names[0]))
     series.insert(0, "year", list(years.values()))
     return _rearranged(table, series, "Read each row as a series, and each column as a year.")
+
+
+def columns_of_years(table: Table) -> dict[int, int]:
+    """The year of each column that is headed by one, if there are several."""
+    labels = {column: numbered(table.headers[column]) for column in table.free()}
+    years = {column: it.number for column, it in labels.items() if it and is_year(it.number)}
+    return years if len(years) > 1 else {}
 
 
 def with_a_column_for_each_series(table: Table) -> Table:

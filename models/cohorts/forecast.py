@@ -7,11 +7,10 @@ import numpy as np
 import xarray as xr
 
 from ...core import InputError
+from ...core.constants import CATCH_TOLERANCE
 from ...core.limits import within_limit
 from ..engine.trees import Labelled, draws_dataset
 from .projection import Projection
-
-_CATCH_TOLERANCE = 1e-6  # a catch that is short of the plan by less than this share has met it
 
 
 def forecast(
@@ -103,7 +102,7 @@ def forecast(
         result["probability_below"] = below.mean(("chain", "draw"))
         result.attrs["limit"] = limit
     if catch is not None:
-        short = result["catch"] < plan * (1 - _CATCH_TOLERANCE)
+        short = result["catch"] < plan * (1 - CATCH_TOLERANCE)
         result["catch_not_met"] = short.mean(("chain", "draw"))
     return result
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ...core.constants import RECENT_YEARS
+from ...core.constants import HIGHEST_PROJECTED_F, RECENT_YEARS
 from ...core.draws import draws_of
 from ...core.equations import NUMPY
 from ...core.equations.cohorts import caught_share, spawning_biomass
@@ -11,7 +11,6 @@ from ...core.equations.per_recruit import ByAge
 from .future_recruits import AsInThePast, FutureRecruits
 from .states import place_of_ages, sd_of_shocks, sd_of_survival
 
-_HIGHEST_F = 5.0  # takes over 99% of the fish, so a catch that needs more is out of reach
 _HALVINGS = 50  # of the range from 0 to the highest F, which finds an F to about 1e-14
 _TINY_M = 1e-300  # keeps Baranov's F / (F + M) defined where both are zero
 
@@ -141,7 +140,7 @@ class Projection:
         if catch == 0:
             return mean_f
 
-        step = _HIGHEST_F
+        step = HIGHEST_PROJECTED_F
         for _ in range(_HALVINGS):
             step /= 2
             higher = mean_f + step

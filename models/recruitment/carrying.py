@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from scipy.special import expit, logit
 
-from ...core.draws import draws_of
+from ...core.draws import draws_of, evenly_thinned
 from ...core.equations import NUMPY
 from ...core.equations.per_recruit import ByAge
 from ...core.equations.recruitment import HOCKEY_STICK, RECRUIT_CURVES, Equilibrium
@@ -76,9 +76,7 @@ def _with_draws(tree: xr.DataTree, count: int) -> xr.DataTree:
     """The tree with so many draws in each chain, since a retry may have kept more."""
     tree = tree.copy()
     for group in ("posterior", "sample_stats", "posterior_predictive"):
-        draws = tree[group].to_dataset()
-        rows = np.linspace(0, draws.sizes["draw"] - 1, count).round().astype(int)
-        tree[group] = draws.isel(draw=rows).assign_coords(draw=np.arange(count))
+        tree[group] = evenly_thinned(tree[group].to_dataset(), count)
     return tree
 
 

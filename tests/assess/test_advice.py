@@ -168,7 +168,7 @@ def by_vpa(catch_at_age):
 def test_a_stock_that_is_fished_at_fmsy_settles_at_msy(by_vpa, curve, recruit_age):
     """The projection and the equilibrium share no arithmetic, so each checks the other."""
     assessed = Assessed.of_point(by_vpa.classical[0], by_vpa, "pope", recruit_age)
-    per_recruit = assessed.per_recruit()
+    per_recruit = assessed.per_recruit
     a = 6 / per_recruit.spawning(np.zeros(1))
     b = np.array([1e-4])
     points = Equilibrium(RECRUIT_CURVES[curve], a, b, per_recruit).reference_points()
