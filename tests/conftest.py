@@ -2,6 +2,7 @@ import json
 import re
 import shlex
 import shutil
+import tracemalloc
 from pathlib import Path
 
 import pytest
@@ -58,6 +59,21 @@ def file(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def peak_megabytes():
+    """Calls a function, and gives the most memory that it held at once."""
+
+    def measure(function):
+        tracemalloc.start()
+        try:
+            function()
+            return tracemalloc.get_traced_memory()[1] / 1e6
+        finally:
+            tracemalloc.stop()
+
+    return measure
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from .search import Misfit, minimise
 from .tuning import IndexFit, Tuning
 
 _TOLERANCE = 1e-3  # in log F: far less than the noise of a bootstrap's limits
-_AT_ONCE = 50  # replicates. A judgement, which bounds the memory.
+_CELLS_AT_ONCE = 1_000_000  # of all the VPAs that are worked together. It takes about 100 MB.
 
 
 def resampled_parameters(
@@ -33,8 +33,10 @@ def resampled_parameters(
 
         return minimise(misfit_at, np.tile(best, (len(chosen), 1)), bounds, _TOLERANCE).points
 
+    vpas_in_a_step = 2 * tuning.size + 1  # at the point, and to each side of each parameter
+    at_once = max(_CELLS_AT_ONCE // (vpas_in_a_step * tuning.m.size), 1)
     numbers = np.arange(replicates)
-    return np.vstack([optima(numbers[first : first + _AT_ONCE]) for first in numbers[::_AT_ONCE]])
+    return np.vstack([optima(numbers[first : first + at_once]) for first in numbers[::at_once]])
 
 
 def _noise(

@@ -98,8 +98,10 @@ def best_curve(curve: RecruitCurve, series: RecruitSeries, in_runs: bool) -> Opt
         return fit_at(log_b)[1].log_likelihood
 
     trials = _trials_of_log_b(curve, series.ssb)
-    shapes = curve.log_shape(series.ssb, np.exp(trials)[:, None, None])
-    heights = likelihood.at(shapes, _TRIAL_RHOS if in_runs else np.zeros(1)).log_likelihood.max(1)
+    rhos = _TRIAL_RHOS if in_runs else np.zeros(1)
+    # One at a time: a hockey stick has trials for every pair, so all at once would fill the memory.
+    shapes = (curve.log_shape(series.ssb, b) for b in np.exp(trials))
+    heights = np.array([likelihood.at(shape, rhos).log_likelihood.max() for shape in shapes])
 
     # A hockey stick has a kink at each SSB, so each side of a trial is searched by itself.
     candidates = []

@@ -175,3 +175,9 @@ def test_weights_in_the_wrong_unit_are_refused(peers):
     assert classical.ricker(series, schedule=schedule)["msy"] > 0
     with pytest.raises(InputError, match="units do not match"):
         classical.ricker(series, schedule=schedule.assign(weight=schedule["weight"] / 1000))
+
+
+def test_a_long_series_needs_little_memory(peak_megabytes):
+    """One array of every break, autocorrelation and year would take 16 MB."""
+    series = made_up(1, years=range(1901, 2001))
+    assert peak_megabytes(lambda: relation_in(series)) < 5

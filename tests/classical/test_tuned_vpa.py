@@ -206,3 +206,16 @@ def test_bad_options_are_named(options, message):
 def test_it_needs_an_index():
     with pytest.raises(InputError, match="needs an index"):
         classical.tuned_vpa(replace(simulated(1)[0], surveys=()))
+
+
+@pytest.mark.exhaustive
+def test_many_ages_need_little_memory(peak_megabytes):
+    """All 50 replicates at once would take 300 MB."""
+    rng = np.random.default_rng(1)
+    years = np.arange(1991, 2021)
+    ages = np.arange(1, 41)
+    n = 1000 * np.exp(-0.2 * ages) * np.ones((len(years), 1))
+    survey = Survey("trawl", years, ages, n * rng.lognormal(0, 0.01, n.shape))
+    catch = n * np.exp(-0.05) * (1 - np.exp(-0.1))
+    data = CatchAtAge(years, ages, catch, plus_group=False, m=0.1, surveys=(survey,))
+    assert peak_megabytes(lambda: classical.tuned_vpa(data, bootstrap=50, seed=1)) < 150
