@@ -12,12 +12,12 @@ import pytensor.tensor as pt
 from pytensor.graph.traversal import ancestors
 
 from ...core.equations import Array
-from ...core.errors import InputError
+from ...core.errors import InputError, listing
 from ..engine.graph import Dims, Values
 from ..engine.laws import Law
 from ..engine.numpy_graphs import extremes_allowed
 from ..variables import Names, names_of
-from .graph import PyMCGraph
+from .graph import PyMCGraph, is_ours, mark_as_ours
 from .numpy_ops import Quantities, state_at
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def build(model: Model, into: pm.Model | None) -> pm.Model:
         raise InputError(f"A model can be built only into a pm.Model, not a {type(into).__name__}.")
 
     names = names_of(model)
+    _refuse_clashes(model, names, into)
     with into:
         into.add_coords(model.coords)
         graph = PyMCGraph(model.priors, model.coords, names.variables)
@@ -45,6 +46,25 @@ def build(model: Model, into: pm.Model | None) -> pm.Model:
                 _observe_by_likelihood(model, graph, name)
         _name_the_data(graph)
     return into
+
+
+def _refuse_clashes(model: Model, names: Names, into: pm.Model) -> None:
+    """A name that two of our models both use, such as sigma, need not mean the same in each."""
+    wanted = [variable.name for variable in names.variables.values()]
+    shared = [name for name in wanted if name in into.named_vars and is_ours(into[name])]
+    if shared:
+        raise InputError(
+            f"The PyMC model already has {listing(shared)} from another yearclass model, and "
+            f"{type(model).__name__} would share that instead of having its own. Build and fit "
+            "each model by itself. To fit ages and tags together, give Growth its `increments`."
+        )
+
+    for dim, labels in model.coords.items():
+        if dim in into.coords and not np.array_equal(into.coords[dim], labels):
+            raise InputError(
+                f"The PyMC model already has the dimension {dim}, with other labels than "
+                f"{type(model).__name__} needs. Rename yours, or build each model by itself."
+            )
 
 
 def _add_quantities(model: Model, graph: PyMCGraph, state: Values, names: Names) -> None:
@@ -64,7 +84,7 @@ def _add_quantities(model: Model, graph: PyMCGraph, state: Values, names: Names)
 
     for name, axes in wanted.items():
         _require_free(name)
-        pm.Deterministic(name, pt.as_tensor(tensors[name]), dims=_known(axes))
+        mark_as_ours(pm.Deterministic(name, pt.as_tensor(tensors[name]), dims=_known(axes)))
 
 
 def _observe_by_law(name: str, law: Law) -> None:

@@ -126,7 +126,7 @@ class PyMCGraph(DirectGraph):
         else:
             arguments = {key: self._with_fixed_data(value) for key, value in arguments.items()}
             self.declared[name] = family(known_as, shape=shape, dims=dims or None, **arguments)
-            self.declared[name].tag.from_yearclass = True
+            mark_as_ours(self.declared[name])
         return self.declared[name]
 
     def _with_fixed_data(self, argument: object) -> object:
@@ -173,8 +173,12 @@ class _Standardised(pm.distributions.transforms.Transform):
         return rough_posterior(mean, pt.cast(sd, "float64"), self._guess, self._information, pt)
 
 
+def mark_as_ours(variable: Array) -> None:
+    variable.tag.from_yearclass = True
+
+
 def is_ours(variable: Array) -> bool:
-    """Whether a variable of a PyMC model has the prior that `build` gave it."""
+    """Whether a variable of a PyMC model was made by `build`, and not by the user."""
     return getattr(variable.tag, "from_yearclass", False)
 
 

@@ -203,6 +203,23 @@ def test_only_a_variable_with_a_prior_can_be_replaced(examples, pm):
         examples["catch_curve"]().build(mine)
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "shared"),
+    [("fabens", "recruits", "sigma"), ("means", "fabens", "linf and k")],
+)
+def test_two_models_never_share_a_parameter_by_its_name(examples, first, second, shared):
+    built = examples[first]().build()
+    before = list(built.named_vars)
+    with pytest.raises(InputError, match=f"already has {shared} from another yearclass model"):
+        examples[second]().build(built)
+    assert list(built.named_vars) == before
+
+
+def test_a_dimension_cannot_have_two_sets_of_labels(examples, pm):
+    with pytest.raises(InputError, match="dimension year, with other labels"):
+        examples["recruits"]().build(pm.Model(coords={"year": [1, 2]}))
+
+
 def test_a_replacement_needs_the_same_shape(examples, pm):
     with pm.Model() as mine:
         pm.Normal("survival_effect", shape=3)
