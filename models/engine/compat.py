@@ -22,6 +22,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from ...core.errors import InputError
+
 if TYPE_CHECKING:
     from nutpie.compile_pymc import CompiledPyMCModel
 
@@ -38,7 +40,16 @@ def import_quietly(name: str) -> ModuleType:
     """Import without two notices that mean nothing to our users."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", _ARVIZ_NOTICE)
-        module = importlib.import_module(name)
+        try:
+            module = importlib.import_module(name)
+        except OSError as error:  # ArviZ 0.x and PyTensor each make a folder as they are imported
+            if error.filename is None:
+                raise
+            raise InputError(
+                f"The libraries that fit the models need to write to {error.filename}, and "
+                f"cannot: {error.strerror}. Make that possible or, on Linux, set HOME and "
+                "XDG_CACHE_HOME to a folder that you can write to."
+            ) from error
     warnings.filterwarnings("ignore", _BLAS_NOTICE)
 
     if "arviz" in sys.modules:

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ...core.errors import InputError
 from . import compat
 from .density import Chains, Density, RouteError
 from .lowering import lower
@@ -166,7 +167,7 @@ def _inside(part: str) -> Iterator[None]:
     """Whatever fails in this part of the quick route, the other route may still work."""
     try:
         yield
-    except MemoryError:
+    except (MemoryError, InputError):
         raise
     except NotImplementedError as error:
         raise RouteError(str(error)) from error

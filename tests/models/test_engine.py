@@ -76,6 +76,19 @@ def test_diagnostics_match_arviz(decimals):
     assert_allclose(ours[1:], theirs[1:], rtol=0.03)  # ArviZ ends the sum of lags a term later
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="moves the cache by XDG_CACHE_HOME")
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="only ArviZ 0.x needs a cache")
+def test_a_cache_folder_that_cannot_be_made_is_named(file):
+    script = "from yearclass.models.engine.compat import import_quietly; import_quietly('arviz')"
+    cache = file("x") / "cache"
+    environment = os.environ | {"XDG_CACHE_HOME": str(cache)}
+    ran = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True
+    )
+    error = ran.stderr.splitlines()[-1]
+    assert "InputError" in error and f"need to write to {cache}" in error
+
+
 def test_the_same_seed_gives_the_same_draws():
     first, again, other = (
         models.CatchCurve(COUNTS).fit(seed)["posterior"].to_dataset() for seed in (1, 1, 2)
