@@ -1,9 +1,7 @@
 """Writing files whole, and listing folders, in ways that also hold on Windows."""
 
-import secrets
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Mapping
 from pathlib import Path
 
 from .errors import InputError
@@ -12,27 +10,26 @@ _HIDDEN_PREFIXES = (".", "~$")  # the second marks Excel's lock on an open workb
 _WINDOWS_FILES = ("thumbs.db", "desktop.ini")
 
 
-@contextmanager
-def staging_folder(parent: Path) -> Iterator[Path]:
-    """A short-lived folder, from which finished files are moved into `parent`.
-
-    `tempfile` will not do. On Windows its folders are private, and files moved out of them stay
-    so; and where writing is forbidden, it tries one name after another for hours.
-    """
-    folder = parent / f".partial-{secrets.token_hex(6)}"
-    folder.mkdir()
-    try:
-        yield folder
-    finally:
-        shutil.rmtree(folder, ignore_errors=True)
-
-
 def write_whole(path: Path, content: bytes) -> None:
     """Replace `path` in one step, so that a reader never sees half a file."""
-    with staging_folder(path.parent) as folder:
-        partial = folder / path.name
+    partial = path.with_name(f".{path.name}.partial")  # one that a kill leaves is used next time
+    try:
         partial.write_bytes(content)
         partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def files_among(value: object) -> list[Path]:
+    """The files that exist among some options, which may be in lists and dicts."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    if isinstance(value, list | tuple):
+        return [path for item in value for path in files_among(item)]
+    # Unlike Path.is_file, this takes any text without raising.
+    if isinstance(value, str | os.PathLike) and os.path.isfile(value):  # noqa: PTH113
+        return [Path(value).absolute()]
+    return []
 
 
 def files_in(folder: Path) -> list[Path]:

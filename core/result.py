@@ -15,21 +15,25 @@ a result is in the attributes of the root, beside those of the first posterior.
 
 import json
 import os
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from importlib import import_module
 from importlib.metadata import version
-from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
+from . import netcdf
 from .checks import Check, checks_dataset, stored_checks
 from .errors import InputError
 from .estimates import stored_warnings
+from .file_sets import undo_unfinished
 from .files import write_whole
 from .groups import of_group
+from .netcdf import Nodes
 
 FORMAT_VERSION = 1
 
@@ -38,11 +42,13 @@ _TEXT_FIELDS = ("subject", "title", "command")  # stored as they are
 _JSON_FIELDS = ("findings", "notes", "versions")
 _PACKAGES = ("yearclass", "pymc", "pytensor", "nutpie", "arviz", "numpy", "scipy", "xarray")
 _LARGEST_UNPACKED = 8e9  # bytes: a judgement of what would exhaust a laptop's memory
-_LARGE = 10_000  # values in a variable. A judgement of where its size begins to matter.
+
+
+_version_of = cache(version)  # each group's result asks, and each answer searches the disk
 
 
 def _installed_versions() -> dict[str, str]:
-    return {package: version(package) for package in _PACKAGES}
+    return {package: _version_of(package) for package in _PACKAGES}
 
 
 @dataclass
@@ -146,10 +152,7 @@ class Result:
         bytes
             What `save` would write.
         """
-        # HDF5 can crash when the disk fills under it, so it only ever writes to memory.
-        buffer = BytesIO()
-        self._to_tree().map_over_datasets(_narrowed).to_netcdf(buffer, engine="h5netcdf")
-        return buffer.getvalue()
+        return netcdf.to_bytes(self._to_nodes())
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Result":
@@ -170,19 +173,20 @@ class Result:
         InputError
             If the file is missing or damaged, is not a result, or is in a newer format.
         """
+        undo_unfinished(Path(path).parent)
         if not Path(path).is_file():
             raise InputError(f"There is no result file at {path}.")
 
         try:
-            with xr.open_datatree(path, engine="h5netcdf", decode_timedelta=False) as tree:
-                _check_format(tree, path)
-                return cls._from_tree(tree.load().map_over_datasets(_widened))
+            with netcdf.opened(Path(path)) as nodes:
+                _check_format(nodes, path)
+                return cls._from_nodes({name: netcdf.loaded(it) for name, it in nodes.items()})
         except InputError:
             raise
         except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
             raise InputError(
                 f"{path} is not a yearclass result file, or is damaged ({error}). "
-                "Give the result.nc that an analysis wrote."
+                "Give the result.nc that an analysis wrote, or run that analysis again."
             ) from error
 
     def _repr_html_(self) -> str:
@@ -194,7 +198,7 @@ class Result:
         """IPython's plain text, which would otherwise be every array of the result."""
         printer.text("\n".join([self.title or self.subject, *self.findings]))
 
-    def _to_tree(self) -> xr.DataTree:
+    def _to_nodes(self) -> Nodes:
         nodes = {"/": xr.Dataset()}
         for number, posterior in enumerate(self.posteriors):
             nodes |= _nodes_of_posterior(posterior, number)
@@ -213,39 +217,24 @@ class Result:
             attrs[name] = getattr(self, name)
         for name in _JSON_FIELDS:
             attrs[name] = json.dumps(getattr(self, name))
-        return xr.DataTree.from_dict(nodes)
+        return nodes
 
     @classmethod
-    def _from_tree(cls, tree: xr.DataTree) -> "Result":
-        texts = {name: tree.attrs[name] for name in _TEXT_FIELDS}
-        decoded = {name: json.loads(tree.attrs[name]) for name in _JSON_FIELDS}
-        own_group = _subtree(tree, _OWN_GROUP)
+    def _from_nodes(cls, nodes: Nodes) -> "Result":
+        children = _children_by_parent(nodes)
+        attrs = nodes["/"].attrs
+        texts = {name: attrs[name] for name in _TEXT_FIELDS}
+        decoded = {name: json.loads(attrs[name]) for name in _JSON_FIELDS}
+        checks = {"checks": children[f"/{_OWN_GROUP}"].get("checks", checks_dataset([]))}
         return cls(
-            posteriors=_stored_posteriors(tree),
-            classical=[node.to_dataset() for node in _numbered_children(tree, "classical")],
-            inputs=_named_datasets(tree, "input"),
-            extras=_named_datasets(own_group, "extras"),
-            checks=stored_checks(own_group),
+            posteriors=_stored_posteriors(attrs, children),
+            classical=list(_in_order(children["/classical"]).values()),
+            inputs=children["/input"],
+            extras=children[f"/{_OWN_GROUP}/extras"],
+            checks=stored_checks(xr.DataTree.from_dict(checks)),
             **texts,
             **decoded,
         )
-
-
-@np.errstate(over="ignore")
-def _narrowed(data: xr.Dataset) -> xr.Dataset:
-    """With each large variable in single precision, if that loses nothing."""
-    data = data.copy()
-    for name, variable in data.data_vars.items():
-        if variable.dtype == float and variable.size > _LARGE:
-            narrow = variable.astype(np.float32)
-            if np.array_equal(narrow, variable, equal_nan=True):
-                data[name] = narrow
-    return data
-
-
-def _widened(data: xr.Dataset) -> xr.Dataset:
-    narrow = [name for name, variable in data.data_vars.items() if variable.dtype == np.float32]
-    return data.assign({name: data[name].astype(float) for name in narrow})
 
 
 def _labelled_warnings(output: xr.Dataset | xr.DataTree) -> list[str]:
@@ -260,7 +249,7 @@ def _labelled_warnings(output: xr.Dataset | xr.DataTree) -> list[str]:
     return [of_group(coords["group"].item(), text) for text in texts]
 
 
-def _nodes_of_posterior(posterior: xr.DataTree, number: int) -> dict[str, xr.Dataset]:
+def _nodes_of_posterior(posterior: xr.DataTree, number: int) -> Nodes:
     """The posterior's attributes and groups, by their paths in the file."""
     base = "" if number == 0 else f"/{_OWN_GROUP}/posteriors/{number}"
     nodes = {base or "/": xr.Dataset(attrs=posterior.attrs)}
@@ -269,25 +258,27 @@ def _nodes_of_posterior(posterior: xr.DataTree, number: int) -> dict[str, xr.Dat
     return nodes
 
 
-def _stored_posteriors(tree: xr.DataTree) -> list[xr.DataTree]:
+def _stored_posteriors(
+    attrs: Mapping[str, Any], children: Mapping[str, Nodes]
+) -> list[xr.DataTree]:
     """The posteriors of a file, each as a tree of its own, as `fit` returned it."""
     posteriors = []
-    if "posterior" in tree.children:
-        first = tree.drop_nodes([_OWN_GROUP, "classical", "input"], errors="ignore")
+    if "posterior" in children[""]:
         of_result = ("format_version", *_TEXT_FIELDS, *_JSON_FIELDS)
-        first.attrs = {name: value for name, value in tree.attrs.items() if name not in of_result}
-        posteriors.append(first)
+        own_attrs = {name: value for name, value in attrs.items() if name not in of_result}
+        others = (_OWN_GROUP, "classical", "input")
+        groups = {name: node for name, node in children[""].items() if name not in others}
+        posteriors.append({"/": xr.Dataset(attrs=own_attrs), **groups})
 
-    further = _numbered_children(_subtree(tree, _OWN_GROUP), "posteriors")
-    posteriors += [node.copy() for node in further]
-    for posterior in posteriors:
-        posterior.name = None
-    return posteriors
+    further = f"/{_OWN_GROUP}/posteriors"
+    for number, root in _in_order(children[further]).items():
+        posteriors.append({"/": root, **children[f"{further}/{number}"]})
+    return [xr.DataTree.from_dict(groups) for groups in posteriors]
 
 
-def _check_format(tree: xr.DataTree, path: str | os.PathLike[str]) -> None:
+def _check_format(nodes: Nodes, path: str | os.PathLike[str]) -> None:
     """Refuse a file that is not ours, is too new or is too large, before it is loaded."""
-    file_format = tree.attrs.get("format_version")
+    file_format = nodes["/"].attrs.get("format_version")
     if file_format is None:
         raise InputError(f"{path} has no format version, so yearclass did not write it.")
     if file_format > FORMAT_VERSION:
@@ -295,20 +286,20 @@ def _check_format(tree: xr.DataTree, path: str | os.PathLike[str]) -> None:
             f"{path} is in result format {file_format}, and this release reads up to "
             f"{FORMAT_VERSION}. Upgrade yearclass to open it."
         )
-    if tree.nbytes > _LARGEST_UNPACKED:
-        raise InputError(f"{path} would unpack to {tree.nbytes / 1e9:,.0f} GB, which is refused.")
+    size = sum(node.nbytes for node in nodes.values())
+    if size > _LARGEST_UNPACKED:
+        raise InputError(f"{path} would unpack to {size / 1e9:,.0f} GB, which is refused.")
 
 
-def _subtree(tree: xr.DataTree, group: str) -> xr.DataTree:
-    """A group of the tree, or an empty one if it was never written."""
-    return tree.children.get(group, xr.DataTree())
+def _children_by_parent(nodes: Nodes) -> defaultdict[str, Nodes]:
+    """The nodes just under each path, by their own names. The root's path is "" here."""
+    children: defaultdict[str, Nodes] = defaultdict(dict)
+    for path, node in nodes.items():
+        parent, _, name = path.rpartition("/")
+        if name:
+            children[parent][name] = node
+    return children
 
 
-def _numbered_children(tree: xr.DataTree, group: str) -> list[xr.DataTree]:
-    children = _subtree(tree, group).children
-    return [children[name] for name in sorted(children, key=int)]
-
-
-def _named_datasets(tree: xr.DataTree, group: str) -> dict[str, xr.Dataset]:
-    children = _subtree(tree, group).children
-    return {name: node.to_dataset() for name, node in children.items()}
+def _in_order(numbered: Nodes) -> Nodes:
+    return {name: numbered[name] for name in sorted(numbered, key=int)}

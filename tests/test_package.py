@@ -73,7 +73,7 @@ def test_the_wheel_runs_outside_the_checkout(root, tmp_path):
         env=os.environ | {"PYTHONPATH": str(site)},
         check=True,
     )
-    assert len(list((tmp_path / "out").iterdir())) == 5
+    assert len(list((tmp_path / "out").glob("[!.]*"))) == 5
     for folder in MAY_IMPORT:
         ours, built = (
             {p.relative_to(base) for p in (base / folder).rglob("*.py")}

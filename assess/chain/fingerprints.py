@@ -8,6 +8,7 @@ from pathlib import Path
 import xarray as xr
 
 from ...core import InputError, Result
+from ...core.file_sets import digest_of
 from ...core.files import files_in
 from ...core.readers.cohorts import is_stock_folder
 from ..analysis.extras import Extra
@@ -53,8 +54,7 @@ def _digest_of_path(path: Path) -> str:
 
 def _digest_of_content(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        return digest_of(path)
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
 

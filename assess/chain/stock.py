@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,11 +13,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...core import InputError, Result
+from ...core.files import files_among
 from ..report.csv_files import csv_bytes
-from ..report.outputs import write, write_files
+from ..report.outputs import require_free, write, write_files
 from ..report.shell import command_text
 from ..studies.batch import run_many
 from .advice import advise
+from .feeds import sections_to_run
 from .settings import read_settings
 from .stages import Stages
 from .stored import PROBABILITY_ABOVE
@@ -81,6 +84,7 @@ def run_stock(
     0.14
     """
     stock = read_settings(Path(file))
+    require_free_for_stocks([Path(file)], Path(out))
     if seed is not None:
         stock = replace(stock, seed=seed)
     if progress is None:
@@ -125,6 +129,27 @@ def run_batch(
     table = pd.DataFrame(rows)
     write_files(out, {"stocks.csv": csv_bytes(table)})
     return table
+
+
+def require_free_for_stocks(files: Sequence[Path], out: Path) -> None:
+    """Check every folder that the stock or the batch will write to, against all its inputs."""
+    if len(files) == 1:
+        folders = [out]
+    else:
+        folders = [out / name for name in _stock_names([file.absolute() for file in files])]
+
+    inputs = list(files)
+    of_stages = []
+    for file, folder in zip(files, folders, strict=True):
+        with suppress(InputError):  # it is reported when that stock is run
+            sections = sections_to_run(read_settings(file))
+            inputs += files_among(sections)
+            of_stages += [folder / name for name in sections]
+
+    if len(files) > 1:
+        require_free(out, ["stocks.csv"], inputs)
+    for folder in [*folders, *of_stages]:
+        require_free(folder, inputs=inputs)
 
 
 def _stock_names(paths: Sequence[Path]) -> list[str]:

@@ -4,16 +4,18 @@ import inspect
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
+from ...core.files import files_among
 from ...core.spelling import flag_of, negative_flag_of
 from ..options import kinds
 from ..options.declared import Option, options_of, summary_of
 from ..subject import CommandForm
-from .running import RESULTS, SEED, Console
+from .running import RESULTS, SEED, Console, folder_for_results
 
 if TYPE_CHECKING:
     from ...core import Result
@@ -73,19 +75,22 @@ def analysis_command(
         for form in forms:
             arguments |= form.translate(**chosen(values, options_of(form.translate)))
         run = Run(**chosen(values, Run._fields))
-        console = Console(run.out, run.quiet)
+        console = Console(run.quiet)
 
         # Imported only now, so that `--help` stays quick.
         from ..analysis.later_steps import keeping_early_results
-        from ..report.outputs import write
+        from ..report.outputs import require_free, write
         from ..studies.batch import dask_executor
+
+        inputs = files_among(arguments)
+        out = folder_for_results(run.out, inputs, partial(require_free, inputs=inputs))
 
         def written(result: "Result") -> Path:
             for name, option in offered.items():
                 if option.is_positional and isinstance(values[name], Path):
                     result.title += f": {values[name].absolute().name}"
             result.command = console.command_line()
-            return write(result, run.out)
+            return write(result, out)
 
         def keep_early(result: "Result") -> None:
             report = written(result)

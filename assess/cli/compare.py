@@ -6,8 +6,6 @@ from typing import Annotated
 
 from ...core.choices import DateOrder, DecimalMark
 from ...core.docstrings import shared_options
-from ...core.errors import InputError
-from ...core.spelling import option
 from ..options import kinds
 from ..options.declared import options_of, summary_of
 from ..options.shared import Column, Ignored, Roles, Where
@@ -62,10 +60,13 @@ def _compare(
     """
     from ...core import Result
     from ...core.tables import ReadOptions
-    from ..report.outputs import write
+    from ..report.outputs import require_free, write
     from ..verdicts.comparison import compare
     from ..verdicts.judged import judged_result
     from ..verdicts.point_estimates import read_estimates
+
+    if out is not None:
+        require_free(out, inputs=[estimates, result])
 
     fitted = Result.load(result)
     reading = ReadOptions(
@@ -83,16 +84,9 @@ def _compare(
         comparison = compare(given.rows, fitted, level=level)
 
     if out is not None:
-        _refuse_to_replace(out, estimates, result)
-        console = Console(out, quiet)
+        console = Console(quiet)
         judged = judged_result(given, fitted, comparison)
         judged.command = console.command_line()
         write(judged, out)
     if not quiet:
         print(comparison)
-
-
-def _refuse_to_replace(out: Path, *inputs: Path) -> None:
-    holds_an_input = out.resolve() in [path.resolve().parent for path in inputs]
-    if holds_an_input and (out / "result.nc").exists():
-        raise InputError(f"That {option('out')} would replace the results being compared.")

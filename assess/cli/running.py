@@ -4,8 +4,9 @@ import shutil
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,16 +27,42 @@ RESULTS = Path("results")
 SEED = 1  # so that a command gives the same answer each time
 _WIDEST_LINE = 100
 
+FolderCheck = Callable[[Path], None]  # raises if the command's results cannot go in the folder
+
 typed: list[str] = []  # the words of the command that is running, for the report
 
 
+def folder_for_results(out: Path, inputs: Sequence[Path], require_free: FolderCheck) -> Path:
+    """`out`, once it has passed the check. If it is only the default, another may be taken."""
+    from ..report.ownership import WouldReplace
+
+    if any(word.partition("=")[0] == "--out" for word in typed):
+        require_free(out)
+        return out
+
+    try:
+        require_free(out)
+    except WouldReplace as refusal:
+        cause = refusal.cause
+    else:
+        if not any(path.match(f"{out}-*/result.nc") for path in inputs):
+            return out
+        cause = f"An earlier step of this chain may be in {out}."
+
+    beside = Path(f"{out}-{typed[0]}")
+    for number in count(2):
+        with suppress(WouldReplace):
+            require_free(beside)
+            break
+        beside = Path(f"{out}-{typed[0]}-{number}")
+    print(f"{cause} So the new results go in {beside}.", file=sys.stderr)
+    return beside
+
+
 class Console:
-    """One command's dealings with the user. Making it checks that `out` can be written."""
+    """One command's dealings with the user."""
 
-    def __init__(self, out: Path, quiet: bool) -> None:
-        from ..report.outputs import require_writable
-
-        require_writable(out)
+    def __init__(self, quiet: bool) -> None:
         warnings.simplefilter("ignore", YearclassWarning)  # they are printed from the result
         self.quiet = quiet
 

@@ -1,6 +1,7 @@
 """The commands that are not one analysis: run, design and reproduce."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,7 @@ from .running import (
     UNRELIABLE,
     Console,
     bullet,
+    folder_for_results,
     printing_warnings,
 )
 
@@ -48,10 +50,11 @@ def run(
 
     Several files make a batch, with a folder for each stock.
     """
-    from ..chain.stock import run_batch, run_stock
+    from ..chain.stock import require_free_for_stocks, run_batch, run_stock
     from ..studies.batch import dask_executor
 
-    console = Console(out, quiet)
+    out = folder_for_results(out, (), partial(require_free_for_stocks, files))
+    console = Console(quiet)
     bayes = not no_bayes
     with dask_executor(scheduler) as executor:
         if len(files) == 1:
@@ -99,11 +102,11 @@ def design(
     settings = settings_for(kind, given)
 
     from ..report.csv_files import csv_bytes
-    from ..report.outputs import require_writable, write_files
+    from ..report.outputs import require_free, write_files
     from ..studies.batch import dask_executor
     from ..studies.recovery import design_study
 
-    require_writable(out)
+    out = folder_for_results(out, (), partial(require_free, names=["design.csv"]))
     with dask_executor(scheduler) as executor, printing_warnings():
         scores = design_study(
             kind,
@@ -164,9 +167,11 @@ def reproduce(
 ) -> None:
     """Compute the source papers' tables again, and check them."""
     from ..report.csv_files import csv_bytes
-    from ..report.outputs import write_files
+    from ..report.outputs import require_free, write_files
     from ..studies import published
 
+    if out is not None:
+        require_free(out, ["reproduce.csv"])
     values = published.reproduce()
     if out is not None:
         write_files(out, {"reproduce.csv": csv_bytes(values)})

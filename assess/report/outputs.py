@@ -1,22 +1,18 @@
-"""The five files of an analysis, written all together or not at all."""
+"""Writes results into a folder: all together or not at all, and never over the user's files."""
 
 import os
-import signal
-import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import pandas as pd
-
 from ...core import InputError, Result
-from ...core.checks import Check
-from ...core.files import staging_folder
+from ...core.file_sets import make_stage, replace_set, undo_unfinished
 from ...core.spelling import option
-from ..verdicts.long_tables import estimates
-from ..verdicts.of_result import verdicts_of
 from .csv_files import csv_bytes
+from .ownership import require_replaceable
+from .result_tables import tables_of
 
+# Every analysis writes these. The folder's record lists any others that one wrote.
 FILES = ("estimates.csv", "comparison.csv", "checks.csv", "result.nc", "report.html")
 
 
@@ -30,7 +26,7 @@ def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Resul
     result : Result
         What an analysis returned.
     out : str or Path
-        The folder, which is made if need be. Earlier files of these names are replaced.
+        The folder, which is made if need be. The files of an earlier analysis are replaced.
     stages : list of Result, optional
         Earlier analyses on which this one rests. Each gets a section of the report.
 
@@ -38,6 +34,12 @@ def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Resul
     -------
     Path
         The report.
+
+    Raises
+    ------
+    InputError
+        If that would replace a file that the analysis read, one that yearclass did not write, or
+        one that has been edited since. Nothing is then written.
 
     Examples
     --------
@@ -48,82 +50,44 @@ def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Resul
     """
     from .page import report  # it imports Matplotlib, which `write_files` does not need
 
-    contents = (
-        csv_bytes(estimates(result)),
-        csv_bytes(verdicts_of(result)),
-        csv_bytes(pd.DataFrame(result.checks, columns=Check._fields)),
-        result.to_bytes(),
-        report(result, stages).encode(errors="replace"),
-    )
-    write_files(Path(out), dict(zip(FILES, contents, strict=True)))
+    contents = {name: csv_bytes(table) for name, table in tables_of(result).items()}
+    contents["result.nc"] = result.to_bytes()
+    contents["report.html"] = report(result, stages).encode(errors="replace")
+    write_files(Path(out), contents)
     return Path(out, "report.html")
 
 
-def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
-    """Stage every file before any is replaced, so that a failure leaves the earlier set whole."""
-    with _staging(folder) as stage:
-        for name, content in contents.items():
-            if (folder / name).is_dir():
-                raise IsADirectoryError(0, f"{name} is a folder")
-            (stage / name).write_bytes(content)
-        with _uninterrupted():
-            _swap(stage, folder, list(contents))
+def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> None:
+    """Replace the earlier set of these files. A set is known by its last file, the main one."""
+    names = list(contents)
+    require_free(folder, names, inputs)
+    with _explaining_failure(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        replace_set(folder, _name_of_set(names), contents)
 
 
-def require_writable(folder: Path) -> None:
-    """Find out before a long fit, and leave no empty folder behind."""
+def require_free(folder: Path, names: Sequence[str] = FILES, inputs: Sequence[Path] = ()) -> None:
+    """Find out before a long fit that these files can be written, and that nothing will be lost."""
     paths = (folder, *folder.absolute().parents)
     existing = next((path for path in paths if os.path.lexists(path)), folder)
-    with _staging(existing):
-        pass
+    with _explaining_failure(existing):
+        undo_unfinished(folder)
+        require_replaceable(folder, _name_of_set(names), names, inputs)
+        existing.mkdir(exist_ok=True)  # this fails if it is a file
+        make_stage(existing).rmdir()
+
+
+def _name_of_set(names: Sequence[str]) -> str:
+    return Path(names[-1]).stem
 
 
 @contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
-    """A place to write inside `folder`. Any failure there becomes an error that names the cause."""
+def _explaining_failure(folder: Path) -> Iterator[None]:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with staging_folder(folder) as stage:
-            yield stage
+        yield
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(
             f"Cannot write to {folder}: {cause}. Earlier results are untouched. "
             f"Close any that are open, free some space, or choose another {option('out')}."
         ) from error
-
-
-def _swap(stage: Path, folder: Path, names: list[str]) -> None:
-    """Move the staged files in. It is undone if one fails, as when Excel has the file open."""
-    moves = []
-    for name in names:
-        if os.path.lexists(folder / name):
-            moves.append((folder / name, stage / f"old-{name}"))
-        moves.append((stage / name, folder / name))
-
-    done = []
-    try:
-        for source, target in moves:
-            source.replace(target)
-            done.append((source, target))
-    except OSError:
-        for source, target in reversed(done):
-            target.replace(source)
-        raise
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold back Ctrl-C until the step is over. Only the main thread ever receives it."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    pressed = []
-    before = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-    if pressed:
-        raise KeyboardInterrupt

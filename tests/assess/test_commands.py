@@ -24,7 +24,7 @@ def estimate(folder, method, quantity):
 
 def test_the_iida_bay_demo(command, tmp_path):
     assert command("demo", "--out", tmp_path)[0] == 0
-    assert {path.name for path in tmp_path.iterdir()} == FIVE
+    assert {path.name for path in tmp_path.glob("[!.]*")} == FIVE
     rows = table(tmp_path, "comparison").query("method == 'jolly_seber'")
     assert rows.query("quantity == 'survival' and occasion == 1")["verdict"].item() == "impossible"
     assert (
@@ -146,7 +146,7 @@ def test_the_large_fish_demo_gives_inokos_table(demo):
 )
 def test_no_bayes(command, tmp_path, name):
     assert command("demo", name, "--no-bayes", "--quiet", "--out", tmp_path) == (0, "")
-    assert {path.name for path in tmp_path.iterdir()} == FIVE
+    assert {path.name for path in tmp_path.glob("[!.]*")} == FIVE
     assert "posterior" not in set(table(tmp_path, "estimates")["method"])
     assert "<img" in (tmp_path / "report.html").read_text("utf-8")
 

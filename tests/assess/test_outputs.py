@@ -11,7 +11,7 @@ OLD, NEW = (dict.fromkeys("abc", content) for content in (b"old", b"new"))
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.suffix != ".json"}
 
 
 def on_call(monkeypatch, method, number, happen):
@@ -48,13 +48,13 @@ def keyboard():
 
 
 @pytest.mark.usefixtures("keyboard")
-@pytest.mark.parametrize(("method", "left"), [("write_bytes", OLD), ("replace", NEW)])
-def test_ctrl_c_never_leaves_a_mixture(tmp_path, monkeypatch, method, left):
+@pytest.mark.parametrize(("method", "call"), [("write_bytes", 2), ("replace", 2), ("replace", 5)])
+def test_ctrl_c_leaves_the_earlier_results(tmp_path, monkeypatch, method, call):
     write_files(tmp_path, OLD)
-    on_call(monkeypatch, method, 2, lambda: signal.raise_signal(signal.SIGINT))
+    on_call(monkeypatch, method, call, lambda: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
         write_files(tmp_path, NEW)
-    assert contents(tmp_path) == left
+    assert contents(tmp_path) == OLD
 
 
 def test_an_unwritable_folder_is_found_before_the_fit(command, file):

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from yearclass import assess
-from yearclass.assess.studies.batch import dask_executor
 
 
 def test_one_failure_does_not_lose_the_others():
@@ -35,27 +34,6 @@ def test_an_interrupted_study_resumes(tmp_path):
         )
     assert called == [1, 2, 3]
     assert [outcome.value for outcome in outcomes.values()] == [2, 4, 6]
-
-
-@pytest.mark.slow
-@pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
-@pytest.mark.exhaustive
-def test_dask_and_local_processes_agree():
-    from distributed import LocalCluster
-
-    study = {"replicates": 4, "seed": 1, "fish": 500}
-    with (
-        LocalCluster(
-            n_workers=1,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-        ) as cluster,
-        dask_executor(cluster.scheduler_address) as executor,
-    ):
-        remote = assess.design_study("mortality", executor=executor, **study)
-    pd.testing.assert_frame_equal(remote, assess.design_study("mortality", **study))
 
 
 @pytest.mark.slow

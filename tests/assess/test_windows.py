@@ -67,7 +67,7 @@ def test_files_are_not_made_in_a_private_folder(tmp_path, monkeypatch):
     write_files(tmp_path, {"a": b"new"})
     Result("growth").save(tmp_path / "result.nc")
     assert set(modes) == {0o777}
-    assert {path.name for path in tmp_path.iterdir()} == {"a", "result.nc"}
+    assert {path.name for path in tmp_path.iterdir()} == {"a", ".yearclass-a.json", "result.nc"}
 
 
 def test_a_forbidden_folder_is_tried_once(tmp_path, monkeypatch):

@@ -1,4 +1,5 @@
 import h5netcdf
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -54,3 +55,29 @@ def test_a_newer_format_asks_for_an_upgrade(result, tmp_path):
 def test_a_damaged_file_is_refused(result, file, kept):
     with pytest.raises(InputError, match="damaged"):
         Result.load(file(result.to_bytes()[:kept], "result.nc"))
+
+
+@pytest.mark.parametrize("length", [1, 512, 50_000])
+def test_damage_anywhere_is_refused(result, file, length):
+    sound = result.to_bytes()
+    for start in np.linspace(0, len(sound) - length, 60).astype(int):
+        damage = bytes(length) if length > 1 else bytes([sound[start] ^ 1])
+        content = sound[:start] + damage + sound[start + length :]
+        if content != sound:
+            with pytest.raises(InputError, match="damaged"):
+                Result.load(file(content, "result.nc"))
+
+
+def test_other_programs_refuse_damaged_draws(result, file):
+    content = bytearray(result.to_bytes())
+    draws = result.posteriors[0]["posterior"]["concentration"].values
+    content[content.index(draws[0, :10].tobytes())] ^= 1
+    with pytest.raises(OSError, match="filter returned failure"):
+        xr.load_dataset(file(bytes(content), "result.nc"), group="posterior", engine="h5netcdf")
+
+
+def test_a_file_that_another_program_added_to_still_opens(result, tmp_path):
+    result.save(tmp_path / "result.nc")
+    with h5netcdf.File(tmp_path / "result.nc", "a") as stored:
+        stored.attrs["title"] = "Renamed"
+    assert Result.load(tmp_path / "result.nc").title == "Renamed"
