@@ -307,7 +307,8 @@ def _biology_columns(cells: Cells, catch_column: int | None) -> _BiologyColumns:
         grid = replace(grid, name=f"{table.title(column)!r} in {table.name}")
 
         if field == "catch_weight":
-            tables[field] = grid.catch_weights(cells.years, cells.ages, table.notes)
+            caught = np.nansum(cells.grid(catch_column).values, axis=0) > 0
+            tables[field] = grid.catch_weights(cells.years, cells.ages, table.notes, caught)
         else:
             tables[field] = grid.filled(cells.years, cells.ages, table.notes)
         if field in WEIGHT_FIELDS:

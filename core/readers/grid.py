@@ -1,12 +1,16 @@
 """One quantity by year and age, as a file gives it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
-from ..notes import Caution, Guess
+from ..notes import Guess
+
+_GRAMS_IN = {"g": 1, "gram": 1, "kg": 1000, "kilogram": 1000, "lb": 453.59237, "t": 1e6}
+_ANOTHER_UNIT = 100  # a judgement: one stock's typical weights never differ this many times
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,58 +31,68 @@ class Grid:
 
     def at(self, years: np.ndarray, ages: np.ndarray) -> np.ndarray:
         """The values in these years and ages, with NaN where the file has none."""
-        rows = _positions(years, among=self.years)
-        columns = _positions(ages, among=self.ages)
+        rows = years - self.years[0] if len(self.years) else np.zeros_like(years)
+        columns = ages - self.ages[0] if len(self.ages) else np.zeros_like(ages)
         chosen = pd.DataFrame(self.values).reindex(index=rows, columns=columns)
         return chosen.to_numpy(float, copy=True)
 
     def filled(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
-        """As `at`, for weights, maturity or M, with every gap filled and noted in `notes`.
+        """As `at`, for weights, maturity or M, which need a value at every age."""
+        return self.catch_weights(years, ages, notes, needed=True)
 
-        A negative value is a gap too. A gap takes the latest earlier year's value, or else the
-        first later one. An age with no values at all takes those of the age below.
+    def catch_weights(
+        self,
+        years: np.ndarray,
+        ages: np.ndarray,
+        notes: list[str],
+        needed: np.ndarray | bool = False,
+    ) -> np.ndarray:
+        """As `at`, with each gap filled from the latest earlier year, or else the first later one.
+
+        A negative value is a gap too. An age that has no values is an error if it is `needed`.
+        Otherwise it takes those of the age below, or zero.
         """
-        values = pd.DataFrame(self.at(years, ages))
+        within_plus_group = np.minimum(ages, self.ages[-1]) if self.plus_group else ages
+        values = pd.DataFrame(self.at(years, within_plus_group))
         values = values.mask(values < 0)
         age_is_given = values.notna().any().to_numpy()
-        if not age_is_given[0]:
+        if (needed & ~age_is_given).any():
             raise InputError(
-                f"{self.name} has no value at age {ages[0]} in {years[0]} to {years[-1]}, "
-                "which the catch needs."
+                f"{self.name} has no value at age {listing(ages[needed & ~age_is_given])} in "
+                f"{years[0]} to {years[-1]}, which the catch needs. Add values for that age."
             )
 
         year_has_gap = values.loc[:, age_is_given].isna().any(axis=1).to_numpy()
         if year_has_gap.any():
-            notes.append(
-                Guess(
-                    f"{self.name} lacks values for {listing(years[year_has_gap])}, so the nearest "
-                    "year's were carried forward or back."
-                )
-            )
-        if not age_is_given.all():
-            absent = listing(ages[~age_is_given])
-            notes.append(Caution(f"{self.name} lacks age {absent}: used the age below."))
-
+            lacking = f"{self.name} lacks values for {listing(years[year_has_gap])}"
+            notes.append(Guess(f"{lacking}, so the nearest year's were carried forward or back."))
         every_year = values.ffill().bfill()
-        every_age = every_year.ffill(axis=1)
-        return every_age.to_numpy(float, copy=True)
-
-    def catch_weights(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
-        """As `filled`, but ages too young to be caught need have no weight, and get zero."""
-        has_weight = (self.at(years, ages) >= 0).any(axis=0)
-        old_enough = np.cumsum(has_weight) > 0  # from the first age that has a weight
-
-        weights = np.zeros((len(years), len(ages)))
-        if old_enough.any():
-            weights[:, old_enough] = self.filled(years, ages[old_enough], notes)
-        if not old_enough.all():
-            young = listing(ages[~old_enough])
-            notes.append(Guess(f"{self.name} has no catch weight at age {young}: took it as zero."))
-        return weights
+        return every_year.ffill(axis=1).fillna(0).to_numpy(float, copy=True)
 
 
-def _positions(wanted: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """Where years or ages lie along a grid's axis. One without labels has a single place."""
-    if not len(among):
-        return np.zeros(len(wanted), int)
-    return wanted - among[0]
+def in_one_unit(weights: Mapping[str, Grid]) -> dict[str, Grid]:
+    """Tables of weight, each in the unit of the first that states one.
+
+    Those that state none are taken to have it, unless their sizes show that they cannot.
+    """
+    unit = next((grid.unit for grid in weights.values() if grid.unit), "")
+    converted = {}
+    typical = {}
+    for key, grid in weights.items():
+        own, wanted = (_GRAMS_IN.get(word.removesuffix("s")) for word in (grid.unit, unit))
+        values = grid.values
+        notes = grid.notes
+        if own and wanted and own != wanted:
+            values = values * own / wanted
+            notes = [*notes, f"Converted {grid.name} from {grid.unit} to {unit}."]
+        converted[key] = replace(grid, values=values, unit=unit, notes=notes)
+        if (values > 0).any():
+            typical[grid.name] = np.median(values[values > 0])
+
+    if typical and max(typical.values()) > _ANOTHER_UNIT * min(typical.values()):
+        sizes = listing(f"{weight:.3g} in {name}" for name, weight in typical.items())
+        raise InputError(
+            f"A typical weight is {sizes}, so they cannot be in one unit. Convert them, or put "
+            "(g) or (kg) in each one's Lowestoft title, or in the header of its column of weights."
+        )
+    return converted

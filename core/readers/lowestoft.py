@@ -10,57 +10,39 @@ Each begins with a title and a line of codes. After those:
 
 import re
 from collections import deque
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..limits import LARGEST_COUNT, within_limit
-from ..notes import Caution, Guess
+from ..notes import Guess
 from ..surveys import Survey
 from ..tables.header_row import is_year
 from ..tables.headers import clean
 from ..tables.text import decode, read_bytes
 from .grid import Grid
 
-NO_CODE = 0
-
 # Fortran may write an exponent with D, and R writes NA.
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?|na", re.IGNORECASE | re.ASCII)
-_SEPARATOR = re.compile(r"[\s,]+")
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|na", re.IGNORECASE | re.ASCII)
+_YEARS_WITH_COMMA = re.compile(r"(?m)^\s*(19|20)\d\d\s*,\s*(19|20)\d\d\b")
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _LISTED_FILE = re.compile(r"[^,;\t]*\.[A-Za-z]\w{0,3}|\*+")  # stars stand for no file
-_UNIT = re.compile(r"\b(thousands|millions|kg|kilogram|gram)s?\b", re.IGNORECASE)
+# A lone g must be marked as a unit, since it is also an ICES division.
+_UNIT = re.compile(r"\b(thousands|millions|kg|kilogram|gram|(?<=[(\[])g|(?<=in |s: | : )g)s?\b")
 _UNIT_NAMES = {"kilogram": "kg", "gram": "g"}
-_UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
-_BYTES_JUDGED = 4000  # ample for the five lines that show what a file is
-
-
-class _Format(NamedTuple):
-    """What a grid's values differ by."""
-
-    by_year: bool
-    by_age: bool
-
-
-_FORMATS: dict[float, _Format] = {
-    1: _Format(by_year=True, by_age=True),
-    2: _Format(by_year=False, by_age=True),
-    3: _Format(by_year=False, by_age=False),
-    5: _Format(by_year=True, by_age=False),
-}
+_FORMATS = (1, 2, 3, 5)  # by year and age; by age; one number; by year
+_LARGEST_FILE = 5_000_000  # bytes: ample for as many years and ages as can be analysed
+_CHARACTERS_JUDGED = 4000  # ample for the five lines that show what a file is
 
 
 class Heading(NamedTuple):
     """What the first lines of a Lowestoft file say it is."""
 
     kind: Literal["grid", "tuning", "index"]
-    code: int = NO_CODE  # of the quantity in a grid
-
-
-class _Line(NamedTuple):
-    number: int  # as an editor counts
-    text: str
+    code: int = 0  # of the quantity in a grid, if it has one
 
 
 class _Lines:
@@ -69,49 +51,53 @@ class _Lines:
     Each method's `what` names the thing expected, for the error if it is not there.
     """
 
-    def __init__(self, name: str, text: str) -> None:
-        self.name = name
+    def __init__(self, path: Path, encoding: str | None, characters: int | None = None) -> None:
+        text = decode(read_bytes(path), path.name, encoding)[0][:characters]
+        self.name = path.name
         self.title, *body = text.split("\n")
         self.line_number = 1  # of the line last taken
 
-        self.remaining: deque[_Line] = deque()
+        self.remaining: deque[tuple[int, str]] = deque()  # each line's number and text
         for number, written in enumerate(body, start=2):
-            line = clean(written)
-            if line.strip(", ") and not line.startswith("#"):
-                self.remaining.append(_Line(number, line))
+            line = clean(written).strip(", \t")
+            if line and not line.startswith("#"):
+                self.remaining.append((number, line))
 
-    @classmethod
-    def from_file(cls, path: Path, encoding: str | None) -> "_Lines":
-        text = decode(read_bytes(path), path.name, encoding)[0]
-        return cls(path.name, text)
+        self.commas_separate = _YEARS_WITH_COMMA.search(text) is not None
+        words = [word for _, line in self.remaining for word in self._words(line)]
+        with_comma = [word for word in words if "," in word and _NUMBER.fullmatch(word)]
+        self.commas_may_be_thousands = all(map(_MAY_BE_THOUSANDS.fullmatch, with_comma))
+
+    def _words(self, line: str) -> list[str]:
+        """A comma within a number is a decimal mark, unless the file or the line is a list."""
+        is_list = len(line.split()) == 1 and not _NUMBER.fullmatch(line)
+        return re.split(r"[\s,]+" if self.commas_separate or is_list else r"\s*,?\s+,?\s*", line)
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.name}, line {self.line_number}: {problem}.")
 
     def numbers_follow(self) -> bool:
         """Whether there is a next line, and it begins with a number."""
-        if not self.remaining:
-            return False
-        first_word = _SEPARATOR.split(self.remaining[0].text)[0]
-        return _NUMBER.fullmatch(first_word) is not None
+        return bool(self.remaining and _NUMBER.fullmatch(self._words(self.remaining[0][1])[0]))
 
     def take_text(self, what: str) -> str:
         if not self.remaining:
             raise self.error(f"the file ends before {what}")
-        line = self.remaining.popleft()
-        self.line_number = line.number
-        return line.text
+        self.line_number, line = self.remaining.popleft()
+        return line
 
     def take_numbers(self, fewest: int, what: str) -> list[float]:
         """The numbers that begin the next line. Any text after them is a comment."""
         numbers = []
-        for word in _SEPARATOR.split(self.take_text(what).strip(", ")):
-            if _NUMBER.fullmatch(word):
-                numbers.append(float(word.lower().replace("na", "nan").replace("d", "e")))
-            elif word[0].isdigit():
-                raise self.error(f"{word[:40]!r} is not a number")
-            else:
+        for word in self._words(self.take_text(what)):
+            if not _NUMBER.fullmatch(word):
+                if word[:1].isdigit():
+                    raise self.error(f"{word[:40]!r} is not a number")
                 break
+            if "," in word and self.commas_may_be_thousands:
+                raise self.error(f"{word} is unclear. Make each comma a point, or delete them all")
+            plain = word.lower().replace(",", ".").replace("d", "e")
+            numbers.append(np.nan if plain == "na" else float(plain))
 
         if len(numbers) < fewest or any(abs(number) > LARGEST_COUNT for number in numbers):
             raise self.error(f"expected {what}")
@@ -126,51 +112,36 @@ class _Lines:
         return np.arange(int(first), int(last) + 1)
 
     def take_table(self, years: np.ndarray, width: int, name: str, notes: list[str]) -> np.ndarray:
-        """A row of values for each year. `name` is what a note calls the table.
-
-        A row may wrap over several lines, and a single column may be written on one.
-        """
+        """A row for each year, which may wrap over lines. `name` is what a message calls them."""
         values: list[float] = []
-        trimmed = False
+        long_rows = []
         while len(values) < len(years) * width:
             row, already_in_row = divmod(len(values), width)
             numbers = self.take_numbers(1, f"{len(years)} rows of {width} values")
+            if already_in_row + len(numbers) > width:
+                # The row is too long: it begins with its year, or has ages beyond the header's.
+                if numbers[0] == years[row] and not already_in_row:
+                    numbers = numbers[1:]
+                if already_in_row or (width == 1 and len(numbers) > 1):
+                    raise self.error(f"the row does not have the {width} values of its header")
+                if len(numbers) > width:
+                    long_rows.append(years[row])
+                numbers = numbers[:width]
+            values += numbers
 
-            is_whole_column = width == 1 and not values and len(numbers) == len(years)
-            if is_whole_column or already_in_row + len(numbers) <= width:
-                values += numbers
-                continue
-            if already_in_row:
-                raise self.error(f"the row does not have the {width} values of its header")
-
-            # The row is too long: it begins with its year, or has ages beyond the header's.
-            if numbers[0] == years[row] and is_year(numbers[0]):
-                numbers = numbers[1:]
-            if len(numbers) > width:
-                trimmed = True
-            values += numbers[:width]
-
-        if trimmed:
-            notes.append(
-                Guess(f"{name} has more columns than its header's ages: trimmed the extra ones.")
-            )
+        if len(long_rows) == len(years):
+            notes.append(Guess(f"{name} has more columns than its header's ages: trimmed them."))
+        elif long_rows:
+            raise InputError(f"{name} has too many values in {listing(long_rows)}. Correct them.")
         return np.reshape(values, (len(years), width))
 
 
 def heading_of(path: Path) -> Heading | None:
-    """What kind of Lowestoft file this is, or None if it is not one. Only its start is read."""
-    try:
-        return _heading(_Lines(path.name, _start_of(path)))
-    except (OSError, InputError):
-        return None
-
-
-def _start_of(path: Path) -> str:
-    """The first lines of any file, decoded well enough to judge its numbers."""
-    with path.open("rb") as file:
-        start = file.read(_BYTES_JUDGED)
-    encoding = "utf-16" if start.startswith(_UTF16_MARKS) else "latin-1"
-    return re.sub(r"\r+\n?", "\n", start.decode(encoding, "ignore"))
+    """What kind of Lowestoft file this is, or None if it is not one."""
+    with suppress(OSError, InputError):
+        if path.stat().st_size <= _LARGEST_FILE:
+            return _heading(_Lines(path, None, _CHARACTERS_JUDGED))
+    return None
 
 
 def _heading(lines: _Lines) -> Heading | None:
@@ -179,7 +150,11 @@ def _heading(lines: _Lines) -> Heading | None:
     if len(codes) > 2 or not all(code.is_integer() for code in codes):
         return None
     if lines.numbers_follow():
-        return _grid_heading(lines, codes)
+        years = lines.take_range("years")
+        lines.take_range("ages")
+        if not is_year(years[0]) or lines.take_numbers(1, "a format")[0] not in _FORMATS:
+            return None
+        return Heading("grid", *map(int, codes[1:]))
 
     # A name comes next, which is that of a fleet or of a file.
     name = lines.take_text("a name")
@@ -192,25 +167,16 @@ def _heading(lines: _Lines) -> Heading | None:
     return None
 
 
-def _grid_heading(lines: _Lines, codes: list[float]) -> Heading | None:
-    years = lines.take_range("years")
-    lines.take_range("ages")
-    if not is_year(years[0]) or lines.take_numbers(1, "a format")[0] not in _FORMATS:
-        return None
-    return Heading("grid", int(codes[1]) if len(codes) == 2 else NO_CODE)
-
-
 def read_index(path: Path, encoding: str | None) -> list[str]:
     """The names of the files that an index file lists, without any folders."""
-    lines = _Lines.from_file(path, encoding)
+    lines = _Lines(path, encoding)
     lines.take_text("the file's code")
-    names = [PureWindowsPath(line.text.strip("\"' ")).name for line in lines.remaining]
-    return [name for name in names if name.strip("* ")]
+    return [PureWindowsPath(line.strip("\"' ")).name for _, line in lines.remaining]
 
 
 def read_grid(path: Path, encoding: str | None = None) -> Grid:
     """A file of one quantity, with a value for every year and age whatever its format."""
-    lines = _Lines.from_file(path, encoding)
+    lines = _Lines(path, encoding)
     lines.take_text("the file's codes")
     years = lines.take_range("years")
     ages = lines.take_range("ages")
@@ -218,41 +184,31 @@ def read_grid(path: Path, encoding: str | None = None) -> Grid:
     if format_code not in _FORMATS:
         raise lines.error(f"the format code is {format_code:g}, and must be 1, 2, 3 or 5")
 
-    layout = _FORMATS[format_code]
-    years_written = years if layout.by_year else years[:1]
-    width = len(ages) if layout.by_age else 1
+    years_written = years if format_code in (1, 5) else years[:1]
+    width = len(ages) if format_code in (1, 2) else 1
     notes: list[str] = []
     values = lines.take_table(years_written, width, path.name, notes)
     if lines.numbers_follow():
-        notes.append(
-            Caution(
-                f"{path.name} has more rows than its header's years and format code allow. Those "
-                f"from line {lines.remaining[0].number} were left out: check the header."
-            )
+        raise lines.error(
+            "the header's years and format code end here, and more rows follow. Correct the "
+            "header, or delete those rows"
         )
 
+    stated = _UNIT.search(lines.title.lower())
+    unit = _UNIT_NAMES.get(stated[1], stated[1]) if stated else ""
     values = np.broadcast_to(values, (len(years), len(ages)))
-    return Grid(path.name, years, ages, values, unit=_unit_in(lines.title), notes=notes)
-
-
-def _unit_in(title: str) -> str:
-    """The unit that a title mentions, or ''."""
-    match = _UNIT.search(title)
-    if match is None:
-        return ""
-    word = match[1].lower()
-    return _UNIT_NAMES.get(word, word)
+    return Grid(path.name, years, ages, values, unit=unit, notes=notes)
 
 
 def read_tuning(path: Path, encoding: str | None = None) -> list[Survey]:
     """A survey for each fleet of a tuning file."""
-    lines = _Lines.from_file(path, encoding)
+    lines = _Lines(path, encoding)
     lines.take_text("the number of fleets")
 
     surveys = []
     while lines.remaining:
         begins_with_word = not lines.numbers_follow()
-        name = lines.take_text("a fleet's name").strip(", ")
+        name = lines.take_text("a fleet's name")
         is_remark = begins_with_word and not lines.numbers_follow()
         if not is_remark:
             surveys.append(_take_fleet(lines, name))

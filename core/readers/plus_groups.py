@@ -20,8 +20,6 @@ _NEVER_TOO_FULL = 0.5
 _ALWAYS_TOO_FULL = 1  # more fish than the year class gave a year before
 _FEWEST_YEARS_MID_SERIES = 3  # a shorter run of empty old ages may be chance
 
-_MOST_YEARS_LISTED = 4
-
 
 def pool_if_plus_age_changes(data: CatchAtAge) -> CatchAtAge:
     """Pool from the youngest age that was the plus group in some of the years."""
@@ -51,7 +49,7 @@ def oldest_looks_like_plus_group(data: CatchAtAge) -> bool:
 def _pooled_with_caution(data: CatchAtAge, age: int, years: np.ndarray) -> CatchAtAge:
     """The data pooled from an age that was the plus group in these years."""
     caution = Caution(
-        f"The plus group seems to begin at age {age} in {listing(years, _MOST_YEARS_LISTED)}, "
+        f"The plus group seems to begin at age {age} in {listing(years)}, "
         "where older ages are empty and that age is swollen. So all years were pooled from age "
         f"{age}. To keep the ages as they are, give {option('plus_age', int(data.ages[-1]))}."
     )

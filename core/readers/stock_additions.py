@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeAlias
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..cohorts import BIOLOGY_FIELDS, Biology, BiologyField, CatchAtAge
+from ..cohorts import Biology, BiologyField, CatchAtAge
 from ..errors import InputError
 from ..spelling import option
 from ..surveys import Survey
 from ..tables import ReadOptions, Source
 from .biology import read_by_age
+from .grid import Grid, in_one_unit
 from .indices import as_surveys, read_totals
 from .surveys import read_surveys
 
@@ -26,7 +28,7 @@ ROLE_OF_FIELD: dict[BiologyField, str] = {
     "maturity": "maturity",
     "m": "m",
 }
-WEIGHT_FIELDS = ("catch_weight", "stock_weight")
+WEIGHT_FIELDS: tuple[BiologyField, ...] = ("catch_weight", "stock_weight")
 
 
 @dataclass(frozen=True)
@@ -71,29 +73,36 @@ def _with_biology(
     data: CatchAtAge, biology: Mapping[BiologyField, ByAge], options: ReadOptions
 ) -> CatchAtAge:
     """The data with these tables in place of their own, each read from its file if it has one."""
-    notes = list(data.notes)
-    weight_unit = data.weight_unit
-    values: dict[BiologyField, ArrayLike] = {}
+    grids: dict[BiologyField, Grid] = {}
     for field, given in biology.items():
-        unit = ""
         if isinstance(given, str | os.PathLike) or _is_frame_to_read(given, data):
-            grid = read_by_age(given, options, ROLE_OF_FIELD[field])
-            notes += grid.notes
-            values[field] = grid.filled(data.years, data.ages, notes)
-            unit = grid.unit
+            grids[field] = read_by_age(given, options, ROLE_OF_FIELD[field])
         else:
-            values[field] = given
-        if field in WEIGHT_FIELDS:
-            weight_unit = unit
+            grids[field] = _as_grid(data, field, data.spread(given, field), unit="")
+    if "catch_weight" in grids and data.stock_weight is None:
+        grids.setdefault("stock_weight", grids["catch_weight"])
 
-    if "catch_weight" in values:
-        values.setdefault("stock_weight", values["catch_weight"])
+    # Weights that the data keep come first, so that their unit is the one that holds.
+    weights: dict[str, Grid] = {}
+    for field in sorted(WEIGHT_FIELDS, key=lambda field: field in grids):
+        if field in grids:
+            weights[field] = grids[field]
+        elif getattr(data, field) is not None and grids.keys() & WEIGHT_FIELDS:
+            weights[field] = _as_grid(data, field, getattr(data, field), data.weight_unit)
+    weights = in_one_unit(weights)
+    unit = next((grid.unit for grid in weights.values()), data.weight_unit)
 
+    notes = list(data.notes)
     tables: Biology = {}
-    for field in BIOLOGY_FIELDS:
-        if field in values:
-            tables[field] = data.spread(values[field], field)
-    return replace(data, weight_unit=weight_unit, notes=_each_once(notes), **tables)
+    for field in grids:
+        grid = weights.get(field, grids[field])
+        notes += grid.notes
+        tables[field] = grid.filled(data.years, data.ages, notes)
+    return replace(data, weight_unit=unit, notes=tuple(dict.fromkeys(notes)), **tables)
+
+
+def _as_grid(data: CatchAtAge, field: BiologyField, table: np.ndarray, unit: str) -> Grid:
+    return Grid(f"the {field.replace('_', ' ')}s", data.years, data.ages, table, unit=unit)
 
 
 def _is_frame_to_read(given: ByAge, data: CatchAtAge) -> bool:
@@ -118,11 +127,5 @@ def _with_surveys(data: CatchAtAge, additions: Additions, options: ReadOptions) 
     if totals:
         surveys += as_surveys(totals, additions.index_of, additions.index_timing)
 
-    notes = list(data.notes)
-    for survey in surveys:
-        notes += survey.notes
-    return replace(data, surveys=tuple(surveys), notes=_each_once(notes)).with_survey_year()
-
-
-def _each_once(notes: list[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(notes))
+    notes = dict.fromkeys([*data.notes, *(note for survey in surveys for note in survey.notes)])
+    return replace(data, surveys=tuple(surveys), notes=tuple(notes)).with_survey_year()

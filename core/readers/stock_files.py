@@ -5,255 +5,196 @@ carry the wrong code. Then comes the code.
 """
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from ..errors import listing
+from ..errors import InputError, listing
 from ..files import files_in
-from ..notes import Caution
 from .lowestoft import Heading, heading_of, read_index
 
-MOST_FILES_LISTED = 40  # in a note, which should name them all
-_NO_ROLE = ""  # of a file that the analysis has no use for
+WHOLE_CATCH = 25  # whereas code 2 is used for the catch, the landings and the discards alike
 
-# As SAM, FLR, the Lowestoft suite, ICES's TAF and frasyr name them.
-_NAMES_OF_ROLE = {
-    "catch": "cn canum caa catage catchn catchatage catch",
-    "landings": "lanum latage landingsn landn",
-    "discards": "disnum dn datage discardsn discn",
-    "catch_weight": "cw weca wcatch catchwt waacatch",
-    "landings_weight": "lw weland wela wlandings landingswt",
-    "discards_weight": "dw wedis wedi wdiscards discardswt",
-    "stock_weight": "sw west wstock stockwt",
-    "weight": "waa weight weights",
-    "m": "nm natmor natmort m",
-    "maturity": "mo matprop mat maa maturity",
-    "f_before_spawning": "pf fprop propf harvestspwn",
-    "m_before_spawning": "pm mprop propm mspwn",
-    "surveys": "survey surveys fleet fleets tun tuning",
-    "landed_share": "lf",
-    _NO_ROLE: "la caton laton diston",
+# Each role's Lowestoft codes, and its names in SAM, FLR, the Lowestoft suite, ICES's TAF and
+# frasyr. A dot may be left out.
+_ROLES = {
+    "catch": ([2, WHOLE_CATCH], "cn canum caa catage catch.n catch.at.age catch"),
+    "landings": ([], "ln lanum latage landings.n land.n landings"),
+    "discards": ([22], "dn disnum datage discards.n disc.n discards"),
+    "catch_weight": ([3, 26], "cw weca wcatch catch.wt waa.catch catch.weight catch.weights"),
+    "landings_weight": ([], "lw weland wela wlandings landings.wt"),
+    "discards_weight": ([23], "dw wedis wedi wdiscards discards.wt"),
+    "stock_weight": ([4], "sw west wstock stock.wt stock.weight stock.weights"),
+    "weight": ([], "waa weight weights"),
+    "m": ([5], "nm nat.mor nat.mort m"),
+    "maturity": ([6], "mo mat.prop mat maa maturity"),
+    "f_before_spawning": ([7], "pf f.prop prop.f harvest.spwn"),
+    "m_before_spawning": ([8], "pm m.prop prop.m m.spwn"),
+    "surveys": ([], "survey surveys fleet fleets tun tuning"),
+    "landed_share": ([], "lf"),
+    "": ([], "la caton laton diston"),  # totals by year
 }
-_ROLE_OF_NAME = {name: role for role, names in _NAMES_OF_ROLE.items() for name in names.split()}
+_ROLE_OF_NAME = {name: role for role, (_, names) in _ROLES.items() for name in names.split()}
+_ROLE_OF_CODE = {code: role for role, (codes, _) in _ROLES.items() for code in codes}
+_ROLE_OF_FLR_CODE = _ROLE_OF_CODE | {2: "landings", 3: "landings_weight"}
+_CODES_OF_TOTALS = (1, 21, 24)
+_CODES_OF_RESULTS = (12, 13, 27, 28)  # F and N at age
+_PLACES_OF_DATA = range(2, 9)  # in an index file: from the catch to the M before spawning
 
-LANDINGS_OR_CATCH = 2  # FLR reads this code as landings, whereas 25 is surely the whole catch
-_ROLE_OF_CODE = {
-    LANDINGS_OR_CATCH: "catch",
-    3: "catch_weight",
-    4: "stock_weight",
-    5: "m",
-    6: "maturity",
-    7: "f_before_spawning",
-    8: "m_before_spawning",
-    22: "discards",
-    23: "discards_weight",
-    25: "catch",
-    26: "catch_weight",
-}
-_CODES_OF_YEARLY_TOTALS = (1, 21, 24)
-
+_PLAIN_WORDS = ("catch", "landings", "discards")  # these also name totals by year
+_UNWANTED_SUFFIXES = ("cv", "sd", "se", "var", "old")
 _TABLE_EXTENSIONS = (".csv", ".tsv", ".xlsx", ".txt")
-_SUFFIXES_OF_WHOLE = ("", "t", "all", "tot", "total")
-_HIGHEST_FLEET_NUMBER = 99  # a judgement: a higher number is more likely a year
 
 
-@dataclass(frozen=True)
-class StockFile:
+class StockFile(NamedTuple):
     """A file in a stock's folder, and what its name and first lines say of it."""
 
     path: Path
     heading: Heading | None  # None for an ordinary table
-    role: str
-    stock: str = ""  # 'cod4' of COD4CN.DAT
-    suffix: str = ""  # '00002' of cn_00002.dat
-    named: bool = True  # its role comes from its name, and not only from its contents
+    role: str = ""  # none, if the analysis has no use for it
+    name: str = ""  # 'cn' of COD4CN_B.DAT. There is none if the role comes from the code.
+    stock: str = ""  # 'cod4'
+    suffix: str = ""  # 'b'
 
     @property
-    def is_lowestoft(self) -> bool:
-        return self.heading is not None
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether the name is plain, or says that this is a total."""
-        return self.suffix in _SUFFIXES_OF_WHOLE
+    def is_plain(self) -> bool:
+        """Whether the file has a known name, with no suffix but one that marks a total."""
+        return bool(self.name) and self.suffix in ("", "t", "all", "sum", "tot", "total")
 
     @property
     def is_fleet(self) -> bool:
-        """'00002' and 'b' are fleets. '2019' and 'old' are other versions of a file."""
-        if self.is_whole:
-            return False
-        numbered = self.suffix.isdigit() and int(self.suffix) <= _HIGHEST_FLEET_NUMBER
-        return numbered or len(self.suffix) == 1
+        """Whether the suffix is one that SAM's users give to a fleet: a letter, or '00002'."""
+        return not self.is_plain and re.fullmatch(r"[a-z]|000\d\d", self.suffix) is not None
 
 
 def find_files(source: Path, encoding: str | None, notes: list[str]) -> list[StockFile]:
-    """The files to read, from a folder, its index file, or any one of its Lowestoft files."""
-    files = [_identify(path) for path in _files_beside(source)]
-    indexes = [file.path for file in files if _is_index(file.heading)]
+    """The stock's files, from its folder, its index file, or any one of its Lowestoft files."""
+    paths = files_in(source if source.is_dir() else source.parent)
+    files = [_by_name(path, heading_of(path)) for path in paths]
+    indexes = [file.path for file in files if file.heading == Heading("index")]
+    files = _identified([file for file in files if file.path not in indexes], indexes)
+
+    index = _index_for(source, indexes, encoding)
+    if index is None:
+        chosen = [file for file in files if file.path == source]
+    else:
+        chosen = _listed_in(index, files, encoding)
+        notes.append(f"Followed the index file {index.name}.")
+
+    stocks = {file.stock for file in chosen or files if file.heading} - {""}
+    if len(stocks) > 1 and not chosen:
+        raise InputError(
+            f"{source} has files of several stocks: {listing(sorted(stocks))}. Give one stock's "
+            "file of catch in place of the folder. If they are one stock, begin their names alike."
+        )
+    others = [file for file in files if file not in chosen and not _is_replaced(file, chosen)]
+    others = [file for file in others if file.suffix not in _UNWANTED_SUFFIXES]
+    if chosen:
+        others = [file for file in others if file.stock in ("", *stocks)]
+    if source == index:  # it seldom lists the tuning file
+        others = [file for file in others if file.role == "surveys"]
+    return _without_strays([file for file in chosen + others if file.role])
+
+
+def _without_strays(files: list[StockFile]) -> list[StockFile]:
+    """Beside a file that is surely the catch at age, catch.csv is taken to be something else."""
+    sure = [file for file in files if file.heading or file.name not in _PLAIN_WORDS]
+    has_catch = any(it.role == "catch" or (it.role == "landings" and it.heading) for it in sure)
+    return sure if has_catch else files
+
+
+def _index_for(source: Path, indexes: list[Path], encoding: str | None) -> Path | None:
+    """The index file that was given, is in the given folder, or lists the given file."""
     if source in indexes:
-        return _listed_in(source, files, encoding, notes)
-
-    useful = [file for file in files if file.role != _NO_ROLE]
-    chosen = next((file for file in useful if file.path == source and file.named), None)
-    if chosen is not None:
-        return [file for file in useful if _goes_with(file, chosen)]
-    if len(indexes) != 1:
-        return useful
-
-    # The folder's one index file settles the roles that it covers.
-    listed = _listed_in(indexes[0], files, encoding, notes)
-    settled = {file.role for file in listed}
-    return listed + [file for file in useful if file.named and file.role not in settled]
+        return source
+    if not source.is_dir():
+        name = source.name.lower()
+        indexes = [path for path in indexes if name in map(str.lower, read_index(path, encoding))]
+    if len(indexes) > 1:
+        names = listing(path.name for path in indexes)
+        raise InputError(f"{names} are each an index file. Give the one to follow.")
+    return indexes[0] if indexes else None
 
 
-def caution_of_unused(source: Path, used: list[Path], notes: list[str]) -> None:
-    """Name in `notes` the files that could have belonged to the stock, and were not read."""
-    unused = []
-    for path in _files_beside(source):
-        if path in used or path == source:
-            continue
-        heading = heading_of(path)
-        # A folder that the user did not name may hold anything, so only Lowestoft files count.
-        could_belong = source.is_dir() or heading is not None
-        if could_belong and not _is_index(heading):
-            unused.append(path.name)
-
-    if unused:
-        notes.append(Caution(f"Left unused in the folder: {listing(unused, MOST_FILES_LISTED)}."))
-
-
-def _files_beside(source: Path) -> list[Path]:
-    """The files in a folder, or in the folder of a file."""
-    return files_in(source if source.is_dir() else source.parent)
-
-
-def _is_index(heading: Heading | None) -> bool:
-    return heading is not None and heading.kind == "index"
-
-
-def _goes_with(file: StockFile, chosen: StockFile) -> bool:
-    """Whether a file is of the same stock as the one that the user chose, and no rival to it."""
-    if file.named and file.stock not in ("", chosen.stock):
-        return False
-    if file.role != chosen.role or file.path == chosen.path:
-        return True
-    return file.is_fleet and (chosen.is_fleet or chosen.is_whole)
-
-
-def _listed_in(
-    index: Path, files: list[StockFile], encoding: str | None, notes: list[str]
-) -> list[StockFile]:
-    """The useful files that an index file lists, in its order and whatever their case."""
+def _listed_in(index: Path, files: list[StockFile], encoding: str | None) -> list[StockFile]:
+    """The files that an index file lists, whatever their case. Those of no use may be absent."""
     file_of_name = {file.path.name.lower(): file for file in files}
     listed = []
-    absent = []
-    for name in read_index(index, encoding):
-        file = file_of_name.get(name.lower())
-        if file is None:
-            absent.append(name)
-        elif file.role != _NO_ROLE:
-            listed.append(file)
-
-    notes.append(f"Followed the index file {index.name}.")
-    if absent:
-        notes.append(Caution(f"{index.name} lists {listing(absent)}, not found beside it."))
+    for place, name in enumerate(read_index(index, encoding), start=1):
+        is_needed = _by_name(Path(name), None).role or place in _PLACES_OF_DATA
+        if name.lower() in file_of_name:
+            listed.append(file_of_name[name.lower()])
+        elif is_needed and name.strip("* "):
+            raise InputError(
+                f"{index.name} lists {name}, which is not beside it. Put the file there, or "
+                "delete that line."
+            )
     return listed
 
 
-def _identify(path: Path) -> StockFile:
-    """What a file holds, from its name and its first lines."""
-    heading = heading_of(path)
-    if heading is None:
-        return _identify_by_name_alone(path)
-    if heading.kind == "index":
-        return StockFile(path, heading, _NO_ROLE)
-
-    name = _split_name(path.stem, may_run_together=True)
-    if heading.kind == "tuning":
-        if name is None:
-            return StockFile(path, heading, "surveys", named=False)
-        named = name.role == "surveys"
-        return StockFile(path, heading, "surveys", name.stock, name.suffix, named)
-
-    if name is None or name.role == "surveys":  # a grid is no survey, whatever it is called
-        return StockFile(path, heading, _ROLE_OF_CODE.get(heading.code, _NO_ROLE), named=False)
-
-    if heading.code in _CODES_OF_YEARLY_TOTALS and path.stem.lower().endswith("catch"):
-        return StockFile(path, heading, _NO_ROLE)  # the catch of each year, and not at age
-    return StockFile(path, heading, name.role, name.stock, name.suffix)
+def _is_replaced(file: StockFile, chosen: list[StockFile]) -> bool:
+    """Whether a chosen file has this one's role. Fleets, and surveys, do not replace each other."""
+    if file.is_fleet or (file.role == "surveys" and len(chosen) == 1):
+        return False
+    return any(other.role == file.role and not other.is_fleet for other in chosen)
 
 
-def _identify_by_name_alone(path: Path) -> StockFile:
-    """What a file holds that does not begin as a Lowestoft file does."""
-    name = _split_name(path.stem, may_run_together=False)
-    if name is None or name.role == _NO_ROLE:
-        return StockFile(path, None, _NO_ROLE)
+def _identified(files: list[StockFile], indexes: list[Path]) -> list[StockFile]:
+    """Each file, with its role and its stock."""
+    grids = [file for file in files if file.heading and file.heading.kind == "grid"]
+    stocks = {"", *(file.stock for file in grids), *(path.stem.lower() for path in indexes)}
 
-    extension = path.suffix.lower()
-    if extension in _TABLE_EXTENSIONS:
-        return StockFile(path, None, name.role, name.stock, name.suffix)
-    if extension == ".dat" and not name.stock:
-        # This is a damaged Lowestoft file. Reading it as one will say what is wrong with it.
-        heading = Heading("tuning" if name.role == "surveys" else "grid")
-        return StockFile(path, heading, name.role, name.stock, name.suffix)
-    return StockFile(path, None, _NO_ROLE)
+    # Only FLR has the codes above 20, and it follows an index file by code.
+    codes = {file.heading.code for file in files if file.heading}
+    is_flr = WHOLE_CATCH in codes or (bool(indexes) and 22 in codes)
+    role_of_code = _ROLE_OF_FLR_CODE if is_flr else _ROLE_OF_CODE
 
-
-class _Name(NamedTuple):
-    """The pieces of a file's name: 'cod4', 'catch' and 'b' for COD4CN_B."""
-
-    stock: str
-    role: str
-    suffix: str
+    identified = []
+    for named in files:
+        heading = named.heading
+        file = _with_code(named, heading, role_of_code) if heading else _without_code(named, stocks)
+        begins_with = [stock for stock in stocks if file.path.stem.lower().startswith(stock)]
+        identified.append(file._replace(stock=max(begins_with, key=len)))
+    return identified
 
 
-class _Reading(NamedTuple):
-    """One way to split a name. Readings compare field by field, and the greatest is the best."""
-
-    stands_apart: bool  # no letter runs into the known name
-    length: int  # of the known name
-    ends_the_name: bool
-    name: _Name
-
-
-# Patterns for what may come before and after a known name, such as 'cn'.
-_ANY_PREFIX = r"(.*?)"
-_PREFIX_UP_TO_MARK_OR_DIGIT = r"(|.*?[\W_\d])"
-_PREFIX_UP_TO_MARK = r"(|.*?[\W_])"
-_SUFFIX = r"(|\d+[a-z]?|[\W_].*)"
+def _with_code(file: StockFile, heading: Heading, role_of_code: dict[int, str]) -> StockFile:
+    """A Lowestoft file, whose first lines give it a role if its name does not."""
+    kind, code = heading
+    if code in _CODES_OF_RESULTS:
+        return file._replace(role="")
+    if kind == "tuning":
+        return file._replace(role="surveys")
+    is_total = file.name in _PLAIN_WORDS and code in _CODES_OF_TOTALS
+    if is_total or not file.name or file.role == "surveys":
+        return StockFile(file.path, heading, role_of_code.get(code, ""))
+    return file
 
 
-def _split_name(stem: str, may_run_together: bool) -> _Name | None:
-    """The best reading of a file's name, or None if it contains no known name.
+def _without_code(file: StockFile, stocks: set[str]) -> StockFile:
+    """A file that does not begin as a Lowestoft file does: a table, a damaged one, or neither."""
+    extension = file.path.suffix.lower()
+    if extension in _TABLE_EXTENSIONS and _stands_apart(file):
+        return file
+    if extension in (".dat", ".txt") and file.role and file.stock in stocks:
+        return file._replace(heading=Heading("grid"))  # reading it will say what is wrong
+    return StockFile(file.path, None)
 
-    Only with `may_run_together` can the stock's letters lead straight into it, as in HADIVCN.
-    """
+
+def _by_name(path: Path, heading: Heading | None) -> StockFile:
+    """The best reading of a file's name as a stock, a known name and a suffix."""
     readings = []
-    for known_name, role in _ROLE_OF_NAME.items():
-        match = re.fullmatch(_pattern_of(known_name, may_run_together), stem.lower())
-        if match is None:
-            continue
-        before, after = match.groups()
-        name = _Name(_without_end_marks(before), role, _without_end_marks(after))
-        stands_apart = not before[-1:].isalpha()
-        readings.append(_Reading(stands_apart, len(known_name), not name.suffix, name))
+    for name, role in _ROLE_OF_NAME.items():
+        before = r"(|.*[\W_])" if name == "m" else r"(.*?)"  # too many words end in 'm'
+        pattern = before + name.replace(".", r"[\W_]?") + r"(|\d+[a-z]?|[\W_].*)"
+        if match := re.fullmatch(pattern, path.stem.lower()):
+            stock, suffix = (part.strip("._- ") for part in match.groups())
+            readings.append(StockFile(path, heading, role, name, stock, suffix))
 
-    return max(readings).name if readings else None
-
-
-def _pattern_of(known_name: str, may_run_together: bool) -> str:
-    """The pattern of a file name that contains this one, with a group for each side of it."""
-    if len(known_name) == 1:  # too many words end in 'm'
-        prefix = _PREFIX_UP_TO_MARK
-    elif may_run_together:
-        prefix = _ANY_PREFIX
-    else:
-        prefix = _PREFIX_UP_TO_MARK_OR_DIGIT
-
-    with_any_dots = r"[._]?".join(known_name)  # so 'catchn' matches catch.n
-    return prefix + with_any_dots + _SUFFIX
+    readings.sort(key=lambda file: (_stands_apart(file), len(file.name), not file.suffix))
+    return readings[-1] if readings else StockFile(path, heading)
 
 
-def _without_end_marks(text: str) -> str:
-    return re.sub(r"^[\W_]+|[\W_]+$", "", text)
+def _stands_apart(file: StockFile) -> bool:
+    """Whether no letter of the stock runs into the known name, as one does in HADIVCN."""
+    joint = file.path.stem[len(file.stock) - 1 : len(file.stock) + 1]
+    return not (file.stock and joint.isalpha())

@@ -2,71 +2,62 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from ..cohorts import CatchAtAge
+from ..cohorts import BIOLOGY_FIELDS, CatchAtAge
 from ..errors import InputError, listing
 from ..files import files_in
-from ..notes import Caution, Guess
+from ..notes import Caution
 from ..spelling import option
 from ..surveys import Survey
 from ..tables import ReadOptions
 from .biology import read_by_age
 from .grid import Grid
-from .lowestoft import NO_CODE
-from .stock_files import (
-    LANDINGS_OR_CATCH,
-    MOST_FILES_LISTED,
-    StockFile,
-    caution_of_unused,
-    find_files,
-)
-from .stock_parts import BiologyRole, Fleet, adds_up, assemble
+from .lowestoft import Heading, heading_of
+from .stock_files import WHOLE_CATCH, StockFile, find_files
+from .stock_parts import BiologyRole, Fleet, assemble
 from .surveys import read_surveys
 
-_BIOLOGY_ROLES: tuple[BiologyRole, ...] = (
-    "stock_weight",
-    "weight",
-    "m",
-    "maturity",
-    "f_before_spawning",
-    "m_before_spawning",
-)
 _FRASYR_INDEX = re.compile(r"(.*[\W_])?index\d*\.csv")
+_MOST_FILES_LISTED = 40  # in a note, which should name them all
+
+# How far a year's catch may be from the sum of its parts. Rounding is a judgement. The fleets of
+# western Baltic herring were revised apart from their total, and are up to 7% from it.
+_ROUNDING = 0.01
+_REVISION = 0.1
 
 
 class _Folder:
     """Reads files by their role, and remembers which it has used."""
 
     def __init__(self, source: Path, options: ReadOptions) -> None:
-        self.source = source
         self.options = options
         self.notes: list[str] = []
+        self.used: dict[Path, str] = {}  # with each file's role
         self.files = find_files(source, options.get("encoding"), self.notes)
-        self.used: dict[Path, str] = {}  # with each file's role, in words
 
-    def files_for(self, role: str) -> list[StockFile]:
-        """The files that are named for a role, or failing those, the ones with its code."""
+    def having(self, role: str) -> list[StockFile]:
+        """The Lowestoft files with a role, or failing those, the tables."""
         files = [file for file in self.files if file.role == role]
-        named = [file for file in files if file.named]
-        return named or files
+        return [file for file in files if file.heading] or files
 
     def read(self, file: StockFile) -> Grid:
-        grid = read_by_age(file.path, self.options, lowestoft=file.is_lowestoft)
-        role = _in_words(file.role)
-        self.used[file.path] = role
-        if not file.named:
-            grid.notes.append(Guess(f"Took {grid.name} as the {role}, by its code."))
+        grid = read_by_age(file.path, self.options, lowestoft=file.heading is not None)
+        self.used[file.path] = file.role
         return grid
 
-    def read_role(self, role: str, suffix: str | None = None) -> Grid | None:
+    def read_role(self, role: str, suffix: str = "") -> Grid | None:
         """Read the one file for a role, if there is any. `suffix` asks for a certain fleet's."""
-        candidates = _best_suited(self.files_for(role), suffix)
-        if len(candidates) > 1:
-            raise _rivals(candidates)
-        return self.read(candidates[0]) if candidates else None
+        files = self.having(role)
+        own = [file for file in files if suffix and file.suffix == suffix]
+        plain = [file for file in files if file.is_plain]
+        others = [file for file in files if not (file.is_fleet and role.endswith("_weight"))]
+        candidates = own or plain or others
+        return self.read(_only(candidates)) if candidates else None
 
 
 def read_folder(
@@ -74,73 +65,31 @@ def read_folder(
 ) -> CatchAtAge:
     """The stock in a folder. `source` is that, its index file, or any of its Lowestoft files.
 
-    The files in `read_elsewhere` were given by name, and so do not count as unused.
+    The files in `read_elsewhere` were given by name, and so are not surveys here, nor unused.
     """
     folder = _Folder(source, options)
-    fleets = _fleets(folder)
+    landed_share = _landed_share(folder)
+    if folder.having("catch"):
+        fleets = _fleets(folder, has_discards=landed_share is not None)
+    elif folder.having("landings"):
+        fleets = _landings_and_discards(folder)
+    else:
+        raise InputError(f"{source} has no catch at age. Name its file cn.dat, canum or caa.csv.")
 
     biology: dict[BiologyRole, Grid] = {}
-    for role in _BIOLOGY_ROLES:
-        grid = folder.read_role(role)
+    for field in BIOLOGY_FIELDS:
+        if field == "catch_weight" and any(fleet.weights for fleet in fleets):
+            continue
+        grid = folder.read_role(field)
+        if grid is None and field.endswith("_weight"):
+            grid = folder.read_role("weight")  # which serves for the catch and for the stock
         if grid is not None:
-            biology[role] = grid
-
-    surveys = _surveys(folder, survey_timing)
-    landed_share = _landed_share(folder) if len(fleets) == 1 else None
-    notes = _account_for_files(folder, read_elsewhere)
-    return assemble(fleets, biology, surveys, notes, landed_share)
-
-
-def _landed_share(folder: _Folder) -> Grid | None:
-    """The share of the catch that is landed, if one file gives it and some fish are discarded."""
-    files = folder.files_for("landed_share")
-    if len(files) != 1:
-        return None
-    try:
-        grid = folder.read(files[0])
-    except InputError:  # the stock can do without it, and it is named as unused
-        return None
-    if (grid.values == 1).all():
-        return None
-    if (grid.values < 1).any() and ((grid.values >= 0) & (grid.values <= 1)).all():
-        return grid
-    del folder.used[files[0].path]
-    return None
-
-
-def _account_for_files(folder: _Folder, read_elsewhere: Sequence[Path]) -> list[str]:
-    """The folder's notes, between a list of the files that were read and of those that were not."""
-    files_read = [f"{path.name} ({role})" for path, role in folder.used.items()]
-    notes = [f"Read {listing(files_read, MOST_FILES_LISTED)}.", *folder.notes]
+            biology[field] = grid
 
     given = {path.resolve() for path in read_elsewhere}
-    in_folder = files_in(folder.source) if folder.source.is_dir() else []
-    named = [path for path in in_folder if path.resolve() in given]
-
-    indices = [path for path in aggregate_indices(folder.source) if path not in named]
-    for path in indices:
-        notes.append(
-            Caution(
-                f"Left {path.name} unused: it does not say what its indices measure. Say so with "
-                f"{option('index_of')}, or give any that is by age with {option('surveys')}."
-            )
-        )
-
-    needless = _weights_of_parts(folder)
-    if needless:
-        names = listing(path.name for path in needless)
-        notes.append(f"Did not need {names}: the weights of the whole catch were given.")
-    caution_of_unused(folder.source, [*folder.used, *indices, *named, *needless], notes)
-    return notes
-
-
-def _weights_of_parts(folder: _Folder) -> list[Path]:
-    """The unread weights of landings and discards, if those of the whole catch were read."""
-    roles_read = {file.role for file in folder.files if file.path in folder.used}
-    if not {"catch", "catch_weight"} <= roles_read:
-        return []
-    of_parts = [*folder.files_for("landings_weight"), *folder.files_for("discards_weight")]
-    return [file.path for file in of_parts if file.path not in folder.used]
+    surveys = _surveys(folder, survey_timing, given)
+    notes = _account_for_files(folder, source, given)
+    return assemble(fleets, biology, surveys, notes, landed_share)
 
 
 def aggregate_indices(source: Path) -> list[Path]:
@@ -150,152 +99,166 @@ def aggregate_indices(source: Path) -> list[Path]:
     return [path for path in files_in(source) if _FRASYR_INDEX.fullmatch(path.name.lower())]
 
 
-def _best_suited(files: list[StockFile], suffix: str | None) -> list[StockFile]:
-    """The files with this suffix, or else the plain ones, or else any not of another fleet."""
-    if suffix is not None:
-        same_fleet = [file for file in files if file.suffix.lstrip("0") == suffix.lstrip("0")]
-        if same_fleet:
-            return same_fleet
+def _account_for_files(folder: _Folder, source: Path, given: set[Path]) -> list[str]:
+    """The folder's notes, between a list of the files that were read and of those that were not."""
+    if "catch_weight" in folder.used.values():
+        for file in folder.having("landings_weight") + folder.having("discards_weight"):
+            folder.used.setdefault(file.path, "not needed")
+    read = [f"{path.name} ({role.replace('_', ' ')})" for path, role in folder.used.items()]
+    notes = [f"Read {listing(read, _MOST_FILES_LISTED)}.", *folder.notes]
 
-    plain = [file for file in files if file.is_whole]
-    if plain:
-        return plain
-    if suffix is None:
-        return files
-    return [file for file in files if not file.is_fleet]
-
-
-def _rivals(files: list[StockFile]) -> InputError:
-    return InputError(
-        f"{listing(file.path.name for file in files)} could each hold the "
-        f"{_in_words(files[0].role)}. Keep one in the folder, or list the files to use in "
-        "a Lowestoft index file."
-    )
-
-
-def _in_words(role: str) -> str:
-    return role.replace("_", " ")
+    unused = []
+    indices = aggregate_indices(source)
+    for path in files_in(source if source.is_dir() else source.parent):
+        if path in folder.used or path.resolve() in given:
+            continue
+        heading = heading_of(path)
+        if path in indices and heading is None:
+            remedy = f"Say so with {option('index_of')}, or if by age use {option('surveys')}."
+            problem = f"Left {path.name} unused: it does not say what its indices measure."
+            notes.append(Caution(f"{problem} {remedy}"))
+        elif heading != Heading("index") and (heading or source.is_dir()):
+            unused.append(path.name)  # a folder that was not named may hold anything else
+    if unused:
+        notes.append(Caution(f"Left unused in the folder: {listing(unused, _MOST_FILES_LISTED)}."))
+    return notes
 
 
-def _fleets(folder: _Folder) -> list[Fleet]:
-    """The parts of the catch, which together make the whole and count nothing twice."""
-    catch_files = _catch_files(folder)
-    if not catch_files:
-        return _landings_and_discards(folder)
+def _only(files: list[StockFile]) -> StockFile:
+    if len(files) > 1:
+        fleets = " If they are fleets, end their names in _A, _B and so on."
+        raise InputError(
+            f"{listing(file.path.name for file in files)} could each hold the "
+            f"{files[0].role.replace('_', ' ')}. Keep one in the folder, or list the files to use "
+            f"in a Lowestoft index file.{fleets if files[0].role == 'catch' else ''}"
+        )
+    return files[0]
 
+
+def _landed_share(folder: _Folder) -> Grid | None:
+    """SAM's share of the catch that is landed, if that is not all. The stock can do without it."""
+    if folder.having("catch"):
+        with suppress(InputError):
+            grid = folder.read_role("landed_share")
+            if grid and np.nanmin(grid.values) < 1 and not (grid.values > 1).any():
+                return grid
+    return None
+
+
+def _fleets(folder: _Folder, has_discards: bool) -> list[Fleet]:
+    """The whole catch, or its fleets. Any files of landings and discards only check it."""
+    files = _catch_files(folder)
     fleets = []
-    for file in catch_files:
-        fleets.append(Fleet(folder.read(file), folder.read_role("catch_weight", file.suffix)))
+    for file in files:
+        numbers = folder.read(file)
+        weights = folder.read_role("catch_weight", file.suffix)
+        if not (weights or has_discards or any("discards" in it.role for it in folder.files)):
+            weights = folder.read_role("landings_weight", file.suffix)
+        fleets.append(Fleet(numbers, weights))
 
-    # A plain file before several fleets may be their total, and not the first of them.
-    first_file = catch_files[0]
-    if len(fleets) > 2 and not first_file.is_fleet:
-        further_fleets = fleets[1:]
-        if adds_up(fleets[0].numbers, [fleet.numbers for fleet in further_fleets]):
-            fleets = further_fleets
-
-    includes_discards = folder.files_for("landings") or not _may_be_landings(first_file)
-    discards = None if includes_discards else _discards(folder)
+    discards = folder.read_role("discards")
     if discards is None:
         return fleets
-
-    folder.notes.append(
-        Caution(
-            f"Took {fleets[0].numbers.name} as landings, and added the discards in "
-            f"{discards.numbers.name}. If it includes them already, move that file away."
-        )
+    landings = folder.read_role("landings")
+    total = files[0]
+    is_flr_or_taf = total.name in ("catch.n", "catage")
+    has_code_of_whole = total.heading == Heading("grid", WHOLE_CATCH)
+    remedy = (
+        f"If {total.path.name} is the whole catch, move {discards.name} out of the folder. If it "
+        "is the landings, name it lanum, and its weights weland."
     )
-    if len(fleets) == 1:
-        fleets = [fleets[0]._replace(name="landings")]
-    return [*fleets, discards]
+    if not (landings or has_discards or is_flr_or_taf or has_code_of_whole):
+        raise InputError(f"{total.path.name} may or may not include {discards.name}. {remedy}")
+
+    parts = [landings, discards] if landings else [discards]
+    ratio = _ratio_by_year(parts, [fleet.numbers for fleet in fleets])
+    if (ratio > 1 + _ROUNDING).any():
+        names = " plus ".join(part.name for part in parts)
+        year = ratio.idxmax()
+        raise InputError(f"{total.path.name} has fewer fish than {names} in {year}. {remedy}")
+    if landings and fleets[0].weights is None and (ratio > 1 - _ROUNDING).all():
+        return _landings_and_discards(folder)  # the same catch, and these may have weights
+    return fleets
 
 
 def _catch_files(folder: _Folder) -> list[StockFile]:
-    """The files of catch to read: a plain one, those of the fleets, or both, in that order."""
-    files = folder.files_for("catch")
-    of_fleets = [file for file in files if file.is_fleet]
-    plain = [file for file in files if file.is_whole]
-    if not plain and not of_fleets:  # there are only versions, such as cn_2019.dat
-        plain = files
-    if any(file.is_lowestoft for file in plain):
-        plain = [file for file in plain if file.is_lowestoft]
-
-    if len(plain) > 1:
-        raise _rivals(plain)
-    if len({file.stock for file in of_fleets}) > 1:
-        raise _rivals(of_fleets)
-
+    """The file of the whole catch, or else those of its fleets."""
+    files = folder.having("catch")
+    fleets = [file for file in files if file.is_fleet]
+    # cn2.dat may be a second fleet as well as a second version, so cn.dat does not outrank it.
+    plain = [file for file in files if file.is_plain or re.fullmatch(r"\d\d?", file.suffix)]
     if not plain:
-        return of_fleets
-    # SAM numbers further fleets from 2, after a plain cn.dat. Beside others, that is their total.
-    numbered_from_two = all(file.suffix.isdigit() and int(file.suffix) > 1 for file in of_fleets)
-    return plain + of_fleets if numbered_from_two else plain
+        are_all_fleets = len({file.suffix for file in fleets}) == len(files)
+        return fleets if are_all_fleets else [_only(files)]
+    first = _only(plain)
+    if not fleets:
+        return [first]
+
+    parts = [read_by_age(file.path, folder.options) for file in fleets]
+    ratio = _ratio_by_year(parts, [folder.read(first)])
+    adds_up = (abs(ratio - 1) <= _REVISION).all()
+    # SAM may number further fleets from 2, after a cn.dat that is the first.
+    is_first_fleet = not first.suffix and min(file.suffix for file in fleets) == "00002"
+    if adds_up and not is_first_fleet:
+        return [first]
+    if is_first_fleet and not adds_up:
+        return [first, *fleets]
+    raise InputError(
+        f"{first.path.name} may be one more fleet, or the total of "
+        f"{listing(part.name for part in parts)}, which it {'is' if adds_up else 'is not'} close "
+        "to in every year. If it is the total, move the others out of the folder. If it is a "
+        "fleet, end its name, and that of its weights, in _00001."
+    )
 
 
-def _may_be_landings(file: StockFile) -> bool:
-    """Whether a file of catch has a code that is also used for landings, or has none."""
-    return file.heading is not None and file.heading.code in (LANDINGS_OR_CATCH, NO_CODE)
+def _ratio_by_year(parts: list[Grid], wholes: list[Grid]) -> pd.Series:
+    """The fish in `parts` over those in `wholes`, in each year in which the parts have any."""
+    in_parts = _fish_by_year(parts)
+    return in_parts / _fish_by_year(wholes).reindex(in_parts.index, fill_value=0)
+
+
+def _fish_by_year(grids: list[Grid]) -> pd.Series:
+    cells = pd.concat([pd.DataFrame(grid.values, grid.years) for grid in grids], axis=1)
+    return cells[cells > 0].sum(axis=1, min_count=1).dropna()
 
 
 def _landings_and_discards(folder: _Folder) -> list[Fleet]:
-    """The parts of the catch in a folder that has no file for the whole of it."""
-    numbers = folder.read_role("landings")
-    if numbers is None:
-        raise InputError(
-            f"{folder.source} has no catch at age: no cn.dat, canum or caa.csv, and no Lowestoft "
-            "file with the code for one."
-        )
-    weights = folder.read_role("landings_weight") or folder.read_role("catch_weight")
-    landings = Fleet(numbers, weights, "landings")
-
-    discards = _discards(folder)
-    return [landings] if discards is None else [landings, discards]
+    """The parts of the catch. The weights of the whole serve both, unless they have their own."""
+    parts = [part for part in ("landings", "discards") if folder.having(part)]
+    use_whole = folder.having("catch_weight") and not folder.having(f"{parts[-1]}_weight")
+    return [
+        Fleet(numbers, folder.read_role("catch_weight" if use_whole else f"{part}_weight"), part)
+        for part in parts
+        if (numbers := folder.read_role(part))
+    ]
 
 
-def _discards(folder: _Folder) -> Fleet | None:
-    numbers = folder.read_role("discards")
-    if numbers is None:
-        return None
-    return Fleet(numbers, folder.read_role("discards_weight"), "discards")
-
-
-def _surveys(folder: _Folder, timing: float) -> list[Survey]:
-    """Every fleet of every tuning file. Where files repeat a fleet, the plainest name wins."""
-    files = [file for file in folder.files if file.role == "surveys"]
-    files.sort(key=lambda file: (not file.named, len(file.path.name)))
+def _surveys(folder: _Folder, timing: float, given: set[Path]) -> list[Survey]:
+    """Every fleet of every tuning file and table of surveys, each once."""
+    files = [it for it in folder.files if it.role == "surveys" and it.path.resolve() not in given]
+    files.sort(key=lambda file: (file.heading is None, not file.is_plain))
 
     surveys: list[Survey] = []
+    file_of: dict[str, StockFile] = {}
     for file in files:
-        in_file = _surveys_in(file, folder, timing)
-        is_other_version = file.is_lowestoft and not (file.is_whole or file.is_fleet)
-        if surveys and is_other_version:
+        try:
+            in_file = read_surveys(file.path, timing, folder.options, file.heading is not None)
+        except InputError as error:
+            # Beside a tuning file, a table such as cod.survey.csv may be anything.
+            if file.heading or not files[0].heading or file.path.stem.lower().startswith(file.name):
+                raise InputError(f"{error} To do without it, move it out of the folder.") from error
             continue
 
-        new = [survey for survey in in_file if not _is_among(survey, surveys)]
-        if new:
+        new = [survey for survey in in_file if not _is_copy(survey, surveys)]
+        earlier = next((file_of[survey.name] for survey in new if survey.name in file_of), None)
+        if earlier:  # these are versions of one file, of which only a plain name makes a choice
+            _only([earlier] if earlier.is_plain and not file.is_plain else [earlier, file])
+        elif new:
             folder.used[file.path] = "surveys"
+            file_of |= {survey.name: file for survey in new}
             surveys += new
     return surveys
 
 
-def _surveys_in(file: StockFile, folder: _Folder, timing: float) -> list[Survey]:
-    """One file's surveys. An ordinary table may only be named like one, so its error is a note."""
-    try:
-        return read_surveys(file.path, timing, folder.options, lowestoft=file.is_lowestoft)
-    except InputError as error:
-        if file.is_lowestoft:
-            raise
-        folder.notes.append(Caution(str(error)))
-        return []
-
-
-def _is_among(survey: Survey, others: list[Survey]) -> bool:
-    """Whether another survey has the same values, or is a longer or shorter one of this name."""
-    for other in others:
-        if survey.index.shape == other.index.shape:
-            same = np.array_equal(survey.index, other.index, equal_nan=True)
-        else:
-            same = survey.name == other.name
-        if same:
-            return True
-    return False
+def _is_copy(survey: Survey, others: list[Survey]) -> bool:
+    return any(np.array_equal(survey.index, other.index, equal_nan=True) for other in others)

@@ -1,6 +1,7 @@
 """Joins separate tables of catch, weight, maturity and M into one stock."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -8,16 +9,11 @@ import numpy as np
 from ..cohorts import Biology, BiologyField, CatchAtAge, shares_of
 from ..errors import InputError, listing
 from ..limits import within_limit
-from ..notes import Caution, Guess
+from ..notes import Guess
 from ..surveys import Survey
-from .grid import Grid
+from .grid import Grid, in_one_unit
 
-# A plain "weight" serves for the catch and for the stock, where they have none of their own.
-BiologyRole: TypeAlias = BiologyField | Literal["weight"]
-
-# How far rounding may leave a total from the sum of its parts. Both are judgements.
-_ROUNDING_SHARE = 0.01
-_ROUNDING_UNITS = 1
+BiologyRole: TypeAlias = BiologyField
 
 
 class Fleet(NamedTuple):
@@ -39,164 +35,99 @@ def assemble(
 
     `landed_share` is the share of a single fleet's catch that is not discarded.
     """
-    notes = [*notes, *_notes_of_grids(fleets, biology)]
-    for fleet in fleets:
-        if not (len(fleet.numbers.years) and len(fleet.numbers.ages)):
-            raise InputError(f"{fleet.numbers.name} is not a table by year and age.")
-    years = _span([fleet.numbers.years for fleet in fleets], "years")
-    ages = _span([fleet.numbers.ages for fleet in fleets], "ages")
-
-    catch_by_fleet = np.array([_catch_of(fleet, years, ages, notes) for fleet in fleets])
-    catch = catch_by_fleet.sum(axis=0)
+    notes = list(notes)
+    years, ages, catches = _catches(fleets, notes)
+    shares = {}
     if len(fleets) > 1:
-        names = listing(fleet.numbers.name for fleet in fleets)
-        notes.append(Guess(f"Added up the catches in {names}."))
-    shares = _fleet_shares(fleets, catch_by_fleet)
-    if landed_share is not None:
-        landed = landed_share.filled(years, ages, notes)
+        notes.append(f"Added up the catches in {listing(it.numbers.name for it in fleets)}.")
+        names = [fleet.name or fleet.numbers.name for fleet in fleets]
+        shares = shares_of(dict(zip(names, catches, strict=True)))
+    elif landed_share is not None:
+        landed = landed_share.catch_weights(years, ages, notes)
         shares = {"landings": landed, "discards": 1 - landed}
 
-    # A survey in the year after the last catch adds that year, whose biology is often given.
-    has_survey_year = any(years[-1] + 1 in survey.years for survey in surveys)
-    tables = _biology_tables(biology, years, ages, has_survey_year, notes)
-    catch_weight = _mean_catch_weight(fleets, catch_by_fleet, years, ages, notes)
-    if catch_weight is not None:
-        if has_survey_year:
-            catch_weight = np.vstack([catch_weight, catch_weight[-1]])
-        tables["catch_weight"] = catch_weight
-    if has_survey_year:
-        years = np.append(years, years[-1] + 1)
-        catch = np.vstack([catch, np.full(len(ages), np.nan)])
-        shares = {name: np.vstack([share, catch[-1]]) for name, share in shares.items()}
+    weights: dict[str, Grid] = {role: grid for role, grid in biology.items() if "weight" in role}
+    weights |= {fleet.numbers.name: fleet.weights for fleet in fleets if fleet.weights}
+    weights = in_one_unit(weights)
+    grids = {role: weights.get(role, grid) for role, grid in biology.items()}
+    notes += [note for grid in (*weights.values(), *grids.values()) for note in grid.notes]
 
-    weights = biology.get("stock_weight") or biology.get("weight") or fleets[0].weights
-    return CatchAtAge(
+    tables: Biology = {}
+    for role, grid in grids.items():
+        tables[role] = grid.filled(years, ages, notes)
+    if any(fleet.weights for fleet in fleets):
+        by_fleet = np.zeros_like(catches)
+        for row, (numbers, _, _) in enumerate(fleets):
+            caught = (catches[row] > 0).any(axis=0)
+            if numbers.name in weights:
+                by_fleet[row] = weights[numbers.name].catch_weights(years, ages, notes, caught)
+            elif caught.any():
+                raise InputError(f"{numbers.name} needs weights, as the other catches have.")
+        tables["catch_weight"] = _mean_by_numbers(by_fleet, catches)
+
+    data = CatchAtAge(
         years,
         ages,
-        catch,
+        catches.sum(axis=0),
         plus_group=fleets[0].numbers.plus_group,
         surveys=tuple(surveys),
         notes=tuple(notes),
         catch_unit=fleets[0].numbers.unit,
-        weight_unit="" if weights is None else weights.unit,
+        weight_unit=next((grid.unit for grid in weights.values()), ""),
         fleet_shares=shares,
         **tables,
-    )
+    ).with_survey_year()
+
+    # A survey in the year after the last catch adds that year, whose biology is often given.
+    given: Biology = {}
+    for role, grid in grids.items():
+        values = grid.at(data.years, ages)
+        given[role] = np.where(values >= 0, values, getattr(data, role))
+    return replace(data, **given)
 
 
-def _fleet_shares(fleets: Sequence[Fleet], catch_by_fleet: np.ndarray) -> dict[str, np.ndarray]:
-    if len(fleets) == 1:
-        return {}
-    names = [fleet.name or fleet.numbers.name for fleet in fleets]
-    return shares_of(dict(zip(names, catch_by_fleet, strict=True)))
+def _catches(fleets: Sequence[Fleet], notes: list[str]) -> tuple[np.ndarray, ...]:
+    """The years, the ages, and the catch [fleet, year, age], which can be added up."""
+    grids = [fleet.numbers for fleet in fleets]
+    names = listing(grid.name for grid in grids)
+    if not all(len(grid.years) and len(grid.ages) for grid in grids):
+        raise InputError(f"The catch in {names} must be by year and age.")
+    if len({grid.unit for grid in grids} - {""}) > 1:
+        raise InputError(f"{names} state different units. Convert them to one.")
+    years = _span([grid.years for grid in grids], "years")
+    ages = _span([grid.ages for grid in grids], "ages")
 
-
-def adds_up(whole: Grid, parts: Sequence[Grid]) -> bool:
-    """Whether one table of catch is the sum of the others, but for rounding."""
-    total = sum(_gaps_as_zero(grid.at(whole.years, whole.ages)) for grid in parts)
-    stated = _gaps_as_zero(whole.values)
-    return bool(np.allclose(total, stated, rtol=_ROUNDING_SHARE, atol=_ROUNDING_UNITS))
-
-
-def _gaps_as_zero(catch: np.ndarray) -> np.ndarray:
-    return np.nan_to_num(catch).clip(0)
-
-
-def _notes_of_grids(fleets: Sequence[Fleet], biology: Mapping[BiologyRole, Grid]) -> list[str]:
-    notes = []
-    for fleet in fleets:
-        notes += fleet.numbers.notes
-        if fleet.weights is not None:
-            notes += fleet.weights.notes
-    for grid in biology.values():
+    catches = np.array([grid.at(years, ages) for grid in grids])
+    for (grid, _, name), catch in zip(fleets, catches, strict=True):
         notes += grid.notes
-    return notes
+        if (catch < 0).any():
+            notes.append(Guess(f"Read the negative catches in {grid.name} as missing."))
+            catch[catch < 0] = np.nan
+        catch[:, ages < grid.ages[0]] = 0
+        if name == "discards" and not grid.plus_group:  # any other's oldest age may hold older fish
+            catch[:, ages > grid.ages[-1]] = 0
+
+    for grid, catch in zip(grids, catches, strict=True):
+        lost = np.isnan(catch) & (catches > 0).any(axis=0)
+        if lost.any():
+            raise InputError(
+                f"{grid.name} has no numbers at age {listing(ages[lost.any(axis=0)])} in "
+                f"{listing(years[lost.any(axis=1)])}, so {names} cannot be added up without "
+                "losing known catches. Write estimates there, or 0 where there were none. Or "
+                f"delete those years from each, or remove {grid.name} to assess the rest alone."
+            )
+    return years, ages, catches
 
 
 def _span(ranges: list[np.ndarray], what: Literal["years", "ages"]) -> np.ndarray:
     """Every year or age from the first in any of the ranges to the last."""
-    first = min(labels[0] for labels in ranges)
-    last = max(labels[-1] for labels in ranges)
-    within_limit(last - first + 1, what, "The catch")
-    return np.arange(first, last + 1)
+    labels = np.concatenate(ranges)
+    within_limit(np.ptp(labels) + 1, what, "The catch")
+    return np.arange(labels.min(), labels.max() + 1)
 
 
-def _catch_of(fleet: Fleet, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
-    """A fleet's catch in all the stock's years and ages. Outside its own, that is zero."""
-    grid = fleet.numbers
-    catch = grid.at(years, ages)
-    negative = catch < 0
-    if negative.any():
-        notes.append(Guess(f"Read the negative catches in {grid.name} as missing."))
-        catch[negative] = np.nan
-
-    has_year = np.isin(years, grid.years)
-    has_age = np.isin(ages, grid.ages)
-    if not has_year.all():
-        absent = listing(years[~has_year])
-        notes.append(Caution(f"{grid.name} lacks {absent}: took its catch then as zero."))
-    return np.where(has_year[:, None] & has_age, catch, 0)
-
-
-def _biology_tables(
-    biology: Mapping[BiologyRole, Grid],
-    years: np.ndarray,
-    ages: np.ndarray,
-    has_survey_year: bool,
-    notes: list[str],
-) -> Biology:
-    """Each grid without gaps, in the years of the catch and any survey year after them."""
-    tables: Biology = {}
-    for role, grid in biology.items():
-        table = grid.filled(years, ages, notes)
-        if has_survey_year:
-            given = grid.at(years[-1:] + 1, ages)
-            table = np.vstack([table, np.where(given >= 0, given, table[-1])])
-
-        if role == "weight":
-            tables.setdefault("catch_weight", table)
-            tables.setdefault("stock_weight", table)
-        else:
-            tables[role] = table
-    return tables
-
-
-def _mean_catch_weight(
-    fleets: Sequence[Fleet],
-    catch_by_fleet: np.ndarray,
-    years: np.ndarray,
-    ages: np.ndarray,
-    notes: list[str],
-) -> np.ndarray | None:
-    """The fleets' weights, averaged by their catches. None if no fleet has any."""
-    fallback = next((fleet.weights for fleet in fleets if fleet.weights is not None), None)
-    if fallback is None:
-        return None
-
-    weight_by_fleet = [_weights_of(fleet, fallback, years, ages, notes) for fleet in fleets]
-    if len(fleets) == 1:
-        return weight_by_fleet[0]
-
-    numbers = np.nan_to_num(catch_by_fleet)
-    total_number = numbers.sum(axis=0)
-    total_weight = (numbers * weight_by_fleet).sum(axis=0)
-    any_caught = total_number > 0
-    mean = total_weight / np.where(any_caught, total_number, 1)
-    return np.where(any_caught, mean, weight_by_fleet[0])
-
-
-def _weights_of(
-    fleet: Fleet, fallback: Grid, years: np.ndarray, ages: np.ndarray, notes: list[str]
-) -> np.ndarray:
-    """A fleet's weights in all the stock's years and ages. Outside its own, they are zero."""
-    grid = fleet.weights
-    if grid is None:
-        grid = fallback
-        notes.append(Caution(f"{fleet.numbers.name} has no weights: used {fallback.name}."))
-
-    fleet_years = fleet.numbers.years
-    fleet_ages = fleet.numbers.ages
-    weights = np.zeros((len(years), len(ages)))
-    fleet_cells = np.ix_(fleet_years - years[0], fleet_ages - ages[0])
-    weights[fleet_cells] = grid.catch_weights(fleet_years, fleet_ages, notes)
-    return weights
+def _mean_by_numbers(weights: np.ndarray, catches: np.ndarray) -> np.ndarray:
+    """The fleets' weights, averaged by their catches. Where there is none, the first fleet's."""
+    numbers = np.nan_to_num(catches)
+    numbers[0][~numbers.any(axis=0)] = 1
+    return (weights * (numbers / numbers.sum(axis=0))).sum(axis=0)

@@ -1,5 +1,7 @@
 """Made-up stocks, laid out as SAM, FLR, the Lowestoft suite and frasyr lay them out."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,6 +34,16 @@ def folder(file, tmp_path):
         return core.read_catch_at_age(tmp_path / options.pop("source", ""), **options)
 
     return write
+
+
+@pytest.fixture
+def faults(root):
+    return root / "tests" / "files" / "faults"
+
+
+def numbers(path):
+    """A Lowestoft file's values, read without yearclass."""
+    return np.loadtxt(path.read_text().replace(",", ".").splitlines(), skiprows=5)
 
 
 def cautions(data):
@@ -94,9 +106,8 @@ def test_the_weights_of_landings_matter_only_without_those_of_the_catch(folder, 
     if has_catch_weights:
         files["cw.dat"] = lowestoft(3, 1.5)
     data = folder(files)
-    assert "lf.dat" not in cautions(data)
-    assert ("lw.dat" in cautions(data)) != has_catch_weights
-    assert any("lw.dat" in note for note in data.notes)
+    assert_allclose(data.catch_weight, 1.5 if has_catch_weights else 2)
+    assert cautions(data) == ""
 
 
 @pytest.mark.parametrize(
@@ -106,7 +117,7 @@ def test_the_weights_of_landings_matter_only_without_those_of_the_catch(folder, 
         "cn_00001.dat cn_00002.dat cw_00001.dat cw_00002.dat",
         "cn_A.dat cn_B.dat cw_A.dat cw_B.dat",
         "lanum.txt disnum.txt weland.txt wedis.txt",
-        "canum.txt disnum.txt weca.txt wedis.txt",
+        "ABCLN.txt ABCDN.txt ABCLW.txt ABCDW.txt",
     ],
 )
 def test_parts_of_the_catch_are_added_and_their_weights_averaged(folder, names):
@@ -121,6 +132,9 @@ def test_parts_of_the_catch_are_added_and_their_weights_averaged(folder, names):
     [
         {"canum.txt": (25, 4), "disnum.txt": (22, 1)},
         {"canum.txt": (2, 4), "lanum.txt": (2, 3), "disnum.txt": (22, 1)},
+        {"ABCCN.txt": (2, 4), "ABCLN.txt": (2, 2), "ABCDN.txt": (2, 1)},  # and some bycatch
+        {"cn.dat": (2, 4), "dn.dat": (2, 1), "lf.dat": (2, 0.75 / CATCH)},
+        {"a.prn": (25, 4), "b.prn": (2, 3), "c.prn": (22, 1)},
         {"cn_T.dat": (2, 4), "cn_L.dat": (2, 3), "cn_D.dat": (2, 1)},
         {"cn.dat": (2, 4), "cn_00001.dat": (2, 3), "cn_00002.dat": (2, 1)},
     ],
@@ -128,6 +142,217 @@ def test_parts_of_the_catch_are_added_and_their_weights_averaged(folder, names):
 def test_a_total_is_not_added_to_its_own_parts(folder, files):
     data = folder({name: lowestoft(code, times * CATCH) for name, (code, times) in files.items()})
     assert_allclose(data.catch, 4 * CATCH)
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({"canum.txt": (2, 4), "disnum.txt": (22, 1)}, "may or may not include disnum"),
+        ({"abccnfin.txt": (2, 4), "abcdnfin.txt": (22, 1)}, "may or may not include abcdnfin"),
+        ({"cn.dat": (2, 3), "ln.dat": (2, 3), "dn.dat": (2, 1)}, "fewer fish than ln.dat plus dn"),
+        ({"cn.dat": (2, 4), "cn_00002.dat": (2, 3), "cn_00003.dat": (2, 1)}, "one more fleet"),
+        ({"cn_T.dat": (2, 4), "cn_L.dat": (2, 1)}, "one more fleet"),
+        ({"cn98.dat": (2, 1), "cn99.dat": (2, 1)}, "could each hold the catch"),
+        ({"cn.dat": (2, 1), "cn2.dat": (2, 1)}, "could each hold the catch"),
+        ({"cn_A.dat": (2, 1), "cn_other.dat": (2, 1)}, "could each hold the catch"),
+        ({"ln.dat": (2, 3), "dn.dat": (2, 1), "lw.dat": (3, 1)}, "dn.dat needs weights"),
+    ],
+)
+def test_files_of_catch_whose_meaning_is_not_known(folder, files, said):
+    with pytest.raises(InputError, match=said):
+        folder({name: lowestoft(code, times * CATCH) for name, (code, times) in files.items()})
+
+
+def test_in_an_index_of_flr_code_2_is_the_landings(folder):
+    files = {"a.prn": lowestoft(2, 3 * CATCH), "b.prn": lowestoft(22, CATCH)}
+    assert_allclose(folder({"index.txt": "Made up|1|a.prn|b.prn", **files}).catch, 4 * CATCH)
+
+
+def test_a_total_without_weights_takes_those_of_its_parts(folder):
+    values = {"cn": 4 * CATCH, "ln": 3 * CATCH, "dn": CATCH, "lw": 2, "dw": 1}
+    data = folder({f"{name}.dat": lowestoft(2, own) for name, own in values.items()})
+    assert_allclose(data.catch, 4 * CATCH)
+    assert_allclose(data.catch_weight, 1.75)
+
+
+@pytest.mark.parametrize(
+    ("name", "catch", "weights"),
+    [
+        ("discards-counted-twice", "ABCCN.txt", "ABCCW.txt"),
+        ("tuning-file-TU", "ABC9xyLN.txt", "ABC9xyLW.txt"),
+        ("tuning-file-TU/stock/ABC9xyID.txt", "ABC9xyLN.txt", "ABC9xyLW.txt"),
+        ("stray-csv-in-folder", "abc9xycnfin.txt", "abc9xycwfin.txt"),
+    ],
+)
+def test_one_stock_kept_in_several_ways(faults, name, catch, weights):
+    stock = faults / name.split("/")[0] / "stock"
+    data = core.read_catch_at_age(faults / name if "/" in name else stock)
+    assert_array_equal(data.catch, numbers(stock / catch))
+    assert_allclose(data.catch_weight, numbers(stock / weights))
+    assert [survey.index[0, 0] for survey in data.surveys] == [9.73]
+
+
+def test_stray_tables_are_named_and_do_not_stop_the_reading(folder):
+    strays = ["abc.Catch.csv", "abc.Landings.csv", "abc.Survey.csv", "length_weight.csv"]
+    files = {f"{name}.dat": lowestoft(2, CATCH) for name in ("cn", "cw", "sw")}
+    files["survey.dat"] = TUNING.format("Trawl", 3)
+    data = folder(files | dict.fromkeys(strays, "year,total|2001,5|2002,6|2003,4"))
+    assert_array_equal(data.catch, CATCH)
+    assert all(name in cautions(data) for name in strays)
+
+
+def test_discards_that_start_late_stop_the_reading_until_they_are_settled(faults, tmp_path):
+    stock = shutil.copytree(faults / "discards-start-late" / "stock", tmp_path / "stock")
+    with pytest.raises(InputError, match=r"datage\.csv has no numbers .* in 2001, .*Write"):
+        core.read_catch_at_age(stock)
+
+    landings, discards = (pd.read_csv(stock / f"{it}atage.csv", index_col=0) for it in "ld")
+    discards.dropna().to_csv(stock / "datage.csv")
+    with pytest.raises(InputError, match="has no numbers"):
+        core.read_catch_at_age(stock)
+    discards.fillna(0).to_csv(stock / "datage.csv")
+    assert_allclose(core.read_catch_at_age(stock).catch, landings + discards.fillna(0))
+    (stock / "datage.csv").unlink()
+    assert_allclose(core.read_catch_at_age(stock).catch, landings)
+
+
+def test_channel_plaice_has_no_discards_before_2006(peers):
+    with pytest.raises(InputError, match=r"datage\.csv has no numbers .* in 1980"):
+        core.read_catch_at_age(peers / "whole" / "channel_plaice")
+
+
+def test_baltic_herring_has_a_total_for_longer_than_its_fleets(peers):
+    stock = peers / "whole" / "baltic_herring_fleets"
+    assert_array_equal(core.read_catch_at_age(stock).catch, numbers(stock / "cn.dat"))
+
+
+def test_only_discards_may_end_at_a_younger_age(folder, tmp_path):
+    young = "Made up|1 2|2001 2003|1 2|2|10 5"
+    data = folder({"ln.dat": lowestoft(2, CATCH), "dn.dat": young})
+    assert_allclose(data.catch - CATCH, [[10, 5, 0]] * 3)
+    (tmp_path / "dn.dat").unlink()
+    with pytest.raises(InputError, match=r"cn_B\.dat has no numbers at age 3"):
+        folder({"cn_A.dat": lowestoft(2, CATCH), "cn_B.dat": young})
+
+
+def test_catch_weights_leave_the_stock_weights_alone(faults):
+    case = faults / "weights-replace-sw"
+    data = core.read_catch_at_age(case / "stock", weights=case / "catch_weights.csv")
+    assert_allclose(data.stock_weight[0], numbers(case / "stock" / "sw.dat"))
+    assert_allclose(data.catch_weight[0], pd.read_csv(case / "catch_weights.csv")["weight"])
+
+
+GRAMS = "age,weight (g)|1,100|2,500|3,900"
+KILOGRAMS = "age,weight (kg)|1,0.1|2,0.5|3,0.9"
+
+
+@pytest.mark.parametrize("title", ["Catch weights (g)", "Weight in grams", "wt (units : g )"])
+def test_weights_in_a_folder_are_brought_to_one_unit(folder, title):
+    data = folder(
+        {
+            "cn.dat": lowestoft(2, CATCH),
+            "cw.dat": lowestoft(3, 2000, title),
+            "sw.dat": lowestoft(4, 1.5, "Division 7.g, weights in kg"),
+        }
+    )
+    assert (data.catch_weight[0, 0], data.stock_weight[0, 0], data.weight_unit) == (2, 1.5, "kg")
+
+
+def test_weights_that_are_given_take_the_unit_of_those_that_stay(file):
+    catch = file(years_across(CATCH))
+    grams, kilograms = file(GRAMS, "a.csv"), file(KILOGRAMS, "b.csv")
+    both = core.read_catch_at_age(catch, weights=grams, stock_weights=kilograms)
+    assert_allclose([both.catch_weight[0], both.stock_weight[0]], [[100, 500, 900]] * 2)
+    assert both.weight_unit == "g"
+
+    later = core.read_catch_at_age(both, weights=kilograms)
+    assert_allclose(later.catch_weight[0], [100, 500, 900])
+    assert core.read_catch_at_age(both, weights=[90, 400, 800]).weight_unit == "g"
+
+
+def test_weights_in_two_units_that_are_not_stated(folder, file):
+    with pytest.raises(InputError, match="cannot be in one unit"):
+        core.read_catch_at_age(file(years_across(CATCH)), weights=2000, stock_weights=1.5)
+    values = {"cn.dat": CATCH, "cw.dat": 2000, "sw.dat": 1.5}
+    with pytest.raises(InputError, match="cannot be in one unit"):
+        folder({name: lowestoft(2, own) for name, own in values.items()})
+
+
+def test_decimal_commas(faults, folder):
+    stock = faults / "lowestoft-decimal-comma" / "stock"
+    assert_allclose(core.read_catch_at_age(stock).stock_weight, numbers(stock / "sw.dat"))
+    data = folder(
+        {
+            "cn.dat": lowestoft(2, CATCH.astype(int)).replace(" ", ","),
+            "nm.dat": "M|1 5|2001 2003|1 3|3|0,2",
+            "survey.dat": TUNING.format("Trawl", "3,5").replace(".", ","),
+        }
+    )
+    assert_array_equal(data.catch, CATCH)
+    assert (data.m[0, 0], data.surveys[0].timing, data.surveys[0].index[0, 0]) == (0.2, 0.25, 3.5)
+
+
+@pytest.mark.parametrize(
+    ("rest", "said"),
+    [
+        ("1 3|2|1,200 2,500 900", "1,200 is unclear"),
+        ("1 3|2|1,200.5 2,500.5 900.5", "is not a number"),
+        ("1 3|2|1 2 3|4 5 6|7 8 9", "more rows follow"),
+        ("1 3|3|1 2 3", "does not have the 1 values"),
+        ("1 3|1|1 2 3|4 0 5 6|7 8 9", "too many values in 2002"),
+        ("1 2|2|1 2", "no value at age 3"),
+        ("3 1|2|1 2 3", "not a range of ages"),
+    ],
+)
+def test_values_that_do_not_fit_their_header(folder, rest, said):
+    with pytest.raises(InputError, match=said):
+        folder({"ABCCN.txt": lowestoft(2, CATCH), "ABCSW.txt": f"Made up|1 4|2001 2003|{rest}"})
+
+
+def test_a_caught_age_needs_a_catch_weight(folder, file):
+    rows = "2001,1,30,|2001,2,9,3|2002,1,20,|2002,2,6,4"
+    with pytest.raises(InputError, match="no value at age 1"):
+        core.read_catch_at_age(file(f"year,age,catch,weight|{rows}"))
+    with pytest.raises(InputError, match=r"cw\.dat has no value at age 1"):
+        folder({"cn.dat": lowestoft(2, CATCH), "cw.dat": "Made up|1 3|2001 2003|2 3|2|1 2"})
+
+
+def test_a_file_that_is_given_outranks_a_plainer_name(folder):
+    files = {"cn.dat": lowestoft(2, CATCH), "cn_old.dat": lowestoft(2, 2 * CATCH)}
+    assert_array_equal(folder(files, source="cn_old.dat").catch, 2 * CATCH)
+
+
+def test_a_listed_file_that_is_absent(folder):
+    files = {"cn.dat": lowestoft(2, CATCH), "index.txt": "Made up|1|la.dat|cn.dat|pffin.dat"}
+    with pytest.raises(InputError, match=r"lists pffin\.dat, which is not beside it"):
+        folder(files)
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_a_file_is_known_by_its_code_in_any_encoding(file, tmp_path, encoding):
+    file(lowestoft(2, CATCH, "Fångst, Östersjön"), "a.prn", encoding)
+    assert_array_equal(core.read_catch_at_age(tmp_path).catch, CATCH)
+
+
+def test_each_survey_is_used_once(folder, tmp_path):
+    files = {
+        "cn.dat": lowestoft(2, CATCH),
+        "survey.dat": TUNING.format("Spring", 3),
+        "survey_2019.dat": TUNING.format("Spring", 4),
+        "survey_q3.dat": TUNING.format("Autumn", 9),
+        "survey_cv.csv": "year,age_1,age_2|2001,0.3,0.4|2002,0.2,0.3",
+    }
+    for given in ([], [tmp_path / "survey_q3.dat"]):
+        surveys = folder(files, surveys=given).surveys
+        assert [(own.name, own.index[0, 0]) for own in surveys] == [("Spring", 3), ("Autumn", 9)]
+    (tmp_path / "survey.dat").rename(tmp_path / "survey_2020.dat")
+    with pytest.raises(InputError, match="could each hold the surveys"):
+        folder({})
+
+
+def test_a_mistyped_survey_is_not_left_out(folder):
+    with pytest.raises(InputError, match="3O"):
+        folder({"caa.csv": years_across(CATCH), "survey.csv": "year,1,2|2001,3O,4|2002,5,6"})
 
 
 def test_every_tuning_file_is_used(folder):
@@ -148,7 +373,7 @@ def test_an_index_file_chooses_among_versions(folder):
         "nm_2011.dat": lowestoft(5, 0.5),
         "trawl.tun": TUNING.format("Trawl", 3),
     }
-    for source in ("", "stock.idx"):
+    for source in ("", "stock.idx", "cn.dat"):
         data = folder(files, source=source)
         assert (data.m[0, 0], len(data.surveys)) == (0.5, 1)
         assert "unused in the folder: nm.dat" in cautions(data)
@@ -158,13 +383,14 @@ def test_two_stocks_in_one_folder_need_one_to_be_named(folder):
     files = {
         "COD4CN.DAT": lowestoft(2, CATCH),
         "COD4NM.DAT": lowestoft(5, 0.2),
+        "COD4TU.DAT": TUNING.format("Trawl", 3),
         "HAD4CN.DAT": lowestoft(2, 2 * CATCH),
         "HAD4NM.DAT": lowestoft(5, 0.4),
     }
-    with pytest.raises(InputError, match=r"COD4CN\.DAT and HAD4CN\.DAT could each"):
+    with pytest.raises(InputError, match="several stocks: cod4 and had4"):
         folder(files)
     haddock = folder(files, source="HAD4CN.DAT")
-    assert (haddock.catch[0, 0], haddock.m[0, 0]) == (200, 0.4)
+    assert (haddock.catch[0, 0], haddock.m[0, 0], haddock.surveys) == (200, 0.4, ())
 
 
 def test_rows_that_begin_with_their_year(folder):
