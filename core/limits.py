@@ -15,7 +15,7 @@ LIMITS = {
     "length classes": 2_000,
     "samples": 2_000,
     "components": 100,
-    "groups": 200,
+    "groups": 10_000,
 }
 OLDEST_AGE = 100_000  # leaves room for ages in days
 LONGEST_FISH = 100_000  # leaves room for larvae in micrometres

@@ -10,7 +10,7 @@ A `DataTree` is not used, as its time grows with the square of the number of gro
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from io import BytesIO
+from io import SEEK_END, BytesIO
 from pathlib import Path
 
 import h5netcdf
@@ -38,8 +38,10 @@ def to_bytes(nodes: Nodes) -> bytes:
             store = xr.backends.H5NetCDFStore(file, group=path, mode="w")
             _narrowed(data).dump_to_store(store, encoding=_with_checksums(data))
 
-    content = buffer.getvalue()
-    return content + _crc(content)
+    crc = _crc(buffer.getvalue())
+    buffer.seek(0, SEEK_END)
+    buffer.write(crc)
+    return buffer.getvalue()
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Runs an analysis on each group, joins the results into one, and takes them apart again."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from ...core.notes import Guess
 from ...core.spelling import option
 from ...core.tables import refuse_table_options
 from ...models.engine.diagnostics import SAMPLER_CHECKS, worst_of
+from .announcing import at_group
 from .later_steps import Step, run_later_steps
 
 Said = TypeVar("Said", str, Check)
@@ -64,7 +65,13 @@ def each_labelled_group(
         run_later_steps(result, later)
         return result
 
-    results = data.apply(analyse)
+    numbers = {label: number for number, label in enumerate(data, start=1)}
+
+    def analyse_in_turn(label: str, sample: Data) -> Result:
+        with at_group(numbers[label], len(data)):
+            return analyse(label, sample)
+
+    results = data.apply(analyse_in_turn)
     for failure in results.notes[len(data.notes) :]:
         warn(failure)
     if later:
@@ -74,15 +81,36 @@ def each_labelled_group(
 
 def split(result: Result) -> Groups[Result]:
     """The result of each group that was analysed apart. It is empty if there were none."""
-    stored = [*result.inputs.values(), *result.extras.values()]
-    marks = [data.attrs for data in stored if "group" in data.attrs]
+    marks = _marks(result)
     if not marks:
         return Groups({})
 
-    marks.sort(key=lambda mark: mark["number"])
-    labels = dict.fromkeys(mark["group"] for mark in marks)
-    columns = tuple(json.loads(marks[0]["columns"]))
-    return Groups({label: _result_of_group(result, label) for label in labels}, columns)
+    parts = {
+        label: replace(result, classical=[], posteriors=[], inputs={}, extras={}) for label in marks
+    }
+    for point in result.classical:
+        label = _label_of(point)
+        if label in parts:
+            parts[label].classical.append(point.drop_vars("group"))
+    for tree in result.posteriors:
+        posterior = tree["posterior"].to_dataset()
+        label = _label_of(posterior)
+        if label in parts:
+            unlabelled = tree.copy()
+            unlabelled["posterior"] = posterior.drop_vars("group")
+            parts[label].posteriors.append(unlabelled)
+    for label, name, data in _unmarked(result.inputs):
+        parts[label].inputs[name] = data
+    for label, name, data in _unmarked(result.extras):
+        parts[label].extras[name] = data
+
+    first = next(iter(marks.values()))
+    return Groups(parts, tuple(json.loads(first["columns"])))
+
+
+def labels_in(result: Result) -> list[str]:
+    """The labels that `split` would give, without the work."""
+    return list(_marks(result))
 
 
 def one_group(result: Result, label: str | None) -> Result:
@@ -156,31 +184,25 @@ def _labelled(label: str, item: Said) -> Said:
     return item._replace(message=of_group(label, item.message))
 
 
-def _result_of_group(result: Result, label: str) -> Result:
-    classical = [point.drop_vars("group") for point in result.classical if _is_of(point, label)]
-    posteriors = [tree.copy() for tree in result.posteriors if _is_of(tree["posterior"], label)]
-    for tree in posteriors:
-        tree["posterior"] = tree["posterior"].to_dataset().drop_vars("group")
-
-    return replace(
-        result,
-        classical=classical,
-        posteriors=posteriors,
-        inputs=_stored_for(result.inputs, label),
-        extras=_stored_for(result.extras, label),
-    )
+def _marks(result: Result) -> dict[str, Mapping[str, Any]]:
+    """What `_joined` marked each group's data with, by label and in order."""
+    stored = [*result.inputs.values(), *result.extras.values()]
+    marks = [data.attrs for data in stored if "group" in data.attrs]
+    marks.sort(key=lambda mark: mark["number"])
+    return {mark["group"]: mark for mark in marks}
 
 
-def _is_of(data: xr.Dataset | xr.DataTree, label: str) -> bool:
-    return "group" in data.coords and data["group"].values.tolist() == label
+def _label_of(data: xr.Dataset) -> str | None:
+    """The one group that an estimate or posterior is of, if it is of only one."""
+    if "group" not in data.coords or "group" in data.dims:
+        return None
+    return data["group"].item()
 
 
-def _stored_for(stored: Mapping[str, xr.Dataset], label: str) -> dict[str, xr.Dataset]:
-    """One group's inputs or extras, as they were before the groups were joined."""
-    of_this_group = {}
+def _unmarked(stored: Mapping[str, xr.Dataset]) -> Iterator[tuple[str, str, xr.Dataset]]:
+    """Each group's label, with an input's or extra's name and data as they were before joining."""
     for numbered_name, data in stored.items():
-        if data.attrs.get("group") == label:
+        if "group" in data.attrs:
             unmarked = data.copy()
             del unmarked.attrs["group"], unmarked.attrs["number"], unmarked.attrs["columns"]
-            of_this_group[numbered_name.rpartition("_")[0]] = unmarked
-    return of_this_group
+            yield data.attrs["group"], numbered_name.rpartition("_")[0], unmarked

@@ -21,6 +21,7 @@ from ..verdicts.choice import CHOICE
 from ..verdicts.findings import classical_findings, verdict_findings
 from ..verdicts.of_result import verdicts_of
 from ..vocabulary import title_of
+from .announcing import announce, is_announced
 from .sensitivity import SENSITIVITY, Sensitivity
 
 REFUSED = "_ran"  # ends the name of the check that says why a method was left out
@@ -50,7 +51,8 @@ class Analysis:
         self.bayes = request.bayes
         self.seed = choose_seed(request.seed)
         self.priors = {name: Prior(text) for name, text in (request.priors or {}).items()}
-        self.progress = sys.stderr.isatty() if request.progress is None else request.progress
+        wants_progress = sys.stderr.isatty() if request.progress is None else request.progress
+        self.progress = wants_progress and is_announced()
 
         methods = request.methods or ()
         self.asked = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
@@ -136,7 +138,7 @@ class Analysis:
     def announce(self, step: str) -> None:
         """Tell the user that a long step is beginning."""
         if self.progress:
-            print(f"{step}...", file=sys.stderr)
+            announce(step)
 
     def say(self, *sentences: str) -> None:
         """Add findings. Each is given its capital letter here."""

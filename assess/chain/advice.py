@@ -14,7 +14,7 @@ from ...core.notes import Caution
 from ...models.engine.diagnostics import SAMPLER_CHECKS, misfits
 from ...models.growth.inputs import Inputs
 from ...models.growth.per_recruit import reference_tree
-from ..analysis.grouping import each_labelled_group, one_group, split
+from ..analysis.grouping import each_labelled_group, split
 from ..analysis.run import Analysis, sampler_summary
 from ..analysis.sources_of_width import UNCERTAINTY, shares_of_width
 from ..options.request import Request
@@ -74,20 +74,23 @@ def _advice_by_group(stages: Stages) -> Result:
         return _advice(stages, None)
 
     every = dict.fromkeys(label for labels in groups.values() for label in labels)
-    common = [label for label in every if all(label in labels for labels in groups.values())]
+    shared = set(every).intersection(*groups.values())
+    common = [label for label in every if label in shared]
     if not common:
         sentence = f"There are no reference points: {listing(feeding)} have no group in common."
         return Result(STOCK, stages.stock.name, findings=[sentence])
 
+    parts = {name: split(result) for name, result in feeding.items()}
+
     def advise_group(label: str | None, _: None) -> Result:
-        results = {name: one_group(result, label) for name, result in feeding.items()}
+        results = {name: parts[name].get(str(label), whole) for name, whole in feeding.items()}
         advice = _advice(replace(stages, results=results), label if "growth" in groups else None)
         # A group is known in a joined result by its inputs, so each needs one.
         advice.inputs["stages"] = xr.Dataset(attrs={"used": listing(results)})
         return advice
 
     notes: tuple[str, ...] = ()
-    unshared = sorted(set(every) - set(common))
+    unshared = sorted(set(every) - shared)
     if unshared:
         notes = (Caution(f"Group {listing(unshared)} has no advice: a stage lacks it."),)
     return each_labelled_group(Groups(dict.fromkeys(common), notes=notes), advise_group)

@@ -17,7 +17,7 @@ from ...core.units import length_factor
 from ...models.engine.diagnostics import misfits
 from ...models.growth.inputs import GrowthDraws
 from ...models.priors import Uncertain
-from ..analysis.grouping import split
+from ..analysis.grouping import labels_in, split
 from ..analysis.run import Analysis
 from ..subjects.growth.fits import CURVE_WEIGHTS, classical_curves, curve_posteriors
 from .growth_options import GrowthSource
@@ -101,7 +101,7 @@ def groups_in(result: Result) -> list[str]:
     """The groups of a result, whether they were fitted apart or, as in growth, together."""
     if "ages" in result.inputs and "group" in result.inputs["ages"].dims:
         return result.inputs["ages"]["group"].values.tolist()
-    return list(split(result))
+    return labels_in(result)
 
 
 def growth_groups(growth: OpenedGrowth | None) -> list[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import Result
-from ..analysis.grouping import split
+from ..analysis.grouping import labels_in
 from ..verdicts.comparison import judged_row
 from ..verdicts.long_tables import MEDIAN_AND_95, limits_of, quantiles
 from ..verdicts.matching import Match
@@ -21,6 +21,7 @@ from .wording import capital, change, number, with_unit
 _MOST_REASONS = 2
 _MOST_CAUSES = 2
 _MOST_ROWS = 12
+_MOST_CAUTIONS_OF_GROUPS = 8
 
 
 class KeyRow(NamedTuple):
@@ -42,16 +43,22 @@ class FirstScreen(NamedTuple):
     rows: list[KeyRow]
     rows_left_out: int
     causes: list[str]
-    other_cautions: list[str]  # every one that is not among those reasons
+    other_cautions: list[str]  # those that are not among the reasons
+    further_cautions: list[str]  # the rest of them, if many groups have their own
 
 
 def first_screen(result: Result) -> FirstScreen:
     """All that someone needs who will read no further."""
     summary = summary_of(result, verdicts_with_limits(result))
     trust = trust_in(result, summary)
-    groups = list(split(result))
+    groups = labels_in(result)
     reasons = once_for_all_groups(trust.reasons, groups)[:_MOST_REASONS]
     others = once_for_all_groups([*trust.reasons, *cautions(result)], groups)
+    others = [text for text in others if text not in reasons]
+    further = others[_MOST_CAUTIONS_OF_GROUPS:] if groups else []
+    if further:
+        pointer = f"The report has {len(further):,} more, under this list."
+        others = [*others[:_MOST_CAUTIONS_OF_GROUPS], pointer]
 
     shown = summary.key_quantities[:_MOST_ROWS]
     return FirstScreen(
@@ -60,7 +67,8 @@ def first_screen(result: Result) -> FirstScreen:
         rows=[_row(key, summary.units.get(key.quantity)) for key in shown],
         rows_left_out=len(summary.key_quantities) - len(shown),
         causes=list(summary.causes[:_MOST_CAUSES]),
-        other_cautions=[text for text in others if text not in reasons],
+        other_cautions=others,
+        further_cautions=further,
     )
 
 

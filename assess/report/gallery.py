@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from ...core import Result
 from ...core.groups import of_group
-from ..analysis.grouping import split
+from ..analysis.grouping import labels_in, split
 from ..chain.figures import advice_figures
 from ..chain.stored import STOCK
 from ..verdicts.comparison import CLASSICAL_LIMITS
@@ -71,7 +71,7 @@ def subject_figures(result: Result, comparison: pd.DataFrame, summary: Summary) 
 
     verdicts = dict(verdict_figures(table, subject.drawn, summary.units))
     own_figures = _for_each_group(result, subject.figures)
-    if subject.estimates_lead or split(result):
+    if subject.estimates_lead or labels_in(result):
         return verdicts | own_figures
     return own_figures | verdicts
 

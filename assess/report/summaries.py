@@ -27,10 +27,11 @@ def summary_of(result: Result, comparison: pd.DataFrame) -> Summary:
     if not (groups and has_own_summary):
         return _of_one(result, comparison)
 
+    rows_of = comparison.groupby(GROUP).indices if GROUP in comparison else {}
     summaries = {}
     for label, part in groups.items():
-        is_own = comparison[GROUP] == label if GROUP in comparison else []
-        summaries[label] = _of_one(replace(part, findings=[]), comparison.loc[is_own])
+        own_rows = comparison.iloc[rows_of.get(label, [])]
+        summaries[label] = _of_one(replace(part, findings=[]), own_rows)
     return _joined(summaries)
 
 

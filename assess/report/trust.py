@@ -21,7 +21,7 @@ from ..analysis.run import REFUSED
 from ..analysis.sensitivity import SENSITIVITY, shifts_in, worst_shift
 from ..verdicts.long_tables import doubt_about
 from ..vocabulary import title_of
-from .cautions import cautions, says_the_same
+from .cautions import Sentences, cautions
 from .summary import KeyQuantity, Summary
 from .wording import capital
 
@@ -51,7 +51,7 @@ def trust_in(result: Result, summary: Summary) -> Trust:
     concerns += [*summary.concerns, *_concerns(result, trees)]
 
     # Each group's first quantity is its answer.
-    answers = [next(key for key in keys if key.tree is tree) for tree in trees]
+    answers = {id(key.tree): key for key in reversed(keys) if key.tree is not None}.values()
     if driven and all(key.is_prior_driven for key in answers) and _was_sampled(result):
         return Trust(
             "No",
@@ -128,10 +128,10 @@ def _failed(result: Result, trees: Sequence[xr.DataTree]) -> list[Check]:
 
 def _as_reported(result: Result, messages: Sequence[str]) -> list[str]:
     """These messages as the result has them, with the name of any group or model."""
-    reported = cautions(result)
+    reported = Sentences(cautions(result))
     found = []
     for message in dict.fromkeys(messages):
-        found += [text for text in reported if says_the_same(text, message)] or [message]
+        found += reported.like(message) or [message]
     return list(dict.fromkeys(found))
 
 
@@ -141,13 +141,11 @@ def _from_the_priors(driven: Sequence[KeyQuantity]) -> str:
 
 def _concerns(result: Result, trees: Sequence[xr.DataTree]) -> list[str]:
     """What should make a reader careful, though the model may still judge. The gravest lead."""
-    of_models = [check.message for tree in result.posteriors for check in stored_checks(tree)]
+    of_models = Sentences(it.message for tree in result.posteriors for it in stored_checks(tree))
     of_analysis = [
         check
         for check in result.checks
-        if not check.passed
-        and not check.check.endswith(REFUSED)
-        and not any(says_the_same(check.message, message) for message in of_models)
+        if not check.passed and not check.check.endswith(REFUSED) and check.message not in of_models
     ]
     failed = [*_failed(result, trees), *of_analysis] if trees else of_analysis
     failed.sort(key=lambda check: check.check == READING)

@@ -1,5 +1,6 @@
 """Where each point estimate lies in the posterior, and the verdict on it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from math import ceil
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias, get_args
@@ -13,7 +14,7 @@ from ...core.draws import reported_draws
 from ...core.errors import choose, listing, warn
 from ...core.tables import ReadOptions, Where, refuse_table_options
 from ..report.wording import readable
-from ..vocabulary import describe
+from ..vocabulary import GROUP, describe
 from .long_tables import VALUES, Row, classical_rows, limits_of, long_table, quantiles
 from .matching import Judge, Match
 from .point_estimates import read_estimates
@@ -267,13 +268,19 @@ def _judge_all(
     estimates: Sequence[_Rows], trees: Sequence[xr.DataTree], level: float, interval: Interval
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each row by the first posterior that has it; and the names of the rows that none has."""
-    judges = [Judge(tree) for tree in trees]
+    judges: defaultdict[str | None, list[Judge]] = defaultdict(list)
+    for judge in map(Judge, trees):
+        judges[judge.group].append(judge)
+
     judged = []
     unmatched = []
     for rows, point in estimates:
-        own_judges = [judge.for_point(point) for judge in judges]
+        judges_of: dict[str, list[Judge]] = {}  # by group
         for row in rows:
-            match = next(filter(None, (judge.find(row) for judge in own_judges)), None)
+            group = str(row.get(GROUP, ""))
+            if group not in judges_of:
+                judges_of[group] = [it.for_point(point) for it in judges[group] + judges[None]]
+            match = next(filter(None, (judge.find(row) for judge in judges_of[group])), None)
             if match is None:
                 unmatched.append(" ".join(str(row[name]) for name in row if name not in VALUES))
             else:

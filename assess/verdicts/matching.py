@@ -8,7 +8,7 @@ import xarray as xr
 
 from ...core.draws import draws_of, reported_draws
 from ..subject import Role
-from ..vocabulary import DIMENSIONS, VARIANTS, dimensions_with
+from ..vocabulary import DIMENSIONS, GROUP, VARIANTS, dimensions_with
 from .long_tables import (
     Row,
     doubt_about,
@@ -53,6 +53,11 @@ class Judge:
             dim: {str(label): position for position, label in enumerate(labels)}
             for dim, labels in self._coords.items()
         }
+
+    @property
+    def group(self) -> str | None:
+        """The one group whose rows this can judge, if it was fitted to only one."""
+        return str(self._labels[GROUP]) if GROUP in self._labels else None
 
     def for_point(self, point: xr.Dataset | None) -> "Judge":
         """The judge of one classical result, with any means taken as that result took them."""
