@@ -208,8 +208,8 @@ def _regression_estimates(
     elif p_value > _SIGNIFICANT:
         slope_doubt = "the slope is not significant"
         result.warn(
-            f"The slope of {author}'s line is not significant (p = {p_value:.2g}), so it sets no "
-            "upper limit on abundance, whatever its interval says."
+            f"The slope of {author}'s line is not significant, so it sets no upper limit on "
+            "abundance, whatever its interval says."
         )
 
     abundance_doubt = slope_doubt

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .equations.cohorts import spawning_biomass
 from .errors import InputError, listing, warn
 from .limits import within_limit
+from .notes import Caution
 from .spelling import option
 from .surveys import Survey
 
@@ -27,6 +28,9 @@ _MAY_HAVE_GAPS = ("catch", "catch_sd", "catch_weight", "fleet_shares")
 
 # Mean F is for the main ages of the catch. How many follow the most caught one is a judgement.
 _FISHED_AGES_AFTER_PEAK = 2
+# A survey still measures a plus group if the ages that it lacks are no more than this share of
+# that group's catch. It too is a judgement: in simulations, leaving it out then gains nothing.
+_FEW_OF_A_PLUS_GROUP = 1 / 3
 
 
 class Biology(TypedDict, total=False):
@@ -331,15 +335,18 @@ class CatchAtAge:
         -------
         CatchAtAge
             A copy that ends at this age. The plus group's biology is the mean over its ages,
-            weighted by their catches.
+            weighted by their catches. A survey whose ages miss over a third of the plus group's
+            catch does not measure it, and so loses the ages that are in it.
         """
         if not self.ages[0] < age <= self.ages[-1]:
             raise InputError(
-                f"The plus group must begin at an age from {self.ages[1]} to {self.ages[-1]}."
+                f"The plus group must begin at an age from {self.ages[1]} to {self.ages[-1]}: see "
+                f"{option('plus_age')}."
             )
         if age == self.ages[-1]:
             return replace(self, plus_group=True)
 
+        surveys, cautions = self._surveys_for_plus_group(age)
         plus_group = _PlusGroup(self.catch, old=self.ages >= age)
         biology: Biology = {}
         for name, table in self._biology().items():
@@ -351,6 +358,8 @@ class CatchAtAge:
             catch=plus_group.pooled_catch(),
             catch_sd=None if self.catch_sd is None else plus_group.averaged(self.catch_sd),
             fleet_shares=self._each_share(plus_group.averaged),
+            surveys=tuple(surveys),
+            notes=(*self.notes, *cautions),
             **biology,
         )
 
@@ -471,7 +480,10 @@ class CatchAtAge:
             last = max(first, min(first + _FISHED_AGES_AFTER_PEAK, self.ages[-2]))
 
         if not self.ages[0] <= first <= last <= self.ages[-1]:
-            raise InputError(f"Ages {first} to {last} are not within the table's ages.")
+            raise InputError(
+                f"Ages {first} to {last} are not within the table's ages, {self.ages[0]} to "
+                f"{self.oldest_label}: see {option('f_ages')}."
+            )
         return (self.ages >= first) & (self.ages <= last)
 
     def f_by_fleet(self, f: np.ndarray, fished: np.ndarray) -> np.ndarray:
@@ -535,6 +547,32 @@ class CatchAtAge:
     @property
     def _years_with_catch(self) -> np.ndarray:
         return np.any(self.catch > 0, axis=1)
+
+    def _surveys_for_plus_group(self, age: int) -> tuple[list[Survey], list[Caution]]:
+        """The surveys, without any values that count only a part of a plus group at this age."""
+        caught = np.nansum(self.catch, axis=0)
+        surveys = []
+        cautions = []
+        for survey in self.surveys:
+            oldest = survey.oldest_age
+            missed = caught[self.ages > oldest].sum()
+            if oldest < age or missed <= _FEW_OF_A_PLUS_GROUP * caught[self.ages >= age].sum():
+                surveys.append(survey)
+                continue
+
+            what = survey.name
+            is_kept = survey.ages < age
+            if is_kept.any() and not survey.is_total:
+                what = f"age {listing(survey.ages[~is_kept])} of {survey.name}"
+                ages = survey.ages[is_kept]
+                surveys.append(replace(survey, ages=ages, index=survey.index[:, is_kept]))
+            cautions.append(
+                Caution(
+                    f"Left out {what}: it counts no fish older than {oldest:g}, and so does not "
+                    f"measure the plus group, {age}+."
+                )
+            )
+        return surveys, cautions
 
     def _each_share(self, change: Callable[[np.ndarray], np.ndarray]) -> dict[str, np.ndarray]:
         return {name: change(share) for name, share in self.fleet_shares.items()}

@@ -111,7 +111,7 @@ class AgeCounts:
         if not self.ages[0] - overhang <= first <= last <= self.ages[-1] + overhang:
             raise InputError(
                 f"Ages {first:g} to {last:g} are not within the data's {self.ages[0]:g} to "
-                f"{self.ages[-1]:g} years."
+                f"{self.ages[-1]:g} years: see {option('ages')}."
             )
 
         rounding = _ROUNDING * self.step

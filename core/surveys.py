@@ -98,6 +98,13 @@ class Survey:
         return bool(self.ages[0] < 0)
 
     @property
+    def oldest_age(self) -> float:
+        """That of the oldest fish which it counts. It is infinite if there is no limit."""
+        if self.is_total:
+            return np.inf if self.summed_ages is None else self.summed_ages[1]
+        return np.inf if self.plus_group else int(self.ages[-1])
+
+    @property
     def last_year(self) -> int:
         """The last year with a value above zero, or else the year before the first."""
         measured = self.years[(self.index > 0).any(axis=1)]

@@ -63,6 +63,34 @@ class BackCalculation(NamedTuple):
             latest_old_f = np.where(this_f[..., -2] > 0, this_f[..., -2], latest_old_f)
         return Stock(abundance, f)
 
+    def with_uncaught(self, stock: Stock) -> Stock:
+        """The stock with the year classes whose catches end in zeros, followed forwards.
+
+        Working backwards cannot reach them. Such zeros are mostly of fish too few to be sampled,
+        so they borrow the F of the age below. An age that is never caught has none.
+        """
+        abundance = stock.abundance.copy()
+        f = stock.f.copy()
+        fished_ages = np.flatnonzero((self.catch > 0).any(axis=0))
+        for year in range(1, len(self.catch)):
+            left = abundance[..., year - 1, :] * np.exp(-f[..., year - 1, :] - self.m[year - 1])
+            older = self.a_year_older(left)
+            for age in np.flatnonzero(self.catch[year] == 0):
+                cell = (..., year, age)
+                is_followed = np.isnan(abundance[cell]) & np.isfinite(older[..., age])
+                borrowed = f[..., year, age - 1] if age in fished_ages else 0
+                abundance[cell] = np.where(is_followed, older[..., age], abundance[cell])
+                f[cell] = np.where(is_followed, borrowed, f[cell])
+        return Stock(abundance, f)
+
+    def a_year_older(self, survivors: np.ndarray) -> np.ndarray:
+        """The numbers by (…, age) that these survivors make. The recruits are unknown."""
+        unknown = np.full_like(survivors[..., :1], np.nan)
+        older = np.concatenate([unknown, survivors[..., :-1]], -1)
+        if self.plus_group:
+            older[..., -1] += survivors[..., -1]
+        return older
+
     def lost(self) -> np.ndarray:
         """Marks the cells whose year class has a missing catch then, or before its oldest ages."""
         lost = np.isnan(self.catch)

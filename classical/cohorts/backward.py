@@ -19,7 +19,7 @@ from ...core.equations.cohorts import EQUATIONS, caught_share
 from ...core.errors import choose, listing, require_positive
 from ...core.spelling import option
 from .back_calculation import BackCalculation, Stock, f_that_leaves, without_float_warnings
-from .stock import recruits_of, stock_estimates, until_last_catch, warn_of_gaps
+from .stock import recruits_of, stock_estimates, until_last_catch, warn_of_gaps, warn_of_uncaught
 
 TerminalEquation = Literal["pope", "baranov", "plus_group"]
 
@@ -306,7 +306,7 @@ def vpa(
     else:
         last_f = table.spread(terminal_f, "The terminal F")[-1]
         require_positive(terminal_f=last_f.min())
-    stock = calculation.stock(last_f)
+    stock = calculation.with_uncaught(calculation.stock(last_f))
 
     result = stock_estimates(
         "vpa",
@@ -318,6 +318,7 @@ def vpa(
         f_ages=f_ages,
     )
     warn_of_gaps(result, table)
+    warn_of_uncaught(result, table, stock)
     return result.dataset(equation=equation)
 
 

@@ -139,6 +139,17 @@ def warn_of_gaps(result: Estimates, data: CatchAtAge) -> None:
     result.warn(message)
 
 
+def warn_of_uncaught(result: Estimates, data: CatchAtAge, stock: Stock) -> None:
+    """Say where a zero catch was not taken as one."""
+    is_followed = (data.catch == 0) & (stock.abundance > 0) & (stock.f > 0)
+    if is_followed.any():
+        result.warn(
+            f"Zero catches at age {listing(data.ages[is_followed.any(axis=0)])} in "
+            f"{listing(data.years[is_followed.any(axis=1)], 4)} were taken as unknown. VPA follows "
+            "those year classes forwards, at the F of the age below."
+        )
+
+
 def _quantities(
     data: CatchAtAge, m: np.ndarray, recruits: np.ndarray, stock: Stock, fished: np.ndarray
 ) -> dict[str, np.ndarray]:

@@ -17,7 +17,7 @@ from ...core.spelling import option
 from .back_calculation import BackCalculation, Stock, without_float_warnings
 from .bootstrap import resampled_parameters
 from .search import Misfit, minimise
-from .stock import recruits_of, stock_estimates, until_last_catch, warn_of_gaps
+from .stock import recruits_of, stock_estimates, until_last_catch, warn_of_gaps, warn_of_uncaught
 from .tuning import Index, IndexFit, Ridge, Tuning
 
 Entry = TypeVar("Entry")
@@ -231,6 +231,7 @@ def tuned_vpa(
     for caution in cautions:
         result.warn(caution)
     warn_of_gaps(result, table)
+    warn_of_uncaught(result, table, stock)
     if fault:
         remedy = f"a larger {option('ridge')}" if ridge else option("ridge", 0.5)
         result.warn(
@@ -373,7 +374,8 @@ def _fault(
 
 def _reported(tuning: Tuning, last_f: np.ndarray) -> Stock:
     """The whole stock. A year with no catch has no F of its own."""
-    stock = tuning.stock(last_f)
+    calculation = tuning.calculation
+    stock = tuning.with_index_year(calculation.with_uncaught(calculation.stock(last_f)))
     stock.f[..., len(tuning.calculation.catch) :, :] = np.nan
     return stock
 

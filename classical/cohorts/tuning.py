@@ -90,16 +90,18 @@ class Tuning(NamedTuple):
         return np.concatenate([younger, oldest], -1)
 
     def stock(self, last_f: np.ndarray, first_row: int = 0) -> Stock:
-        """The stock from a year on. Any year past the catches has survivors, under the last F."""
+        """The stock from a year on, as far as the catches can be worked back."""
         caught_years = len(self.calculation.catch)
-        abundance, f = self.calculation.last(caught_years - first_row).stock(last_f)
-        if len(self.m) == caught_years:
-            return Stock(abundance, f)
+        return self.with_index_year(self.calculation.last(caught_years - first_row).stock(last_f))
 
+    def with_index_year(self, stock: Stock) -> Stock:
+        """The stock with any year past the catches, which has survivors under the last F."""
+        if len(self.m) == len(self.calculation.catch):
+            return stock
+
+        abundance, f = stock
         left = abundance[..., -1:, :] * np.exp(-f[..., -1:, :] - self.calculation.m[-1])
-        older = np.concatenate([np.full_like(left[..., :1], np.nan), left[..., :-1]], -1)
-        if self.calculation.plus_group:
-            older[..., -1] += left[..., -1]
+        older = self.calculation.a_year_older(left)
         return Stock(
             np.concatenate([abundance, older], -2), np.concatenate([f, f[..., -1:, :]], -2)
         )

@@ -67,7 +67,9 @@ class GrowthTypeGroups(Stock):
         self._eggs = ogive(self.mids, l50, l95) * self.mids**species.exponent
 
     def _groups(self, sd: float) -> int:
-        return max(_FEWEST_GROUPS, ceil((2 * _SDS_OF_LENGTH * sd + 1) / self.width))
+        # LBSPR adds one unit of length where this adds one class, and so depends on the unit.
+        classes_spanned = round(2 * _SDS_OF_LENGTH * sd / self.width, 9)
+        return max(_FEWEST_GROUPS, ceil(classes_spanned) + 1)
 
     def _z_over_k(self, fishing: Fishing) -> np.ndarray:
         # LBSPR's R code takes the selection of the class below.

@@ -50,7 +50,7 @@ class Problem:
 
         # The stock has fish below and above the classes that were sampled.
         self._below = max(floor(edges[0] / width + 1e-9), 0)
-        self._above = max(ceil((_PADDED_TO * species.linf - edges[-1]) / width), 0)
+        self._above = max(ceil((_PADDED_TO * species.linf - edges[-1]) / width - 1e-9), 0)
         steps = np.arange(-self._below, len(edges) + self._above)
         self._is_open = np.isinf(data.edges[-1])
         self._is_compiled = form == "gtg_compiled"
@@ -137,6 +137,9 @@ def lbspr(
 
     The intervals are by the delta method, for fish caught one by one and with L∞ and M/K exact.
     They are far too narrow. Empty classes are added up to 1.25 L∞, and the search has six starts.
+
+    LBSPR's number of groups depends on the unit of length. Ours is what it gives for classes of
+    width 1, in any unit.
 
     LBSPR 0.1.9 is matched to 1e-9 at given parameters, and its fits to 2e-3. Nothing here is
     rounded, or smoothed across years.

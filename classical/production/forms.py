@@ -214,14 +214,15 @@ def _fit(
 
     log_errors = _log_errors(problem, data, logs, freedom)
     for name, value in _quantities(problem, data, logs).items():
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore"):  # what is not determined may have no upper limit
             lower, upper = np.exp(t_interval(0, log_errors[name], freedom))
+            interval = (value * lower, value * np.where(value > 0, upper, 1))
         result.add(
             name,
             value,
             _DIMS.get(name, ()),
             se=value * log_errors[name],
-            interval=(value * lower, value * np.where(value > 0, upper, 1)),
+            interval=interval,
             undefined="the year has no catch yet",
             doubt=UNDETERMINED if name in undetermined else "",
         )

@@ -61,6 +61,7 @@ class CatchAtAgeModel(Model):
 
         self.data = data
         self._equation = equation
+        self._zeros = zeros
         self._recruitment = recruitment
         self._uncertain_m = "m" in (priors or {})
         if self._uncertain_m and m is None and data.m is None:
@@ -191,7 +192,8 @@ class CatchAtAgeModel(Model):
         # These are what `forecast` needs.
         biology = replace(self.data, m=self._m, surveys=(), fleet_shares={}).to_dataset()
         biology = biology.drop_vars("catch")
-        return biology.assign(fished=("age", self._fished)).assign_attrs(equation=self._equation)
+        constants = biology.assign(fished=("age", self._fished))
+        return constants.assign_attrs(equation=self._equation, zeros=self._zeros)
 
     def observed(self) -> xr.Dataset:
         coords = {"year": self.data.years, "age": self.data.ages}

@@ -85,15 +85,26 @@ def forecast(
     >>> ahead["probability_below"].dims
     ('year',)
     """
-    plan = _checked_plan(f, catch)
     if posterior.attrs.get("model") not in ("multi_cohort", "state_space"):
         raise InputError("A forecast needs the posterior of a catch-at-age model.")
 
     stock = Projection(posterior, np.random.default_rng(seed))
+    return projected(stock, posterior["posterior"].sizes["chain"], f, catch, limit)
+
+
+def projected(
+    stock: Projection,
+    chains: int,
+    f: Sequence[float] | None,
+    catch: Sequence[float] | None,
+    limit: float | None,
+) -> xr.Dataset:
+    """What `forecast` gives, for any stock that is ready to be stepped forward."""
+    plan = _checked_plan(f, catch)
     result = draws_dataset(
         _follow_plan(stock, plan, by_catch=catch is not None),
         {"year": stock.first_year + np.arange(len(plan))},
-        posterior["posterior"].sizes["chain"],
+        chains,
     )
     result.attrs["catch_in"] = stock.catch_in
 

@@ -1,4 +1,4 @@
-"""The recruits of a projection: by the assessment's own process, or from stock–recruit curves."""
+"""The recruits of a projection: by the assessment's own process, typical, or from curves."""
 
 from typing import Protocol
 
@@ -31,6 +31,18 @@ class AsInThePast:
     ) -> np.ndarray:
         departure = np.log(last_recruits) - self._log_typical
         return rng.lognormal(self._log_typical + self._correlation * departure, self._sd)
+
+
+class Typical:
+    """Every year has the geometric mean of the `past` recruits, as is usual for point estimates."""
+
+    def __init__(self, past: np.ndarray) -> None:
+        self.number = float(np.exp(np.log(past[past > 0]).mean()))
+
+    def after(
+        self, last_recruits: np.ndarray, ssb: list[np.ndarray], rng: np.random.Generator
+    ) -> np.ndarray:
+        return np.full(last_recruits.shape, self.number)
 
 
 class FromCurves:

@@ -15,6 +15,17 @@ _HALVINGS = 50  # of the range from 0 to the highest F, which finds an F to abou
 _TINY_M = 1e-300  # keeps Baranov's F / (F + M) defined where both are zero
 
 
+def last_caught(posterior: xr.DataTree) -> int:
+    """The last year with a catch. A survey may run past it.
+
+    Later years of zeros are those whose catch is not in yet, unless zeros were fitted as censored.
+    """
+    catch = posterior["observed_data"]["catch"]
+    are_zeros_known = posterior["constant_data"].attrs.get("zeros") == "censored"
+    is_known = catch >= 0 if are_zeros_known else catch > 0
+    return int(catch["year"][is_known.any("age")][-1])
+
+
 class Projection:
     """It begins in the last year with a catch.
 
@@ -34,10 +45,9 @@ class Projection:
         self._plus_group = bool(constants.attrs["plus_group"])
         self._ages = constants["age"].values
 
-        catch = posterior["observed_data"]["catch"]
-        last = int(np.flatnonzero(catch.notnull().any("age"))[-1])
+        self.first_year = last_caught(posterior) + 1
+        last = self.first_year - 1 - int(constants["year"][0])
         recent = slice(max(last + 1 - RECENT_YEARS, 0), last + 1)
-        self.first_year = int(constants["year"][last]) + 1
 
         tables = constants.drop_vars(["fished", "f_column"], errors="ignore")
         self._usual_biology = _arrays(tables.isel(year=recent).mean("year"))

@@ -94,11 +94,16 @@ def last_years(data: CatchAtAge) -> dict[str, int]:
 
 
 def first_left_out(data: CatchAtAge, peel: int) -> list[Series]:
-    """Each series' one value, if it has one, in the year that this peel is the first to lose."""
+    """Each series' one value, if it has one, in the year that this peel is the first to lose.
+
+    A year whose catch the peel keeps is no test of a forecast, so a survey that has ended has none.
+    """
     ends = last_years(data)
     found = []
     for series in index_series(data).series:
-        is_wanted = data.years[series.rows] == ends[series.survey] - peel + 1
+        years = data.years[series.rows]
+        is_first_lost = years == ends[series.survey] - peel + 1
+        is_wanted = is_first_lost & (years > data.last_catch_year - peel)
         if is_wanted.any():
             found.append(series.only(is_wanted))
     return found

@@ -257,10 +257,8 @@ def test_a_peel_takes_the_last_years_of_each_series(simulated, monkeypatch):
     ((part, to_predict),) = refitted
     assert part.last_catch_year == 2012
     assert [survey.last_year for survey in part.surveys] == [2013, 2008]
-    assert {(it.survey, data.years[it.rows].item()) for it in to_predict} == {
-        ("survey", 2014),
-        ("early", 2009),
-    }
+    # The peel keeps the catch of the year that the early survey lost, so that is no prediction.
+    assert {(it.survey, data.years[it.rows].item()) for it in to_predict} == {("survey", 2014)}
 
 
 @pytest.mark.slow
