@@ -193,7 +193,7 @@ class Subject:
 
         replaced = [name for form in self.command_forms for name in form.replaces]
         self._require([*self.drawn, *self.units], self.quantities, "its quantities")
-        self._require([*Request._fields, *replaced], self.options, "its function's arguments")
+        self._require([*Request().arguments, *replaced], self.options, "its function's arguments")
 
     @property
     def name(self) -> str:

@@ -58,9 +58,7 @@ class Analysis:
         self.asked = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
         self.sensitivity = Sensitivity()
         self._refusals: list[tuple[Check, InputError]] = []
-
-        if self.priors and not self.bayes:
-            self.caution("priors_used", "The priors were not used, as no model was fitted.")
+        self._given = request.given
 
     @classmethod
     def of(cls, subject: Subject, request: Request) -> Self:
@@ -77,21 +75,21 @@ class Analysis:
         self.result.notes += map(str, notes)
         self.result.checks += reading_checks(notes)
 
-    def methods(self, valid: Iterable[str], suitable: Iterable[str]) -> list[str]:
+    def methods(self, suitable: Iterable[str]) -> list[str]:
         """The methods that the user asked for, or else those that suit the data."""
-        if self.asked:
-            return [choose(name, valid, "method") for name in self.asked]
-        return list(suitable)
+        return list(self.asked or suitable)
 
     def estimate(
         self, method: str, estimator: Callable[[], xr.Dataset], **labels: str
     ) -> xr.Dataset | None:
-        """Run a classical method. One that was asked for must run; a default one may refuse."""
+        """Run a classical method. It may refuse, unless it was asked for or an option needs it."""
         try:
             point = estimator().assign_coords(labels)
         except InputError as error:
             if self.asked:
                 raise
+            if self._given is not None:
+                self._given = self._given.without(method, str(error))
             check = Check(method + REFUSED, np.nan, False, f"Left out {title_of(method)}. {error}")
             self.result.checks.append(check)
             self._refusals.append((check, error))

@@ -155,5 +155,9 @@ def _reweighted(answer: Headline, weights: np.ndarray) -> float:
     """The median, moved as far as the weights move the mean, which is less noisy."""
     if (answer.draws > 0).all():
         logs = np.log(answer.draws)
-        return answer.median * float(np.exp(np.average(logs, weights=weights) - logs.mean()))
-    return answer.median + float(np.average(answer.draws, weights=weights) - answer.draws.mean())
+        moved = answer.median * np.exp(np.average(logs, weights=weights) - logs.mean())
+    else:
+        moved = answer.median + np.average(answer.draws, weights=weights) - answer.draws.mean()
+
+    # A long tail moves the mean further than the median can go, such as below the number caught.
+    return float(np.clip(moved, answer.draws.min(), answer.draws.max()))

@@ -8,20 +8,19 @@ import numpy as np
 import xarray as xr
 
 from ...core import RecruitSeries, Result
-from ...core.choices import Equation
-from ...core.constants import RECENT_YEARS, TARGET_SPR
+from ...core.constants import TARGET_SPR
 from ...core.draws import draws_of, evenly_thinned
 from ...core.equations.per_recruit import ByAge
 from ...core.recruitment import FEWEST_PAIRS
 from ...core.units import biomass_unit
 from ...models.cohorts.future_recruits import FromCurves
-from ...models.cohorts.projection import Projection
+from ...models.cohorts.projection import Projection, last_caught
 from ...models.engine.sampler import CHAINS
 from ...models.growth.inputs import DRAWS
 from ...models.recruitment.carrying import AssessedDraws
 from ...models.recruitment.mixture import CurveDraws
 from ..advice.stock import Names, Stock
-from ..subjects.cohorts.stock import last_caught, years_with_catch
+from ..subjects.cohorts.stock import as_one_draw
 
 _NEEDED = ["abundance", "fishing_mortality", "mean_f", "ssb"]
 
@@ -51,28 +50,12 @@ class Assessed:
         return cls(xr.DataTree.from_dict(groups), recruit_age)
 
     @classmethod
-    def of_point(
-        cls, point: xr.Dataset, cohorts: Result, equation: Equation, recruit_age: int | None
-    ) -> Self | None:
+    def of_point(cls, point: xr.Dataset, cohorts: Result, recruit_age: int | None) -> Self | None:
         """None if the method leaves out too much to be projected."""
-        catch = cohorts.inputs["catch"]
-        catch = catch.sel(year=slice(None, years_with_catch(catch["catch"])[-1]))
-        if not set(_NEEDED) <= set(point.data_vars):
+        tree = as_one_draw(point, cohorts.inputs["catch"])
+        if tree is None:
             return None
-
-        estimates = (
-            point[_NEEDED].reset_coords(drop=True).reindex(year=catch["year"], age=catch["age"])
-        )
-        recent = estimates.isel(year=slice(-RECENT_YEARS, None))
-        if not all(((it >= 0) & np.isfinite(it)).all() for it in recent.data_vars.values()):
-            return None
-        biology = catch[[name for name in catch if catch[name].dims == ("year", "age")]]
-        groups = {
-            "posterior": estimates.expand_dims(("chain", "draw")),
-            "constant_data": biology.assign_attrs(equation=equation),
-            "observed_data": catch[["catch"]],
-        }
-        assessed = cls(xr.DataTree.from_dict(groups), recruit_age)
+        assessed = cls(tree, recruit_age)
         return assessed if len(assessed.years_of_spawning()) >= FEWEST_PAIRS else None
 
     def years_of_spawning(self) -> np.ndarray:

@@ -34,7 +34,7 @@ from .settings import STAGES, Biology, Section, StockFile
 
 Earlier = Mapping[str, Result]  # the results of the stages so far, by name
 
-_WEIGHTS_FROM_GROWTH = "weights_from_growth"  # an attribute of the catch in a cohorts result
+_FROM_GROWTH = "from_growth"  # an attribute of the weights in a cohorts result
 _OF_M = ("m", "m_sd", "max_age")
 _NEEDS_M = "Cohort analysis needs natural mortality: m or max_age in [biology]."
 
@@ -52,6 +52,8 @@ def sections_to_run(stock: StockFile) -> dict[str, Section]:
     sections = dict(stock.stages)
     has_landings = "landings" in sections.get("lengths", {})
     if has_landings:
+        if "growth" not in sections or stock.biology.weight is None:
+            raise InputError("landings need a [growth] section, and weight = [a, b] in [biology].")
         sections.setdefault("cohorts", {})
 
     if "cohorts" in sections and "file" not in sections["cohorts"]:
@@ -91,19 +93,37 @@ def feed_of(name: str, section: Section) -> Feed | None:
     return None
 
 
+def supplied(name: str, section: Section, biology: Biology, growth: object) -> Section:
+    """The options that a stage of lengths takes from the rest of the file. Its own come first."""
+    options: Section = {}
+    if name == "lengths":
+        options["growth"] = growth
+        if "landings" in section:
+            options["weight"] = biology.weight
+
+    if name == "length-based":
+        if "linf" not in section and "k" not in section:
+            options["growth"] = growth
+        if "m_over_k" not in section:
+            options["m"] = natural_mortality(biology)
+        if "m_over_k" in section or options["m"] is not None:
+            options["m_sd"] = biology.m_sd
+    return options
+
+
 def natural_mortality(biology: Biology, of_catch: float | None = None) -> float | None:
     """M from [biology], or else the mean of that which came with the catch at age."""
     m = choose_m(biology.m, max_age=biology.max_age)
     if m is None:
         m = of_catch
-    require_positive(m=m, m_sd=biology.m_sd or None)
+    require_positive(m=m)
     return m
 
 
-def has_measured_weights(cohorts: Result) -> bool:
-    """Whether the catch came with weights of its own."""
+def is_measured(cohorts: Result, weights: str) -> bool:
+    """Whether the catch came with these weights, which are "catch_weight" or "stock_weight"."""
     catch = cohorts.inputs["catch"]
-    return "catch_weight" in catch and _WEIGHTS_FROM_GROWTH not in catch.attrs
+    return weights in catch and _FROM_GROWTH not in catch[weights].attrs
 
 
 def _mortality(options: Section, biology: Biology, earlier: Earlier) -> Result:
@@ -116,20 +136,14 @@ def _lengths(options: Section, biology: Biology, earlier: Earlier) -> Result:
     growth = earlier.get("growth")
 
     if "landings" in options:
-        if growth is None or biology.weight is None:
-            raise InputError("landings need a [growth] section, and weight = [a, b] in [biology].")
-        _require_one_length_unit(growth, data)
+        _require_one_length_unit(earlier["growth"], data)
         options["landings"] = landings_for(data, options["landings"], where)
-    return assess.lengths(data, growth=growth, weight=biology.weight, **options)
+    return assess.lengths(data, **options, **supplied("lengths", options, biology, growth))
 
 
 def _length_based(options: Section, biology: Biology, earlier: Earlier) -> Result:
-    """The section's own curve and M/K come before those of the rest of the file."""
-    growth = None if "linf" in options or "k" in options else earlier.get("growth")
-    m = None if "m_over_k" in options else natural_mortality(biology)
-    return assess.length_based(
-        options.pop("file"), growth=growth, m=m, m_sd=biology.m_sd, **options
-    )
+    others = supplied("length-based", options, biology, earlier.get("growth"))
+    return assess.length_based(options.pop("file"), **options, **others)
 
 
 def _cohorts(options: Section, biology: Biology, earlier: Earlier) -> Result:
@@ -140,8 +154,9 @@ def _cohorts(options: Section, biology: Biology, earlier: Earlier) -> Result:
         data = _with_maturity(catch, biology)
         data = _with_weights(data, biology, earlier.get("growth"), label)
         result = _cohorts_with_m(data, biology, dict(options))
-        if catch.catch_weight is None and data.catch_weight is not None:
-            result.inputs["catch"].attrs[_WEIGHTS_FROM_GROWTH] = 1
+        for weights in ("catch_weight", "stock_weight"):
+            if getattr(catch, weights) is None and getattr(data, weights) is not None:
+                result.inputs["catch"][weights].attrs[_FROM_GROWTH] = 1
         return result
 
     return each_labelled_group(stocks, analyse)
@@ -173,17 +188,20 @@ def _with_maturity(data: CatchAtAge, biology: Biology) -> CatchAtAge:
 def _with_weights(
     data: CatchAtAge, biology: Biology, growth: Result | None, label: str | None
 ) -> CatchAtAge:
-    """Weights from the growth curve, where the catch has none: at the year's start and middle."""
+    """Weights from the growth curve, for the catch at mid-year and the stock at its start.
+
+    Those that were measured are kept.
+    """
     if data.catch_weight is not None or growth is None or biology.weight is None:
         return data
 
     groups = growth_groups(growth)
     if groups and label not in groups:
-        note = Caution(
+        caution = Caution(
             "The growth curves are by group and this catch is not by the same groups, so it "
             "was given no weights."
         )
-        return replace(data, notes=(*data.notes, note))
+        return replace(data, notes=(*data.notes, caution))
 
     first_curve = curves_of(growth, label if groups else None).curves[0]
     curve, parameters = fixed_curve(first_curve.fixed)
@@ -192,12 +210,11 @@ def _with_weights(
     def weight_at(ages: np.ndarray) -> np.ndarray:
         return a * np.maximum(curve.mean_length(ages, parameters), 0) ** b
 
-    return replace(
-        data,
-        stock_weight=weight_at(data.ages),
-        catch_weight=weight_at(data.ages + 0.5),
-        notes=(*data.notes, "Weights at age come from the growth curve."),
-    )
+    note = "The catch's weights at age come from the growth curve."
+    if data.stock_weight is None:
+        data = replace(data, stock_weight=weight_at(data.ages))
+        note = "Weights at age come from the growth curve."
+    return replace(data, catch_weight=weight_at(data.ages + 0.5), notes=(*data.notes, note))
 
 
 def _require_one_length_unit(

@@ -6,17 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...classical.growth.per_recruit import check_ages
-from ...core import InputError, Result, Schedule
+from ...core import Result, Schedule
 from ...core.choices import Equation
 from ...core.constants import RECENT_YEARS
 from ...core.equations.growth import fixed_curve
-from ...core.errors import require_positive
+from ...models.cohorts.projection import last_caught
 from ...models.growth.inputs import DRAWS, Inputs, thinned
 from ..analysis.choice_of_m import prior_around
 from ..subjects.cohorts.estimators import best_first
-from ..subjects.cohorts.stock import last_caught, years_with_catch
-from .feeds import has_measured_weights, natural_mortality
+from ..subjects.cohorts.stock import years_with_catch
+from .feeds import is_measured, natural_mortality
 from .handover import Curves, curves_of
 from .reference import Basis, CurveDraws, FishingPattern
 from .stages import Stages
@@ -39,7 +38,7 @@ def gather(stages: Stages, inputs: Inputs, growth_group: str | None) -> Gathered
     growth = _growth_curves(stages, growth_group)
     m = natural_mortality(biology, _mean_m(cohorts))
 
-    if cohorts is not None and has_measured_weights(cohorts):
+    if cohorts is not None and is_measured(cohorts, "catch_weight"):
         growth = Curves([])  # measured weights come first
     elif not growth.curves:
         return Gathered()
@@ -80,27 +79,20 @@ def _mean_m(cohorts: Result | None) -> float | None:
 
 def _point_basis(stages: Stages, m: float, growth: Curves) -> Basis:
     biology = stages.stock.biology
-    fishery = stages.stock.fishery
-    coefficient, exponent = biology.weight or _CUBE_LAW
-    require_positive(weight_coefficient=coefficient, f=fishery.f)
-    _, age_capture, age_mature = check_ages(0, _age_capture(stages), biology.age_mature, exponent)
+    weight = biology.weight or _CUBE_LAW
 
     curves = []
     if growth.curves:
         curve, parameters = fixed_curve(growth.curves[0].fixed)
         as_one_draw = {name: np.array([value]) for name, value in parameters.items()}
         curves.append(CurveDraws(curve, as_one_draw, serves=np.array([True])))
-    return Basis(np.array([m]), curves, (coefficient, exponent), age_mature, age_capture)
+    return Basis(np.array([m]), curves, weight, biology.age_mature, _age_capture(stages))
 
 
 def _age_capture(stages: Stages) -> float:
     """As given; or else where the catch curve begins, since its F applies from there."""
     given = stages.stock.fishery.age_capture
     if given is not None:
-        if "cohorts" in stages.results:
-            raise InputError(
-                "age_capture in [yield] does not apply: [cohorts] estimates selectivity."
-            )
         return given
 
     mortality = stages.results.get("mortality")
@@ -183,8 +175,14 @@ def _fishing_pattern(
         weight=np.nan_to_num(by_age.get("catch_weight", ones)),  # an age may never be caught
         selectivity=ones,
         maturity=by_age.get("maturity"),
-        stock_weight=by_age.get("stock_weight"),
+        stock_weight=by_age["stock_weight"] if is_measured(cohorts, "stock_weight") else None,
         m=by_age["m"] / float(catch["m"].mean()),
         plus_group=bool(catch.attrs["plus_group"]),
     )
-    return FishingPattern(selectivity, schedule, equation)
+    return FishingPattern(
+        selectivity,
+        schedule,
+        equation,
+        f_before_spawning=by_age.get("f_before_spawning", 0 * ones),
+        m_before_spawning=by_age.get("m_before_spawning", 0 * ones),
+    )

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 from ...core.errors import InputError
 from ...core.spelling import flag_of
-from ..options import kinds
+from ..options import kinds, ranges
+from ..options.given import checked
+from ..options.shared import Positive
 from ..subject import CommandForm
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ def result_or_numbers(file: Path | None, **numbers: float | None) -> Path | dict
     if not given:
         return file
     if file is not None:
-        raise InputError("Give --growth or the curve's numbers, not both.")
+        raise InputError(f"Give --growth or {flag_of(next(iter(given)))}, and not both.")
 
     missing = [flag_of(name) for name in numbers if name not in given]
     if missing:
@@ -34,9 +36,9 @@ def result_or_numbers(file: Path | None, **numbers: float | None) -> Path | dict
 def _growth_curve(
     *,
     growth: Annotated[Path | None, kinds.RESULT_FILE] = None,
-    linf: float | None = None,
-    k: float | None = None,
-    t0: float | None = None,
+    linf: Positive = None,
+    k: Positive = None,
+    t0: Annotated[float | None, ranges.ANY] = None,
 ) -> dict[str, object]:
     """The command line's way to give `growth`.
 
@@ -52,6 +54,7 @@ def _growth_curve(
     t0 : float, optional
         The age at zero length of a von Bertalanffy curve, in years, in place of `growth`.
     """
+    checked(_growth_curve, locals())
     return {"growth": result_or_numbers(growth, linf=linf, k=k, t0=t0)}
 
 

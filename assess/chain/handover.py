@@ -19,6 +19,8 @@ from ...models.growth.inputs import GrowthDraws
 from ...models.priors import Uncertain
 from ..analysis.grouping import labels_in, split
 from ..analysis.run import Analysis
+from ..options.given import Given
+from ..options.uses import GROWTH_RESULT
 from ..subjects.growth.fits import CURVE_WEIGHTS, classical_curves, curve_posteriors
 from .growth_options import GrowthSource
 
@@ -95,6 +97,13 @@ def result_of(source: ResultSource, subject: str) -> Result:
 def opened_growth(growth: GrowthSource) -> OpenedGrowth:
     """A growth result or a curve's numbers. A file is opened here, once."""
     return growth if isinstance(growth, Mapping) else result_of(growth, "growth")
+
+
+def with_growth(given: Given, growth: object) -> Given:
+    """Refuse options that choose among the curves of a result, if `growth` is only numbers."""
+    if isinstance(growth, Mapping):
+        return given.without(GROWTH_RESULT, "This curve was given as numbers.")
+    return given
 
 
 def groups_in(result: Result) -> list[str]:
@@ -210,7 +219,7 @@ def _catch_of(result: Result, plus_age: int | None) -> CatchAtAge:
     youngest = int(ages.min())
     oldest = int(ages.max())
     if plus_age is not None and not youngest < plus_age <= oldest:
-        raise InputError(f"The plus group must begin at an age from {youngest + 1} to {oldest}.")
+        raise InputError(f"{option('plus_age')} must be an age from {youngest + 1} to {oldest}.")
 
     data = CatchAtAge.from_lengths(catch.sel(age=ages), plus_group=plus_age or oldest)
     if len(ages) == len(by_age):

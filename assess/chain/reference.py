@@ -42,6 +42,8 @@ class FishingPattern(NamedTuple):
     selectivity: np.ndarray  # a row for each draw
     schedule: Schedule  # its M is relative to the mean of all ages and years
     equation: Equation
+    f_before_spawning: np.ndarray  # by age, as shares of the year's
+    m_before_spawning: np.ndarray
 
 
 @dataclass
@@ -123,24 +125,28 @@ class Basis:
         column = np.minimum(ages, schedule.ages[-1]) - ages[0]  # the plus group's, past its age
 
         catch_weight = schedule.weight
-        stock_weight = schedule.stock_weight
+        stock_weight = None if schedule.stock_weight is None else schedule.stock_weight[column]
         if self.curves:
             catch_weight = _held_unless(Source.GROWTH in varying, self._weights(ages + 0.5))
-            stock_weight = _held_unless(Source.GROWTH in varying, self._weights(ages))
+            if stock_weight is None:
+                stock_weight = _held_unless(Source.GROWTH in varying, self._weights(ages))
 
+        m_by_age = m[:, None] * np.asarray(schedule.m)[column]
         spawning_weight = None
         if schedule.maturity is not None and stock_weight is not None:
-            spawning_weight = stock_weight * schedule.maturity[column]
+            reaches_spawning = np.exp(-pattern.m_before_spawning[column] * m_by_age)
+            spawning_weight = stock_weight * schedule.maturity[column] * reaches_spawning
 
         selectivity = _held_unless(Source.SELECTIVITY in varying, pattern.selectivity)
         return ByAge(
             ages,
             weight=catch_weight,
             selectivity=selectivity[:, column],
-            m=m[:, None] * np.asarray(schedule.m)[column],
+            m=m_by_age,
             spawning_weight=spawning_weight,
             plus_group=schedule.plus_group,
             equation=pattern.equation,
+            f_before_spawning=pattern.f_before_spawning[column],
         )
 
     def _weights(self, ages: np.ndarray) -> np.ndarray:

@@ -11,9 +11,11 @@ from ...core.constants import M_LOG_SD, TARGET_SPR
 from ...core.errors import choose
 from ...core.tables.text import decode, read_bytes
 from ...models import Prior
-from ..options import kinds
+from ..options import kinds, ranges
 from ..options.declared import options_of
 from ..options.kinds import Kind
+from ..options.shared import Positive
+from ..options.uses import Excludes, For
 from ..subject import Subject
 from ..subjects import SUBJECTS
 
@@ -29,6 +31,9 @@ _SUPPLIED = {
 }
 _MAY_HAVE_NO_FILE = ("cohorts", "recruitment")  # each can take its data from the stage before
 _USUAL_NAME = "stock.toml"
+
+PER_RECRUIT = "yield per recruit"
+KNIFE_EDGE = "fishing that begins at one age"
 
 
 class Biology(NamedTuple):
@@ -48,11 +53,11 @@ class Biology(NamedTuple):
         A fish weighs a × length^b.
     """
 
-    m: float | None = None
-    m_sd: float = M_LOG_SD
-    max_age: float | None = None
-    age_mature: float | None = None
-    weight: Annotated[tuple[float, float] | None, kinds.PAIR] = None
+    m: Annotated[float | None, ranges.POSITIVE, Excludes("max_age")] = None
+    m_sd: Annotated[float, ranges.LOG_SD] = M_LOG_SD
+    max_age: Positive = None
+    age_mature: Positive = None
+    weight: Annotated[tuple[float, float] | None, kinds.PAIR, ranges.POSITIVE] = None
 
 
 class Fishery(NamedTuple):
@@ -68,9 +73,11 @@ class Fishery(NamedTuple):
         The present F, per year, in place of the estimated one.
     """
 
-    age_capture: float | None = None
-    spr: float = TARGET_SPR
-    f: float | None = None
+    age_capture: Annotated[float | None, ranges.ZERO_OR_MORE, For(PER_RECRUIT), For(KNIFE_EDGE)] = (
+        None
+    )
+    spr: Annotated[float, ranges.CHANCE, For(PER_RECRUIT)] = TARGET_SPR
+    f: Annotated[Positive, For(PER_RECRUIT)] = None
 
 
 @dataclass(frozen=True)
@@ -129,6 +136,7 @@ def read_settings(path: Path) -> StockFile:
         else:
             raise InputError(f"{path.name}: {key} must be a section, headed [{key}].")
 
+    ranges.SEED.require(f"seed in {path.name}", top["seed"])
     if not any("file" in section for section in sections.values()):
         raise InputError(f"{path.name} names no data. Add a section such as [growth], with a file.")
     return StockFile(

@@ -58,8 +58,6 @@ def recruitment_of_cohorts(
     advice: AdviceOptions,
 ) -> Result:
     """The recruitment analysis of a cohorts result, or of each of its groups."""
-    if recruit_age is not None and recruit_age < 0:
-        raise InputError(f"{option('recruit_age')} is a number of years, and not {recruit_age}.")
     cohorts = result_of(source, "cohorts")
     analyse = partial(
         _analyse,
@@ -82,7 +80,7 @@ def add_advice(run: Analysis, options: AdviceOptions) -> None:
             curves = _analyse(run.result, request, None, None, None, options)
     except InputError as error:
         message = f"There is no advice on MSY. {error}"
-        if options.given.keys() - {"limit"}:  # the forecast has used that one
+        if options.is_asked_for or (_has_ssb(run.result) and not run.bayes):
             run.caution(NO_ADVICE, message)
         else:
             run.say(message)
@@ -161,10 +159,13 @@ def _point_estimates(
     cohorts: Result, posterior: Assessed | None, recruit_age: int | None
 ) -> tuple[Assessed, str]:
     """The best classical method that gives a whole stock, and its name; or else the medians."""
-    for point in best_first(cohorts.classical):
-        assessed = Assessed.of_point(
-            point, cohorts, point.attrs.get("equation", "pope"), recruit_age
-        )
+    points = best_first(cohorts.classical)
+    if posterior is None and points and _flag_of(points[0]):
+        method = _in_words(points[0].attrs["method"])
+        raise InputError(f"The stock in {method} is flagged ({_flag_of(points[0])}).")
+
+    for point in points:
+        assessed = None if _flag_of(point) else Assessed.of_point(point, cohorts, recruit_age)
         if assessed is not None:
             return assessed, point.attrs["method"]
     if posterior is None:
@@ -173,6 +174,11 @@ def _point_estimates(
             "year classes for a curve."
         )
     return posterior.with_medians_as_points(), ""
+
+
+def _flag_of(point: xr.Dataset) -> str:
+    """Any doubt about the whole of a classical stock."""
+    return str(point["mean_recruits_flag"].item())
 
 
 def _in_words(method: str) -> str:

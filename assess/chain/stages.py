@@ -1,7 +1,9 @@
 """The analyses of one stock, each fed by those before it, and fitted again only if it changed."""
 
 import sys
+from collections.abc import Iterator
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -9,10 +11,11 @@ from pathlib import Path
 from ...core import InputError, Result
 from ...core.spelling import Interface, speaking
 from ..analysis.later_steps import keeping_early_results
+from ..options.given import allowing_options_of_the_model, checked
 from ..report.outputs import FILES, write
-from .feeds import feed_of, sections_to_run
+from .feeds import feed_of, sections_to_run, supplied
 from .fingerprints import fingerprint, stamp, stamp_of
-from .settings import STAGES, Section, StockFile
+from .settings import KNIFE_EDGE, PER_RECRUIT, STAGES, Biology, Fishery, Section, StockFile
 
 
 @dataclass
@@ -29,7 +32,9 @@ class Stages:
 
     def run(self) -> None:
         """Run each stage, and write its results into a folder of its own."""
-        for name, section in sections_to_run(self.stock).items():
+        sections = sections_to_run(self.stock)
+        self._check(sections)
+        for name, section in sections.items():
             digest = self._fingerprint(name, section)
             result = self._kept(name, digest)
             if result is None:
@@ -43,6 +48,23 @@ class Stages:
                 if self.progress:
                     print(f"The {name} stage is unchanged, and was not refitted.", file=sys.stderr)
             self.results[name] = result
+
+    def _check(self, sections: dict[str, Section]) -> None:
+        """Refuse a mistake in any section before the first is fitted."""
+        stock = self.stock
+        with _in_section("biology"):
+            checked(Biology, stock.biology._asdict())
+        with _in_section("yield"):
+            given = checked(Fishery, stock.fishery._asdict())
+            if "cohorts" in sections:
+                given.without(KNIFE_EDGE, "Here [cohorts] estimates selectivity.")
+            elif "growth" not in sections:
+                given.without(PER_RECRUIT, "That needs [growth] or [cohorts].")
+
+        for name, section in sections.items():
+            others = supplied(name, section, stock.biology, growth=sections.get("growth"))
+            with _in_section(name):
+                checked(STAGES[name].analyse, section | others)
 
     def _fingerprint(self, name: str, section: Section) -> str:
         inputs: list[object] = [self.stock.seed, self.bayes, section]
@@ -76,10 +98,17 @@ class Stages:
             options["executor"] = self.executor
 
         feed = feed_of(name, section)
-        with speaking(Interface.STOCK_FILE):
-            try:
-                if feed is None:
-                    return subject.analyse(options.pop("file"), **options)
-                return feed.analyse(options, self.stock.biology, self.results)
-            except InputError as error:
-                raise InputError(f"In [{name}]: {error}") from error
+        with _in_section(name):
+            if feed is None:
+                return subject.analyse(options.pop("file"), **options)
+            return feed.analyse(options, self.stock.biology, self.results)
+
+
+@contextmanager
+def _in_section(name: str) -> Iterator[None]:
+    """Options are meanwhile the keys of this section, and an error says so."""
+    with speaking(Interface.STOCK_FILE), allowing_options_of_the_model():
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"In [{name}]: {error}") from error

@@ -14,6 +14,8 @@ import pandas as pd
 
 from ...core import InputError, Result
 from ...core.files import files_among
+from ...core.spelling import option
+from ..options import ranges
 from ..report.csv_files import csv_bytes
 from ..report.outputs import require_free, write, write_files
 from ..report.shell import command_text
@@ -83,6 +85,7 @@ def run_stock(
     >>> round(float(advice.classical[0]["f01"]), 2)
     0.14
     """
+    ranges.SEED.require(option("seed"), seed or 0)
     stock = read_settings(Path(file))
     require_free_for_stocks([Path(file)], Path(out))
     if seed is not None:
@@ -112,6 +115,7 @@ def run_batch(
     progress: bool | None,
 ) -> pd.DataFrame:
     """A row for each stock, also written as `stocks.csv`. One failure does not stop the others."""
+    ranges.SEED.require(option("seed"), seed or 0)
     paths = [file.absolute() for file in files]
     tasks = {
         name: _Task(path, out.absolute() / name)

@@ -6,8 +6,9 @@ from typing import Annotated
 
 from ...core.choices import DateOrder, DecimalMark
 from ...core.docstrings import shared_options
-from ..options import kinds
+from ..options import kinds, ranges
 from ..options.declared import options_of, summary_of
+from ..options.given import checked
 from ..options.shared import Column, Ignored, Roles, Where
 from .commands import typer_function
 from .running import SEED, Console, printing_warnings
@@ -25,7 +26,7 @@ def _compare(
     result: Annotated[Path, kinds.RESULT_FILE],
     *,
     out: Annotated[Path | None, kinds.FOLDER] = None,
-    level: float = 0.95,
+    level: Annotated[float, ranges.CHANCE] = 0.95,
     group: Column = None,
     where: Where = None,
     columns: Roles = None,
@@ -35,7 +36,7 @@ def _compare(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    seed: int = SEED,
+    seed: Annotated[int, ranges.SEED] = SEED,
     quiet: Annotated[bool, kinds.SWITCH] = False,
 ) -> None:
     """Judge anyone's point estimates against a posterior.
@@ -58,6 +59,8 @@ def _compare(
     quiet : bool
         Print only errors.
     """
+    checked(_compare, locals())
+
     from ...core import Result
     from ...core.tables import ReadOptions
     from ..report.outputs import require_free, write

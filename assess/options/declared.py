@@ -12,6 +12,8 @@ from docstring_parser import numpydoc
 
 from . import kinds
 from .kinds import Kind
+from .ranges import Range
+from .uses import Use
 
 _PLAIN_KINDS = {bool: kinds.FLAG, int: kinds.WHOLE, float: kinds.NUMBER, str: kinds.TEXT}
 
@@ -24,6 +26,8 @@ class Option(NamedTuple):
     default: object
     help: str
     is_positional: bool
+    ranges: tuple[Range, ...]
+    uses: tuple[Use, ...]
 
 
 @cache
@@ -38,12 +42,15 @@ def options_of(function: Callable[..., object]) -> Mapping[str, Option]:
         # `python -OO` strips every docstring, this file's too. The help is then empty.
         if __doc__ and not descriptions.get(name):
             raise TypeError(f"{where} has no description in its docstring.")
+        marks = getattr(parameter.annotation, "__metadata__", ())
         options[name] = Option(
             name=name,
             kind=_kind_of(parameter.annotation, where),
             default=parameter.default,
             help=_paragraphs(descriptions.get(name, ""))[0],
             is_positional=parameter.kind is not inspect.Parameter.KEYWORD_ONLY,
+            ranges=tuple(mark for mark in marks if isinstance(mark, Range)),
+            uses=tuple(mark for mark in marks if isinstance(mark, Use)),
         )
     return options
 
@@ -63,12 +70,12 @@ def _kind_of(annotation: object, where: str) -> Kind:
     parts = [part for part in get_args(annotation) if part is not NoneType]
 
     if origin is Annotated:
-        return parts[1]
+        named = [mark for mark in parts[1:] if isinstance(mark, Kind)]
+        return named[-1] if named else _kind_of(parts[0], where)
     if origin in (Union, UnionType) and len(parts) == 1:
         return _kind_of(parts[0], where)
     if origin is Literal:
-        # The function checks the choice itself, and can suggest the nearest name.
-        return replace(kinds.TEXT, metavar="|".join(parts))
+        return replace(kinds.TEXT.among(*parts), metavar="|".join(parts))
     if isinstance(annotation, type) and annotation in _PLAIN_KINDS:
         return _PLAIN_KINDS[annotation]
     raise TypeError(f"{where} must name its kind, as in Annotated[..., kinds.NUMBERS].")

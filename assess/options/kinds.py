@@ -1,11 +1,12 @@
 """The kinds of value that an option can take, on the command line and in a stock file.
 
 A plain `bool`, `int`, `float`, `str` or `Literal` argument needs nothing more. Any other names its
-kind in its annotation, as in `Annotated[tuple[float, float] | None, AGE_RANGE]`.
+kind in its annotation, as in `Annotated[tuple[float, float] | None, AGE_RANGE]`. The annotation
+also holds the option's `ranges` and `uses`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,10 @@ class Kind:
         `from_text(typed, flag)` turns what the parser gives into the argument.
     names_files
         Whether text is a file's name, which in a stock file is relative to that file.
+    choices
+        The only words that it may be, if there is such a list.
+    typed_form
+        How it is typed, with its `{name}` and `{value}`, if the command has no flag of its name.
     """
 
     wanted: str
@@ -41,9 +46,15 @@ class Kind:
     metavar: str | None = None
     from_text: Callable[..., object] | None = None
     names_files: bool = False
+    choices: tuple[str, ...] = ()
+    typed_form: str = ""
 
     def __repr__(self) -> str:
         return "..."  # it would only clutter the signatures in help()
+
+    def among(self, *choices: str) -> "Kind":
+        """The same kind, with only these words allowed."""
+        return replace(self, choices=choices)
 
 
 def _is_number(value: object) -> bool:
@@ -112,6 +123,7 @@ NUMBERS_OR_FILE = Kind(
     from_text=text.numbers_or_file,
     names_files=True,
 )
+NUMBER_OR_RESULT = Kind("a number, or a result", _is_number, names_files=True)
 
 COLUMN = Kind("a column's name in quotes", _is_text, metavar="COLUMN")
 COLUMNS = Kind("a column's name in quotes, or a list of them", _is_texts, metavar="COLUMN")
@@ -139,5 +151,4 @@ PRIORS = Kind(
     metavar="NAME=SPEC",
     from_text=partial(text.pairs, example="linf=Normal(400, 50)"),
 )
-# Such as an executor, which cannot be written as text.
-PYTHON_ONLY = Kind("given from Python", lambda _: False)
+EXECUTOR = Kind("given from Python", lambda _: False, typed_form="--scheduler")

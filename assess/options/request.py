@@ -1,27 +1,24 @@
 """The options that every analysis has."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
-
-from ...core.errors import InputError
-from ...core.spelling import option
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     from ...models.priors import PriorLike
+    from .given import Given
 
 
 class Request(NamedTuple):
-    """What the user asks of an analysis, whatever its subject."""
+    """What the user asks of an analysis, whatever its subject. `given` has all the options."""
 
     methods: Sequence[str] | str | None = None
     bayes: bool = True
     seed: int | None = None
     priors: "Mapping[str, PriorLike] | None" = None
     progress: bool | None = None
+    given: "Given | None" = None
 
-
-def refuse_options(given: Mapping[str, object], needed: str) -> None:
-    """Raise if any of these options was given, since it would have no effect."""
-    for name, value in given.items():
-        if value is not None:
-            raise InputError(f"{option(name)} applies only to {needed}.")
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """As any subject's function takes them."""
+        return {name: value for name, value in self._asdict().items() if name != "given"}

@@ -40,7 +40,7 @@ def two_numbers(text: str, flag: str) -> tuple[float, ...]:
 
 
 def numbers_or_file(text: str, flag: str) -> tuple[float, ...] | Path:
-    if re.fullmatch(r"[\d\s.,eE+-]*", text):
+    if re.fullmatch(r"([\d\s.,e+-]|nan|inf)*", text, re.IGNORECASE):
         return numbers(text, flag)
     return Path(text)
 

@@ -10,6 +10,7 @@ import xarray as xr
 from ...core import InputError
 from ...core.checks import Check
 from ...core.errors import listing
+from ...core.spelling import option
 from ...models import MultiCohort, StateSpace, SurplusProduction
 from ...models.cohorts.refits import CohortPeels
 from ...models.production.refits import ProductionPeels
@@ -99,7 +100,8 @@ def retrospective(
         With surveys, `mase` [survey] is the hindcast skill: the mean absolute error of each peel's
         prediction of the first log values that it lost, over that of taking each to be as the one
         before. Below 1, the model predicts better than that. `index_observed`, `index_predicted`
-        and `index_before` [peel, series] are what it is worked out from.
+        and `index_before` [peel, series] are what it is worked out from. Only values after the
+        peel's last catch are scored.
 
     Examples
     --------
@@ -178,4 +180,6 @@ def _require_possible(model: ModelOfYears, peels: int) -> None:
     most = _peels_of(model).most
     if not 1 <= peels <= most:
         years = len(model.data.years)
-        raise InputError(f"{years} years allow 1 to {most} peels, not {peels}.")
+        raise InputError(
+            f"{years} years allow 1 to {most} peels, and not {option('peels', peels)}."
+        )

@@ -51,11 +51,19 @@ class KeyQuantity(NamedTuple):
     def has_value(self) -> bool:
         return not np.isnan(self.centre)
 
+    @property
+    def flag(self) -> str:
+        """What is wrong with the point estimate, or '' if nothing is known to be."""
+        return "" if self.point is None else self.point.get("flag", "")
+
     def stated(self, unit: str = "") -> str:
-        """For a sentence: the posterior with its interval, or else the point estimate."""
+        """For a sentence: the posterior with its interval, or else the point estimate and flag."""
         if self.draws is not None:
             return spread(self.draws, unit=unit)
-        return f"{number(self.centre)} {unit if self.has_value else ''}".strip()
+        if not self.has_value:
+            return number(self.centre)
+        value = f"{number(self.centre)} {unit}".strip()
+        return f"{value} ({self.flag.partition(':')[0]})" if self.flag else value
 
     @property
     def source(self) -> str:

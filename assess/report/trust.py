@@ -98,17 +98,29 @@ def _if_it_cannot_judge(result: Result, trees: Sequence[xr.DataTree]) -> Trust |
 
 
 def _in_classical(result: Result, keys: Sequence[KeyQuantity]) -> Trust:
-    flagged = [
-        f"The estimate of {key.label} is {key.point['flag']}."
-        for key in keys
-        if key.point is not None and key.point.get("flag")
-    ]
+    flagged = _of_flags(keys)
     unchecked = "No model was fitted, so nothing has checked these point estimates."
     return Trust(
         "No" if flagged else "With care",
         [*flagged, unchecked, *cautions(result)],
         "Run it with the Bayesian model, which gives intervals and checks of fit.",
     )
+
+
+def _of_flags(keys: Sequence[KeyQuantity]) -> list[str]:
+    """One sentence for all of a group's estimates that have the same flag."""
+    labels: dict[tuple[str, str], list[str]] = {}
+    for key in keys:
+        if key.flag:
+            group, _, label = key.label.rpartition(": ")
+            labels.setdefault((group, key.flag), []).append(label)
+
+    sentences = []
+    for (group, flag), alike in labels.items():
+        estimates, are = ("estimates", "are") if len(alike) > 1 else ("estimate", "is")
+        sentence = f"The {estimates} of {listing(alike)} {are} flagged ({flag})."
+        sentences.append(of_group(group, sentence) if group else sentence)
+    return sentences
 
 
 def _is_fitted(tree: xr.DataTree) -> bool:

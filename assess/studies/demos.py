@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...core.docstrings import shared_options
 from ...core.errors import choose
 from ..options.request import Request
-from ..options.shared import Methods, Priors
+from ..options.shared import Methods, Priors, Seed
 from ..subjects import SUBJECTS
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def run_demo(
     *,
     methods: Methods = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import xarray as xr
 
 from ...core import InputError
-from ...core.errors import require_positive
 from ...core.limits import within_limit
+from ...core.spelling import option
 from ...models.model import Model, Simulated
 from ...models.simulators import refuse_too_many
+from ..options import ranges
 from ..subject import Setting
 from .plans import DESIGNS, settings_for
 
@@ -36,17 +37,19 @@ def make_design(kind: str, **given: float) -> Design:
 
 
 def _checked(name: str, value: float, setting: Setting) -> float:
-    if not (setting.may_be_negative or (setting.may_be_zero and value == 0)):
-        require_positive(**{name: value})
+    allowed = ranges.ZERO_OR_MORE if setting.may_be_zero else ranges.POSITIVE
+    if setting.may_be_negative:
+        allowed = ranges.ANY
+    allowed.require(option(name), value)
     if setting.counts is None:
         return value
 
     if value % 1:
-        raise InputError(f"{name} must be a whole number, and not {value:g}.")
+        raise InputError(f"{option(name)} must be a whole number, and not {value:g}.")
     if setting.counts == "fish":
         refuse_too_many(value)
     else:
-        within_limit(value, setting.counts, "The design")
+        within_limit(value, setting.counts, "The design", f"Give a smaller {option(name)}.")
     return int(value)
 
 
@@ -54,4 +57,4 @@ def require_below_one(**shares: float) -> None:
     """Refuse a share or a correlation that may have been given as a percentage."""
     for name, value in shares.items():
         if value >= 1:
-            raise InputError(f"{name} must be below 1, such as 0.5, and not {value:g}.")
+            raise InputError(f"{option(name)} must be below 1, such as 0.5, and not {value:g}.")

@@ -17,8 +17,10 @@ from ...core import InputError
 from ...core.checks import stored_checks
 from ...core.draws import draws_of
 from ...core.errors import warn
+from ...core.spelling import option
 from ...models.engine.diagnostics import SAMPLER_CHECKS, misfits
 from ...models.engine.trees import choose_seed
+from ..options import ranges
 from ..verdicts.long_tables import POSTERIOR
 from .batch import run_many
 from .designs import Design, Elements, make_design
@@ -97,8 +99,8 @@ def design_study(
     >>> list(scores["method"])
     ['posterior', 'catch_curve', 'chapman_robson']
     """
-    if not 2 <= replicates <= _MOST_REPLICATES:
-        raise InputError(f"replicates must be from 2 to {_MOST_REPLICATES:,}, not {replicates}.")
+    ranges.between(2, _MOST_REPLICATES).require(option("replicates"), replicates)
+    ranges.SEED.require(option("seed"), seed or 0)
 
     fit = partial(fit_replicate, make_design(kind, **settings), False)
     name = f"{kind} {sorted(settings.items())}"

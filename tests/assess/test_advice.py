@@ -142,7 +142,7 @@ def test_the_harvest_rule_settles_where_its_f_equals_the_growth(options, settled
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"risk": 5}, "such as 0.05"),
+        ({"risk": 5}, "above 0 and below 1"),
         ({"catch_options": [-1]}, "zero or more"),
         ({"limit": 0}, "limit"),
     ],
@@ -167,7 +167,7 @@ def by_vpa(catch_at_age):
 @pytest.mark.parametrize("curve", ["ricker", "beverton_holt_recruitment"])
 def test_a_stock_that_is_fished_at_fmsy_settles_at_msy(by_vpa, curve, recruit_age):
     """The projection and the equilibrium share no arithmetic, so each checks the other."""
-    assessed = Assessed.of_point(by_vpa.classical[0], by_vpa, "pope", recruit_age)
+    assessed = Assessed.of_point(by_vpa.classical[0], by_vpa, recruit_age)
     per_recruit = assessed.per_recruit
     a = 6 / per_recruit.spawning(np.zeros(1))
     b = np.array([1e-4])
@@ -199,26 +199,25 @@ def test_point_estimates_alone_give_catches_and_claim_no_risk(by_vpa):
 
 
 def test_catches_from_an_untuned_vpa_say_so(by_vpa, catch_at_age):
-    untuned = assess.cohorts(catch_at_age, methods="vpa", bayes=False)
+    untuned = assess.cohorts(catch_at_age, methods="vpa", terminal_f=0.4, bayes=False)
     assert "No index fixes" in all_the_advice(untuned)[0]
     assert "No index fixes" not in all_the_advice(by_vpa)[0]
 
 
 def test_catch_at_age_without_maturity_says_why_it_has_no_advice(catch_at_age):
-    result = assess.cohorts(
-        replace(catch_at_age, maturity=None), methods="vpa", bayes=False, catch_options=[10]
-    )
+    immature = replace(catch_at_age, maturity=None)
+    result = assess.cohorts(immature, methods="vpa", bayes=False)
     assert "catch_options" not in result.extras
-    assert any("needs weights and maturity" in it.message for it in result.checks if not it.passed)
+    assert any("needs weights and maturity" in finding for finding in result.findings)
 
 
 def test_options_that_would_do_nothing_are_refused(by_vpa, catch_at_age):
     series = make_design("recruitment").simulate(0).data
-    with pytest.raises(InputError, match="`risk` applies only to a cohorts result"):
+    with pytest.raises(InputError, match=r"`risk` applies only .* needs a cohorts result"):
         assess.recruitment(series, risk=0.1)
-    with pytest.raises(InputError, match="`m` applies only to a table"):
-        assess.recruitment(by_vpa, m=0.2)
-    with pytest.raises(InputError, match="`trigger` applies only to an analysis with advice"):
+    with pytest.raises(InputError, match="`schedule` applies only to a table"):
+        assess.recruitment(by_vpa, schedule="life.csv")
+    with pytest.raises(InputError, match="`trigger` applies only to the catch advice"):
         assess.cohorts(catch_at_age, advice=False, trigger=5)
 
 

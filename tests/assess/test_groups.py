@@ -117,7 +117,7 @@ def test_one_group_that_cannot_be_fitted_does_not_lose_the_others(case):
 
 
 def test_a_mistaken_option_is_not_blamed_on_the_groups():
-    with pytest.raises(InputError, match=r"^Unknown method"):
+    with pytest.raises(InputError, match=r"^Unknown `methods`"):
         assess.mortality(two_lakes(catch_by_age), group="lake", methods="none", bayes=False)
 
 

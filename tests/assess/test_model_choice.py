@@ -120,7 +120,7 @@ def test_fish_below_the_minimum_length_are_left_out_with_a_caution():
     with pytest.raises(InputError, match="unit"):
         assess.growth(fish, min_length=200, bayes=False)
     with pytest.raises(InputError, match="aged fish"):
-        assess.growth(datasets.yellowfin_tags(), age_cv=0.1, bayes=False)
+        assess.growth(datasets.yellowfin_tags(), age_cv=0.1)
 
 
 def test_three_clear_modes_get_three_components():

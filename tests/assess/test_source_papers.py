@@ -103,7 +103,7 @@ def test_the_terminal_f_is_scaled_by_effort_on_request():
     recruits = result.classical[0]["recruits"].sel(year_class=[1953, 1970])
     assert_allclose(recruits, [4_889_646, 3_113_732], rtol=3e-5)  # Table 13
 
-    with pytest.raises(InputError, match="needs an effort column, and the single_cohort"):
+    with pytest.raises(InputError, match="applies only to the single_cohort method"):
         assess.cohorts(datasets.yellowfin(), m=0.4, methods="vpa", scale_by_effort=True)
 
 

@@ -81,7 +81,7 @@ def test_options_that_cannot_be_met_are_refused_before_sampling(stock, model_for
 
 
 def test_flexible_surveys_need_a_survey(stock, model_for):
-    with pytest.raises(InputError, match="needs a survey"):
+    with pytest.raises(InputError, match="only to a stock with a survey"):
         model_for(replace(stock, surveys=()), flexible_surveys=True)
 
 
@@ -104,7 +104,9 @@ def test_old_fish_that_nothing_counts_are_pointed_out(stock, oldest_f, oldest_fi
         "fishing_mortality": (dims, every_year * [0.1, 0.5, 0.4, oldest_f]),
     }
     groups = {"posterior": xr.Dataset(posterior, {"year": data.years})}
-    tree = xr.DataTree.from_dict(groups | {"observed_data": data.to_dataset()})
+    tree = xr.DataTree.from_dict(
+        groups | dict.fromkeys(("observed_data", "constant_data"), data.to_dataset())
+    )
 
     run = Analysis("cohorts", "A stock", Request(None, True, 1, None, False))
     old_fish.judge_old_fish(run, tree, data)

@@ -1,11 +1,15 @@
 """Catch at age, both ways."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ....classical.cohorts.summaries import ages_up_to
-from ....core import CatchAtAge, Groups, InputError, Result, Source, read_catch_at_age
+from ....core import CatchAtAge, Groups, Result, Source, read_catch_at_age
 from ....core.errors import listing
+from ....core.index_series import index_series
 from ....core.notes import Caution
 from ....core.spelling import option
 from ....core.tables import refuse_table_options
@@ -17,23 +21,47 @@ from ...analysis.run import Analysis
 from ...analysis.storage import round_if_large
 from ...chain.handover import catch_from_lengths
 from ...chain.spawners import add_advice, is_result
+from ...options.given import Given, samples_in
 from ...options.request import Request
-from ...refits.retrospective import add_retrospective, peels_to_run
+from ...options.uses import ADVICE
+from ...refits.retrospective import add_retrospective
 from . import SUBJECT, findings, sensitivity
-from .choice import Choices, chosen_model
+from .choice import Choices, ChosenModel, chosen_model
 from .estimators import MULTI_COHORT, TUNED_VPA, best_first, estimators, suitable_methods
-from .forecast import add_forecast
+from .forecast import add_classical_forecast, add_forecast
 from .leave_out import add_leaving_out
 from .mean_age import add_mean_age
 from .oddities import inspected
-from .old_fish import judge_old_fish
+from .old_fish import flag_old_fish, judge_old_fish
+from .options import EFFORT, INDEX, SEVERAL_INDICES, SPAWNERS
 from .scale import judge_scale, profile_m, profile_start
+from .survey_timing import USUAL_TIMING, require_a_use, with_timings
 
 
 def read_stock(
+    source: CatchAtAge | Groups[CatchAtAge] | Result | Source,
+    survey_timing: float | Sequence[float] = USUAL_TIMING,
+    **options: Any,
+) -> CatchAtAge | Groups[CatchAtAge]:
+    """As `read_catch_at_age`, but `source` may also be a lengths result, its file, or groups.
+
+    There may be a timing for each survey.
+    """
+    timings = np.ravel(survey_timing).tolist()
+    if len(timings) == 1:
+        stock = _read(source, survey_timing=timings[0], **options)
+        require_a_use(samples_in(stock), timings[0])
+        return stock
+
+    stock = _read(source, **options)
+    if isinstance(stock, Groups):
+        return stock.apply(lambda _, data: with_timings(data, timings))
+    return with_timings(stock, timings)
+
+
+def _read(
     source: CatchAtAge | Groups[CatchAtAge] | Result | Source, **options: Any
 ) -> CatchAtAge | Groups[CatchAtAge]:
-    """As `read_catch_at_age`, but `source` may also be a lengths result, its file, or groups."""
     if is_result(source):
         source = catch_from_lengths(source, options.pop("plus_age", None))
         has_other_files = options.get("surveys") or options.get("indices")
@@ -53,6 +81,24 @@ def read_stock(
     return groups.apply(with_other_files)
 
 
+def with_uses(given: Given, stock: CatchAtAge | Groups[CatchAtAge], choices: Choices) -> Given:
+    """Rule out whatever these data leave nothing to do."""
+    stocks: list[CatchAtAge] = samples_in(stock)
+    if all(data.effort is None for data in stocks):
+        given = given.without(EFFORT, "This one has no column of effort.")
+
+    indices = max(len(index_series(data).surveys) for data in stocks)
+    if indices < 2:
+        given = given.without(SEVERAL_INDICES, f"This one has {indices or 'none'}.")
+    if not indices:
+        given = given.without(INDEX, f"See {option('surveys')} and {option('indices')}.")
+
+    if all(data.stock_weight is None or data.maturity is None for data in stocks):
+        why = f"That needs both {option('weights')} and {option('maturity')}."
+        given = given.without(SPAWNERS, why).without(ADVICE, why)
+    return given.with_methods(partial(suitable_methods, choices=choices), stock)
+
+
 def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[Step]) -> Result:
     """The analysis of one stock. Its refits are added to `later`, and complete the result."""
     run = Analysis.of(SUBJECT, request)
@@ -60,22 +106,20 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[St
         data = data.with_m(choose_m(prior=run.priors.get("m")))
     data = inspected(run, data, choices.zeros)
     run.take("catch", data)
+
+    # Whatever these data cannot take is refused before anything is fitted.
     ages = ages_up_to(data, choices.oldest)
+    data.fished_ages(choices.f_ages)
+    chosen = chosen_model(data, choices, run.priors) if run.bayes else None
 
     methods = estimators(run, data, choices)
-    chosen = run.methods(methods, suitable_methods(data, choices))
-    if choices.scale_by_effort and (data.effort is None or "single_cohort" not in chosen):
-        scaling = option("scale_by_effort", True)
-        raise InputError(f"{scaling} needs an effort column, and the single_cohort method.")
-    for method in chosen:
-        if choices.start and method == MULTI_COHORT:  # a start that fails is the user's to mend
-            run.result.classical.append(methods[method]())
-        else:
-            run.estimate(method, methods[method])
+    for method in run.methods(suitable_methods(data, choices)):
+        run.estimate(method, methods[method])
+    flag_old_fish(run, data)
 
     refits = []
-    if run.bayes:
-        refits = _fit_model(run, data, choices)
+    if chosen is not None:
+        refits = _fit_model(run, chosen, data, choices)
     elif data.surveys and all(it.attrs["method"] != TUNED_VPA for it in run.result.classical):
         names = listing(survey.name for survey in data.surveys)
         run.note(Caution(f"Did not use {names}: of the classical methods, only tuned VPA does."))
@@ -89,6 +133,8 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[St
             profile_m(run, data, refit=methods[MULTI_COHORT])
     if not run.bayes and points:
         run.say(*findings.of_fleets(points[0]))
+        if choices.forecast.asked_for:
+            add_classical_forecast(run, points[0], choices.forecast)
     result = run.finish()
 
     if choices.advice is not None:
@@ -101,20 +147,18 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[St
     return result
 
 
-def _fit_model(run: Analysis, data: CatchAtAge, choices: Choices) -> list[Step]:
+def _fit_model(
+    run: Analysis, chosen: ChosenModel, data: CatchAtAge, choices: Choices
+) -> list[Step]:
     """Fit the model and say what it found. Returns the refits that are still to do."""
-    model, reasons = chosen_model(data, choices, run.priors)
-    peels = peels_to_run(model, choices.peels)
-    if choices.leave_out and len(model.coords.get("survey", ())) < 2:
-        raise InputError(f"{option('leave_out', True)} needs two or more surveys or indices.")
-
+    model, reasons, peels = chosen
     tree = run.fit(model, why=reasons)
     round_if_large(tree)
     run.say(*findings.of_posterior(tree))
     judge_scale(run, tree)
     judge_old_fish(run, tree, data)
     sensitivity.add(run, tree, data)
-    add_forecast(run, tree, choices.forecast_f, choices.forecast_catch, choices.limit)
+    add_forecast(run, tree, choices.forecast)
 
     refits = []
     if peels:

@@ -1,8 +1,8 @@
 """Which catch-at-age model an analysis fits, and why."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from concurrent.futures import Executor
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -17,12 +17,14 @@ from ....core.choices import (
     TuningObjective,
     Zeros,
 )
-from ....core.errors import choose, listing
+from ....core.errors import listing
 from ....core.index_series import index_series
 from ....core.spelling import option
 from ....models.cohorts import flexible_surveys
 from ....models.priors import Prior
 from ...advice.options import AdviceOptions
+from ...refits.retrospective import peels_to_run
+from .forecast import Plan
 
 _PRIORS_OF_SEPARABLE = ("effort_sd", "drift_sd")
 _PRIORS_OF_STATE_SPACE = (
@@ -56,9 +58,7 @@ class Choices(NamedTuple):
     error: CatchError
     peels: int | None
     leave_out: bool
-    forecast_f: Sequence[float] | None
-    forecast_catch: Sequence[float] | None
-    limit: float | None
+    forecast: Plan
     advice: AdviceOptions | None  # None for no advice
     executor: Executor | None
 
@@ -66,6 +66,7 @@ class Choices(NamedTuple):
 class ChosenModel(NamedTuple):
     model: models.MultiCohort | models.StateSpace
     reasons: str
+    peels: int  # of its retrospective
 
 
 def has_index(data: CatchAtAge) -> bool:
@@ -101,7 +102,7 @@ def chosen_model(data: CatchAtAge, choices: Choices, priors: Mapping[str, Prior]
                 f"tuned VPA does, give {option('flexible_surveys', False)}."
             )
         model = models.StateSpace(data, flexible_surveys=is_flexible, **shared)
-        return ChosenModel(model, reasons)
+        return ChosenModel(model, reasons, peels_to_run(model, choices.peels))
 
     selectivity = choices.selectivity or ("drifting" if "drift_sd" in priors else "fixed")
     reasons = (
@@ -109,14 +110,13 @@ def chosen_model(data: CatchAtAge, choices: Choices, priors: Mapping[str, Prior]
         "terminal F has to be assumed."
     )
     separable = models.MultiCohort(data, selectivity=selectivity, error=choices.error, **shared)
-    return ChosenModel(separable, reasons)
+    return ChosenModel(separable, reasons, peels_to_run(separable, choices.peels))
 
 
 def _is_state_space(
     data: CatchAtAge, choices: Choices, priors: Collection[str]
 ) -> tuple[bool, str]:
     """Whether the model is the state-space one, and the words for why."""
-    choose(choices.model, get_args(CohortModel), "model")
     for_separable = [f"the prior {name}" for name in _PRIORS_OF_SEPARABLE if name in priors]
     if choices.selectivity is not None:
         for_separable.append(option("selectivity", choices.selectivity))
@@ -124,8 +124,6 @@ def _is_state_space(
         for_separable.append(option("error", choices.error))
     for_state_space = [f"the prior {name}" for name in _PRIORS_OF_STATE_SPACE if name in priors]
     if choices.flexible_surveys:
-        if not has_index(data):
-            raise InputError(f"{option('flexible_surveys', True)} needs a survey or an index.")
         for_state_space.append(option("flexible_surveys", True))
 
     if choices.model == "separable":

@@ -69,9 +69,9 @@ def figures(result: Result) -> Figures:
 
 
 def trend_figure(result: Result) -> Figures:
-    """The size of the stock with its forecast, if the result has one."""
+    """The size of the stock with its forecast, if the posterior has one."""
     forecast = FORECAST.of(result)
-    if forecast is None:
+    if forecast is None or not result.posteriors:
         return
 
     tree = result.posteriors[0]

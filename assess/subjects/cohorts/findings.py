@@ -3,9 +3,10 @@
 import xarray as xr
 
 from ....core.errors import listing
+from ....models.cohorts.projection import last_caught
 from ...report.wording import chance, number, percent, spread
 from ...vocabulary import describe, title_of
-from .stock import AS_THE_CATCH, AS_THE_FILES, last_caught, size_label, size_of
+from .stock import AS_THE_CATCH, AS_THE_FILES, size_label, size_of
 
 _YEARS_OF_TREND = 10
 _UNITS_IN_WORDS = {
@@ -59,7 +60,7 @@ def stock_trend(tree: xr.DataTree) -> str:
     )
 
 
-def size_and_change(size: xr.DataArray, unit: str) -> str:
+def size_and_change(size: xr.DataArray, unit: str, flag: str = "") -> str:
     """The same in one short sentence, from draws or from point estimates by year."""
     earlier, now = _years_of_trend(size)
     latest = size.sel(year=now)
@@ -69,6 +70,8 @@ def size_and_change(size: xr.DataArray, unit: str) -> str:
         value = spread(latest, unit=named_unit)
     else:
         value = f"{number(latest)} {named_unit}".strip()
+    if flag:
+        value += f" ({flag.partition(':')[0]})"
 
     sentence = f"{describe(str(size.name)).label} in {now} is {value}{in_unit}"
     if earlier == now:

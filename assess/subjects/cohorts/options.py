@@ -1,7 +1,6 @@
 """`assess.cohorts`, whose signature and docstring declare the subject's options."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,18 +17,27 @@ from ....core.choices import (
 )
 from ....core.docstrings import shared_options
 from ...advice.options import USUAL_HORIZON, USUAL_RISK, AdviceOptions
-from ...options import kinds
-from ...options.request import Request, refuse_options
+from ...options import kinds, ranges
+from ...options.given import checked
 from ...options.shared import (
+    AnyPriors,
     Catches,
     Column,
     Columns,
+    Horizon,
     Ignored,
     Methods,
-    Priors,
+    Peels,
+    Positive,
+    Risk,
     Roles,
+    Seed,
+    TargetF,
+    Trigger,
     Where,
+    Workers,
 )
+from ...options.uses import MODEL, Excludes, For, ForModelOrAsValues, Needs
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -37,53 +45,64 @@ if TYPE_CHECKING:
     from ....core import CatchAtAge, Groups, Result, Source, Survey
 
 ByAge = Annotated["ArrayLike | Source | None", kinds.NUMBERS_OR_FILE]
-ByYear = Annotated[Sequence[float] | None, kinds.SERIES]
+Weights = Annotated[ByAge, ranges.ZERO_OR_MORE, ranges.NOT_ALL_ZERO]
+ByYear = Annotated[Sequence[float] | None, kinds.SERIES, ranges.ZERO_OR_MORE, ranges.FOR_SOME_YEARS]
+
+METHODS = ("multi_cohort", "tanaka", "single_cohort", "vpa", "tuned_vpa")
+EFFORT = "a catch with effort"
+SPAWNERS = "spawning biomass"
+INDEX = "a stock with a survey or an index"
+SEVERAL_INDICES = "a stock with two or more surveys or indices"
 
 
 @shared_options
 def cohorts(
     data: Annotated["CatchAtAge | Groups[CatchAtAge] | Result | Source", kinds.FILE],
     *,
-    m: ByAge = None,
-    model: CohortModel = "auto",
+    m: Annotated[ByAge, ranges.ZERO_OR_MORE] = None,
+    model: Annotated[CohortModel, For(MODEL)] = "auto",
     use_effort: bool = True,
-    start: float | None = None,
-    terminal_f: Annotated["ArrayLike | None", kinds.NUMBERS] = None,
-    last_age: int | None = None,
-    scale_by_effort: Annotated[bool, kinds.SWITCH] = False,
-    oldest: int | None = None,
-    ridge: float | None = None,
-    objective: TuningObjective = "least_squares",
-    equation: Equation | None = None,
-    f_ages: Annotated[tuple[int, int] | None, kinds.WHOLE_AGE_RANGE] = None,
-    selectivity: Selectivity | None = None,
-    flexible_surveys: bool | None = None,
-    recruitment: Recruitment = "ar1",
+    start: Annotated[float | None, ranges.POSITIVE, For("multi_cohort", "tanaka")] = None,
+    terminal_f: Annotated[
+        "ArrayLike | None", kinds.NUMBERS, ranges.POSITIVE, For("vpa", "single_cohort")
+    ] = None,
+    last_age: Annotated[int | None, ranges.WHOLE_AGE, For("single_cohort")] = None,
+    scale_by_effort: Annotated[bool, kinds.SWITCH, For(EFFORT), For("single_cohort")] = False,
+    oldest: Annotated[int | None, ranges.WHOLE_AGE] = None,
+    ridge: Annotated[float | None, ranges.BELOW_ONE, For("tuned_vpa")] = None,
+    objective: Annotated[TuningObjective, For("tuned_vpa")] = "least_squares",
+    equation: Annotated[Equation | None, For("vpa", "single_cohort", "tuned_vpa", MODEL)] = None,
+    f_ages: Annotated[
+        tuple[int, int] | None, kinds.WHOLE_AGE_RANGE, ranges.WHOLE_AGE, ranges.IN_ORDER
+    ] = None,
+    selectivity: Annotated[Selectivity | None, For(MODEL)] = None,
+    flexible_surveys: Annotated[bool | None, For(MODEL), For(INDEX)] = None,
+    recruitment: Annotated[Recruitment, For(MODEL)] = "ar1",
     zeros: Zeros = "missing",
-    error: CatchError = "lognormal",
-    peels: int | None = None,
-    leave_out: Annotated[bool, kinds.SWITCH] = False,
-    forecast_f: ByYear = None,
+    error: Annotated[CatchError, For(MODEL)] = "lognormal",
+    peels: Peels = None,
+    leave_out: Annotated[bool, kinds.SWITCH, For(MODEL), For(SEVERAL_INDICES)] = False,
+    forecast_f: Annotated[ByYear, Excludes("forecast_catch")] = None,
     forecast_catch: ByYear = None,
-    limit: float | None = None,
+    limit: Positive = None,
     advice: bool = True,
     catch_options: Catches = None,
-    risk: float = USUAL_RISK,
-    target_f: float | None = None,
-    trigger: float | None = None,
-    horizon: int = USUAL_HORIZON,
-    executor: Annotated[Executor | None, kinds.PYTHON_ONLY] = None,
+    risk: Risk = USUAL_RISK,
+    target_f: TargetF = None,
+    trigger: Trigger = None,
+    horizon: Horizon = USUAL_HORIZON,
+    executor: Workers = None,
     effort: Column = None,
     plus_group: bool | None = None,
-    plus_age: int | None = None,
-    weights: ByAge = None,
-    stock_weights: ByAge = None,
-    maturity: ByAge = None,
+    plus_age: Annotated[int | None, ranges.WHOLE_AGE, Excludes("plus_group", False)] = None,
+    weights: Weights = None,
+    stock_weights: Weights = None,
+    maturity: Annotated[ByAge, ranges.SHARE, ranges.NOT_ALL_ZERO, For(SPAWNERS)] = None,
     surveys: Annotated["Sequence[Survey | Source]", kinds.FILES] = (),
-    survey_timing: float = 0.5,
+    survey_timing: Annotated[float | Sequence[float], kinds.NUMBERS, ranges.SHARE] = 0.5,
     indices: Annotated["Sequence[Source]", kinds.FILES] = (),
     index_of: Annotated[str | Sequence[str] | None, kinds.WORDS] = None,
-    index_timing: float = 0,
+    index_timing: Annotated[float, ranges.SHARE, Needs("indices", "index_of")] = 0,
     group: Columns = None,
     where: Where = None,
     columns: Roles = None,
@@ -93,10 +112,10 @@ def cohorts(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
-    priors: Priors = None,
+    seed: Seed = None,
+    priors: Annotated[AnyPriors, ForModelOrAsValues("m")] = None,
     progress: bool | None = None,
 ) -> "Result":
     """Estimate recruits, abundance and F from catch at age.
@@ -163,7 +182,7 @@ def cohorts(
         Fit the model again without each survey or index in turn.
     forecast_f : list of float, optional
         The mean F, per year, of each year of the forecast. By default there are three years at the
-        recent F.
+        recent F. Without the Bayesian model there is a forecast only if you ask for one.
     forecast_catch : list of float, optional
         The catch of each year of the forecast, in place of `forecast_f`. It is in weight if there
         are any weights, and otherwise in numbers.
@@ -193,8 +212,9 @@ def cohorts(
         With weights, it gives spawning biomass.
     surveys : list of file name, DataFrame or Survey, optional
         A file of survey indices by year and age. Several may be given.
-    survey_timing : float, default 0.5
-        The share of the year that has passed when a survey is taken, if its file does not say.
+    survey_timing : float or list of float, default 0.5
+        The share of the year that has passed when a survey is taken: one value for all whose files
+        do not say, or one for each survey at age in the order in which they are read.
     indices : list of file name or DataFrame, optional
         A file of indices that are one total for each year. Several may be given.
     index_of : str or list of str, optional
@@ -249,14 +269,15 @@ def cohorts(
     >>> result.findings[0]
     'The multi-cohort analysis gives a mean recruitment of 9,250,000.'
     """
+    given = checked(cohorts, locals())
+
     from ...analysis.grouping import each_group
     from ...analysis.later_steps import Step
-    from .analysis import analyse, read_stock
+    from .analysis import analyse, read_stock, with_uses
     from .choice import Choices
+    from .forecast import Plan
 
-    asked_of_advice = AdviceOptions(catch_options, None, risk, target_f, trigger, horizon).checked()
-    if not advice:
-        refuse_options(asked_of_advice.given, "an analysis with advice")
+    of_advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon)
     stock = read_stock(
         data,
         m=m,
@@ -300,12 +321,12 @@ def cohorts(
         error=error,
         peels=peels,
         leave_out=leave_out,
-        forecast_f=forecast_f,
-        forecast_catch=forecast_catch,
-        limit=limit,
-        advice=asked_of_advice._replace(limit=limit) if advice else None,
+        forecast=Plan(given.values.get("forecast_f"), given.values.get("forecast_catch"), limit),
+        advice=of_advice if advice else None,
         executor=executor,
     )
-    request = Request(methods, bayes, seed, priors, progress)
+    given = with_uses(given, stock, choices)
     later: list[Step] = []
-    return each_group(stock, partial(analyse, request=request, choices=choices, later=later), later)
+    return each_group(
+        stock, partial(analyse, request=given.request, choices=choices, later=later), later
+    )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from ....core.constants import RECENT_YEARS
 from ....core.units import biomass_unit
 from ...vocabulary import describe
 
@@ -52,6 +53,22 @@ def years_with_catch(catch: xr.DataArray) -> np.ndarray:
     return catch["year"].values[(catch > 0).any("age").values]
 
 
-def last_caught(tree: xr.DataTree) -> int:
-    """The last year with a catch. A survey may run a year past it."""
-    return int(years_with_catch(tree["observed_data"]["catch"])[-1])
+def as_one_draw(point: xr.Dataset, catch: xr.Dataset) -> xr.DataTree | None:
+    """A classical result, laid out as a posterior so that it can be projected.
+
+    It is None if the method leaves out too much of the last years.
+    """
+    catch = catch.sel(year=slice(None, years_with_catch(catch["catch"])[-1]))
+    needed = ["abundance", "fishing_mortality", "mean_f", size_of(point)]
+    estimates = point[needed].reset_coords(drop=True).reindex(year=catch["year"], age=catch["age"])
+    recent = estimates.isel(year=slice(-RECENT_YEARS, None))
+    if not all(((it >= 0) & np.isfinite(it)).all() for it in recent.data_vars.values()):
+        return None
+
+    biology = catch[[name for name in catch if catch[name].dims == ("year", "age")]]
+    groups = {
+        "posterior": estimates.expand_dims(("chain", "draw")),
+        "constant_data": biology.assign_attrs(equation=point.attrs.get("equation", "pope")),
+        "observed_data": catch[["catch"]],
+    }
+    return xr.DataTree.from_dict(groups)

@@ -12,6 +12,7 @@ from ....core import CatchAtAge, Result, Survey, datasets
 from ....core.index_series import index_series
 from ....models.model import Simulated
 from ....models.simulators.cohorts import SurveyDesign, drifting_stock, fished_stock
+from ...options.given import those_of_use
 from ...options.request import Request
 from ...studies.demos import SIMULATION_SEED
 from ...studies.designs import EVERY_ELEMENT, Design, require_below_one
@@ -26,7 +27,8 @@ _SELECTIVITY_OF_YOUNGEST = 0.3  # roughly, for the catches from which default pr
 def demo(request: Request) -> Result:
     """Wang & Tanaka's analysis of yellowfin."""
     yellowfin = replace(datasets.yellowfin(), catch_unit="fish")
-    return cohorts(yellowfin, m=M, last_age=LAST_AGE, oldest=OLDEST, **request._asdict())
+    options = those_of_use(cohorts, request, m=M, last_age=LAST_AGE, oldest=OLDEST)
+    return cohorts(yellowfin, **options)
 
 
 def design(years: int, ages: int, f: float, m: float, catch_sd: float, survey_sd: float) -> Design:

@@ -6,11 +6,11 @@ import xarray as xr
 from ....core import Result
 from ...advice.key_quantities import as_posterior, msy_keys, msy_units
 from ...report.summary import Summary, disagreeing, key_quantity
-from ...report.wording import chance, number, spread
+from ...report.wording import number
 from ...vocabulary import describe, title_of
 from .estimators import MULTI_COHORT, TUNED_VPA, best_first
 from .findings import size_and_change
-from .forecast import FORECAST
+from .forecast import FORECAST, against_limit, size_in_words
 from .stock import AS_THE_CATCH, AS_THE_FILES, size_of, units_of, years_with_catch
 
 _FROM_A_TERMINAL_F = ("vpa", "single_cohort")
@@ -55,7 +55,7 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
 
     answer = []
     if size.sizes["year"]:
-        answer.append(size_and_change(size, units[name]))
+        answer.append(size_and_change(size, units[name], sizes[0].flag if tree is None else ""))
     if f.has_value:
         answer.append(f"Mean F{_ages(tree)} in {year} is {f.stated('a year')}{f.source}.")
     return Summary(
@@ -92,12 +92,8 @@ def _outlook(result: Result, unit: str) -> list[str]:
 
     f = forecast["mean_f"]
     plan = f"At an F of {number(f.max())}" if f.max() == f.min() else "Under the planned fishing"
-    size = spread(last[name], unit="" if unit in (AS_THE_CATCH, AS_THE_FILES) else unit)
-    risk = ""
-    if "limit" in forecast.attrs:
-        limit = number(forecast.attrs["limit"])
-        risk = f", and the chance that it is under {limit} is {chance(last['probability_below'])}"
-    return [f"{plan}, the stock would be {size} in {year}{risk}."]
+    size = size_in_words(last[name], "" if unit in (AS_THE_CATCH, AS_THE_FILES) else unit)
+    return [f"{plan}, the stock would be {size} in {year}{against_limit(last, last[name])}."]
 
 
 def _causes(comparison: pd.DataFrame, last_year: int) -> list[str]:

@@ -7,13 +7,15 @@ import xarray as xr
 
 from .... import classical, models
 from ....core import Removals, Result
-from ....core.errors import listing
+from ....core.errors import listing, quietly, warn
+from ....core.estimates import stored_warnings
 from ...analysis.run import Analysis
 from ...options.request import Request
 from ...report.wording import number, percent, spread
 from ...verdicts.long_tables import prior_driven
 from ...vocabulary import title_of
 from . import SUBJECT, sensitivity
+from .summary import leading_point
 
 _FEWEST_FOR_A_LINE = 3
 # A line through three passes has one degree of freedom, and its slope is hardly ever significant.
@@ -36,8 +38,10 @@ def analyse(removals: Removals, request: Request, ricker: bool, overdispersed: b
         "zippin": classical.zippin,
         "carle_strub": classical.carle_strub,
     }
-    for method in run.methods(estimators, suitable_methods(removals)):
-        run.estimate(method, partial(estimators[method], removals))
+    with quietly():
+        for method in run.methods(suitable_methods(removals)):
+            run.estimate(method, partial(estimators[method], removals))
+    _give_warnings(run)
 
     for model in run.models([partial(models.Depletion, removals, overdispersed=overdispersed)]):
         tree = run.fit(model, why=_VARYING if "catchability_cv" in model.priors else _STEADY)
@@ -58,6 +62,20 @@ def suitable_methods(removals: Removals) -> list[str]:
     if is_series and passes >= _FEWEST_FOR_A_LINE:
         return ["leslie", "delury", "zippin", "carle_strub"]
     return ["zippin", "carle_strub"]
+
+
+def _give_warnings(run: Analysis) -> None:
+    """Those of the methods that were asked for, or of the one that answers. The rest keep flags.
+
+    DeLury's estimate, for one, is below the catch at nearly every site of an electrofishing survey.
+    """
+    leading = leading_point(run.result.classical)
+    for point in run.result.classical:
+        if run.asked or point is leading:
+            for message in stored_warnings(point):
+                warn(message)
+        else:
+            point.attrs["warnings"] = "[]"
 
 
 def _unit(removals: Removals) -> str:

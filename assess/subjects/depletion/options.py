@@ -6,26 +6,30 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.choices import DateOrder, DecimalMark
 from ....core.docstrings import shared_options
 from ...options import kinds
-from ...options.request import Request
+from ...options.given import checked
 from ...options.shared import (
     Columns,
     Ignored,
     Methods,
     Priors,
     Roles,
+    Seed,
     Where,
 )
+from ...options.uses import MODEL, For
 
 if TYPE_CHECKING:
     from ....core import Groups, Removals, Result, Source
+
+METHODS = ("leslie", "delury", "zippin", "carle_strub")
 
 
 @shared_options
 def depletion(
     data: Annotated["Removals | Groups[Removals] | Source", kinds.FILE],
     *,
-    ricker: bool = False,
-    overdispersed: bool = True,
+    ricker: Annotated[bool, For("leslie", "delury")] = False,
+    overdispersed: Annotated[bool, For(MODEL)] = True,
     catch: Columns = None,
     effort: Columns = None,
     group: Columns = None,
@@ -37,9 +41,9 @@ def depletion(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -105,9 +109,11 @@ def depletion(
     >>> list(assess.compare(result).to_frame().query("quantity == 'abundance'")["verdict"])
     ['agrees', 'agrees']
     """
+    given = checked(depletion, locals())
+
     from ....core import read_removals
     from ...analysis.grouping import each_group, read_samples
-    from .analysis import analyse
+    from .analysis import analyse, suitable_methods
 
     removals = read_samples(
         read_removals,
@@ -124,6 +130,8 @@ def depletion(
         decimal=decimal,
         date_order=date_order,
     )
-    request = Request(methods, bayes, seed, priors, progress)
-    analyse_one = partial(analyse, request=request, ricker=ricker, overdispersed=overdispersed)
+    given = given.with_methods(suitable_methods, removals)
+    analyse_one = partial(
+        analyse, request=given.request, ricker=ricker, overdispersed=overdispersed
+    )
     return each_group(removals, analyse_one)

@@ -20,7 +20,7 @@ def demo(request: Request) -> Result:
     simulated = models.Depletion(planned).simulate(
         SIMULATION_SEED, abundance=1200, catchability=0.02, catchability_cv=0.15
     )
-    return depletion(simulated.data, **request._asdict())
+    return depletion(simulated.data, **request.arguments)
 
 
 def design(abundance: int, passes: int, capture: float, cv: float) -> Design:

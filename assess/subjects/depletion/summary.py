@@ -1,5 +1,7 @@
 """The answer of a depletion, for the first screen."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import xarray as xr
 
@@ -16,7 +18,7 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
     """The abundance before the first catch, and how easily the fish were caught."""
     removals = result.inputs.get("removals")
     unit = _unit(removals)
-    point = by_method(result.classical, *_IN_ORDER)
+    point = leading_point(result.classical)
     tree = next(iter(result.posteriors), None)
 
     abundance = key_quantity("abundance", point, tree)
@@ -39,6 +41,11 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
     if removals is not None and removals.attrs["effort_unit"]:
         units["catchability"] = f"per unit of effort, in {removals.attrs['effort_unit']}"
     return Summary(answer, [abundance, rate], _causes(comparison), units=units)
+
+
+def leading_point(points: Sequence[xr.Dataset]) -> xr.Dataset | None:
+    """The classical result that gives the answer."""
+    return by_method(points, *_IN_ORDER)
 
 
 def _unit(removals: xr.Dataset | None) -> str:

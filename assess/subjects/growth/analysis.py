@@ -19,7 +19,7 @@ from ....core.equations.growth import (
     VON_BERTALANFFY,
     GrowthCurve,
 )
-from ....core.errors import listing, require_positive
+from ....core.errors import listing
 from ....core.notes import Guess
 from ....core.spelling import option
 from ....core.tables import Where
@@ -27,10 +27,13 @@ from ....core.tables.conditions import if_present
 from ....core.units import length_factor
 from ....models.fitting import drop_pointwise
 from ...analysis.run import Analysis, ModelMaker
+from ...options.given import Given
 from ...options.request import Request
+from ...options.uses import MODEL
 from . import SUBJECT, findings, sensitivity
 from .choice import Choices, model_options, reasons
 from .fits import CURVE_WEIGHTS, FABENS, GROUP_TEST, classical_curves, curve_posteriors
+from .options import AGE_MODEL, AGES, GROUPS, JOINT_FIT, SINGLE_FISH
 
 # By default a rival of von Bertalanffy's curve is fitted only if every group has this many ages.
 _FEWEST_AGES = {BIPHASIC: 8, GOMPERTZ: 5, LOGISTIC: 5}
@@ -38,16 +41,31 @@ _WORST_PARETO_K = 0.7  # beyond it, ArviZ too calls leave-one-out unreliable
 _FABENS_REASONS = "It makes the same assumptions as least squares, since tags give no ages."
 
 
-def tags_beside(
-    data: object, increments: Increments | Source | None, where: Where
-) -> Increments | None:
-    """The tag increments that are to join these aged fish, if there are any."""
+def with_uses(given: Given, data: object) -> Given:
+    """Rule out whatever these data and methods leave nothing to do."""
+    if not isinstance(data, LengthAtAge):
+        for part in (AGES, AGE_MODEL, SINGLE_FISH, GROUPS):
+            given = given.without(part, "These data are tag increments.")
+        return given
+
+    if given.methods == [FABENS]:
+        for part in (SINGLE_FISH, GROUPS, AGE_MODEL):
+            given = given.without(part, f"You gave {option('methods', FABENS)}.")
+    if data.means:
+        given = given.without(SINGLE_FISH, "These data are mean lengths.")
+    if not data.labels:
+        given = given.without(GROUPS, f"These fish are in one: see {option('group')}.")
+
+    has_its_curve = not given.methods or VON_BERTALANFFY.name in given.methods
+    if data.labels or MODEL in given.absent or not has_its_curve:
+        given = given.without(JOINT_FIT, "That is not fitted here.")
+    return given
+
+
+def tags_beside(increments: Increments | Source | None, where: Where) -> Increments | None:
+    """The tag increments that are to join the aged fish, if there are any."""
     if increments is None:
         return None
-    if not isinstance(data, LengthAtAge):
-        raise InputError(
-            f"{option('increments')} joins tags to ages, and these data are tags already."
-        )
     if isinstance(increments, Increments):
         return increments
     return read_increments(increments, where=if_present(where))
@@ -94,7 +112,6 @@ def _take_data(
 ) -> tuple[LengthAtAge | None, Increments | None]:
     """The aged fish and the tags, as they will be fitted."""
     if isinstance(data, Increments):
-        _refuse_options_of_ages(choices)
         run.take("tags", data)
         return None, data
 
@@ -113,7 +130,7 @@ def _estimate(run: Analysis, fish: LengthAtAge | None, tags: Increments | None) 
         suitable.append(VON_BERTALANFFY.name)
     if tags is not None:
         suitable.append(FABENS)
-    methods = run.methods([*CURVES, FABENS], suitable)
+    methods = run.methods(suitable)
 
     for method in methods:
         if method == FABENS:
@@ -172,16 +189,9 @@ def _ages_in_each_group(fish: LengthAtAge) -> np.ndarray:
     return np.bincount(fish.sums().group)
 
 
-def _refuse_options_of_ages(choices: Choices) -> None:
-    for name in ("min_length", "selection", "age_cv", "stratified"):
-        if getattr(choices, name):
-            raise InputError(f"{option(name)} is for aged fish, and these data are tag increments.")
-
-
 def _without_short_fish(run: Analysis, fish: LengthAtAge, min_length: float | None) -> LengthAtAge:
     """A few fish often slip in below a legal size, and are no fair sample of their length."""
-    require_positive(min_length=min_length)
-    if min_length is None or fish.means:
+    if min_length is None:
         return fish
 
     if fish.unaged is not None:

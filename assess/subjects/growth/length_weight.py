@@ -1,12 +1,13 @@
 """The length–weight curves that go with a growth analysis."""
 
 import os
+from typing import NamedTuple
 
 import pandas as pd
 import xarray as xr
 
 from ....classical.growth.size import weight_curve
-from ....core import InputError, Result
+from ....core import Groups, InputError, Result
 from ....core.checks import reading_checks
 from ....core.notes import Caution
 from ....core.spelling import option
@@ -14,26 +15,30 @@ from ....core.tables import Columns, ReadOptions, load_table, read_groups
 from ...report.wording import number
 
 
-def add_weight_curves(
-    result: Result,
-    source: object,
-    length: str | None,
-    weight: str,
-    group: Columns | None,
-    reading: ReadOptions,
-) -> None:
-    """Add to a result the curve of all the fish, and then that of each group."""
+class WeightCurves(NamedTuple):
+    """The curve of all the fish, and that of each group."""
+
+    pooled: xr.Dataset
+    by_group: Groups[xr.Dataset]
+
+    def add_to(self, result: Result) -> None:
+        _add(result, self.pooled, "Weight is")
+        for label, curve in self.by_group.items():
+            _add(result, curve.assign_coords(group=label), f"In group {label}, weight is")
+        cautions = [note for note in self.by_group.notes if isinstance(note, Caution)]
+        result.checks += reading_checks(cautions)
+
+
+def weight_curves(
+    source: object, length: str | None, weight: str, group: Columns | None, reading: ReadOptions
+) -> WeightCurves:
+    """Read the table's weights, and fit them."""
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{option('weight')} applies to a table, and not to data already read.")
     table = load_table(source, {"length": length, "weight": weight}, **reading)
 
-    _add(result, weight_curve(table.copy()), "Weight is")
-    if group:
-        curves = read_groups(table, group, weight_curve)
-        for label, curve in curves.items():
-            _add(result, curve.assign_coords(group=label), f"In group {label}, weight is")
-        cautions = [note for note in curves.notes if isinstance(note, Caution)]
-        result.checks += reading_checks(cautions)
+    pooled = weight_curve(table.copy())
+    return WeightCurves(pooled, read_groups(table, group, weight_curve) if group else Groups({}))
 
 
 def _add(result: Result, curve: xr.Dataset, opening: str) -> None:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.choices import DateOrder, DecimalMark, ErrorForm, GroupForm
 from ....core.docstrings import shared_options
 from ....core.units import AgeUnit
-from ...options import kinds
-from ...options.request import Request
+from ...options import kinds, ranges
+from ...options.given import checked
 from ...options.shared import (
     Column,
     Columns,
@@ -15,25 +15,46 @@ from ...options.shared import (
     Methods,
     Priors,
     Roles,
+    Seed,
     Where,
 )
+from ...options.uses import MODEL, Excludes, For
 
 if TYPE_CHECKING:
     from ....core import Groups, Increments, LengthAtAge, Result, Source
+
+METHODS = ("von_bertalanffy", "biphasic", "gompertz", "logistic", "fabens")
+
+AGES = "aged fish"
+AGE_MODEL = "a curve of length at age"
+SINGLE_FISH = "a curve through the lengths of single aged fish"
+GROUPS = "curves of length at age in several groups"
+JOINT_FIT = "the Bayesian von Bertalanffy curve of fish in one group"
 
 
 @shared_options
 def growth(
     data: Annotated["LengthAtAge | Increments | Groups[Increments] | Source", kinds.FILE],
     *,
-    increments: Annotated["Increments | Source | None", kinds.FILE] = None,
-    error: ErrorForm | None = None,
-    departures: bool | None = None,
-    min_length: float | None = None,
-    selection: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
-    age_cv: float = 0,
-    stratified: bool | None = None,
-    groups: GroupForm = "pooled",
+    increments: Annotated[
+        "Increments | Source | None", kinds.FILE, For(AGES), For("fabens", JOINT_FIT)
+    ] = None,
+    error: Annotated[ErrorForm | None, For(MODEL), For(AGE_MODEL)] = None,
+    departures: Annotated[bool | None, For(MODEL), For(AGE_MODEL)] = None,
+    min_length: Annotated[
+        float | None, ranges.POSITIVE, For(SINGLE_FISH), Excludes("selection")
+    ] = None,
+    selection: Annotated[
+        tuple[float, float] | None,
+        kinds.PAIR,
+        ranges.POSITIVE,
+        ranges.RISING,
+        For(MODEL),
+        For(SINGLE_FISH),
+    ] = None,
+    age_cv: Annotated[float, ranges.AGE_CV, For(MODEL), For(SINGLE_FISH)] = 0,
+    stratified: Annotated[bool | None, For(MODEL), For(SINGLE_FISH)] = None,
+    groups: Annotated[GroupForm, For(MODEL), For(GROUPS)] = "pooled",
     weight: Column = None,
     age: Column = None,
     length: Column = None,
@@ -47,9 +68,9 @@ def growth(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -135,12 +156,14 @@ def growth(
     >>> assess.write(result, "growth").name
     'report.html'
     """
+    given = checked(growth, locals())
+
     from ....core.readers.growth import read_growth
     from ....core.tables import ReadOptions
     from ...analysis.grouping import each_group
-    from .analysis import analyse, tags_beside
+    from .analysis import analyse, tags_beside, with_uses
     from .choice import Choices
-    from .length_weight import add_weight_curves
+    from .length_weight import weight_curves
 
     reading = ReadOptions(
         where=where,
@@ -153,12 +176,13 @@ def growth(
         date_order=date_order,
     )
     fish = read_growth(data, age=age, length=length, age_unit=age_unit, group=group, **reading)
-    tags = tags_beside(fish, increments, where)
+    given = with_uses(given, fish)
+    tags = tags_beside(increments, where)
+    of_weight = weight_curves(data, length, weight, group, reading) if weight else None
 
-    request = Request(methods, bayes, seed, priors, progress)
     choices = Choices(error, groups, departures, min_length, selection, age_cv, stratified)
-    analyse_one = partial(analyse, request=request, increments=tags, choices=choices)
+    analyse_one = partial(analyse, request=given.request, increments=tags, choices=choices)
     result = each_group(fish, analyse_one)
-    if weight:
-        add_weight_curves(result, data, length, weight, group, reading)
+    if of_weight is not None:
+        of_weight.add_to(result)
     return result

@@ -37,7 +37,7 @@ def demo(request: Request) -> Result:
     planned = LengthAtAge(ages, ages, np.full(len(ages), 30), unit="cm")
     rng = np.random.default_rng(SIMULATION_SEED)
     fish = aged_fish(rng, planned, Stock(BIPHASIC.name, "constant", _DEMO_TRUTH))
-    return growth(fish, **request._asdict())
+    return growth(fish, **request.arguments)
 
 
 def von_bertalanffy_design(**settings: float) -> Design:

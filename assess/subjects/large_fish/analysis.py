@@ -27,11 +27,13 @@ from ...chain.handover import (
     opened_growth,
     result_of,
     uncertain_inputs,
+    with_growth,
 )
-from ...options.request import Request
+from ...options.given import Given
 from ...report.wording import number, spread
 from ...vocabulary import title_of
 from . import SUBJECT
+from .options import MORTALITY_RESULT, SURVIVAL_AS_NUMBER
 from .summary import probable_age, such_a_fish
 from .sweeps import add_by_length, add_sweep
 
@@ -65,7 +67,7 @@ def analyse(
     growth: "GrowthSource | None",
     survival: float | Result | str | os.PathLike[str],
     question: Question,
-    request: Request,
+    given: Given,
     z_sd: float,
     group: str | None,
     curve: str | None,
@@ -74,20 +76,23 @@ def analyse(
     if growth is None:
         wanted = "--growth RESULT.nc, or --linf, --k and --t0" if on_command_line() else "`growth`"
         raise InputError(f"The age of a large fish needs a growth curve: give {wanted}.")
-    run = Analysis.of(SUBJECT, request)
-    run.methods([_METHOD], [])  # refuses any other name
+    given = with_growth(given, growth)
 
     growth = opened_growth(growth)
     growth_group = group
     if isinstance(survival, float | int):
+        given = given.without(MORTALITY_RESULT, "So was the survival.")
         rate = _survival_from_number(survival, z_sd)
     else:
         mortality = result_of(survival, "mortality")
         rate = _survival_from_result(one_group(mortality, group), z_sd)
+        if rate.source is not None:
+            given = given.without(SURVIVAL_AS_NUMBER, "This one comes with its own uncertainty.")
         if split(mortality) and not growth_groups(growth):
             growth_group = None  # one curve serves every group of the mortality result
     curves, weights = curves_of(growth, growth_group, curve)
 
+    run = Analysis.of(SUBJECT, given.request)
     for each_curve in curves:
         note_doubt(run, each_curve)
         _estimate(run, each_curve, rate, question)
@@ -177,7 +182,7 @@ def _survival_from_result(mortality: Result, z_sd: float) -> _Survival:
 
 def _survival_from_number(survival: float, z_sd: float) -> _Survival:
     """A beta prior with this mean, and with the variance that the error in Z gives."""
-    require_positive(survival=survival, z_sd=z_sd or None)
+    require_positive(survival=survival)  # a classical estimate may be anything
     if survival >= 1 or not z_sd:
         return _Survival(survival, survival)
 

@@ -7,34 +7,43 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.constants import M_LOG_SD
 from ....core.docstrings import shared_options
 from ....core.errors import InputError
+from ....core.limits import LIMITS
 from ...chain.growth_options import GrowthSource
-from ...options import kinds
-from ...options.request import Request
+from ...options import kinds, ranges
+from ...options.given import checked
 from ...options.shared import (
     Methods,
     Priors,
+    Seed,
 )
+from ...options.uses import GROWTH_RESULT, MODEL, For
 
 if TYPE_CHECKING:
     from ....core import Result
+
+METHODS = ("inoko",)
+SURVIVAL_AS_NUMBER = "a survival that has no posterior"
+MORTALITY_RESULT = "that of a mortality analysis"
 
 
 @shared_options
 def large_fish(
     growth: Annotated[GrowthSource, kinds.RESULT_FILE],
     *,
-    length: float,
-    survival: Annotated["float | Result | str | os.PathLike[str]", kinds.NUMBER],
-    cv: float | None = None,
-    recruits: float = 1.0,
-    z_sd: float = M_LOG_SD,
-    oldest: int = 30,
+    length: Annotated[float, ranges.POSITIVE],
+    survival: Annotated[
+        "float | Result | str | os.PathLike[str]", kinds.NUMBER_OR_RESULT, ranges.POSITIVE_SHARE
+    ],
+    cv: Annotated[float | None, ranges.POSITIVE_SHARE] = None,
+    recruits: Annotated[float, ranges.POSITIVE] = 1.0,
+    z_sd: Annotated[float, ranges.LOG_SD, For(MODEL), For(SURVIVAL_AS_NUMBER)] = M_LOG_SD,
+    oldest: Annotated[int, ranges.between(1, LIMITS["ages"])] = 30,
     exactly: bool = False,
-    group: str | None = None,
-    curve: str | None = None,
-    methods: Methods = None,
+    group: Annotated[str | None, For(GROWTH_RESULT, MORTALITY_RESULT)] = None,
+    curve: Annotated[str | None, For(GROWTH_RESULT)] = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -95,16 +104,17 @@ def large_fish(
     >>> int(result.classical[0]["age_probability"].idxmax())
     9
     """
+    given = checked(large_fish, locals())
+
     from .analysis import Question, analyse
 
     question = Question(length, cv, recruits, oldest, exactly)
-    request = Request(methods, bayes, seed, priors, progress)
-    return analyse(growth, survival, question, request, z_sd=z_sd, group=group, curve=curve)
+    return analyse(growth, survival, question, given, z_sd=z_sd, group=group, curve=curve)
 
 
 def survival_or_result(
     *,
-    survival: float | None = None,
+    survival: Annotated[float | None, ranges.POSITIVE_SHARE] = None,
     mortality: Annotated[Path | None, kinds.RESULT_FILE] = None,
 ) -> dict[str, object]:
     """The command line's way to give `survival`.
@@ -116,6 +126,7 @@ def survival_or_result(
     mortality : Path, optional
         The result.nc of a mortality analysis, whose survival is used in place of `survival`.
     """
+    checked(survival_or_result, locals())
     if (survival is None) == (mortality is None):
         raise InputError("Give either --survival or --mortality RESULT.nc.")
     return {"survival": survival if mortality is None else mortality}

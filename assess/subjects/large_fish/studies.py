@@ -13,7 +13,7 @@ _INPUTS: dict[str, Any] = {"length": LARGE, "cv": 0.15, "survival": 0.45, "recru
 
 def demo(request: Request) -> Result:
     """Inoko's red sea bream, with his own four curves in the sweep."""
-    result = large_fish(RED_SEA_BREAM, **_INPUTS, **request._asdict())
+    result = large_fish(RED_SEA_BREAM, **_INPUTS, **request.arguments)
     result.inputs["question"].attrs["unit"] = "mm"
     add_sweep(result, {"growth": RED_SEA_BREAM, **_INPUTS}, papers_curves())
     return result

@@ -14,12 +14,14 @@ from ....models.length_based.growth import default_priors
 from ....models.length_based.life_history import K_LOG_SD, around
 from ...analysis.run import Analysis
 from ...chain.handover import carry_misfits
+from ...options.given import Given
 from ...options.request import Request
 from ...report.wording import number
 from . import SUBJECT, findings, sensitivity
 from .choices import Choices
-from .estimators import run_methods
+from .estimators import needs_a_curve, run_methods
 from .known_growth import curve_for, linf_and_k
+from .options import ELEFAN, ESTIMATED_GROWTH, NEED_K
 from .samples import prepared
 
 _OF_CURVE = ("linf", "k")
@@ -34,6 +36,22 @@ _WHY_SPR = (
     "It allows that L∞, M and maturity are uncertain, that year classes are unequal, and that fish "
     "caught together are alike. The classical methods allow for none of these."
 )
+
+
+def with_uses(given: Given, samples: list[LengthFrequency], choices: Choices) -> Given:
+    """Rule out whatever these data and methods leave nothing to do."""
+    is_estimated = any(map(choices.estimates_growth, samples))
+    why = "Growth is not estimated here."
+    if not is_estimated:
+        given = given.without(ESTIMATED_GROWTH, why)
+    if "elefan" not in given.methods and not (is_estimated and needs_a_curve(given.methods)):
+        given = given.without(ELEFAN, why)
+
+    has_k = choices.k is not None or "k" in given.values.get("priors", {})
+    if not (has_k or is_estimated or choices.growth is not None):
+        for method in NEED_K:
+            given = given.without(method, f"Without {option('k')}, there is no Z.")
+    return given
 
 
 def analyse(label: str | None, data: LengthFrequency, request: Request, choices: Choices) -> Result:

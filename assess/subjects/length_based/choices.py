@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core import LengthFrequency, Result
-from ....core.length_series import require_one_unit, spans_seasons, whole_maturity
-from ....core.spelling import option
+from ....core.length_series import require_one_unit, spans_seasons
 from ....models.length_based.life_history import Numbers, check_together
-from ...options.request import refuse_options
 
 
 class Choices(NamedTuple):
@@ -43,15 +41,8 @@ class Choices(NamedTuple):
         return self.k is None and (spans_seasons(data) or self.m is not None)
 
     def check(self, data: LengthFrequency) -> None:
-        """Refuse, before anything is fitted, what is impossible or would have no effect."""
-        if self.growth is None:
-            refuse_options({"growth_group": self.growth_group}, option("growth"))
+        """Refuse, before anything is fitted, what these lengths and any priors rule out."""
         numbers = Numbers(*(getattr(self, name) for name in Numbers._fields))
         check_together(numbers, self.growth is not None, will_have_k=self.estimates_growth(data))
-        if not self.estimates_growth(data):
-            needed = "growth that is estimated from dated samples"
-            refuse_options({"cohorts_per_year": self.cohorts_per_year}, needed)
-
-        whole_maturity(self.maturity, 1)
         if self.linf is not None:
             require_one_unit(data, self.linf, self.maturity)

@@ -13,13 +13,17 @@ from ....core.spelling import option
 from ...analysis.run import Analysis
 from ...vocabulary import title_of
 from .choices import Choices
+from .options import METHODS, NEED_K
 
-_NEED_K = ("length_catch_curve", "mean_length", "jones", "thompson_bell")
-_METHODS = ("elefan", *_NEED_K[:2], "powell_wetherall", *_NEED_K[2:], "lbspr")
 _BY_SAMPLE = ("f_over_m", "spr", "selectivity_l50", "selectivity_l95")
 _ENDINGS = ("", "_flag", "_se", "_lower", "_upper")
 
 Estimator = Callable[[LengthFrequency], xr.Dataset]
+
+
+def needs_a_curve(methods: list[str]) -> bool:
+    """Whether any of these needs L∞. An empty list stands for them all."""
+    return methods != ["powell_wetherall"]
 
 
 def run_methods(
@@ -32,9 +36,8 @@ def run_methods(
         seasonal=bool(choices.seasonal),
         moving_average=choices.moving_average,
     )
-    methods = run.methods(_METHODS, _METHODS)
-    needs_a_curve = methods != ["powell_wetherall"]
-    if choices.estimates_growth(data) and needs_a_curve:
+    methods = run.methods(METHODS)
+    if choices.estimates_growth(data) and needs_a_curve(methods):
         found = run.estimate("elefan", partial(elefan, linf=linf, k=k))
         if found is not None:
             linf, k = found["curve"].sel(parameter=["linf", "k"]).values.tolist()
@@ -48,7 +51,7 @@ def run_methods(
             run.estimate(method, partial(estimators[method], years))
         elif method in estimators:
             run.estimate(method, partial(_pooled_and_by_year, estimators[method], years))
-        elif method in run.asked and method in _NEED_K:
+        elif method in run.asked and method in NEED_K:
             raise InputError(
                 f"The {title_of(method)} method needs {option('k')}, or dated samples."
             )

@@ -6,39 +6,79 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.choices import ClassLabel, DateOrder, DecimalMark
 from ....core.constants import LINF_LOG_SD, M_LOG_SD
 from ....core.docstrings import shared_options
-from ...options import kinds
-from ...options.request import Request
-from ...options.shared import Column, Columns, Ignored, Methods, Priors, Roles, Where
+from ...options import kinds, ranges
+from ...options.given import checked, samples_in
+from ...options.shared import (
+    AnyPriors,
+    Column,
+    Columns,
+    Ignored,
+    Methods,
+    Positive,
+    Roles,
+    Seed,
+    Where,
+)
+from ...options.uses import MODEL, Excludes, For, ForModelOrAsValues, Needs
 
 if TYPE_CHECKING:
     from ....core import Groups, LengthFrequency, Result, Source
     from ...chain.handover import ResultSource
+
+METHODS = (
+    "elefan",
+    "length_catch_curve",
+    "mean_length",
+    "powell_wetherall",
+    "jones",
+    "thompson_bell",
+    "lbspr",
+)
+NEED_K = ("length_catch_curve", "mean_length", "jones", "thompson_bell")
+
+ELEFAN = "ELEFAN"  # it is also run for the sake of the methods that need a curve
+ESTIMATED_GROWTH = "growth that is estimated from dated samples"
+_FOR_MORTALITY = For(*NEED_K, "lbspr", MODEL)
 
 
 @shared_options
 def length_based(
     data: Annotated["LengthFrequency | Groups[LengthFrequency] | Source", kinds.FILE],
     *,
-    linf: float | None = None,
-    k: float | None = None,
+    linf: Annotated[float | None, ranges.POSITIVE, Excludes("growth")] = None,
+    k: Annotated[float | None, ranges.POSITIVE, Excludes("growth")] = None,
     growth: Annotated["ResultSource | None", kinds.RESULT_FILE] = None,
-    growth_group: str | None = None,
-    m: float | None = None,
-    m_over_k: float | None = None,
-    maturity: Annotated[tuple[float, float] | None, kinds.LENGTH_PAIR] = None,
-    linf_sd: float = LINF_LOG_SD,
-    m_sd: float = M_LOG_SD,
-    seasonal: bool | None = None,
-    cohorts_per_year: int | None = None,
-    dome: float = 0,
-    moving_average: int = 5,
-    limb: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
+    growth_group: Annotated[str | None, Needs("growth")] = None,
+    m: Annotated[float | None, ranges.POSITIVE, Excludes("m_over_k"), _FOR_MORTALITY] = None,
+    m_over_k: Annotated[float | None, ranges.POSITIVE, _FOR_MORTALITY] = None,
+    maturity: Annotated[
+        tuple[float, float] | None,
+        kinds.LENGTH_PAIR,
+        ranges.POSITIVE,
+        ranges.RISING,
+        For("thompson_bell", "lbspr", MODEL),
+    ] = None,
+    linf_sd: Annotated[float, ranges.LOG_SD, For(MODEL), Needs("linf")] = LINF_LOG_SD,
+    m_sd: Annotated[float, ranges.LOG_SD, For(MODEL), Needs("m", "m_over_k")] = M_LOG_SD,
+    seasonal: Annotated[bool | None, For(ELEFAN, MODEL), For(ELEFAN, ESTIMATED_GROWTH)] = None,
+    cohorts_per_year: Annotated[
+        int | None, ranges.between(1, 2), For(MODEL), For(ESTIMATED_GROWTH)
+    ] = None,
+    dome: Annotated[float, ranges.BELOW_ONE, For(MODEL)] = 0,
+    moving_average: Annotated[int, ranges.ODD_FROM_THREE, For(ELEFAN)] = 5,
+    limb: Annotated[
+        tuple[float, float] | None,
+        kinds.PAIR,
+        ranges.ZERO_OR_MORE,
+        ranges.RISING,
+        For("length_catch_curve", "mean_length", "powell_wetherall"),
+    ] = None,
     plus_group: bool | None = None,
     length: Column = None,
     count: Column = None,
     bins: ClassLabel | None = None,
-    width: float | None = None,
-    sample_size: float | None = None,
+    width: Positive = None,
+    sample_size: Positive = None,
     group: Columns = None,
     where: Where = None,
     columns: Roles = None,
@@ -48,10 +88,10 @@ def length_based(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
-    priors: Priors = None,
+    seed: Seed = None,
+    priors: Annotated[AnyPriors, ForModelOrAsValues("linf", "k", "m", "m_over_k")] = None,
     progress: bool | None = None,
 ) -> "Result":
     """Estimate growth, Z, F/M and the spawning potential ratio (SPR) from lengths alone.
@@ -156,9 +196,11 @@ def length_based(
     >>> [point.attrs["method"] for point in result.classical]
     ['powell_wetherall', 'lbspr']
     """
+    given = checked(length_based, locals())
+
     from ....core import read_length_frequency
     from ...analysis.grouping import each_labelled_group, read_data
-    from .analysis import analyse
+    from .analysis import analyse, with_uses
     from .choices import Choices
     from .known_growth import opened
 
@@ -197,5 +239,7 @@ def length_based(
         limb=limb,
         plus_group=plus_group,
     )
-    request = Request(methods, bayes, seed, priors, progress)
-    return each_labelled_group(frequencies, partial(analyse, request=request, choices=choices))
+    given = with_uses(given, samples_in(frequencies), choices)
+    return each_labelled_group(
+        frequencies, partial(analyse, request=given.request, choices=choices)
+    )

@@ -111,7 +111,7 @@ def _study(
 def demo(request: Request) -> Result:
     """The stock of the default design, whose M/K and maturity are known."""
     data = Study(_USUAL).simulate(SIMULATION_SEED).data
-    return length_based(data, m_over_k=_USUAL.m_over_k, maturity=MATURITY, **request._asdict())
+    return length_based(data, m_over_k=_USUAL.m_over_k, maturity=MATURITY, **request.arguments)
 
 
 def with_growth(**settings: Any) -> Design:

@@ -37,7 +37,6 @@ from . import SUBJECT, findings, sensitivity
 
 COMPONENT_SCORES = Extra("components")  # from `classical.mixture_components`
 
-_METHODS = ("maximum_likelihood", "wang_tanaka", "age_length_key")
 _MIXTURES = ("maximum_likelihood", "wang_tanaka")
 _OTHER_LENGTHS = {"longer": 1.05, "shorter": 0.95}
 _OTHER_UNIT = 4  # the largest fish are within this factor of L∞; mm and cm are further apart
@@ -188,16 +187,20 @@ def _own_landings(run: Analysis, label: str | None, choices: Choices) -> Landing
     return landings
 
 
-def _methods(run: Analysis, data: LengthFrequency, curve: Curve | None) -> list[str]:
+def suitable_methods(data: LengthFrequency, has_curve: bool) -> list[str]:
+    """The classical methods that are run by default."""
     suitable = []
-    if curve is not None:
+    if has_curve:
         suitable.append("wang_tanaka")
     elif data.aged is None:
         suitable.append("maximum_likelihood")
     if data.aged is not None:
         suitable.append("age_length_key")
+    return suitable
 
-    methods = run.methods(_METHODS, suitable)
+
+def _methods(run: Analysis, data: LengthFrequency, curve: Curve | None) -> list[str]:
+    methods = run.methods(suitable_methods(data, has_curve=curve is not None))
     if "wang_tanaka" in methods and curve is None:
         wanted = "--growth, or --linf, --k and --t0" if on_command_line() else "`growth`"
         raise InputError(f"wang_tanaka needs a growth curve: give {wanted}.")

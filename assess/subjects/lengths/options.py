@@ -5,49 +5,67 @@ from typing import TYPE_CHECKING, Annotated
 
 from ....core.choices import ClassLabel, DateOrder, DecimalMark, LengthDistribution, Means, Scatter
 from ....core.docstrings import shared_options
-from ....core.errors import InputError
-from ....core.spelling import option
+from ....core.limits import LIMITS
 from ...chain.growth_options import GrowthSource
-from ...options import kinds
-from ...options.request import Request
+from ...options import kinds, ranges
+from ...options.given import checked
 from ...options.shared import (
     Column,
     Columns,
     Ignored,
     Methods,
+    Positive,
     Priors,
     Roles,
+    Seed,
     Where,
 )
+from ...options.uses import GROWTH_RESULT, MODEL, Excludes, For, Needs
 
 if TYPE_CHECKING:
     from ....core import Groups, LengthFrequency, Result, Source
     from ....core.lengths import Landings
+
+METHODS = ("maximum_likelihood", "wang_tanaka", "age_length_key")
+_FOR_THE_LIKELIHOOD = For("maximum_likelihood", MODEL)
+_FREE_MEANS = "the Bayesian model without a growth curve"
 
 
 @shared_options
 def lengths(
     data: Annotated["LengthFrequency | Groups[LengthFrequency] | Source", kinds.FILE],
     *,
-    components: int | None = None,
-    sd: Scatter = "cv",
-    means: Means | None = None,
-    distribution: LengthDistribution = "normal",
-    overdispersed: bool = True,
-    growth: Annotated["GrowthSource | None", kinds.RESULT_FILE] = None,
-    growth_group: str | None = None,
-    curve: str | None = None,
-    cohorts_per_year: int = 1,
-    birthday: float | None = None,
-    sd_curve: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
-    smallest_sample: float = 500,
-    landings: Annotated["Landings | Source | None", kinds.FILE] = None,
-    weight: Annotated[tuple[float, float] | None, kinds.PAIR] = None,
+    components: Annotated[
+        int | None,
+        ranges.between(1, LIMITS["components"]),
+        For("maximum_likelihood", "wang_tanaka", MODEL),
+    ] = None,
+    sd: Annotated[Scatter, _FOR_THE_LIKELIHOOD] = "cv",
+    means: Annotated[
+        Means | None, _FOR_THE_LIKELIHOOD, For("maximum_likelihood", _FREE_MEANS)
+    ] = None,
+    distribution: Annotated[LengthDistribution, _FOR_THE_LIKELIHOOD] = "normal",
+    overdispersed: Annotated[bool, For(MODEL)] = True,
+    growth: Annotated["GrowthSource | None", kinds.RESULT_FILE, For("wang_tanaka", MODEL)] = None,
+    growth_group: Annotated[str | None, Needs("growth"), For(GROWTH_RESULT)] = None,
+    curve: Annotated[str | None, Needs("growth"), For(GROWTH_RESULT)] = None,
+    cohorts_per_year: Annotated[int, ranges.between(1, LIMITS["components"]), Needs("growth")] = 1,
+    birthday: Annotated[float | None, ranges.SHARE, Needs("growth")] = None,
+    sd_curve: Annotated[
+        tuple[float, float] | None, kinds.PAIR, ranges.POSITIVE, Needs("growth"), Excludes("sd")
+    ] = None,
+    smallest_sample: Annotated[float, ranges.ZERO_OR_MORE, For("wang_tanaka")] = 500,
+    landings: Annotated[
+        "Landings | Source | None", kinds.FILE, Needs("growth"), Needs("weight")
+    ] = None,
+    weight: Annotated[
+        tuple[float, float] | None, kinds.PAIR, ranges.POSITIVE, Needs("landings")
+    ] = None,
     length: Column = None,
     count: Column = None,
     bins: ClassLabel | None = None,
-    width: float | None = None,
-    sample_size: float | None = None,
+    width: Positive = None,
+    sample_size: Positive = None,
     group: Columns = None,
     where: Where = None,
     columns: Roles = None,
@@ -57,9 +75,9 @@ def lengths(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -162,17 +180,16 @@ def lengths(
     >>> result.classical[0]["mean_length"].values.round().ravel().tolist()
     [11.0, 21.0]
     """
+    given = checked(lengths, locals())
+
     from ....core import read_length_frequency
     from ...analysis.grouping import each_labelled_group, read_data
-    from ...chain.handover import growth_groups, opened_growth
-    from .analysis import Choices, analyse, landings_for
+    from ...chain.handover import growth_groups, opened_growth, with_growth
+    from .analysis import Choices, analyse, landings_for, suitable_methods
 
     if growth is not None:
         growth = opened_growth(growth)
-    elif landings is not None:
-        raise InputError(
-            f"Catch at age needs real ages, and so a growth curve: give {option('growth')}."
-        )
+        given = with_growth(given, growth).without(_FREE_MEANS, "Here the curve gives the means.")
     if isinstance(group, str) and growth_group is None and group in growth_groups(growth):
         growth_group = group
         group = None
@@ -195,6 +212,7 @@ def lengths(
         decimal=decimal,
         date_order=date_order,
     )
+    given = given.with_methods(partial(suitable_methods, has_curve=growth is not None), frequencies)
     choices = Choices(
         components=components,
         sd=sd,
@@ -211,5 +229,6 @@ def lengths(
         landings=landings_for(frequencies, landings, where),
         weight=weight,
     )
-    request = Request(methods, bayes, seed, priors, progress)
-    return each_labelled_group(frequencies, partial(analyse, request=request, choices=choices))
+    return each_labelled_group(
+        frequencies, partial(analyse, request=given.request, choices=choices)
+    )

@@ -23,7 +23,7 @@ _MOMENTS = ("proportion", "mean_length", "sd_length")
 def demo(request: Request) -> Result:
     """Simulated samples through the seasons."""
     data = seasonal_samples(np.random.default_rng(SIMULATION_SEED))
-    return lengths(data, components=3, **request._asdict())
+    return lengths(data, components=3, **request.arguments)
 
 
 def design(fish: int, components: int, linf: float, k: float, z: float, cv: float) -> Design:

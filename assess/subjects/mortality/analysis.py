@@ -36,7 +36,7 @@ def analyse(counts: AgeCounts, request: Request, choices: Choices, max_age: floa
     run.take("catch", counts)
 
     suitable = _ESTIMATORS if counts.are_counts else _FOR_RATES
-    for method in run.methods(_ESTIMATORS, suitable):
+    for method in run.methods(suitable):
         run.estimate(method, partial(_ESTIMATORS[method], counts, ages=ages, m=m))
 
     options = model_options(choices, run.priors)

@@ -6,31 +6,38 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.choices import DateOrder, DecimalMark, YearClasses
 from ....core.docstrings import shared_options
 from ....core.units import AgeUnit
-from ...options import kinds
-from ...options.request import Request
+from ...options import kinds, ranges
+from ...options.given import checked
 from ...options.shared import (
     Column,
     Columns,
     Ignored,
     Methods,
+    Positive,
     Priors,
     Roles,
+    Seed,
     Where,
 )
+from ...options.uses import MODEL, For
 
 if TYPE_CHECKING:
     from ....core import AgeCounts, Groups, Result, Source
+
+METHODS = ("catch_curve", "catch_curve_weighted", "chapman_robson", "cohort_ratio")
 
 
 @shared_options
 def mortality(
     data: Annotated["AgeCounts | Groups[AgeCounts] | Source", kinds.FILE],
     *,
-    ages: Annotated[tuple[float, float] | None, kinds.AGE_RANGE] = None,
-    m: float | None = None,
-    max_age: float | None = None,
-    year_classes: YearClasses = "ar1",
-    partial_selection: bool | None = None,
+    ages: Annotated[
+        tuple[float, float] | None, kinds.AGE_RANGE, ranges.ZERO_OR_MORE, ranges.RISING
+    ] = None,
+    m: Positive = None,
+    max_age: Positive = None,
+    year_classes: Annotated[YearClasses, For(MODEL)] = "ar1",
+    partial_selection: Annotated[bool | None, For(MODEL)] = None,
     age: Column = None,
     catch: Column = None,
     age_unit: AgeUnit | None = None,
@@ -43,9 +50,9 @@ def mortality(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -110,6 +117,8 @@ def mortality(
     >>> round(float(result.posteriors[0]["posterior"]["f"].median()), 1)
     0.3
     """
+    given = checked(mortality, locals())
+
     from ....core import read_age_counts
     from ...analysis.grouping import each_group, read_samples
     from .analysis import analyse
@@ -131,6 +140,7 @@ def mortality(
         decimal=decimal,
         date_order=date_order,
     )
-    request = Request(methods, bayes, seed, priors, progress)
     choices = Choices(ages, m, year_classes, partial_selection)
-    return each_group(counts, partial(analyse, request=request, choices=choices, max_age=max_age))
+    return each_group(
+        counts, partial(analyse, request=given.request, choices=choices, max_age=max_age)
+    )

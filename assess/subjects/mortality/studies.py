@@ -30,7 +30,7 @@ class _Stock(NamedTuple):
 def demo(request: Request) -> Result:
     """One simulated study of the default design."""
     counts = make_design("mortality").simulate(SIMULATION_SEED).data
-    return mortality(counts, m=0.2, **request._asdict())
+    return mortality(counts, m=0.2, **request.arguments)
 
 
 def design(

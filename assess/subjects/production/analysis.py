@@ -11,9 +11,9 @@ import xarray as xr
 from .... import classical, models
 from ....classical.production.contrast import lack_of_contrast
 from ....classical.production.forms import check_options
-from ....core import CatchAndIndex, Result
-from ....core.errors import listing
-from ....core.notes import Caution
+from ....core import CatchAndIndex, InputError, Result
+from ....core.errors import listing, quietly
+from ....core.notes import Caution, Guess
 from ....core.spelling import option
 from ...advice.giving import give_advice
 from ...advice.options import AdviceOptions
@@ -57,8 +57,20 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
         "fox": classical.fox,
         "pella_tomlinson": partial(classical.pella_tomlinson, shape=choices.shape),
     }
+    methods = run.methods(estimators)
+    if choices.free_start is None:
+        first = partial(estimators[methods[0]], data, index_timing=choices.index_timing)
+        if _needs_a_free_start(first):
+            choices = choices._replace(free_start=True)
+            run.note(
+                Guess(
+                    "The classical methods estimate the first biomass, since they find no MSY for "
+                    "a stock that starts unfished. To hold it so, give "
+                    f"{option('free_start', False)}."
+                )
+            )
     shared = {"free_start": bool(choices.free_start), "index_timing": choices.index_timing}
-    for method in run.methods(estimators, estimators):
+    for method in methods:
         run.estimate(method, partial(estimators[method], data, **shared))
 
     posterior = None
@@ -72,6 +84,18 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
         run, posterior, None if point is None else stock_of_point(point, data), choices.advice
     )
     return run.finish()
+
+
+def _needs_a_free_start(estimator: Callable[..., xr.Dataset]) -> bool:
+    """Whether MSY is determined for a stock that was already fished, and not for one at K."""
+    try:
+        with quietly():
+            if not estimator(free_start=False)["msy_flag"].item():
+                return False
+            free = estimator(free_start=True)
+    except InputError:  # the analysis will say why
+        return False
+    return not free["msy_flag"].item() and float(free["initial_depletion"]) < 1
 
 
 def _fit_model(

@@ -1,38 +1,56 @@
 """`assess.production`, whose signature and docstring declare the subject's options."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from ....core.choices import DateOrder, DecimalMark
 from ....core.docstrings import shared_options
 from ...advice.options import USUAL_HORIZON, USUAL_RISK, AdviceOptions
-from ...options import kinds
-from ...options.request import Request
-from ...options.shared import Catches, Columns, Ignored, Methods, Priors, Roles, Where
+from ...options import kinds, ranges
+from ...options.given import checked
+from ...options.shared import (
+    Catches,
+    Columns,
+    Horizon,
+    Ignored,
+    Limit,
+    Methods,
+    Peels,
+    Priors,
+    Risk,
+    Roles,
+    Seed,
+    TargetF,
+    Trigger,
+    Where,
+    Workers,
+)
+from ...options.uses import MODEL, For
 
 if TYPE_CHECKING:
     from ....core import CatchAndIndex, Groups, Result, Source
+
+METHODS = ("schaefer", "fox", "pella_tomlinson")
 
 
 @shared_options
 def production(
     data: Annotated["CatchAndIndex | Groups[CatchAndIndex] | Source", kinds.FILE],
     *,
-    shape: float | None = None,
+    shape: Annotated[float | None, ranges.POSITIVE, For("pella_tomlinson", MODEL)] = None,
     free_start: bool | None = None,
-    autocorrelated: bool = True,
-    gradual_fishing: bool = True,
-    index_timing: float = 0,
-    peels: int | None = None,
-    executor: Annotated[Executor | None, kinds.PYTHON_ONLY] = None,
-    limit: float | None = None,
+    autocorrelated: Annotated[bool, For(MODEL)] = True,
+    gradual_fishing: Annotated[bool, For(MODEL)] = True,
+    index_timing: Annotated[float, ranges.SHARE] = 0,
+    peels: Peels = None,
+    executor: Workers = None,
+    limit: Limit = None,
     catch_options: Catches = None,
-    risk: float = USUAL_RISK,
-    target_f: float | None = None,
-    trigger: float | None = None,
-    horizon: int = USUAL_HORIZON,
+    risk: Risk = USUAL_RISK,
+    target_f: TargetF = None,
+    trigger: Trigger = None,
+    horizon: Horizon = USUAL_HORIZON,
     catch: Columns = None,
     index: Columns = None,
     index_files: Annotated["Sequence[Source]", kinds.FILES] = (),
@@ -45,9 +63,9 @@ def production(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -65,7 +83,7 @@ def production(
         Schaefer's, and 1 is Fox's. By default it is estimated.
     free_start : bool, optional
         Whether the stock may have been fished before the first year. By default the model allows
-        that, and the classical methods start at the carrying capacity, as is their custom.
+        that, and the classical methods start at the carrying capacity unless that gives no MSY.
     autocorrelated : bool, default True
         Whether the model lets the errors of an index last from year to year.
     gradual_fishing : bool, default True
@@ -127,12 +145,14 @@ def production(
     >>> round(float(result.extras["catch_options"]["catch"].sel(option="Fmsy")), -1)
     130.0
     """
+    given = checked(production, locals())
+
     from ....core import read_catch_and_index
     from ...analysis.grouping import each_group, read_samples
     from ...analysis.later_steps import Step
     from .analysis import Choices, analyse
 
-    advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon).checked()
+    advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon)
     stock = read_samples(
         read_catch_and_index,
         data,
@@ -152,6 +172,7 @@ def production(
     choices = Choices(
         shape, free_start, autocorrelated, gradual_fishing, index_timing, peels, executor, advice
     )
-    request = Request(methods, bayes, seed, priors, progress)
     later: list[Step] = []
-    return each_group(stock, partial(analyse, request=request, choices=choices, later=later), later)
+    return each_group(
+        stock, partial(analyse, request=given.request, choices=choices, later=later), later
+    )

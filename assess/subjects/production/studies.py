@@ -66,7 +66,7 @@ class _Fishery:
 def demo(request: Request) -> Result:
     """The stock of the default design."""
     fishery = _Fishery(Productivity(r=0.4, capacity=_CAPACITY, shape=2))
-    return production(fishery.simulate(SIMULATION_SEED).data, **request._asdict())
+    return production(fishery.simulate(SIMULATION_SEED).data, **request.arguments)
 
 
 def design(years: int, r: float, shape: float, **settings: float) -> Design:

@@ -99,7 +99,7 @@ def analyse_table(
 
 def fit_curves(run: Analysis, pairs: Pairs, autocorrelation: Autocorrelation | None) -> None:
     """Fit each curve both ways, mix the posteriors, and say what was found."""
-    names = run.methods(RECRUIT_CURVES, RECRUIT_CURVES)
+    names = run.methods(RECRUIT_CURVES)
     if "b" in run.priors and len(names) > 1:
         raise InputError(
             f"b means something else in each curve, so choose one with {option('methods')}."

@@ -6,12 +6,31 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.choices import Autocorrelation, DateOrder, DecimalMark, Equation
 from ....core.docstrings import shared_options
 from ...advice.options import USUAL_HORIZON, USUAL_RISK, AdviceOptions
-from ...options import kinds
-from ...options.request import Request, refuse_options
-from ...options.shared import Catches, Column, Columns, Ignored, Methods, Priors, Roles, Where
+from ...options import kinds, ranges
+from ...options.given import checked
+from ...options.shared import (
+    Catches,
+    Column,
+    Columns,
+    Horizon,
+    Ignored,
+    Limit,
+    Methods,
+    Priors,
+    Risk,
+    Roles,
+    Seed,
+    TargetF,
+    Trigger,
+    Where,
+)
+from ...options.uses import ADVICE, For, Needs
 
 if TYPE_CHECKING:
     from ....core import Groups, RecruitSeries, Result, Schedule, Source
+
+METHODS = ("ricker", "beverton_holt_recruitment", "hockey_stick")
+_TABLE = "a table of recruits"
 
 
 @shared_options
@@ -19,19 +38,19 @@ def recruitment(
     data: Annotated["RecruitSeries | Groups[RecruitSeries] | Result | Source", kinds.FILE],
     *,
     autocorrelation: Autocorrelation | None = None,
-    recruit_age: int | None = None,
-    schedule: Annotated["Schedule | Source | None", kinds.FILE] = None,
-    m: float | None = None,
-    plus_group: bool | None = None,
-    equation: Equation | None = None,
-    limit: float | None = None,
+    recruit_age: Annotated[int | None, ranges.WHOLE_AGE] = None,
+    schedule: Annotated["Schedule | Source | None", kinds.FILE, For(_TABLE)] = None,
+    m: Annotated[float | None, ranges.POSITIVE, Needs("schedule")] = None,
+    plus_group: Annotated[bool | None, Needs("schedule")] = None,
+    equation: Annotated[Equation | None, Needs("schedule")] = None,
+    limit: Limit = None,
     catch_options: Catches = None,
-    risk: float = USUAL_RISK,
-    target_f: float | None = None,
-    trigger: float | None = None,
-    horizon: int = USUAL_HORIZON,
-    ssb: Column = None,
-    recruits: Column = None,
+    risk: Risk = USUAL_RISK,
+    target_f: TargetF = None,
+    trigger: Trigger = None,
+    horizon: Horizon = USUAL_HORIZON,
+    ssb: Annotated[Column, For(_TABLE)] = None,
+    recruits: Annotated[Column, For(_TABLE)] = None,
     group: Columns = None,
     where: Where = None,
     columns: Roles = None,
@@ -41,9 +60,9 @@ def recruitment(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -120,14 +139,15 @@ def recruitment(
     >>> min(result.classical, key=lambda fit: float(fit["aicc"])).attrs["method"]
     'ricker'
     """
+    given = checked(recruitment, locals())
+
     from ....core import read_recruits
+    from ....core.tables import refuse_table_options
     from ...analysis.grouping import each_group, read_samples
     from ...chain.spawners import is_result, recruitment_of_cohorts
     from .analysis import analyse_table, life_history
 
-    advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon).checked()
-    request = Request(methods, bayes, seed, priors, progress)
-    of_schedule = {"m": m, "plus_group": plus_group, "equation": equation}
+    advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon)
     of_table = {
         "ssb": ssb,
         "recruits": recruits,
@@ -141,15 +161,18 @@ def recruitment(
         "date_order": date_order,
     }
     if is_result(data):
-        refuse_options({"schedule": schedule, **of_schedule, **of_table}, "a table of recruits")
-        return recruitment_of_cohorts(data, request, autocorrelation, recruit_age, where, advice)
+        given = given.without(_TABLE, "This is a cohorts result.")
+        refuse_table_options("a cohorts result", group, of_table)
+        return recruitment_of_cohorts(
+            data, given.request, autocorrelation, recruit_age, where, advice
+        )
 
-    refuse_options(advice.given, "a cohorts result, which has the numbers at age to project")
-    if schedule is None:
-        refuse_options(of_schedule, "a schedule")
+    given = given.without(ADVICE, "That needs a cohorts result, with numbers at age to project.")
     life = (
         None if schedule is None else life_history(schedule, m, plus_group, equation, recruit_age)
     )
     series = read_samples(read_recruits, data, recruit_age=recruit_age, where=where, **of_table)
-    analyse = partial(analyse_table, request=request, autocorrelation=autocorrelation, life=life)
+    analyse = partial(
+        analyse_table, request=given.request, autocorrelation=autocorrelation, life=life
+    )
     return each_group(series, analyse)

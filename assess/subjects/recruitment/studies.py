@@ -67,7 +67,7 @@ class _Fishery:
 def demo(request: Request) -> Result:
     """The stock of the default design."""
     series = _Fishery().simulate(SIMULATION_SEED).data
-    return recruitment(series, schedule=SCHEDULE, **request._asdict())
+    return recruitment(series, schedule=SCHEDULE, **request.arguments)
 
 
 def design(years: int, ricker: float, **settings: float) -> Design:

@@ -14,12 +14,10 @@ from ...analysis.run import Analysis, ModelMaker
 from ...options.request import Request
 from . import SUBJECT, choice, findings, sensitivity
 from .choice import Choices
+from .options import CLOSED, DECAY, OPEN
 
 ASSUMPTION_TESTS = Extra("assumption_tests")  # from `classical.tagging_tests`
 
-_OPEN = ("jolly_seber", "jolly_seber_corrected")
-_CLOSED = ("petersen", "chapman", "schnabel", "schumacher_eschmeyer")
-_DECAY = ("beverton_holt", "nose")
 # Beside a posterior, a sentence on each of these would only crowd the findings.
 _MINOR = ("jolly_seber_corrected", "petersen")
 
@@ -41,7 +39,7 @@ def _analyse(captures: Captures, request: Request, choices: Choices) -> Result:
     run.take("captures", captures)
 
     estimators = _estimators(choices)
-    methods = run.methods(estimators, _suitable_methods(captures, choices))
+    methods = run.methods(suitable_methods(captures, choices))
     for method in methods:
         run.estimate(method, partial(estimators[method], captures))
 
@@ -52,8 +50,8 @@ def _analyse(captures: Captures, request: Request, choices: Choices) -> Result:
 
     for point in run.result.classical:
         if not (run.bayes and point.attrs["method"] in _MINOR):
-            run.say(*findings.of_classical(point, is_open=point.attrs["method"] in _OPEN))
-    if any(method in _OPEN for method in methods) and captures.m_array is not None:
+            run.say(*findings.of_classical(point, is_open=point.attrs["method"] in OPEN))
+    if any(method in OPEN for method in methods) and captures.m_array is not None:
         tests = classical.tagging_tests(captures)
         ASSUMPTION_TESTS.store(run.result, tests)
         run.say(*findings.of_tests(tests))
@@ -74,15 +72,16 @@ def _estimators(choices: Choices) -> dict[str, Callable[[Captures], xr.Dataset]]
     }
 
 
-def _suitable_methods(captures: Captures, choices: Choices) -> list[str]:
+def suitable_methods(captures: Captures, choices: Choices) -> list[str]:
+    """The classical methods that are run by default."""
     if len(captures.caught) == 2:
         return ["petersen", "chapman"]
     if captures.m_array is None:
         return ["schnabel", "schumacher_eschmeyer"]
 
-    methods = [*_OPEN, "petersen", "schnabel"]
+    methods = [*OPEN, "petersen", "schnabel"]
     if choices.releases > 1 or choices.lags > 0:
-        methods += _DECAY
+        methods += DECAY
     return methods
 
 
@@ -91,14 +90,14 @@ def _model_makers(
 ) -> list[ModelMaker]:
     """The models that judge these methods. The open one also judges the closed methods."""
     makers: list[ModelMaker] = []
-    if any(method in _OPEN for method in methods):
+    if any(method in OPEN for method in methods):
         options = choice.open_options(captures, choices, run.priors)
         makers.append(partial(models.JollySeber, captures, **options))
-    elif any(method in _CLOSED for method in methods):
+    elif any(method in CLOSED for method in methods):
         options = choice.closed_options(captures, choices, run.priors)
         makers.append(partial(models.ClosedPopulation, captures, **options))
 
-    if any(method in _DECAY for method in methods):
+    if any(method in DECAY for method in methods):
         decay = partial(models.TagDecay, captures, releases=choices.releases, lags=choices.lags)
         makers.append(decay)
     return makers

@@ -1,43 +1,61 @@
 """`assess.tagging`, whose signature and docstring declare the subject's options."""
 
+import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, get_args
 
 from ....core.choices import DateOrder, DecimalMark, LogPeriod, RateForm
 from ....core.docstrings import shared_options
 from ....core.errors import InputError, choose
-from ...options import kinds
-from ...options.request import Request
+from ...options import kinds, ranges
+from ...options.given import checked
 from ...options.shared import (
     Columns,
     Ignored,
     Methods,
     Priors,
     Roles,
+    Seed,
     Where,
 )
 from ...options.text import words
+from ...options.uses import MODEL, Excludes, For
 
 if TYPE_CHECKING:
     from ....core import Captures, Groups, Result, Source
 
 _RATES = ("survival", "capture", "recruits")
 
+OPEN = ("jolly_seber", "jolly_seber_corrected")
+CLOSED = ("petersen", "chapman", "schnabel", "schumacher_eschmeyer")
+DECAY = ("beverton_holt", "nose")
+METHODS = (*OPEN, *CLOSED, *DECAY)
+_MARK_FILE = "a MARK file"
+
+# The command has --constant and --free in place of a flag for each rate.
+_RATE = replace(kinds.TEXT.among(*get_args(RateForm)), typed_form="--{value} {name}")
+Rate = Annotated[RateForm, _RATE, For(MODEL), For(*OPEN)]
+
 
 @shared_options
 def tagging(
     data: Annotated["Captures | Groups[Captures] | Source", kinds.FILE],
     *,
-    survival: RateForm = "pooled",
-    capture: RateForm = "pooled",
-    recruits: RateForm = "pooled",
-    overdispersed: bool | None = None,
-    heterogeneity: bool = False,
-    releases: int = 1,
-    lags: int = 0,
-    times: Annotated[Sequence[float] | None, kinds.SERIES] = None,
+    survival: Rate = "pooled",
+    capture: Rate = "pooled",
+    recruits: Rate = "pooled",
+    overdispersed: Annotated[bool | None, For(MODEL), For(*OPEN, *CLOSED)] = None,
+    heterogeneity: Annotated[
+        bool, For(MODEL), For(*OPEN, *CLOSED), Excludes("overdispersed", True)
+    ] = False,
+    releases: Annotated[int, ranges.POSITIVE, For(*DECAY)] = 1,
+    lags: Annotated[int, ranges.ZERO_OR_MORE, For(*DECAY)] = 0,
+    times: Annotated[Sequence[float] | None, kinds.SERIES, ranges.ANY, ranges.RISING] = None,
     period: LogPeriod = "day",
-    inp_groups: int | None = None,
+    inp_groups: Annotated[int | None, ranges.POSITIVE, For(_MARK_FILE)] = None,
     group: Columns = None,
     where: Where = None,
     columns: Roles = None,
@@ -47,9 +65,9 @@ def tagging(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
+    seed: Seed = None,
     priors: Priors = None,
     progress: bool | None = None,
 ) -> "Result":
@@ -132,9 +150,13 @@ def tagging(
     >>> result.findings[1]
     'The Chapman estimate is 389 fish, on occasion 2.'
     """
+    given = checked(tagging, locals())
+    if not (isinstance(data, str | os.PathLike) and Path(data).suffix.lower() == ".inp"):
+        given = given.without(_MARK_FILE, "Its name ends in .inp.")
+
     from ....core import read_captures
     from ...analysis.grouping import read_samples
-    from .analysis import analyse_groups
+    from .analysis import analyse_groups, suitable_methods
     from .choice import Choices
 
     captures = read_samples(
@@ -154,7 +176,8 @@ def tagging(
         date_order=date_order,
     )
     choices = Choices(survival, capture, recruits, overdispersed, heterogeneity, releases, lags)
-    return analyse_groups(captures, Request(methods, bayes, seed, priors, progress), choices)
+    given = given.with_methods(partial(suitable_methods, choices=choices), captures)
+    return analyse_groups(captures, given.request, choices)
 
 
 def forms_of_rates(*, constant: str | None = None, free: str | None = None) -> dict[str, str]:
@@ -168,9 +191,9 @@ def forms_of_rates(*, constant: str | None = None, free: str | None = None) -> d
     free : str, optional
         Estimate these rates freely on each occasion: any of survival,capture,recruits.
     """
-    forms = {choose(rate, _RATES, "rate"): "constant" for rate in words(constant)}
+    forms = {choose(rate, _RATES, "rate in --constant"): "constant" for rate in words(constant)}
     for rate in words(free):
         if forms.get(rate) == "constant":
-            raise InputError(f"{rate} cannot be both constant and free.")
-        forms[choose(rate, _RATES, "rate")] = "free"
+            raise InputError(f"{rate} cannot be both --constant and --free.")
+        forms[choose(rate, _RATES, "rate in --free")] = "free"
     return forms

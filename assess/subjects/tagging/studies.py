@@ -12,6 +12,7 @@ from .... import classical, models
 from ....core import Captures, InputError, Result, datasets
 from ....models.model import Simulated
 from ....models.simulators.tagging import closed_histories, decaying_release, open_population
+from ...options.given import those_of_use
 from ...options.request import Request
 from ...studies.demos import SIMULATION_SEED
 from ...studies.designs import EVERY_ELEMENT, Design
@@ -37,7 +38,8 @@ class _Study(NamedTuple):
 
 def demo(request: Request) -> Result:
     """Kato & Yamada's analysis of Iida Bay."""
-    result = tagging(datasets.iida_bay(), releases=RELEASES, lags=LAGS, **request._asdict())
+    options = those_of_use(tagging, request, releases=RELEASES, lags=LAGS)
+    result = tagging(datasets.iida_bay(), **options)
     add_fishery_returns(result)
     return result
 

@@ -7,6 +7,7 @@ import xarray as xr
 from .... import models
 from ....core import Result
 from ....core.draws import draws_of
+from ....core.estimates import Estimates
 from ...report.summary import KeyQuantity, Summary, by_method, disagreeing, key_quantity
 from ...verdicts.long_tables import prior_driven
 
@@ -76,8 +77,9 @@ def _mean_of(
     occasions = _determined(point, tree, quantity)
     key = KeyQuantity(label, quantity, None, None, None)
     if point is not None and occasions:
-        mean = float(point[quantity].sel(occasion=occasions).mean(skipna=False))
-        key = key._replace(point={"method": point.attrs["method"], "estimate": mean})
+        mean = Estimates(point.attrs["method"])  # which flags a mean that is impossible
+        mean.add(quantity, point[quantity].sel(occasion=occasions).mean(skipna=False))
+        key = key_quantity(quantity, mean.dataset(), None, label)
     if tree is None:
         return key
 

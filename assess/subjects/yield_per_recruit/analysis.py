@@ -121,7 +121,6 @@ def analyse_curves(
 def _begin(request: Request, choices: Choices) -> tuple[Analysis, float | None]:
     """The analysis, and M if the user's options settle it."""
     run = Analysis.of(SUBJECT, request)
-    run.methods([_METHOD], [])  # refuses any other name
     if choices.f is not None:
         F_IN_QUESTION.store(run.result, xr.Dataset({"fishing_mortality": choices.f}))
     return run, choose_m(choices.m, prior=run.priors.get("m"), max_age=choices.max_age)

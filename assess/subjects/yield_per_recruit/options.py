@@ -7,38 +7,47 @@ from typing import TYPE_CHECKING, Annotated
 from ....core.choices import DateOrder, DecimalMark
 from ....core.constants import M_LOG_SD, TARGET_SPR
 from ....core.docstrings import shared_options
-from ....core.errors import InputError, require_positive
+from ....core.errors import InputError
+from ....core.spelling import option
 from ...chain.growth_options import GrowthSource, result_or_numbers
-from ...options import kinds
-from ...options.request import Request
+from ...options import kinds, ranges
+from ...options.given import checked, samples_in
 from ...options.shared import (
+    AnyPriors,
     Ignored,
     Methods,
-    Priors,
+    Positive,
     Roles,
+    Seed,
     Where,
 )
+from ...options.uses import GROWTH_RESULT, MODEL, Excludes, For, ForModelOrAsValues
 
 if TYPE_CHECKING:
     from ....core import Groups, Result, Schedule, Source
+
+METHODS = ("beverton_holt",)
+_CURVE = "a growth curve"
+_TABLE = "a table by age"
+_SPAWNING = "spawning per recruit"
 
 
 @shared_options
 def yield_per_recruit(
     growth: Annotated["GrowthSource | Schedule | Groups[Schedule] | Source", kinds.FILE],
     *,
-    m: float | None = None,
-    m_sd: float = M_LOG_SD,
-    max_age: float | None = None,
-    f: float | None = None,
-    winf: float = 1.0,
-    age_recruit: float = 0.0,
-    age_capture: float | None = None,
-    exponent: float = 3.0,
-    age_mature: float | None = None,
-    spr: float = TARGET_SPR,
-    group: str | None = None,
-    curve: str | None = None,
+    m: Annotated[float | None, ranges.POSITIVE, Excludes("max_age")] = None,
+    m_sd: Annotated[float, ranges.LOG_SD, For(MODEL)] = M_LOG_SD,
+    max_age: Positive = None,
+    f: Annotated[float | None, ranges.ZERO_OR_MORE, For(MODEL)] = None,
+    winf: Annotated[float, ranges.POSITIVE, For(_CURVE)] = 1.0,
+    age_recruit: Annotated[float, ranges.ZERO_OR_MORE, For(_CURVE)] = 0.0,
+    age_capture: Annotated[float | None, ranges.ZERO_OR_MORE, For(_CURVE)] = None,
+    exponent: Annotated[float, ranges.POSITIVE, For(_CURVE)] = 3.0,
+    age_mature: Annotated[float | None, ranges.POSITIVE, For(_CURVE)] = None,
+    spr: Annotated[float, ranges.CHANCE, For(_SPAWNING)] = TARGET_SPR,
+    group: Annotated[str | None, For(GROWTH_RESULT, _TABLE)] = None,
+    curve: Annotated[str | None, For(GROWTH_RESULT)] = None,
     where: Where = None,
     columns: Roles = None,
     ignore: Ignored = None,
@@ -47,10 +56,10 @@ def yield_per_recruit(
     encoding: str | None = None,
     decimal: DecimalMark | None = None,
     date_order: DateOrder | None = None,
-    methods: Methods = None,
+    methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     bayes: bool = True,
-    seed: int | None = None,
-    priors: Priors = None,
+    seed: Seed = None,
+    priors: Annotated[AnyPriors, ForModelOrAsValues("m")] = None,
     progress: bool | None = None,
 ) -> "Result":
     """Estimate Fmax and F0.1, and the risk of exceeding them.
@@ -119,15 +128,16 @@ def yield_per_recruit(
     >>> round(float(result.classical[0]["fmax"]), 3)
     0.213
     """
+    given = checked(yield_per_recruit, locals())
+
     from pandas import DataFrame
 
     from ....core import Groups, Schedule, read_schedule
     from ....core.tables import ReadOptions, refuse_table_options
     from ...analysis.grouping import each_group, read_data
+    from ...chain.handover import with_growth
     from .analysis import Choices, analyse_curves, analyse_schedule, is_table_file
 
-    require_positive(m=m, m_sd=m_sd or None, f=f or None)
-    request = Request(methods, bayes, seed, priors, progress)
     choices = Choices(
         m=m,
         m_sd=m_sd,
@@ -152,18 +162,30 @@ def yield_per_recruit(
     )
 
     if isinstance(growth, Schedule | Groups | DataFrame) or is_table_file(growth):
+        for part in (_CURVE, GROWTH_RESULT):
+            given = given.without(part, "This is a table by age.")
         schedule = read_data(read_schedule, growth, group=group, **reading)
-        return each_group(schedule, partial(analyse_schedule, request=request, choices=choices))
+        if all(sample.maturity is None for sample in samples_in(schedule)):
+            given = given.without(_SPAWNING, "That needs a column of maturity.")
+        return each_group(
+            schedule, partial(analyse_schedule, request=given.request, choices=choices)
+        )
+
     refuse_table_options("a growth curve", None, reading)
-    return analyse_curves(growth, request, choices, group, curve)
+    given = with_growth(given, growth).without(_TABLE, "There is no table.")
+    if age_mature is None:
+        given = given.without(_SPAWNING, f"That needs {option('age_mature')}.")
+    if age_capture is not None and age_capture < age_recruit:
+        raise InputError(f"{option('age_capture')} cannot be below {option('age_recruit')}.")
+    return analyse_curves(growth, given.request, choices, group, curve)
 
 
 def curve_or_schedule(
     file: Annotated[Path | None, kinds.FILE] = None,
     *,
     growth: Annotated[Path | None, kinds.RESULT_FILE] = None,
-    k: float | None = None,
-    t0: float | None = None,
+    k: Positive = None,
+    t0: Annotated[float | None, ranges.ANY] = None,
 ) -> dict[str, object]:
     """The command line's way to give `growth`.
 
@@ -178,6 +200,7 @@ def curve_or_schedule(
     t0 : float, optional
         The age at zero length of a von Bertalanffy curve, in years, in place of `growth`.
     """
+    checked(curve_or_schedule, locals())
     curve = result_or_numbers(growth, k=k, t0=t0)
     if (curve is None) == (file is None):
         raise InputError("Give one of --growth RESULT.nc, --k with --t0, or a FILE by age.")

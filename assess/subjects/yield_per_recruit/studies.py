@@ -11,6 +11,6 @@ def demo(request: Request) -> Result:
     both_curves = request._replace(methods=["von_bertalanffy", "biphasic"], priors=None)
     growth = DEMOS["growth"].run(both_curves)
 
-    result = yield_per_recruit(growth, m=0.3, **request._asdict())
+    result = yield_per_recruit(growth, m=0.3, **request.arguments)
     result.notes += growth.notes
     return result
