@@ -38,12 +38,19 @@ def catch(years: int) -> pd.DataFrame:
     return table.assign(year=2025 - years + np.arange(years))
 
 
+def removals(sites: int) -> pd.DataFrame:
+    table = pd.DataFrame(RNG.poisson([70, 30, 14], (sites, 3)), columns=[1, 2, 3])
+    return table.add_prefix("pass_").assign(site=[f"S{number}" for number in range(sites)])
+
+
 CASES = [
     ("growth --method von_bertalanffy", aged_fish, "fish", (1000, 1_000_000)),
     ("growth", aged_fish, "fish", (1000, 1_000_000)),
     ("tagging --no-bayes", histories, "fish", (10_000, 100_000)),
     ("lengths --components 3 --no-bayes", measured_fish, "fish", (100_000, 1_000_000)),
     ("cohorts --m 0.2 --terminal-f 0.4 --no-bayes", catch, "years", (50, 500)),
+    ("depletion --group site --no-bayes", removals, "sites", (300, 3000)),
+    ("depletion --group site", removals, "sites", (100, 300)),
 ]
 
 

@@ -72,7 +72,7 @@ def test_other_programs_refuse_damaged_draws(result, file):
     content = bytearray(result.to_bytes())
     draws = result.posteriors[0]["posterior"]["concentration"].values
     content[content.index(draws[0, :10].tobytes())] ^= 1
-    with pytest.raises(OSError, match="filter returned failure"):
+    with pytest.raises(OSError, match="read data"):
         xr.load_dataset(file(bytes(content), "result.nc"), group="posterior", engine="h5netcdf")
 
 
