@@ -1,7 +1,6 @@
 """Writing files whole, and listing folders, in ways that also hold on Windows."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 
 from .errors import InputError
@@ -22,7 +21,7 @@ def write_whole(path: Path, content: bytes) -> None:
 
 def files_among(value: object) -> list[Path]:
     """The files that exist among some options, which may be in lists and dicts."""
-    if isinstance(value, Mapping):
+    if isinstance(value, dict):
         value = list(value.values())
     if isinstance(value, list | tuple):
         return [path for item in value for path in files_among(item)]

@@ -83,6 +83,8 @@ class Result:
         The command line that made the result, if one did.
     versions : dict of str to str, optional
         The versions of yearclass and of the main packages under it. By default, those installed.
+    sources : list of Path, optional
+        The files that the analysis read, which `assess.write` will not replace. They are not saved.
 
     Attributes
     ----------
@@ -120,6 +122,7 @@ class Result:
     notes: list[str] = field(default_factory=list)
     command: str = ""
     versions: dict[str, str] = field(default_factory=_installed_versions)
+    sources: list[Path] = field(default_factory=list)
 
     @property
     def warnings(self) -> list[str]:

@@ -10,6 +10,7 @@ import xarray as xr
 from ...core import InputError, Result
 from ...core.checks import Check, reading_checks, stored_checks
 from ...core.errors import choose, warn
+from ...core.files import files_among
 from ...models.engine.diagnostics import SAMPLER_CHECKS, worst_of
 from ...models.engine.trees import choose_seed
 from ...models.model import Model
@@ -59,6 +60,8 @@ class Analysis:
         self.sensitivity = Sensitivity()
         self._refusals: list[tuple[Check, InputError]] = []
         self._given = request.given
+        if request.given is not None:
+            self.result.sources = files_among(dict(request.given.values))
 
     @classmethod
     def of(cls, subject: Subject, request: Request) -> Self:

@@ -53,7 +53,7 @@ def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Resul
     contents = {name: csv_bytes(table) for name, table in tables_of(result).items()}
     contents["result.nc"] = result.to_bytes()
     contents["report.html"] = report(result, stages).encode(errors="replace")
-    write_files(Path(out), contents)
+    write_files(Path(out), contents, result.sources)
     return Path(out, "report.html")
 
 

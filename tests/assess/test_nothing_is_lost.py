@@ -1,6 +1,7 @@
 """No command replaces one of its inputs, or a file that yearclass did not write."""
 
 import shutil
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -115,6 +116,26 @@ def test_an_input_that_a_stock_file_names_is_kept(command, refused):
 def test_a_users_own_file_is_kept(refused, words, name):
     write(f"out/{name}", "method,quantity,estimate\nmine,z,0.5\n")
     refused(*words, "--out", "out", because="yearclass did not write")
+
+
+@pytest.mark.parametrize(
+    ("earlier", "analyse"),
+    [
+        ("growth", partial(assess.yield_per_recruit, m=0.3, age_capture=2)),
+        ("growth", partial(assess.large_fish, length=55, survival=0.6)),
+        ("lengths", partial(assess.cohorts, m=0.3, terminal_f=0.4)),
+    ],
+)
+def test_python_keeps_the_result_that_an_analysis_read(earlier, analyse):
+    shutil.copytree(RELEASES / "0.2.0" / "outputs" / earlier, "out")
+    with pytest.raises(InputError, match="one of their inputs"):
+        assess.write(analyse("out/result.nc", bayes=False), "out")
+
+
+def test_python_keeps_the_table_of_groups_that_it_read():
+    write("out/estimates.csv", "site,pass_1,pass_2\nA,50,20\nB,40,10\n")
+    with pytest.raises(InputError, match="one of their inputs"):
+        assess.write(assess.depletion("out/estimates.csv", group="site", bayes=False), "out")
 
 
 def test_python_keeps_a_users_own_file():
