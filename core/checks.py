@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from .notes import Caution, Guess
+from .notes import Caution, Guess, Summary
 
-READING = "reading"  # the name of every check that comes from a note on reading
+READ = "read"  # the name of the check that says what was read
+READING = "reading"  # that of every guess and caution in reading it
 
 
 class Check(NamedTuple):
@@ -45,12 +46,14 @@ class Check(NamedTuple):
 
 
 def reading_checks(notes: Sequence[str]) -> list[Check]:
-    """The guesses made in reading, which pass, and the cautions, which do not."""
-    return [
-        Check(READING, value=np.nan, passed=isinstance(note, Guess), message=str(note))
-        for note in notes
-        if isinstance(note, Guess | Caution)
-    ]
+    """What was read and the guesses made, which pass, and the cautions, which do not."""
+    checks = []
+    for note in notes:
+        if isinstance(note, Summary):
+            checks.append(Check(READ, np.nan, True, str(note)))
+        elif isinstance(note, Guess | Caution):
+            checks.append(Check(READING, np.nan, isinstance(note, Guess), str(note)))
+    return checks
 
 
 def checks_dataset(checks: Sequence[Check]) -> xr.Dataset:

@@ -3,10 +3,8 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-
-from .spelling import option
 
 
 class InputError(ValueError):
@@ -26,36 +24,6 @@ class InputError(ValueError):
     ...     print(error)
     catch.csv, row 3, column 'catch': '3O' is not a number.
     """
-
-
-class MixedSamples(InputError):
-    """The table holds several samples, which `columns` tell apart.
-
-    `cause` is the sentence that says so. `can_pool` is whether the reader could add them together.
-    """
-
-    def __init__(self, cause: str, columns: Sequence[str], can_pool: bool = False) -> None:
-        super().__init__(cause, tuple(columns), can_pool)  # all of them, so that it can be pickled
-        self.cause = cause
-        self.columns = tuple(columns)
-        self.can_pool = can_pool
-
-    def __str__(self) -> str:
-        return f"{self.cause} {self.remedy}"
-
-    @property
-    def remedy(self) -> str:
-        """The options that would settle it, as the user would type them."""
-        names = ",".join(self.columns)
-        one_sample = f"{self.columns[-1]}=VALUE"
-        text = f"Give {option('group', names)} for each, or {option('where', one_sample)} for one."
-        if self.can_pool:
-            text += f" To pool them, give {option('ignore', names)}."
-        return text
-
-    def within(self, columns: Sequence[str]) -> "MixedSamples":
-        """The same fault, found inside one of the groups that `columns` made."""
-        return MixedSamples(self.cause, [*columns, *self.columns], self.can_pool)
 
 
 class YearclassWarning(UserWarning):

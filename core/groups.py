@@ -6,8 +6,9 @@ from typing import NoReturn, TypeVar
 
 from numpy.linalg import LinAlgError
 
-from .errors import InputError, MixedSamples, listing
+from .errors import InputError, listing
 from .notes import Caution
+from .questions import Question
 
 Data = TypeVar("Data")
 Outcome = TypeVar("Outcome")
@@ -91,8 +92,8 @@ class Groups(Mapping[str, Data]):
         for label, data in self.parts.items():
             try:
                 outcomes[label] = step(label, data)
-            except MixedSamples as mixed:  # more columns are needed to make the groups
-                raise mixed.within(self.columns) from None
+            except Question:  # the user can settle it, and lose no group
+                raise
             except (InputError, RuntimeError, ArithmeticError, LinAlgError) as error:
                 failures[label] = error
 

@@ -1,8 +1,12 @@
-"""Notes on how data were read. Plain text goes to the report; these two kinds go further."""
+"""Notes on how data were read. Plain text goes to the report; these kinds go further."""
 
 from collections.abc import Iterable
 
 from .errors import warn
+
+
+class Summary(str):
+    """What was read: the roles of the columns, the rows and the totals. Every run prints it."""
 
 
 class Guess(str):

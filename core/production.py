@@ -33,6 +33,9 @@ class CatchAndIndex:
         The unit of the catch, which biomass will have too.
     notes : tuple of str, default ()
         How the data were read.
+    timing : dict of str to float, optional
+        The share of the year that has passed when an index is taken, by its name. An index that
+        has none is of the start of the year.
 
     Attributes
     ----------
@@ -61,6 +64,7 @@ class CatchAndIndex:
     index: dict[str, np.ndarray]
     catch_unit: str
     notes: tuple[str, ...]
+    timing: dict[str, float]
 
     def __init__(
         self,
@@ -69,6 +73,7 @@ class CatchAndIndex:
         index: ArrayLike | Mapping[str, ArrayLike],
         catch_unit: str = "",
         notes: tuple[str, ...] = (),
+        timing: Mapping[str, float] | None = None,
     ) -> None:
         years = as_years(years)
         if (np.diff(years) > 1).any():
@@ -87,10 +92,18 @@ class CatchAndIndex:
 
         _require_catches(catch)
         _require_indices(indices)
+        timing = {name: float((timing or {}).get(name, 0)) for name in indices}
+        if not all(0 <= share <= 1 for share in timing.values()):
+            raise InputError("The timing of an index is a share of the year, from 0 to 1.")
 
         # The class is frozen, so its fields cannot be assigned in the usual way.
         vars(self).update(
-            years=years, catch=catch, index=indices, catch_unit=catch_unit, notes=notes
+            years=years,
+            catch=catch,
+            index=indices,
+            catch_unit=catch_unit,
+            notes=notes,
+            timing=timing,
         )
 
     def until(self, last_year: int) -> Self:
@@ -113,7 +126,28 @@ class CatchAndIndex:
             if np.isfinite(values[kept]).sum() >= FEWEST_OF_A_SERIES
         }
         catch = np.r_[self.catch, np.nan][kept]
-        return type(self)(self.years[kept], catch, indices, self.catch_unit, self.notes)
+        return type(self)(
+            self.years[kept], catch, indices, self.catch_unit, self.notes, self.timing
+        )
+
+    def with_timing(self, timing: float | None) -> Self:
+        """The same stock, with every index taken at one time of year.
+
+        Parameters
+        ----------
+        timing : float or None
+            The share of the year that has passed by then. None leaves each index its own.
+
+        Returns
+        -------
+        CatchAndIndex
+            The same catches and indices.
+        """
+        if timing is None:
+            return self
+        catch = np.r_[self.catch, np.nan]
+        timings = dict.fromkeys(self.index, timing)
+        return type(self)(self.years, catch, self.index, self.catch_unit, self.notes, timings)
 
     def to_dataset(self) -> xr.Dataset:
         """The data as they are stored in a result.

@@ -54,7 +54,7 @@ def option(name: str, value: object = None) -> str:
     """The option whose Python argument is `name`, with `value` if there is one, as it is typed."""
     interface = _interface.get()
     if interface is Interface.COMMAND_LINE:
-        return _as_flag(name, value)
+        return " ".join(map(_quoted, flag_words(name, value)))
     if value is None:
         return f"`{name}`"
     if interface is Interface.STOCK_FILE:
@@ -74,17 +74,23 @@ def negative_flag_of(name: str) -> str:
     return _NEGATIVE_FLAGS.get(name, "--no-" + name.replace("_", "-"))
 
 
-def _as_flag(name: str, value: object) -> str:
+def flag_words(name: str, value: object) -> list[str]:
+    """The words that give an option this value on the command line, before any are quoted."""
     flag = flag_of(name)
     if value is None or value is True:
-        return flag
+        return [flag]
     if value is False:
-        return negative_flag_of(name)
+        return [negative_flag_of(name)]
+
     if isinstance(value, Mapping):
-        return " ".join(f"{flag} {_quoted(f'{key}={part}')}" for key, part in value.items())
-    if isinstance(value, list | tuple):
-        value = ",".join(map(str, value))
-    return f"{flag} {_quoted(str(value))}"
+        texts = [f"{key}={part}" for key, part in value.items()]
+    elif not isinstance(value, list | tuple):
+        texts = [str(value)]
+    elif name == "where":  # a comma would join two values of one condition
+        texts = list(value)
+    else:
+        texts = [",".join(map(str, value))]
+    return [word for text in texts for word in (flag, text)]
 
 
 def _quoted(word: str) -> str:

@@ -9,39 +9,39 @@ import xarray as xr
 
 from ...core import Groups, InputError, Result
 from ...core.checks import Check, reading_checks
-from ...core.errors import MixedSamples, choose, listing, warn
+from ...core.errors import choose, listing, warn
 from ...core.groups import Data, of_group
 from ...core.notes import Guess
+from ...core.questions import Question
 from ...core.spelling import option
 from ...core.tables import refuse_table_options
 from ...models.engine.diagnostics import SAMPLER_CHECKS, worst_of
 from .announcing import at_group
 from .later_steps import Step, run_later_steps
 
+_OF_A_TABLE = ("group", "where", "columns", "ignore", "age_unit", "sample_size")
 Said = TypeVar("Said", str, Check)
 # One of the readers of `core`. What it gives depends on the subject, and on `group`.
 Reader = Callable[..., Any]
 
 
 def read_data(reader: Reader, source: object, **options: object) -> Any:
-    """Call a reader, unless it has been called already and gave groups."""
+    """Call a reader, unless it has been called already and gave groups.
+
+    A table that plainly holds several whole samples is split, which assumes nothing.
+    """
     if isinstance(source, Groups):
-        refuse_table_options("data already read", options.get("group"), options)
+        refuse_table_options("data already read", **{it: options.get(it) for it in _OF_A_TABLE})
         return source
-    return reader(source, **options)
-
-
-def read_samples(reader: Reader, source: object, **options: object) -> Any:
-    """As `read_data`, but a table of several whole samples is split, which assumes nothing."""
     try:
-        return read_data(reader, source, **options)
-    except MixedSamples as mixed:
-        if options.get("group"):
+        return reader(source, **options)
+    except Question as question:
+        if not question.is_evident:
             raise
-        note = Guess(f"{mixed.cause} They were analysed one by one. {mixed.remedy}")
-        warn(note)
-        groups = reader(source, **options | {"group": mixed.columns})
-        return replace(groups, notes=(*groups.notes, note))
+        groups = reader(source, **options | dict(question.answers[0].options))
+        note = Guess(f"{question.problem} They were analysed one by one.")
+    warn(note)
+    return replace(groups, notes=(*groups.notes, note))
 
 
 def each_group(

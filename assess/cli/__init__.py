@@ -10,7 +10,9 @@ from typing import Annotated
 import typer
 
 from ...core.errors import InputError
-from ...core.spelling import Interface, speaking
+from ...core.questions import Question
+from ...core.spelling import Interface, flag_words, speaking
+from ..report.shell import command_text
 from ..studies.demos import run_demo
 from ..subjects import SUBJECTS
 from . import tools
@@ -67,9 +69,21 @@ def main(arguments: Sequence[str] | None = None) -> None:
             app(list(typed), prog_name="yearclass")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
+    except Question as question:
+        print(f"Error: {_with_whole_commands(question)}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+
+
+def _with_whole_commands(question: Question) -> str:
+    """Each answer as the command that was typed, with the options that settle it."""
+    remedies = []
+    for condition, options in question.answers:
+        flags = [word for name, value in options.items() for word in flag_words(name, value)]
+        remedies.append(f"If {condition}:\n  {command_text(['yearclass', *typed, *flags])}")
+    return question.with_remedies(remedies)
 
 
 def _collect_garbage_seldom() -> None:

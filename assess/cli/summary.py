@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ...core import Result
+from ...core.checks import READ
 from ..advice.table import Advice, advice_in
 from ..report.cautions import guesses
 from ..report.first_screen import KeyRow, first_screen
@@ -14,7 +15,9 @@ _HEADINGS = ("", "Classical", "Posterior (95% interval)", "Difference", "Verdict
 def summary_lines(result: Result) -> list[str]:
     """The answer, the trust in it and the table; then what else a user must know of."""
     screen = first_screen(result)
-    lines = [result.title, "", bullet(" ".join(screen.summary.answer), ""), ""]
+    read = dict.fromkeys(check.message for check in result.checks if check.check == READ)
+    lines = [result.title, *(bullet(sentence, "") for sentence in read)]
+    lines += ["", bullet(" ".join(screen.summary.answer), ""), ""]
 
     lines.append(f"Can it be trusted? {screen.trust.level}.")
     lines += [bullet(reason, "- ") for reason in screen.trust.reasons]

@@ -250,7 +250,7 @@ def _point_rows(
     if not isinstance(estimates, Result | xr.Dataset | list | tuple):
         return [_Rows(read_estimates(estimates, trees, group, ReadOptions(where=where)).rows)]
 
-    refuse_table_options("results", group, {"where": where})
+    refuse_table_options("results", group=group, where=where)
     if isinstance(estimates, Result):
         estimates = estimates.classical
     elif isinstance(estimates, xr.Dataset):

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from ...core import InputError, Source
 from ...core.draws import reported_draws
-from ...core.tables import ReadOptions, Table, load_table
+from ...core.tables import Layout, ReadOptions, Table, load_table, read_table
+from ...core.tables import Role as ColumnRole
 from ...core.tables.headers import key
-from ...core.tables.leftovers import account_for_rest
+from ...core.tables.reading import with_tried_answers
+from ...core.tables.roles import holds_anything, holds_words, spelt
 from ..report.csv_files import unprotected
 from ..subject import Role
 from ..vocabulary import GROUP, VARIANTS, dimensions_with
@@ -26,10 +28,7 @@ _ALWAYS_DIMENSIONS = (
 )
 _LABELLED_BY_TEXT = (GROUP, *dimensions_with(Role.SAMPLES))
 _OUR_OWN_COLUMNS = (
-    "lower",
-    "upper",
     "flag",
-    "median",
     "interval",
     "level",
     "percentile",
@@ -51,33 +50,51 @@ def read_estimates(
     source: Source, trees: Sequence[xr.DataTree], group: str | None, reading: ReadOptions
 ) -> PointEstimates:
     """Read the estimates that `trees` are to judge. Columns named as dimensions are labels."""
-    table = load_table(source, **reading)
-    if not table.has_header and not table.roles and len(table.headers) == 2:
-        table.assume({0: "quantity", 1: "estimate"})
+    of_posteriors = [str(name) for tree in trees for name in reported_draws(tree).coords]
+    dimensions = dict.fromkeys((*_ALWAYS_DIMENSIONS, *of_posteriors))
 
-    quantity_at = table.require("quantity")
-    values_at = {"estimate": table.require("estimate")}
-    table.leave_out_missing(quantity_at)
-    method_at = table.find("method")
-    if method_at is not None:
-        table.leave_out(table.texts(method_at) == POSTERIOR, "not a point estimate")
+    def headed(name: str) -> ColumnRole:
+        return ColumnRole(f"{name} label", headed=spelt(key(name)), holds=holds_anything)
 
-    keys = [key(header) for header in table.headers]
-    # Beside a median, as in our comparison.csv, the limits are a posterior's.
-    for name in ("se",) if "median" in keys else ("se", "lower", "upper"):
-        if name in keys:
-            values_at[name] = keys.index(name)
-    labels_at = _dimension_columns(table, trees, group)
-    table.used |= {column: name for name, column in (labels_at | values_at).items()}
+    layout = Layout(
+        "point estimates",
+        _rows_of,
+        needs=(ColumnRole("quantity", holds=holds_words), ColumnRole("estimate", ("value",))),
+        may_have=(*map(headed, ("method", "se", "lower", "upper", "median", *dimensions)),),
+        unheaded=("quantity", "estimate"),
+    )
 
-    columns: dict[str, Sequence[object]] = {
-        "method": _methods(table, method_at),
-        "quantity": [text.lower().replace(" ", "_") for text in table.texts(quantity_at)],
-    }
-    for name, column in labels_at.items():
-        columns[name] = [_label(text, name) for text in table.texts(column)]
-    for name, column in values_at.items():
-        columns[name] = table.numbers(column, lowest=-np.inf, highest=np.inf).tolist()
+    def read(**options: Any) -> PointEstimates:
+        table = load_table(source, **options)
+        table.ignored += [it for it in table.columns if key(table.headers[it]) in _OUR_OWN_COLUMNS]
+        if group is not None:
+            table.given[f"{GROUP} label"] = [table.locate(group)]
+        return read_table(table, [layout])
+
+    return with_tried_answers(read, reading)
+
+
+def _rows_of(table: Table) -> PointEstimates:
+    table.leave_out_missing(table["quantity"])
+    column_of = {role.removesuffix(" label"): table[role] for role in table.roles}
+    if "method" in column_of:
+        table.leave_out(table.texts(column_of["method"]) == POSTERIOR, "not a point estimate")
+    if "median" in column_of:  # as in our comparison.csv, the limits are then a posterior's
+        column_of = {
+            it: column_of[it] for it in column_of if it not in ("median", "lower", "upper")
+        }
+
+    columns: dict[str, Sequence[object]] = {"method": [_UNNAMED_METHOD for _ in table.rows]}
+    for name, column in column_of.items():
+        texts = table.texts(column)
+        if name == "method":
+            columns[name] = [unprotected(text) or _UNNAMED_METHOD for text in texts]
+        elif name == "quantity":
+            columns[name] = [text.lower().replace(" ", "_") for text in texts]
+        elif name in ("estimate", "se", "lower", "upper"):
+            columns[name] = table.numbers(column, lowest=-np.inf, highest=np.inf).tolist()
+        else:
+            columns[name] = [_label(text, name) for text in texts]
 
     rows = [
         {name: cell for name, cell in zip(columns, cells, strict=True) if cell != ""}
@@ -85,32 +102,7 @@ def read_estimates(
     ]
     if not rows:
         raise InputError(f"{table.name} has no point estimates.")
-
-    for column in table.free():
-        if keys[column] in _OUR_OWN_COLUMNS:
-            table.used[column] = "our own columns"
-    return PointEstimates(rows, account_for_rest(table))
-
-
-def _dimension_columns(
-    table: Table, trees: Sequence[xr.DataTree], group: str | None
-) -> dict[str, int]:
-    keys = [key(header) for header in table.headers]
-    of_posteriors = [str(name) for tree in trees for name in reported_draws(tree).coords]
-
-    columns = {}
-    for name in (*_ALWAYS_DIMENSIONS, *of_posteriors):
-        if key(name) in keys and keys.index(key(name)) not in table.ignored:
-            columns[name] = keys.index(key(name))
-    if group is not None:
-        columns[GROUP] = table.locate(group)
-    return columns
-
-
-def _methods(table: Table, column: int | None) -> list[str]:
-    if column is None:
-        return [_UNNAMED_METHOD for _ in range(len(table))]
-    return [unprotected(text) or _UNNAMED_METHOD for text in table.texts(column)]
+    return PointEstimates(rows, table.account())
 
 
 def _label(text: str, dimension: str) -> str | int:

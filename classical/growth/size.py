@@ -14,9 +14,9 @@ from ...core.equations.growth import GrowthCurve, fixed_curve, large_fish_per_re
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.limits import within_limit
-from ...core.readers.measured import lengths_of
+from ...core.readers.fish import LENGTH, lengths_of
 from ...core.spelling import option
-from ...core.tables import Columns, Table, Where, load_table
+from ...core.tables import Columns, Layout, Role, Table, Where, load_table, read_table
 from ..regression import fit_line, t_interval
 
 Growth: TypeAlias = xr.Dataset | Mapping[str, float | str]
@@ -133,11 +133,10 @@ def length_weight(
         decimal=decimal,
         date_order=date_order,
     )
-    return weight_curve(table)
+    return read_table(table, [WEIGHED_FISH])
 
 
-def weight_curve(table: Table) -> xr.Dataset:
-    """`length_weight`, for a table that is already loaded."""
+def _weight_curve(table: Table) -> xr.Dataset:
     lengths, weights = _weighed_fish(table)
     line = fit_line(np.log(lengths), np.log(weights))
     result = Estimates("length_weight")
@@ -159,8 +158,8 @@ def weight_curve(table: Table) -> xr.Dataset:
 
 def _weighed_fish(table: Table) -> tuple[np.ndarray, np.ndarray]:
     """The lengths and weights of the fish that have both."""
-    length_column = table.require("length")
-    weight_column = table.require("weight")
+    length_column = table["length"]
+    weight_column = table["weight"]
     table.leave_out_missing(length_column, weight_column)
 
     lengths = lengths_of(table, length_column)
@@ -171,6 +170,9 @@ def _weighed_fish(table: Table) -> tuple[np.ndarray, np.ndarray]:
     if len(set(lengths)) < 3:
         raise InputError("A length–weight curve needs three or more different lengths.")
     return lengths, weights
+
+
+WEIGHED_FISH = Layout("lengths and weights", _weight_curve, needs=(LENGTH, Role("weight")))
 
 
 def inoko(

@@ -38,8 +38,8 @@ def lack_of_contrast(data: CatchAndIndex) -> str:
     known = np.isfinite(data.catch)
     catch = np.interp(data.years[:-1], data.years[:-1][known], data.catch[known])
     filled = CatchAndIndex(data.years, np.r_[catch, np.nan], data.index)
-    growing = Problem(filled, {"shape": SCHAEFER}, timing=0)
-    mined = Problem(filled, {"shape": SCHAEFER, "r": _NO_GROWTH}, timing=0)
+    growing = Problem(filled, {"shape": SCHAEFER})
+    mined = Problem(filled, {"shape": SCHAEFER, "r": _NO_GROWTH})
     gain = mined.fitted(mined.best()).nll - growing.fitted(growing.best()).nll
     return NO_CONTRAST if gain < _CLEAR_GAIN else ""
 

@@ -11,7 +11,7 @@ from ...core.quantities import describe
 from ...core.spelling import option
 from ..regression import t_interval
 from .contrast import lack_of_contrast
-from .search import Problem, usable_indices
+from .search import Problem, timing_of, usable_indices
 
 # What rests on telling a productive stock from a large one.
 NEED_CONTRAST = (
@@ -31,7 +31,7 @@ _STEP = 1e-6  # in the logarithm of a parameter, for the standard errors
 
 
 def schaefer(
-    data: CatchAndIndex | Source, *, free_start: bool = False, index_timing: float = 0
+    data: CatchAndIndex | Source, *, free_start: bool = False, index_timing: float | None = None
 ) -> xr.Dataset:
     """Fit Schaefer's model, in which a stock produces most at half its carrying capacity.
 
@@ -41,8 +41,9 @@ def schaefer(
         The catch of every year, and one or more indices of biomass.
     free_start : bool, default False
         Whether to estimate the first year's biomass. Otherwise it is the carrying capacity.
-    index_timing : float, default 0
-        The share of the year that has passed when the indices are taken: 0.5 for mid-year.
+    index_timing : float, optional
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
+        default it is as the data say, or else 0.
 
     Returns
     -------
@@ -91,7 +92,7 @@ def schaefer(
 
 
 def fox(
-    data: CatchAndIndex | Source, *, free_start: bool = False, index_timing: float = 0
+    data: CatchAndIndex | Source, *, free_start: bool = False, index_timing: float | None = None
 ) -> xr.Dataset:
     """Fit Fox's model, in which a stock produces most at 37% of its carrying capacity.
 
@@ -101,8 +102,9 @@ def fox(
         The catch of every year, and one or more indices of biomass.
     free_start : bool, default False
         Whether to estimate the first year's biomass. Otherwise it is the carrying capacity.
-    index_timing : float, default 0
-        The share of the year that has passed when the indices are taken: 0.5 for mid-year.
+    index_timing : float, optional
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
+        default it is as the data say, or else 0.
 
     Returns
     -------
@@ -131,7 +133,7 @@ def pella_tomlinson(
     *,
     shape: float | None = None,
     free_start: bool = False,
-    index_timing: float = 0,
+    index_timing: float | None = None,
 ) -> xr.Dataset:
     """Fit Pella and Tomlinson's model, whose production may peak at any size of stock.
 
@@ -144,8 +146,9 @@ def pella_tomlinson(
         default it is estimated, from 0.1 to 8, though data seldom say much of it.
     free_start : bool, default False
         Whether to estimate the first year's biomass. Otherwise it is the carrying capacity.
-    index_timing : float, default 0
-        The share of the year that has passed when the indices are taken: 0.5 for mid-year.
+    index_timing : float, optional
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
+        default it is as the data say, or else 0.
 
     Returns
     -------
@@ -172,7 +175,7 @@ def pella_tomlinson(
     return _fit("pella_tomlinson", data, shape, free_start, index_timing)
 
 
-def check_options(data: CatchAndIndex, shape: float | None, timing: float) -> None:
+def check_options(data: CatchAndIndex, shape: float | None) -> None:
     """Refuse an impossible shape or timing."""
     if shape is not None and not shape > 0:
         raise InputError(
@@ -180,9 +183,7 @@ def check_options(data: CatchAndIndex, shape: float | None, timing: float) -> No
             "and 1 for Fox's, which is p + 1."
         )
     require_positive(shape=shape)
-    if not 0 <= timing <= 1:
-        raise InputError(f"{option('index_timing')} is a share of the year, not {timing:g}.")
-    if not np.isfinite(usable_indices(data, timing)).any(axis=1).all():
+    if not np.isfinite(usable_indices(data)).any(axis=1).all():
         raise InputError("An index that is taken during a year needs that year's catch.")
 
 
@@ -191,10 +192,10 @@ def _fit(
     source: CatchAndIndex | Source,
     shape: float | None,
     free_start: bool,
-    timing: float,
+    timing: float | None,
 ) -> xr.Dataset:
-    data = read_catch_and_index(source)
-    check_options(data, shape, timing)
+    data = read_catch_and_index(source).with_timing(timing)
+    check_options(data, shape)
     if np.isnan(data.catch).any():
         unknown = listing(data.years[:-1][np.isnan(data.catch)])
         raise InputError(f"This method needs every year's catch, and there is none for {unknown}.")
@@ -202,7 +203,7 @@ def _fit(
     fixed = {} if shape is None else {"shape": shape}
     if not free_start:
         fixed["initial_depletion"] = 1.0
-    problem = Problem(data, fixed, timing)
+    problem = Problem(data, fixed)
     freedom = len(problem.series) - len(problem.free) - len(data.index)
     if freedom < 1:
         raise InputError(f"{len(problem.series)} values of the index are too few for this method.")
@@ -228,7 +229,8 @@ def _fit(
         )
     result.add("sigma", fitted.sigma, ("survey",))
     result.detail("nll", fitted.nll)
-    return result.dataset(shape=float(problem.parameters(logs)["shape"]), index_timing=timing)
+    fitted_shape = float(problem.parameters(logs)["shape"])
+    return result.dataset(shape=fitted_shape, index_timing=timing_of(data))
 
 
 def _undetermined(result: Estimates, data: CatchAndIndex, limited: list[str]) -> tuple[str, ...]:

@@ -38,14 +38,15 @@ class Fitted(NamedTuple):
 class Problem:
     """The fit of one form to one stock. Any parameter that is not `fixed` is searched for."""
 
-    def __init__(self, data: CatchAndIndex, fixed: dict[str, float], timing: float) -> None:
+    def __init__(self, data: CatchAndIndex, fixed: dict[str, float]) -> None:
         self._catch = data.catch
         self._fixed = fixed
-        self._timing = timing
         self.free = [name for name in _RANGES if name not in fixed]
 
-        table = usable_indices(data, timing)
+        table = usable_indices(data)
         self.series, self._place = np.nonzero(np.isfinite(table))
+        self._timing = timing_of(data)[self.series]
+        self._next = self._place + (self._timing > 0)
         self._log_index = np.log(table[self.series, self._place])
         self._members = np.arange(len(table)) == self.series[:, None]
         self._counts = self._members.sum(axis=0)
@@ -68,7 +69,8 @@ class Problem:
         share = np.stack(shares, axis=-1)
         biomass = share * capacity[..., None]
 
-        log_ratio = self._log_index - np.log(during_year(biomass, self._place, self._timing))
+        seen = during_year(biomass[..., self._place], biomass[..., self._next], self._timing)
+        log_ratio = self._log_index - np.log(seen)
         log_catchability = log_ratio @ self._members / self._counts
         residuals = log_ratio - log_catchability[..., self.series]
 
@@ -117,9 +119,13 @@ class Problem:
         return [name for name, near in zip(self.free, is_near, strict=True) if near]
 
 
-def usable_indices(data: CatchAndIndex, timing: float) -> np.ndarray:
+def timing_of(data: CatchAndIndex) -> np.ndarray:
+    """The share of the year that has passed when each index is taken."""
+    return np.array(list(data.timing.values()))
+
+
+def usable_indices(data: CatchAndIndex) -> np.ndarray:
     """The indices by (series, year). One taken during a year needs that year's catch."""
     table = np.array(list(data.index.values()))
-    if timing > 0:
-        table[:, -1] = np.nan
+    table[timing_of(data) > 0, -1] = np.nan
     return table

@@ -66,8 +66,6 @@ def f01(r: np.ndarray, shape: np.ndarray) -> np.ndarray:
     return f
 
 
-def during_year(biomass: Array, place: Array, timing: float) -> Array:
-    """The biomass when the share `timing` of each year in `place` has passed."""
-    if timing == 0:
-        return biomass[..., place]
-    return (1 - timing) * biomass[..., place] + timing * biomass[..., place + 1]
+def during_year(at_start: Array, at_end: Array, timing: Array) -> Array:
+    """The biomass when the share `timing` of a year has passed."""
+    return (1 - timing) * at_start + timing * at_end

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..tables import Table
-from ..tables.classes import measuring_unit
+from .length_classes import measuring_unit
 
 # The widths that a sampler might choose: 1, 2, 2.5 and 5, times a power of ten.
 _ROUND_WIDTHS = np.outer(10.0 ** np.arange(-3, 5), [1, 2, 2.5, 5]).ravel()

@@ -7,14 +7,23 @@ import numpy as np
 from ..errors import InputError, choose
 from ..limits import OLDEST_AGE
 from ..spelling import option
-from ..tables import Table
+from ..tables import Role, Table
 from ..tables.header_row import is_year
+from ..tables.headers import meaning_of
 from ..units import YEARS_IN, time_unit
+from .series import without_stems
 
 _RARE_AGE = 40  # a judgement: few stocks have older fish, and many tables of months or days do
 _IMPOSSIBLE_AGE = 210  # the oldest known bony fish were about 205
 _MONTHS_IN_QUARTER = 3
 _ROUNDING_SLACK = 1e-9  # keeps an age converted from 24 months from falling just short of 2
+
+
+def _holds_ages(table: Table, column: int) -> bool:
+    return without_stems(table, column).without_plus(column)[0].is_numeric(column)
+
+
+AGE = Role("age", holds=_holds_ages)
 
 
 class Ages(NamedTuple):
@@ -24,17 +33,14 @@ class Ages(NamedTuple):
     is_plus: np.ndarray  # whether it was written as a plus group, such as '7+'
 
 
-def find_age_column(table: Table) -> int:
-    """The column of ages, which must not be one that is headed as lengths."""
-    column = table.require("age")
-    if table.spelt_role(column) in ("length", "lower", "mid", "upper"):
-        raise InputError(f"{table.name}: {table.title(column)!r} holds lengths, and not ages.")
-    return column
+def read_ages(table: Table, age_unit: str | None = None) -> Ages:
+    """The ages in years, and which of them are plus groups."""
+    column = table["age"]
+    if meaning_of(table.headers[column]).name in ("length", "lower", "mid", "upper"):
+        table.fail(f"{table.title(column)!r} holds lengths, and not ages.")
 
-
-def read_ages(table: Table, column: int, age_unit: str | None) -> Ages:
-    """The column's ages in years, and which of them are plus groups."""
-    ages, is_plus = table.numbers_with_plus(column, highest=OLDEST_AGE)
+    bare, is_plus = without_stems(table, column).without_plus(column)
+    ages = bare.numbers(column, highest=OLDEST_AGE)
     if _plus_means_part_of_a_year(ages, is_plus):
         table.guess("Read ages such as 0+ as that many whole years, and not as plus groups.")
         is_plus = np.zeros(len(ages), bool)

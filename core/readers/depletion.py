@@ -1,63 +1,42 @@
 """Reads the catches of depletion and removal experiments, whichever way they are laid out."""
 
-import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from functools import partial
-from typing import Unpack, overload
+from typing import Any, Unpack
 
 import numpy as np
-import pandas as pd
 
-from ..choices import DateOrder, DecimalMark
 from ..depletion import Removals
-from ..docstrings import shared_options
-from ..errors import InputError
-from ..groups import Groups
-from ..spelling import option
-from ..tables import Columns, ReadOptions, Source, Table, Where, load_table, refuse_table_options
-from ..tables.numbers import is_missing, is_number, parse_number
-from ..tables.selection import named_columns
-from .removal_headers import KNOWN_HEADERS
-from .removal_periods import holds_dates, numbers_the_rows
-from .removals_by_period import read_by_period
-from .removals_by_population import PassColumns, find_pass_columns, read_by_population
+from ..errors import listing
+from ..tables import (
+    Columns,
+    Layout,
+    ReadOptions,
+    Role,
+    Source,
+    Table,
+    load_table,
+    read_table,
+    reader,
+    refuse_table_options,
+)
+from ..tables.headers import numbered
+from ..tables.vocabulary import CLOCK_UNITS, MEANING_OF
+from . import removal_periods
+from .removal_periods import catch_unit, effort_unit
+from .series import series_of
+
+_PASS_MEANINGS = ("occasion", "catch", "caught", "count", "day", "sample", "haul", "id")
+_PASS_LETTERS = ("c", "p", "r", "x", "t", "no", "shock", "第")
 
 
-@overload
-def read_removals(
-    source: Source,
-    *,
-    catch: Columns | None = None,
-    effort: Columns | None = None,
-    group: Columns,
-    **options: Unpack[ReadOptions],
-) -> Groups[Removals]: ...
-@overload
-def read_removals(
-    source: Source | Removals,
-    *,
-    catch: Columns | None = None,
-    effort: Columns | None = None,
-    group: None = None,
-    **options: Unpack[ReadOptions],
-) -> Removals: ...
-@shared_options  # type: ignore[misc]
+@reader
 def read_removals(
     source: Source | Removals,
     *,
     catch: Columns | None = None,
     effort: Columns | None = None,
     group: Columns | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: str | Sequence[str] | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> Removals | Groups[Removals]:
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Read the successive catches of a depletion or removal experiment.
 
     Parameters
@@ -90,11 +69,11 @@ def read_removals(
       and perhaps `effort_1`, `effort_2`. Rows that share their labels are told apart by their row
       numbers. If there are no labels, give ``group="row"``.
     - **A row for each fish**, with the pass that caught it.
-    - **No header**: the period if there is one, the catch, and then any effort. Three or more
-      columns of catches are taken as passes.
+    - **No header**: the pass if there is one, the catch, and then any effort.
 
-    A blank catch is a pass that was not made. It is left out, and never read as zero. A table of
-    several sites, species or years is refused without `group` or `where`.
+    A blank catch is a pass that was not made. It is left out, and never read as zero. In a list
+    of fish, every population had as many passes as any other. A table of several sites, species
+    or years is refused without `group` or `where`.
 
     Examples
     --------
@@ -107,135 +86,77 @@ def read_removals(
     >>> core.read_removals(sites, group="site")["B"].catch.tolist()
     [9.0, 4.0]
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    named = {"catch": catch, "effort": effort}
     if isinstance(source, Removals):
-        refuse_table_options("data already read", group, options)
-        if catch or effort:
-            named = option("catch" if catch else "effort")
-            raise InputError(f"{named} applies to a table, and not to data already read.")
+        refuse_table_options("data already read", group=group, **named, **options)
         return source
-
-    table = _load(source, {"catch": _if_single(catch), "effort": _if_single(effort)}, options)
-    passes = _named_passes(table, named_columns(table, catch), named_columns(table, effort))
-    if passes is None and not table.has_header:
-        passes = _read_by_position(table, named_columns(table, group))
-    if passes is None:
-        return read_by_period(table, group)
-    return read_by_population(table, passes, group)
+    layouts = [_PASSES_ACROSS, *removal_periods.LAYOUTS]
+    return read_table(load_table(source, named, **options), layouts, group)
 
 
-def _if_single(names: Columns | None) -> str | None:
-    """The name of one column; None for what may be a list of several."""
-    if isinstance(names, str) and "," not in names:
-        return names
-    return None
+def _from_passes_across(table: Table) -> Removals:
+    """One population. Its rows, if it has several, differ only in what was ignored."""
+    passes = series_of(table, "catch")
+    numbers = np.array([label.number for label in passes.values()])
+    if not np.array_equal(numbers, np.arange(1, len(numbers) + 1)):
+        table.fail(f"the passes are numbered {listing(numbers)}, and must run 1, 2, 3.")
+    catch = np.column_stack([table.numbers(column, usually_whole=True) for column in passes])
+
+    blank = np.isnan(catch)
+    effort = None
+    columns = table.columns_of("effort")
+    if len(columns) == 1:
+        table.guess(f"Took {table.titles(columns)} as the effort of each pass, and not of all.")
+        columns = [columns[0] for _ in passes]
+    elif columns:
+        columns = list(series_of(table, "effort"))
+    if columns:
+        if len(columns) != len(passes):
+            table.fail(
+                f"there is the catch of {len(passes)} passes, but the effort of {len(columns)}."
+            )
+        effort = np.column_stack([table.numbers(column) for column in columns])
+        blank |= (catch == 0) & (effort == 0)
+        for index, column in enumerate(columns):
+            lacking = ~blank[:, index] & ~(effort[:, index] > 0)
+            table.refuse(lacking, column, "is no effort, but the pass has a catch")
+
+    made = ~blank.all(axis=0)
+    if blank[:, made].any():
+        table.fail("rows with different passes cannot be pooled.")
+    if not made.all():
+        table.guess(f"Took pass {listing(numbers[~made])} as not made, and not as a zero catch.")
+    return Removals(
+        catch.sum(axis=0)[made],
+        None if effort is None else effort.mean(axis=0)[made],
+        numbers[made],
+        catch_unit(table),
+        effort_unit(table),
+        table.account(),
+    )
 
 
-def _load(source: Source, named: Mapping[str, str | None], options: ReadOptions) -> Table:
-    """The table, without a header if its first row turns out to be a population's catches."""
-    load = partial(load_table, source, named, known_headers=KNOWN_HEADERS)
-    if options["header"] is not None or isinstance(source, pd.DataFrame):
-        return load(**options)
-
-    headless = options.copy()
-    headless["header"] = False
-    try:
-        table = load(**options)
-    except InputError as error:
-        try:
-            return _as_one_population(load(**headless))
-        except InputError:
-            raise error from None
-
-    numbers = [number for number in map(parse_number, table.headers) if number is not None]
-    if len(numbers) > 1 and (np.diff(numbers) != 1).any() and is_number(table.headers[-1]):
-        table = load(**headless)
-        table.guess(f"{table.name} has no header, so its first row was read as data.")
-    return table
+def _names_a_pass(header: str) -> bool:
+    """Whether a header is like 'pass_1', 'C1', '1st run' or 'first'."""
+    label = numbered(header)
+    words = label.stem.split() if label else ["?"]
+    return all(word in _PASS_LETTERS or MEANING_OF.get(word) in _PASS_MEANINGS for word in words)
 
 
-def _as_one_population(table: Table) -> Table:
-    """A file of one line of numbers, with a column for each of them."""
-    cells = re.split(r"[\s,;]+", " ".join(map(str, table.cells[0])).strip())
-    if len(table) > 1 or not all(map(is_number, cells)):
-        raise InputError(f"{table.name} is not one line of catches.")
-    return replace(load_table(pd.DataFrame([cells])), name=table.name)
+def _names_an_effort(header: str) -> bool:
+    label = numbered(header)
+    words = label.stem.split() if label else []
+    return any(
+        it in (*CLOCK_UNITS, "e", "f", "time") or MEANING_OF.get(it) == "effort" for it in words
+    )
 
 
-def _named_passes(table: Table, catch: list[int], effort: list[int]) -> PassColumns | None:
-    """The column of each pass, as the user or the headers name them, if passes have columns."""
-    if len(effort) == 1:
-        table.roles[effort[0]] = "effort"
-    if len(catch) == 1:
-        table.roles[catch[0]] = "catch"
-
-    passes = None
-    if len(catch) > 1:
-        passes = PassColumns(dict(enumerate(catch, start=1)), {})
-    elif table.has_header and "catch" not in table.roles.values():
-        passes = find_pass_columns(table)
-
-    if len(effort) <= 1:
-        return passes
-    if passes is None or len(effort) != len(passes.catch):
-        raise InputError(
-            f"{option('effort')} names {len(effort)} columns, so {option('catch')} must name as "
-            "many: one for each pass."
-        )
-    return passes._replace(effort=dict(zip(passes.catch, effort, strict=True)))
-
-
-def _read_by_position(table: Table, group: list[int]) -> PassColumns | None:
-    """Give roles to the columns of a table without a header, or else find its passes."""
-    if "catch" in table.roles.values():
-        return None
-
-    free = [column for column in table.free() if column not in (*table.roles, *group)]
-    dates = [column for column in free if holds_dates(table, column)]
-    numeric = [
-        column
-        for column in free
-        if table.is_numeric(column) or table.test(column, is_missing).all()
-    ]
-    labels = [*group, *(column for column in free if column not in (*numeric, *dates))]
-    if not numeric:
-        return None
-
-    # A population to a row: one row, or rows that all have their own names.
-    is_wide = len(table) == 1 or (bool(labels) and not table.repeats(*labels) and not dates)
-    if not is_wide and not dates and len(numeric) > 1 and _counts_up(table, numeric[0], labels):
-        first = numeric.pop(0)
-        if len(numeric) <= 2:
-            table.assume({first: "occasion"})
-        else:
-            table.assume({first: "group"})
-
-    if len(numeric) > 2 or (is_wide and len(numeric) > 1):
-        table.guess(
-            f"Took {table.titles(numeric)} as the catches of successive passes. If that is wrong, "
-            f"give {option('catch')}."
-        )
-        return PassColumns(dict(enumerate(numeric, start=1)), {})
-
-    roles = ["catch"]
-    if len(numeric) == 2 and "effort" not in table.roles.values():
-        roles.append("effort")
-        if not table.varies(numeric[0]) and table.varies(numeric[1]):
-            roles.reverse()
-    table.assume(dict(zip(numeric, roles, strict=False)))
-    return None
-
-
-def _counts_up(table: Table, column: int, labels: list[int]) -> bool:
-    """Whether the column numbers the rows of each label."""
-    codes = table.codes(*labels)
-    return all(numbers_the_rows(table.part(codes == code), column) for code in set(codes))
+_PASSES = Role("catch", headed=_names_a_pass, fewest=2)
+_PASSES_ACROSS = Layout(
+    "populations, with a column for each pass",
+    _from_passes_across,
+    needs=(_PASSES,),
+    may_have=(Role("effort", headed=_names_an_effort, fewest=1),),
+    keys=(),
+    row_is_sample=True,
+)

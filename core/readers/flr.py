@@ -1,164 +1,130 @@
 """FLR's long form, as `as.data.frame` writes it.
 
-FLR keeps each quantity of a stock in a "slot", such as catch.n or stock.wt. Slots are looked up
-here by their keys, which have no punctuation.
+FLR keeps each quantity of a stock in a "slot", such as catch.n or stock.wt.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..cohorts import BiologyField, CatchAtAge
-from ..errors import InputError, listing
-from ..tables import Table
+from ..tables import Layout, Role, Table
 from ..tables.headers import key
-from ..tables.leftovers import account_for_rest
+from ..tables.roles import YEAR, holds_anything, spelt
+from .ages import AGE
 from .grid import Grid
-from .stock_parts import BiologyRole, Fleet, assemble
-from .year_age import read_cells
+from .stock_parts import Fleet, assemble
+from .year_age import Places, places_of
 
-_DIMENSIONS = ("unit", "season", "area", "iter")
-_NUMBER_SLOTS = ("catchn", "landingsn", "discardsn")
 _FIELD_OF_SLOT: dict[str, BiologyField] = {
-    "stockwt": "stock_weight",
+    "stock.wt": "stock_weight",
     "m": "m",
     "mat": "maturity",
-    "harvestspwn": "f_before_spawning",
-    "mspwn": "m_before_spawning",
+    "harvest.spwn": "f_before_spawning",
+    "m.spwn": "m_before_spawning",
 }
-# As a header, any other slot is known by the dot in its name.
-_KNOWN_SLOTS = (*_FIELD_OF_SLOT, "catch", "landings", "discards", "stock", "harvest")
+_PARTS = ("landings", "discards")
 _UNITS = {"1000": "thousands", "10^3": "thousands", "1e+06": "millions", "10^6": "millions"}
-_MOST_SLOTS_LISTED = 20  # more than a stock has
 
 
-def set_aside_constant_dimensions(table: Table) -> None:
-    """Mark as used the columns of FLR's further dimensions, where they have only one level."""
-    for column in table.free():
-        if key(table.headers[column]) in _DIMENSIONS and not table.varies(column):
-            table.used[column] = "one level of FLR's dimensions"
+def with_a_column_for_each_slot(table: Table) -> Table:
+    """The same table, turned if one column names the slot of the value in the column 'data'."""
+    column_of = {key(header): column for column, header in enumerate(table.headers)}
+    slot = column_of.get("slot", column_of.get("qname"))
+    if slot is None or "data" not in column_of or "age" not in column_of:
+        return table
+
+    names = table.texts(slot)
+    if "units" in column_of:  # '1' is single fish, which needs no label
+        units = [_UNITS.get(text, text.strip("1")) for text in table.texts(column_of["units"])]
+        names = np.array(
+            [f"{it} ({unit})" if unit else it for it, unit in zip(names, units, strict=True)]
+        )
+    dimensions = [
+        column_of[it] for it in ("year", "age", "unit", "season", "area", "iter") if it in column_of
+    ]
+    others = [it for it in table.columns if table.meaning(it) in ("stock", "species", "fleet")]
+    frame = pd.DataFrame({it: table.texts(it) for it in (*others, *dimensions)})
+    frame["slot"] = names
+    frame["data"] = table.cells[:, column_of["data"]]
+    table.refuse(frame.drop(columns="data").duplicated().to_numpy(), slot, "has this cell twice")
+
+    # The slots of yearly totals, such as catch, have the age 'all'.
+    frame = frame[frame[column_of["age"]] != "all"]
+    turned = frame.pivot(index=[*others, *dimensions], columns="slot", values="data").reset_index()
+    headers = [table.headers[it] if it in (*others, *dimensions) else it for it in turned.columns]
+    cells = turned.astype(object).where(turned.notna(), "").to_numpy(object)
+    return replace(table, headers=headers, cells=cells, rows=np.arange(1, len(cells) + 1))
 
 
-def holds_stock(table: Table) -> bool:
-    """Whether the table has a column that names each row's slot, or a column for each slot."""
-    if not (table.with_role("year") and table.with_role("age")):
-        return False
-    has_catch_column = any(key(header) in ("catchn", "landingsn") for header in table.headers)
-    return has_catch_column or slot_column(table) is not None
+def layouts(read: Callable[..., Any]) -> list[Layout]:
+    """A stock with its whole catch, or else with its landings and any discards."""
 
+    def slot(name: str) -> Role:
+        return Role(name, headed=spelt(key(name)))
 
-def slot_column(table: Table) -> int | None:
-    """The column that says which slot the value in the column 'data' belongs to."""
-    if _column_headed(table, "data") is None:
-        return None
-    return _column_headed(table, "slot", "qname")
+    shared = [*map(slot, _FIELD_OF_SLOT), Role("season", holds=holds_anything)]
+    shared.append(Role("unit", headed=spelt("unit"), holds=holds_anything))
+    of_parts = [slot("landings.wt"), slot("discards.n"), slot("discards.wt")]
+    return [
+        Layout(
+            "an FLR stock",
+            read,
+            needs=(YEAR, AGE, slot(numbers)),
+            may_have=(*weights, *shared),
+            possible=lambda table: all(
+                key(table.headers[table[it]]) == key(it) for it in table.roles if "." in it
+            ),
+            keys=("year", "age", "season", "unit"),
+        )
+        for numbers, weights in (("catch.n", [slot("catch.wt")]), ("landings.n", of_parts))
+    ]
 
 
 def read_stock(table: Table) -> CatchAtAge:
-    """The catch and biology of a table for which `holds_stock` is true."""
-    slots = _Slots(table)
-    fleets = _fleets(slots)
-    if not fleets:
-        raise InputError(f"{table.name} has no catch.n or landings.n, only {listing(slots.names)}.")
-
-    biology: dict[BiologyRole, Grid] = {}
-    for slot, field in _FIELD_OF_SLOT.items():
-        grid = slots.grid(slot)
-        if grid is not None:
-            biology[field] = grid
-
-    return assemble(fleets, biology, surveys=(), notes=[*table.notes, *slots.closing_notes()])
-
-
-def _fleets(slots: "_Slots") -> list[Fleet]:
-    """The whole catch if its slot is filled, and otherwise the landings and the discards."""
-    catch = slots.grid("catchn")
-    if catch is not None:
-        return [Fleet(catch, slots.grid("catchwt"))]
+    """The catch and biology of a table in one of the `layouts`."""
+    places = places_of(table, "")
+    has_seasons = "season" in table and table.varies(table["season"])
+    if has_seasons:
+        _require_yearly_spawning(table)
 
     fleets = []
-    for part in ("landings", "discards"):
-        numbers = slots.grid(f"{part}n")
-        if numbers is not None:
-            fleets.append(Fleet(numbers, slots.grid(f"{part}wt"), part))
-    return fleets
+    for part in ("catch", *_PARTS):
+        if f"{part}.n" in table:
+            numbers = places.values(f"{part}.n")
+            weights = _grid(places, f"{part}.wt", numbers) if f"{part}.wt" in table else None
+            fleets.append(
+                Fleet(_grid(places, f"{part}.n"), weights, part if part in _PARTS else "")
+            )
+
+    # A year's M is the sum of its seasons'. The stock is as it was when the year began.
+    seasons = table.rough_numbers(table["season"]) if has_seasons else np.ones(len(table))
+    biology: dict[BiologyField, Grid] = {}
+    for slot, field in _FIELD_OF_SLOT.items():
+        if slot == "m" and slot in table:
+            grid = _grid(places, slot, np.ones(len(table)))
+            biology[field] = replace(grid, values=grid.values * len(set(seasons)))
+        elif slot in table:
+            biology[field] = _grid(places, slot, 1.0 * (seasons == seasons.min()))
+    return assemble(fleets, biology, surveys=(), notes=list(table.account()))
 
 
-def _column_headed(table: Table, *keys: str) -> int | None:
-    """The first free column whose header has one of these keys."""
-    for column in table.free():
-        if key(table.headers[column]) in keys:
-            return column
-    return None
+def _grid(places: Places, slot: str, weights: np.ndarray | None = None) -> Grid:
+    """The slot's values, in the years for which it has any."""
+    grid = places.grid(slot, weights)
+    (filled,) = np.nonzero(np.isfinite(grid.values).any(axis=1))
+    kept = slice(filled[0], filled[-1] + 1) if len(filled) else slice(None)
+    return replace(grid, name=slot, years=grid.years[kept], values=grid.values[kept])
 
 
-class _Slots:
-    """Reads a stock's slots one at a time, and remembers which it has used."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        self.name_column = slot_column(table)  # None if each slot has a column of its own
-        self.used: list[str] = []
-        self.notes: list[str] = []
-        if self.name_column is None:
-            self.names = [
-                name for name in table.headers if "." in name or key(name) in _KNOWN_SLOTS
-            ]
-        else:
-            self.names = list(dict.fromkeys(table.texts(self.name_column)))
-
-    def grid(self, slot: str) -> Grid | None:
-        """The values of a slot, or None if it is absent or empty."""
-        name = next((name for name in self.names if key(name) == slot), None)
-        if name is None:
-            return None
-        rows, values_column = self._rows_of(name)
-        if not rows.is_numeric(values_column):
-            return None
-
-        unit = _take_unit(rows)
-        set_aside_constant_dimensions(rows)
-        cells = read_cells(rows, can_pool=True)
-        if slot in _NUMBER_SLOTS:
-            grid = cells.grid(values_column)
-        else:  # pooled weights and rates are averaged, and not added up
-            grid = cells.grid(values_column, weights=np.ones(len(rows)))
-
-        account_for_rest(rows)
-        self.notes += rows.notes
-        self.used.append(name)
-        return replace(grid, name=name, unit=unit)
-
-    def closing_notes(self) -> list[str]:
-        """The notes on each slot that was read, and then which were and were not."""
-        used = listing(self.used, _MOST_SLOTS_LISTED)
-        notes = [*self.notes, f"Read {self.table.name} as an FLR stock: {used}."]
-        unused = [name for name in self.names if name not in self.used]
-        if unused:
-            notes.append(f"Had no need of {listing(unused, _MOST_SLOTS_LISTED)}.")
-        return notes
-
-    def _rows_of(self, name: str) -> tuple[Table, int]:
-        """One slot as a table of its own, and the column of its values."""
-        if self.name_column is None:
-            rows = self.table.copy()
-            values_column = rows.locate(name)
-            slot_columns = [rows.locate(other) for other in self.names]
-        else:
-            rows = self.table.part(self.table.texts(self.name_column) == name)
-            values_column = rows.locate("data")
-            slot_columns = [self.name_column]
-
-        for column in (values_column, *slot_columns):
-            rows.used[column] = "slots"
-        return rows, values_column
-
-
-def _take_unit(rows: Table) -> str:
-    """The unit in a slot's column 'units', in words, or '' if it has none."""
-    column = _column_headed(rows, "units")
-    if column is None:
-        return ""
-    rows.used[column] = "units"
-    written = rows.texts(column)[0]
-    return _UNITS.get(written, written.strip("1"))  # '1' is single fish, which needs no label
+def _require_yearly_spawning(table: Table) -> None:
+    table.numbers(table["season"], whole=True, required=True)
+    table.guess("Added up the catches and M of the seasons, and took the first one's stock.")
+    for column in table.columns_of("harvest.spwn", "m.spwn"):
+        problem = (
+            "is a share of a season, and not of a year. Join the seasons with FLR's simplify()"
+        )
+        table.refuse(table.rough_numbers(column) > 0, column, problem)

@@ -1,14 +1,10 @@
 """Tables of lengths at age."""
 
-from collections.abc import Mapping
-from functools import partial
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
-import pandas as pd
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
 from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments, LengthAtAge, Unaged
@@ -16,26 +12,28 @@ from ..notes import Guess
 from ..spelling import option
 from ..tables import (
     Columns,
+    Layout,
     ReadOptions,
+    Role,
     Source,
     Table,
-    Where,
     load_table,
-    read_groups,
+    read_table,
+    reader,
     refuse_table_options,
 )
-from ..tables.headers import key
-from ..tables.leftovers import MEASUREMENTS, account_for_rest
+from ..tables.headers import key, words_of
 from ..tables.numbers import is_missing
-from ..tables.selection import claim_group_columns, group_labels
+from ..tables.roles import is_tabulated
+from ..tables.selection import group_labels
 from ..units import AgeUnit
+from . import increments
 from .age_key import caution_if_stratified
-from .ages import find_age_column, read_ages
-from .increments import holds_increments, increments_from_table
-from .measured import lengths_of
+from .ages import AGE, read_ages
+from .fish import COUNT, LENGTH, lengths_of, require_own_counts
 
 
-@shared_options
+@reader
 def read_length_at_age(
     source: Source | LengthAtAge,
     *,
@@ -43,14 +41,7 @@ def read_length_at_age(
     length: str | None = None,
     group: Columns | None = None,
     age_unit: AgeUnit | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
+    **options: Unpack[ReadOptions],
 ) -> LengthAtAge:
     """Read the lengths of fish of known age, for a growth curve.
 
@@ -108,89 +99,65 @@ def read_length_at_age(
     >>> fish.length.tolist(), fish.unit
     ([95.0, 210.0, 288.0], 'mm')
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
     if isinstance(source, LengthAtAge):
-        _refuse_options_once_read(source, group, age_unit, options)
+        unmet = None if source.labels else group  # fish that have their groups may be given them
+        named = {"age": age, "length": length, "age_unit": age_unit}
+        refuse_table_options("data already read", group=unmet, **named, **options)
         return source
 
     table = load_table(source, {"age": age, "length": length}, **options)
-    return _length_at_age(table, group, age_unit)
+    return read_table(table, [_AGED_FISH], group, age_unit)
 
 
+@reader
 def read_growth(
-    source: Source | LengthAtAge | Increments | Groups[Increments],
+    source: Source | LengthAtAge | Increments,
     *,
-    age: str | None = None,
-    length: str | None = None,
-    group: Columns | None = None,
-    age_unit: AgeUnit | None = None,
+    age: str | None,
+    length: str | None,
+    weight: str | None,
+    group: Columns | None,
+    age_unit: AgeUnit | None,
     **options: Unpack[ReadOptions],
 ) -> LengthAtAge | Increments | Groups[Increments]:
     """Lengths at age or tag increments, whichever the table holds."""
-    if isinstance(source, LengthAtAge | Increments | Groups):
-        _refuse_options_once_read(source, group, age_unit, options)
-        return source
+    if isinstance(source, LengthAtAge):
+        return read_length_at_age(
+            source, age=age, length=length, group=group, age_unit=age_unit, **options
+        )
+    if isinstance(source, Increments):
+        return increments.read_increments(source, group=group, age_unit=age_unit, **options)
 
-    table = load_table(source, {"age": age, "length": length}, **options)
-    if length is not None or not holds_increments(table):
-        return _length_at_age(table, group, age_unit)
-    if group:
-        return read_groups(table, group, partial(increments_from_table, time_unit=age_unit))
-    return increments_from_table(table, age_unit)
-
-
-def _refuse_options_once_read(
-    data: LengthAtAge | Increments | Groups[Increments],
-    group: Columns | None,
-    age_unit: str | None,
-    options: ReadOptions,
-) -> None:
-    """Refuse options that need a table. Fish that have their groups may be given `group` again."""
-    if isinstance(data, LengthAtAge) and data.labels:
-        group = None
-    refuse_table_options("data already read", group, {"age_unit": age_unit, **options})
+    table = load_table(source, {"age": age, "length": length, "weight": weight}, **options)
+    fish = _AGED_FISH
+    if weight:
+        fish = replace(fish, may_have=(*fish.may_have, Role("weight")))
+    return read_table(table, [*increments.LAYOUTS, fish], group, age_unit)
 
 
-def _length_at_age(table: Table, group: Columns | None, age_unit: str | None) -> LengthAtAge:
-    if not table.has_header and not table.roles:
-        _assume_columns(table)
-    age_column = find_age_column(table)
-    length_column = table.require("length")
-    count_column = table.find("count")
-    sd_column = None
-    if count_column is not None:
-        sd_column = table.find("sd")
+def _length_at_age(table: Table, age_unit: str | None) -> LengthAtAge:
+    are_means = _are_means(table)
+    if "count" in table and not are_means:
+        require_own_counts(table)
 
-    unaged = _unaged_fish(table, age_column, length_column, count_column, group)
-    table.leave_out_missing(age_column, length_column)
-    if group:
-        claim_group_columns(table, group)
-    ages = _exact_ages(table, age_column, age_unit)
+    unaged = None if are_means else _unaged_fish(table)
+    table.leave_out_missing(table["age"], table["length"])
+    ages, is_plus = read_ages(table, age_unit)
+    if is_plus.all():
+        table.fail("every age has a plus sign. Write exact ages without it.")
+    table.leave_out(is_plus, "a plus group has no one age", Guess)
+    ages = ages[~is_plus]
 
     counts = None
-    if count_column is not None:
-        counts = table.numbers(count_column, whole=True, required=True)
-        has_fish = counts > 0
+    if "count" in table:
+        has_fish = _fish_in_rows(table) > 0
         table.leave_out(~has_fish, "no fish")
         ages = ages[has_fish]
-        counts = counts[has_fish]
+        counts = _fish_in_rows(table)
     if not len(table):
         raise InputError(f"{table.name} records no fish.")
 
-    groups = group_labels(table, group) if group else None
-    lengths = lengths_of(table, length_column)
-    are_means = _headers_say_means(table, length_column)
-    if counts is not None and not are_means:
-        are_means = _counted_rows_are_means(table, ages, groups)
+    lengths = lengths_of(table, table["length"], counts)
     if not are_means and unaged is None:
         effect = (
             "That makes young fish look too small and old ones too large, and so biases K. Add the "
@@ -198,70 +165,61 @@ def _length_at_age(table: Table, group: Columns | None, age_unit: str | None) ->
         )
         caution_if_stratified(table, lengths, counts, effect)
 
-    sds = None if sd_column is None else table.numbers(sd_column)
-    missing_role = "count" if counts is None else None
     return LengthAtAge(
         age=ages,
         length=lengths,
         count=counts,
-        sd=sds,
-        group=groups,
+        sd=table.numbers(table["sd"]) if "sd" in table and "count" in table else None,
+        group=group_labels(table) if table.group else None,
         means=are_means,
-        unit=table.unit(length_column),
-        notes=account_for_rest(table, MEASUREMENTS, missing_role),
-        unaged=None if are_means else unaged,
+        unit=table.unit(table["length"]),
+        notes=table.account(),
+        unaged=unaged,
     )
 
 
-def _unaged_fish(
-    table: Table, age: int, length: int, count: int | None, group: Columns | None
-) -> Unaged | None:
-    """The rows that have a length and no age, if there are any and all can be read."""
-    has_no_age = table.test(age, is_missing) & ~table.test(length, is_missing)
-    if not has_no_age.any():
-        return None
-
-    rows = table.part(has_no_age)
-    try:
-        groups = group_labels(rows, group) if group else None
-        fish = np.ones(len(rows))
-        if count is not None:
-            fish = rows.numbers(count, whole=True, required=True)
-        return Unaged(lengths_of(rows, length), fish, groups)
-    except InputError:  # a curve does not need these rows, and the notes say that they are left out
-        return None
-
-
-def _assume_columns(table: Table) -> None:
-    """With no header, two columns of numbers are age and length; length is the larger."""
-    numeric = [column for column in table.free() if table.is_numeric(column)]
-    if len(numeric) != 2:
-        return
-    medians = {column: float(np.nanmedian(table.rough_numbers(column))) for column in numeric}
-    smaller, larger = sorted(numeric, key=lambda column: medians[column])
-    table.assume({smaller: "age", larger: "length"})
-
-
-def _exact_ages(table: Table, column: int, age_unit: str | None) -> np.ndarray:
-    """The ages in years, after leaving the rows of any plus group out of the table."""
-    ages, is_plus = read_ages(table, column, age_unit)
-    if is_plus.all():
-        raise InputError(f"{table.name}: every age has a plus sign. Write exact ages without it.")
-    table.leave_out(is_plus, "a plus group has no one age", Guess)
-    return ages[~is_plus]
-
-
-def _headers_say_means(table: Table, length_column: int) -> bool:
-    """Whether there is a column of SDs, or the lengths are headed 'mean' in English or Japanese."""
-    header = key(table.headers[length_column])
-    return bool(table.with_role("sd")) or "mean" in header or "平均" in header
-
-
-def _counted_rows_are_means(table: Table, ages: np.ndarray, groups: np.ndarray | None) -> bool:
-    """Whether each age has one row in each group, as means have. The reading is noted."""
-    ages_repeat = pd.DataFrame({"age": ages, "group": groups}).duplicated().any()
-    if ages_repeat:
-        table.notes.append("Read each row as that many fish of one length.")
+def _are_means(table: Table) -> bool:
+    """Whether the headers say so; or each sample has one row for an age, with its fish counted."""
+    header = key(table.headers[table["length"]])
+    if "sd" in table or "mean" in header or "平均" in header:
+        return True
+    if "count" not in table or not is_tabulated(table, table["age"], fewest=1):
         return False
     table.guess("Read each row as a mean length and its sample size.")
     return True
+
+
+def _fish_in_rows(table: Table) -> np.ndarray:
+    if "count" not in table:
+        return np.ones(len(table))
+    return table.numbers(table["count"], whole=True, required=True)
+
+
+def _unaged_fish(table: Table) -> Unaged | None:
+    """The rows that have a length and no age, if there are any."""
+    has_no_age = table.test(table["age"], is_missing) & ~table.test(table["length"], is_missing)
+    if not has_no_age.any():
+        return None
+    rows = table.part(has_no_age)
+    groups = group_labels(rows) if rows.group else None
+    return Unaged(lengths_of(rows, rows["length"]), _fish_in_rows(rows), groups)
+
+
+def _ages_are_the_smaller(table: Table) -> bool:
+    """Without a header, the first of two columns cannot be the ages if it is the larger."""
+    if table.has_header or table.given:
+        return True
+    ages, lengths = (np.nanmedian(table.rough_numbers(table[it])) for it in ("age", "length"))
+    return bool(ages < lengths)
+
+
+_AGED_FISH = Layout(
+    "lengths at age",
+    _length_at_age,
+    needs=(AGE, LENGTH),
+    may_have=(COUNT, Role("sd", headed=lambda header: "sd" in words_of(header))),
+    possible=_ages_are_the_smaller,
+    unheaded=("age", "length"),
+    may_hide=(COUNT,),
+    keeps_groups=True,
+)

@@ -1,23 +1,33 @@
 """Indices that are one total for each year: of SSB, of biomass or of numbers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from ..choices import DateOrder, DecimalMark, IndexOf
-from ..docstrings import shared_options
+from ..choices import IndexOf
 from ..errors import InputError, listing
 from ..notes import Guess, announced
 from ..spelling import option
 from ..surveys import TOTAL, Survey
-from ..tables import ReadOptions, Source, Table, Where, load_table
-from ..tables.header_row import is_year
-from ..tables.headers import numbered, words_of
-from ..tables.leftovers import account_for_rest, is_row_number
-from .yearly import columns_of_years
+from ..tables import (
+    Layout,
+    ReadOptions,
+    Role,
+    Source,
+    Table,
+    load_table,
+    other_file,
+    read_table,
+    reader,
+)
+from ..tables.headers import meaning_of, numbered, words_of
+from ..tables.roles import FLEET, MONTH, QUARTER, YEAR
+from ..tables.vocabulary import ASIDE, LABELS
+from .yearly import INDEX_NAME, Total, read_index_columns, with_a_column_for_each_series
 
 # The words of a name that leave no doubt of what it measures, in the order in which they count.
 _TELLING_WORDS: dict[IndexOf, set[str]] = {
@@ -25,19 +35,8 @@ _TELLING_WORDS: dict[IndexOf, set[str]] = {
     "biomass": {"biomass", "tsb"},
     "numbers": {"numbers"},
 }
-# A column whose header has one of these describes an index, and is none itself.
-_ABOUT_AN_INDEX = {"sd", "se", "cv", "stdev", "error", "var", "variance", "lower", "upper", "ci"}
 _KIND = re.compile(r"(ssb|biomass|numbers)(?:\s*:\s*(\d+)(?:\s*[-–]\s*(\d+)|(\+))?)?")
 _ANY_AGE = 1000
-
-
-class Total(NamedTuple):
-    """One series as its file gives it, before it is known what it measures."""
-
-    name: str
-    years: np.ndarray
-    values: np.ndarray
-    notes: tuple[str, ...] = ()
 
 
 class _Kind(NamedTuple):
@@ -54,20 +53,13 @@ class _Kind(NamedTuple):
         return f"{what} at age {first}" if first == last else f"{what} at ages {first} to {last}"
 
 
-@shared_options
+@reader
 def read_indices(
     source: Source,
     *,
     index_of: str | Sequence[str] | None = None,
     timing: float = 0,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: str | Sequence[str] | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
+    **options: Unpack[ReadOptions],
 ) -> tuple[Survey, ...]:
     """Read indices that are one total for each year: of SSB, of biomass or of numbers.
 
@@ -101,40 +93,80 @@ def read_indices(
     >>> seine.measures, seine.summed_ages, plankton.index.ravel().tolist()
     ('numbers', (0, 0), [310.0, 280.0])
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
-    surveys = as_surveys(read_totals(source, options), index_of, timing)
-    announced(list(dict.fromkeys(note for survey in surveys for note in survey.notes)))
+    surveys = as_surveys(_totals_in(source, options), index_of, timing)
+    announced(note for survey in surveys for note in survey.notes)
     return tuple(surveys)
 
 
 def read_totals(source: Source, options: ReadOptions) -> list[Total]:
-    """Every series in a file, in its order."""
-    table = load_table(source, **options)
-    ages = [column for column in table.free() if _is_of_age(table, column)]
+    """Every series in a file beside the main one, in its order."""
+    with other_file():
+        return _totals_in(source, options)
+
+
+def _totals_in(source: Source, options: ReadOptions) -> list[Total]:
+    return read_table(load_table(source, rearrange=_rearranged, **options), [_BY_YEAR])
+
+
+def _rearranged(table: Table) -> Table:
+    stems = {it: label.stem for it in table.columns if (label := numbered(table.headers[it]))}
+    ages = [it for it in table.columns if "age" in (table.meaning(it), stems.get(it))]
     if ages:
         raise InputError(
             f"{table.name} is by age ({table.titles(ages)}), and {option('indices')} takes one "
             f"total for each year. Give it with {option('surveys')}."
         )
+    return with_a_column_for_each_series(table)
 
-    years_across = columns_of_years(table)
-    totals = _row_for_each(table, years_across) if years_across else _year_in_each_row(table)
 
-    for total in totals:
-        _require_one_for_each_year(table, total)
+def _totals(table: Table) -> list[Total]:
+    """A series with no name of its own is named after its file."""
+    stem = Path(table.name).stem
+    totals = []
+    for total in read_index_columns(table):
         if (total.values < 0).any():
             table.guess(f"Read the negative values of {total.name} as missing.")
-    notes = account_for_rest(table, ("sd",))
+        if total.name.isdigit() or not table.has_header:
+            total = total._replace(name=f"{stem} {total.name}")
+        elif total.name.casefold() == "index":
+            total = total._replace(name=stem)
+        totals.append(total)
+    notes = table.account()
     return [total._replace(notes=notes) for total in totals]
+
+
+def _could_name_an_index(header: str) -> bool:
+    """The user has said that this is a file of indices, so any header will do that is no other."""
+    return meaning_of(header).name not in (
+        *LABELS,
+        ASIDE,
+        "sd",
+        "effort",
+        "index_time",
+        "id",
+        "count",
+    )
+
+
+_KEYS = (
+    replace(YEAR, meanings=("season", "time", "index_time"), headed=lambda it: not it),
+    QUARTER,
+    MONTH,
+    FLEET,
+    INDEX_NAME,
+)
+_BY_YEAR = Layout(
+    "yearly indices",
+    _totals,
+    needs=(
+        _KEYS[0],
+        Role("index", headed=lambda it: bool(it) and _could_name_an_index(it), fewest=1),
+    ),
+    may_have=_KEYS[1:],
+    unheaded=("year", "index"),
+    keys=tuple(role.name for role in _KEYS),
+    can_add=False,
+)
 
 
 def as_surveys(
@@ -151,87 +183,13 @@ def as_surveys(
             total.years[order].astype(int),
             np.array([TOTAL]),
             np.where(total.values < 0, np.nan, total.values)[order, None],
-            timing,
+            timing if total.timing is None else total.timing,
             notes=(*total.notes, note),
             measures=kind.measures,
             summed_ages=kind.ages,
         )
         surveys.append(survey)
     return surveys
-
-
-def _is_of_age(table: Table, column: int) -> bool:
-    label = numbered(table.headers[column])
-    return table.role_of(column) == "age" or (label is not None and label.stem == "age")
-
-
-def _row_for_each(table: Table, years_across: dict[int, int]) -> list[Total]:
-    """The series of a table with a column for each year."""
-    table.used.update(dict.fromkeys(years_across, "years"))
-    values = np.column_stack([table.numbers(column, lowest=-np.inf) for column in years_across])
-
-    labels = [str(number) for number in range(1, len(table) + 1)]
-    beside = table.free()
-    if beside:
-        column = next((it for it in beside if not table.is_numeric(it)), beside[0])
-        table.used[column] = "names"
-        labels = list(table.texts(column))
-
-    years = np.array(list(years_across.values()))
-    return [
-        Total(_name(table, label), years, row) for label, row in zip(labels, values, strict=True)
-    ]
-
-
-def _year_in_each_row(table: Table) -> list[Total]:
-    """The series of a table with a column for each, or with a column of their names."""
-    if not table.with_role("year") and all(map(is_year, table.rough_numbers(0))):
-        table.assume({0: "year"})
-    year_column = table.require("year")
-    table.leave_out_missing(year_column)
-    years = table.numbers(year_column, whole=True)
-
-    columns = [column for column in table.free() if _could_be_index(table, column)]
-    if not columns:
-        raise InputError(f"{table.name} has no column of index values. {table.describe_columns()}")
-    table.used.update(dict.fromkeys(columns, "index"))
-    values = {column: table.numbers(column, lowest=-np.inf) for column in columns}
-
-    names = [it for it in table.free() if not table.is_numeric(it) and table.varies(it)]
-    if table.repeats(year_column) and len(names) == 1 and len(columns) == 1:
-        table.used[names[0]] = "names"
-        labels = table.texts(names[0])
-        return [
-            Total(label, years[labels == label], values[columns[0]][labels == label])
-            for label in dict.fromkeys(labels)
-        ]
-
-    if len(columns) == 1 and table.role_of(columns[0]) == "index":
-        return [Total(Path(table.name).stem, years, values[columns[0]])]
-    return [Total(_name(table, table.headers[it]), years, values[it]) for it in columns]
-
-
-def _could_be_index(table: Table, column: int) -> bool:
-    if not table.is_numeric(column) or not table.varies(column) or is_row_number(table, column):
-        return False
-    is_about_one = _ABOUT_AN_INDEX & set(words_of(table.headers[column]))
-    return not is_about_one and table.role_of(column) not in ("effort", "month", "quarter")
-
-
-def _name(table: Table, label: str) -> str:
-    """The label, unless it is only a number, or nothing."""
-    if label and not label.isdigit():
-        return label
-    return f"{Path(table.name).stem} {label}".strip()
-
-
-def _require_one_for_each_year(table: Table, total: Total) -> None:
-    years, counts = np.unique(total.years, return_counts=True)
-    if (counts > 1).any():
-        raise InputError(
-            f"{table.name} gives {total.name} several times for {years[counts > 1][0]:.0f}. An "
-            "index has one value for each year: give each its own column, or add a column of names."
-        )
 
 
 def _kinds(totals: Sequence[Total], index_of: str | Sequence[str] | None) -> list[_Kind]:

@@ -1,24 +1,24 @@
 """The weight landed in each year."""
 
 from collections.abc import Mapping
-from typing import overload
+from typing import Any, Unpack
 
-import numpy as np
+import pandas as pd
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
-from ..groups import Groups
 from ..lengths import Landings
 from ..tables import (
     Columns,
+    Layout,
     ReadOptions,
+    Role,
     Source,
     Table,
-    Where,
     load_table,
-    read_groups,
+    read_table,
+    reader,
 )
-from ..tables.leftovers import account_for_rest, require_one_sample
+from ..tables.roles import FLEET, MONTH, QUARTER, YEAR
+from .series import years_of
 
 
 class LandedWeights(dict[int, float]):
@@ -27,28 +27,10 @@ class LandedWeights(dict[int, float]):
     notes: tuple[str, ...] = ()
 
 
-@overload
+@reader
 def read_landings(
-    source: Source, *, group: Columns, **options: object
-) -> Groups[LandedWeights]: ...
-@overload
-def read_landings(
-    source: Source | Landings, *, group: None = None, **options: object
-) -> LandedWeights: ...
-@shared_options  # type: ignore[misc]
-def read_landings(
-    source: Source | Landings,
-    *,
-    group: Columns | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> LandedWeights | Groups[LandedWeights]:
+    source: Source | Landings, *, group: Columns | None = None, **options: Unpack[ReadOptions]
+) -> Any:
     """Read the weight landed in each year, to which length samples can be raised.
 
     The table has a row for each year, with `year` and `landings` (or `weight`, or `catch`). Two
@@ -96,38 +78,31 @@ def read_landings(
         weights = LandedWeights({int(year): float(weight) for year, weight in source.items()})
         weights.notes = getattr(source, "notes", ())
         return weights
-
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
-    table = load_table(source, **options)
-    if group:
-        return read_groups(table, group, _landings)
-    return _landings(table)
+    return read_table(load_table(source, **options), [_BY_YEAR], group)
 
 
 def _landings(table: Table) -> LandedWeights:
-    if not table.has_header and not table.roles and len(table.headers) == 2:
-        table.assume({0: "year", 1: "landings"})
-    year_column = table.require("year")
-    weight_column = table.require("landings", "weight", "catch")
-    table.leave_out_missing(year_column, weight_column)
-
-    years = table.numbers(year_column, whole=True).astype(int)
-    require_one_sample(table, years, year_column, can_pool=True)
-    unit = table.unit(weight_column)
+    table.leave_out_missing(table["year"], table["landings"])
+    unit = table.unit(table["landings"])
     if unit:
         table.guess(f"The landings are in {unit}, so the length–weight curve must give {unit} too.")
 
-    distinct_years, year_of_row = np.unique(years, return_inverse=True)
-    totals = np.bincount(year_of_row, table.numbers(weight_column))
-    weights = LandedWeights(zip(distinct_years.tolist(), totals.tolist(), strict=True))
-    weights.notes = account_for_rest(table)
+    years = years_of(table, table["year"]).astype(int)
+    weights = LandedWeights(
+        pd.Series(table.numbers(table["landings"])).groupby(years).sum().items()
+    )
+    weights.notes = table.account()
     return weights
+
+
+_LANDINGS = Role("landings", ("weight", "catch", "total"))
+_BY_YEAR = Layout(
+    "landings by year",
+    _landings,
+    needs=(YEAR, _LANDINGS),
+    may_have=(QUARTER, MONTH, FLEET),
+    unheaded=("year", "landings"),
+    keys=("year", "quarter", "month", "fleet"),
+    may_hide=(_LANDINGS,),
+    harmless=("effort", "rate", "index", "count"),
+)

@@ -1,371 +1,282 @@
-"""The layouts of a length table: how each is recognised, and counted by sample and class."""
+"""The layouts of a length table, each counted by sample and class."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..lengths import LengthFrequency
 from ..limits import within_limit
 from ..spelling import option
-from ..tables import Table
-from ..tables.classes import KINDS, class_label
-from ..tables.leftovers import (
-    LABEL_ROLES,
-    MEASUREMENTS,
-    find_counts,
-    is_row_number,
-    mostly_one_step,
-    refuse_if_never_pooled,
-    separating_columns,
-    split_cells,
-)
+from ..tables import Layout, Role, Table
+from ..tables.dates import month_number, readings
+from ..tables.header_row import is_year
+from ..tables.headers import meaning_of, numbered
 from ..tables.numbers import is_missing
-from .ages import completed_years, read_ages
-from .length_classes import LengthClasses, classes_of_fish, classes_of_labels, classes_of_rows
-from .length_samples import Samples, names_a_time, samples_of_columns, samples_of_rows
-from .measured import lengths_of
+from ..tables.roles import (
+    DATE,
+    MONTH,
+    QUARTER,
+    YEAR,
+    holds_anything,
+    is_tabulated,
+    numbers_the_rows,
+)
+from ..tables.vocabulary import MEASUREMENTS
+from .ages import AGE, completed_years, read_ages
+from .fish import ask_about_strays, lengths_of, require_own_counts
+from .length_classes import (
+    KINDS,
+    LengthClasses,
+    class_label,
+    classes_of_fish,
+    classes_of_labels,
+    classes_of_rows,
+)
+from .length_samples import Samples, samples_of_columns, samples_of_rows
+from .sample_size import measured_fish
+from .series import names_a_year
 
-_LENGTH_ROLES = ("length", *KINDS)
-_NEVER_SAMPLES = (*LABEL_ROLES, *MEASUREMENTS, *KINDS, "total", "id", "tag")
-_FEWEST_CLASSES = 3  # fewer make no length frequency
-
-# These are judgements.
-_FEWEST_EQUAL_STEPS = 3  # between lengths that are classes, and not fish that happen to be so
-_MOST_RATIO_OF_MEDIANS = 2  # between columns that all hold lengths
-_RISES_WITH_LENGTH = 0.8  # the rank correlation above which a column is a body measurement
-
-
-class AgedFish(NamedTuple):
-    """The fish of a length table whose ages were read."""
-
-    counts: np.ndarray  # by sample, class and whole year of age
-    youngest_age: int
-
-
-@dataclass(frozen=True)
-class Frequencies:
-    """What every layout comes down to."""
-
-    edges: np.ndarray
-    counts: np.ndarray  # by sample and class, as written: they may be raised, or percentages
-    samples: Samples
-    unit: str = ""
-    of_single_fish: bool = False  # whether the file listed fish, and gave no counts
-    headed_percent: bool = False
-    aged: AgedFish | None = None
+_MOST_RATIO_OF_MEDIANS = 2  # a judgement, between columns that all hold lengths
 
 
-def read_any_layout(table: Table, bins: str | None, width: float | None) -> Frequencies:
-    """The table's frequencies. If no header names the lengths, the layout is judged by shape."""
-    if table.with_role(*_LENGTH_ROLES):
-        return _lengths_down(table, bins, width)
+class Settings(NamedTuple):
+    """The options of `read_length_frequency` that every layout heeds."""
 
-    unknown = [
-        column
-        for column in table.free()
-        if table.role_of(column) is None and not _holds_r_row_names(table, column)
-    ]
-    numeric = [column for column in unknown if table.is_numeric(column)]
-    headed_as_classes = [column for column in unknown if class_label(table.headers[column])]
-
-    if unknown and _has_classes_down(table, unknown[0], headed_as_classes):
-        table.assume({unknown[0]: "length"})
-        return _lengths_down(table, bins, width)
-    if _are_samples_of_fish(table, numeric):
-        return _fish_under_samples(table, numeric, bins, width)
-    if len(headed_as_classes) >= _FEWEST_CLASSES:
-        return _classes_across(table, bins)
-
-    if len(table.headers) == 1 and numeric:
-        table.assume({0: "length"})
-    return _lengths_down(table, bins, width)
+    bins: str | None
+    width: float | None
+    sample_size: float | None
 
 
-# Telling the layouts apart
-
-
-def _holds_r_row_names(table: Table, column: int) -> bool:
-    """Whether a column with no header counts 1, 2, 3 and so on, as length classes do not."""
-    if table.headers[column]:
-        return False
-    row_numbers = np.arange(1, len(table) + 1)
-    return bool((table.rough_numbers(column) == row_numbers).all())
-
-
-def _has_classes_down(table: Table, column: int, headed_as_classes: list[int]) -> bool:
-    """Whether this column lists the length classes, and the headers do not."""
-    if len(table.headers) == 1 or names_a_time(table.headers[column]):
-        return False
-    if not _lists_classes(table, column):
-        return False
-    if len(headed_as_classes) < _FEWEST_CLASSES:
-        return True
-    # A header such as '2019' could be a class, but is far more likely a year.
-    return names_a_time(table.headers[headed_as_classes[-1]])
-
-
-def _lists_classes(table: Table, column: int) -> bool:
-    """Whether the column mostly rises in equal steps, or holds ranges such as '10-12'."""
-    if not table.is_numeric(column):
-        return table.mostly(column, _is_range)
-    return len(table) >= _FEWEST_CLASSES and mostly_one_step(np.diff(table.rough_numbers(column)))
-
-
-def _is_range(cell: object) -> bool:
-    label = class_label(cell)
-    return label is not None and bool(np.isfinite(label).all())
-
-
-def _are_samples_of_fish(table: Table, columns: list[int]) -> bool:
-    """Whether each column is a sample's lengths: all are dated, or all are unheaded and alike."""
-    if columns and all(names_a_time(table.headers[column]) for column in columns):
-        return True
-    if table.has_header or len(columns) < 2:
-        return False
-    medians = [np.nanmedian(table.rough_numbers(column)) for column in columns]
-    return max(medians) < _MOST_RATIO_OF_MEDIANS * min(medians)
-
-
-def _sample_columns(table: Table, length_column: int) -> list[int]:
-    """The columns of counts beside a column of classes, one for each sample; or none."""
-    if table.repeats(length_column) or table.with_role("date", "year", "sample", "age"):
-        return []
-    columns = [column for column in table.free() if _could_be_a_sample(table, column)]
-
-    surely_classes = table.role_of(length_column) != "length" or not table.is_numeric(length_column)
-    if surely_classes:
-        return columns
-
-    steps = np.diff(table.rough_numbers(length_column))
-    is_sorted = (steps > 0).all() or (steps < 0).all()
-    if not is_sorted:
-        return []
-    if mostly_one_step(np.abs(steps)):
-        return columns
-    return [column for column in columns if not _rises_with_length(table, column, length_column)]
-
-
-def _could_be_a_sample(table: Table, column: int) -> bool:
-    if not table.headers[column] or table.role_of(column) in _NEVER_SAMPLES:
-        return False
-    if column == 0 and is_row_number(table, column):
-        return False
-    return table.is_numeric(column)
-
-
-def _rises_with_length(table: Table, column: int, length_column: int) -> bool:
-    """Whether the column rises with length, as weight and girth do, and counts by class do not."""
-    ranks = pd.Series(table.rough_numbers(column)).rank()
-    length_ranks = pd.Series(table.rough_numbers(length_column)).rank()
-    return ranks.nunique() > 1 and ranks.corr(length_ranks) > _RISES_WITH_LENGTH
-
-
-def _unnamed_count_column(table: Table, length_column: int) -> int | None:
-    """The column that holds counts by its contents, though not by its header."""
-    if table.is_numeric(length_column):
-        return find_counts(table, table.rough_numbers(length_column), "count", evenly_spaced=True)
-    return find_counts(table, table.codes(length_column), "count", evenly_spaced=False)
-
-
-# Reading each layout
-
-
-def _lengths_down(table: Table, bins: str | None, width: float | None) -> Frequencies:
-    """Any layout in which each row is of one length or class."""
-    has_both_edges = bool(table.with_role("lower") and table.with_role("upper"))
-    if has_both_edges and "length" not in table.roles.values():
-        length_column = table.require("lower")
-        upper_column = table.require("upper")
-    else:
-        length_column = table.require(*_LENGTH_ROLES)
-        upper_column = None
-        table.leave_out_missing(length_column)
-
-    count_column = table.find("count", "catch", "percent")
-    if count_column is None:
-        sample_columns = _sample_columns(table, length_column)
-        if sample_columns:
-            classes = classes_of_rows(table, length_column, upper_column, bins)
-            return _counts_under_samples(table, classes, sample_columns, table.unit(length_column))
-        count_column = _unnamed_count_column(table, length_column)
-
-    if count_column is None:
-        return _row_for_each_fish(table, length_column, bins, width)
-    return _row_for_each_count(table, length_column, upper_column, count_column, bins)
-
-
-def _row_for_each_fish(
-    table: Table, length_column: int, bins: str | None, width: float | None
-) -> Frequencies:
-    """A list of fish, each with its length, and perhaps its sample and age."""
+def _row_for_each_fish(table: Table, settings: Settings) -> LengthFrequency:
+    table.leave_out_missing(table["length"])
     samples = samples_of_rows(table)
-    _refuse_classes_without_counts(table, length_column)
-    classes = classes_of_fish(table, lengths_of(table, length_column), bins, width)
-
-    fish = np.ones(len(table))
-    counts = _no_fish(samples, classes)
-    np.add.at(counts, (samples.numbers, classes.numbers), fish)
-    return Frequencies(
-        classes.edges,
-        counts,
-        samples,
-        unit=table.unit(length_column),
-        of_single_fish=True,
-        aged=_aged_fish(table, samples, classes, fish),
-    )
+    lengths = lengths_of(table, table["length"])
+    classes = classes_of_fish(table, lengths, settings.bins, settings.width)
+    return _counted(table, samples, classes, None, settings)
 
 
-def _row_for_each_count(
-    table: Table, length_column: int, upper_column: int | None, count_column: int, bins: str | None
-) -> Frequencies:
-    """A long table, in which each row counts the fish of one class, and perhaps sample and age."""
+def _row_for_each_count(table: Table, settings: Settings) -> LengthFrequency:
+    require_own_counts(table)
+    table.leave_out_missing(*table.columns_of("length"))
     samples = samples_of_rows(table)
-    classes = classes_of_rows(table, length_column, upper_column, bins)
-    fish = table.numbers(count_column, usually_whole=True, required=True)
-    _mention_if_stacked(table, samples, classes)
-
-    counts = _no_fish(samples, classes)
-    np.add.at(counts, (samples.numbers, classes.numbers), fish)
-    return Frequencies(
-        classes.edges,
-        counts,
-        samples,
-        unit=table.unit(length_column),
-        headed_percent=table.role_of(count_column) == "percent" or table.unit(count_column) == "%",
-        aged=_aged_fish(table, samples, classes, fish),
-    )
+    fish = table.numbers(table["count"], usually_whole=True, required=True)
+    if "length" in table:
+        ask_about_strays(table, table["length"], table.rough_numbers(table["length"]), fish)
+    return _counted(table, samples, classes_of_rows(table, settings.bins), fish, settings)
 
 
-def _counts_under_samples(
-    table: Table, classes: LengthClasses, sample_columns: list[int], unit: str
-) -> Frequencies:
-    """A wide table, with a row for each class and a column for each sample."""
-    samples = samples_of_columns(table, sample_columns)
-    fish = np.array([_wide_counts(table, column) for column in sample_columns])
-
-    counts = _no_fish(samples, classes)
-    np.add.at(counts, (samples.numbers[:, None], classes.numbers), fish)
-    return Frequencies(classes.edges, counts, samples, unit)
+def _counts_under_samples(table: Table, settings: Settings) -> LengthFrequency:
+    table.leave_out_missing(*table.columns_of("length"))
+    samples = samples_of_columns(table, table.roles["count"])
+    classes = classes_of_rows(table, settings.bins)
+    classes = classes._replace(numbers=classes.numbers[:, None])
+    return _counted(table, samples, classes, _wide_counts(table), settings)
 
 
-def _classes_across(table: Table, bins: str | None) -> Frequencies:
-    """A wide table, with a row for each sample and a column for each class."""
-    class_columns = [column for column in table.free() if class_label(table.headers[column])]
-    table.used.update(dict.fromkeys(class_columns, "length classes"))
-    if len(table) > 1 and not table.with_role("date", "year", "sample"):
-        _assume_sample_column(table)
-
+def _classes_across(table: Table, settings: Settings) -> LengthFrequency:
     samples = samples_of_rows(table)
-    labels = np.array([class_label(table.headers[column]) for column in class_columns])
-    classes = classes_of_labels(table, labels, bins)
-    fish = np.column_stack([_wide_counts(table, column) for column in class_columns])
-
-    counts = _no_fish(samples, classes)
-    np.add.at(counts, (samples.numbers[:, None], classes.numbers), fish)
-    return Frequencies(classes.edges, counts, samples)
+    samples = samples._replace(numbers=samples.numbers[:, None])
+    labels = np.array([class_label(table.headers[column]) for column in table.roles["count"]])
+    classes = classes_of_labels(table, labels, settings.bins)
+    return _counted(table, samples, classes, _wide_counts(table), settings)
 
 
-def _fish_under_samples(
-    table: Table, columns: list[int], bins: str | None, width: float | None
-) -> Frequencies:
-    """A wide table, in which each column lists the lengths of one sample's fish."""
-    table.guess(f"Read {table.titles(columns)} as the lengths of single fish, a sample in each.")
+def _fish_under_samples(table: Table, settings: Settings) -> LengthFrequency:
+    columns = table.roles["length"]
     samples = samples_of_columns(table, columns)
     lengths = np.column_stack([lengths_of(table, column) for column in columns])
     row_of_fish, column_of_fish = np.nonzero(np.isfinite(lengths))
-    classes = classes_of_fish(table, lengths[row_of_fish, column_of_fish], bins, width)
-
-    counts = _no_fish(samples, classes)
-    np.add.at(counts, (samples.numbers[column_of_fish], classes.numbers), 1)
-    return Frequencies(classes.edges, counts, samples, table.unit(columns[0]), of_single_fish=True)
-
-
-# Steps of those readings
+    samples = samples._replace(numbers=samples.numbers[column_of_fish])
+    classes = classes_of_fish(
+        table, lengths[row_of_fish, column_of_fish], settings.bins, settings.width
+    )
+    return _counted(table, samples, classes, None, settings)
 
 
-def _no_fish(samples: Samples, classes: LengthClasses) -> np.ndarray:
-    """Zeros by sample and class, to count into."""
-    return np.zeros((len(samples.labels), len(classes.edges) - 1))
-
-
-def _wide_counts(table: Table, column: int) -> np.ndarray:
-    """A column of a wide table, in which an empty cell is no fish."""
-    if table.test(column, is_missing).any():
+def _wide_counts(table: Table) -> np.ndarray:
+    """The body of a wide table, in which an empty cell is no fish."""
+    columns = table.roles["count"]
+    if any(table.test(column, is_missing).any() for column in columns):
         table.notes.append("Read empty cells among the length classes as no fish.")
-    return np.nan_to_num(table.numbers(column, usually_whole=True))
+    return np.nan_to_num([table.numbers(column, usually_whole=True) for column in columns]).T
 
 
-def _assume_sample_column(table: Table) -> None:
-    """Take the first column that differs in every row as the names of the samples."""
-    for column in table.free():
-        if not table.repeats(column):
-            table.assume({column: "sample"})
-            return
-    table.guess("No column names the samples, so the rows were added up.")
+def _counted(
+    table: Table,
+    samples: Samples,
+    classes: LengthClasses,
+    fish: np.ndarray | None,
+    settings: Settings,
+) -> LengthFrequency:
+    """The frequencies, scaled to the fish measured. Without `fish`, each place is one fish."""
+    if fish is not None and settings.width is not None:
+        table.fail(f"{option('width')} is for single fish, and these are in classes already.")
+    as_written = np.zeros((len(samples.labels), len(classes.edges) - 1))
+    np.add.at(as_written, (samples.numbers, classes.numbers), 1 if fish is None else fish)
 
-
-def _refuse_classes_without_counts(table: Table, length_column: int) -> None:
-    """Refuse to count each row as a fish, if the lengths are headed or spaced as classes."""
-    steps = np.diff(table.rough_numbers(length_column))
-    evenly_spaced = len(steps) >= _FEWEST_EQUAL_STEPS and steps[0] != 0 and np.ptp(steps) < 1e-9
-    if table.role_of(length_column) in KINDS or evenly_spaced:
-        raise InputError(
-            f"{table.name} lists length classes, but has no count column. "
-            f"{table.describe_columns()} Name it with {option('count')}."
+    counts, raised_totals = as_written, None
+    if fish is not None or settings.sample_size is not None:
+        in_percent = any(
+            table.meaning(it) == "percent" or table.unit(it) == "%"
+            for it in table.columns_of("count")
         )
+        counts, raised_totals = measured_fish(table, as_written, settings.sample_size, in_percent)
 
+    aged, youngest_age = None, 0
+    if "age" in table:
+        aged, youngest_age = _aged_fish(table, samples, classes, fish)
+        aged *= (counts / np.where(as_written > 0, as_written, 1))[..., None]
 
-def _mention_if_stacked(table: Table, samples: Samples, classes: LengthClasses) -> None:
-    """Say so if a class has several counts, as when tables lie one under another."""
-    cell_of_row = samples.numbers * len(classes.edges) + classes.numbers
-    cell_of_row = split_cells(table, cell_of_row, *table.with_role("age"), *table.ignored)
-    if not pd.Series(cell_of_row).duplicated().any():
-        return
-
-    label_columns = separating_columns(table, cell_of_row)
-    if not label_columns:
-        table.guess("Some length classes have several rows, which were added up.")
-        return
-
-    for column in label_columns:
-        refuse_if_never_pooled(table, column)
-        table.used[column] = "pooled labels"
-    table.caution(
-        f"Added up the frequencies of {table.count_distinct(*label_columns)} samples, told apart "
-        f"by {table.titles(label_columns)}. If their fish differ, give {option('group')} or "
-        f"{option('where')}."
+    lengths = table.columns_of("length", "lower")
+    return LengthFrequency(
+        edges=classes.edges,
+        counts=counts,
+        samples=tuple(samples.labels),
+        times=samples.times,
+        aged=aged if aged is not None and aged.any() else None,
+        youngest_age=youngest_age,
+        unit=table.unit(lengths[0]) if lengths else "",
+        notes=table.account(),
+        raised_totals=raised_totals,
     )
 
 
 def _aged_fish(
-    table: Table, samples: Samples, classes: LengthClasses, fish: np.ndarray
-) -> AgedFish | None:
-    """The aged fish among the `fish` of each row; None if there are none."""
-    age_column = table.find("age")
-    if age_column is None:
-        for column in table.hinted("age"):
-            table.guess(f"To use {table.title(column)!r} as the ages, give {table.option('age')}.")
-        return None
-
-    ages, is_plus = read_ages(table, age_column, age_unit=None)
-    table.refuse(is_plus, age_column, "is a plus group, and the mixture needs single ages")
+    table: Table, samples: Samples, classes: LengthClasses, fish: np.ndarray | None
+) -> tuple[np.ndarray, int]:
+    """The aged fish by sample, class and whole year of age; and the youngest age."""
+    ages, is_plus = read_ages(table)
+    table.refuse(is_plus, table["age"], "is a plus group, and the mixture needs single ages")
     is_aged = np.isfinite(ages)
-    if not is_aged.any():
-        return None
     if (ages[is_aged] % 1).any():
         table.guess("Counted the aged fish by whole years of age.")
     years = completed_years(ages[is_aged]).astype(int)
+    youngest, oldest = (int(years.min()), int(years.max())) if len(years) else (0, 0)
 
-    sample_count = len(samples.labels)
-    class_count = len(classes.edges) - 1
-    age_count = int(np.ptp(years)) + 1
-    within_limit(age_count, "ages", table.name, f"Is {years.max()} mistyped?")
-    within_limit(sample_count * class_count * age_count, "cells", table.name)
+    shape = (len(samples.labels), len(classes.edges) - 1, oldest - youngest + 1)
+    within_limit(shape[-1], "ages", table.name, f"Is {oldest} mistyped?")
+    within_limit(math.prod(shape), "cells", table.name)
+    counts = np.zeros(shape)
+    places = (samples.numbers[is_aged], classes.numbers[is_aged], years - youngest)
+    np.add.at(counts, places, 1 if fish is None else fish[is_aged])
+    return counts, youngest
 
-    youngest_age = int(years.min())
-    counts = np.zeros((sample_count, class_count, age_count))
-    cells = (samples.numbers[is_aged], classes.numbers[is_aged], years - youngest_age)
-    np.add.at(counts, cells, fish[is_aged])
-    return AgedFish(counts, youngest_age)
+
+# What the headers and the contents must be like
+
+
+def _names_a_time(header: str) -> bool:
+    return names_a_year(header) or bool(readings(header) or month_number(header))
+
+
+def _names_a_sample(header: str) -> bool:
+    """Whether a header is a time, a sex, or one of a series such as 'catch.1' or 'X1'."""
+    label = numbered(header)
+    stem = meaning_of(label.stem).name if label else None
+    is_numbered = label is not None and (label.stem in ("x", "v") or stem in _SAMPLE_STEMS)
+    return is_numbered or _names_a_time(header) or header.casefold() in _SEXES
+
+
+def _names_a_class(header: str) -> bool:
+    label = class_label(header)
+    return label is not None and not is_year(label[0]) and meaning_of(header).name is None
+
+
+def _holds_classes(table: Table, column: int) -> bool:
+    return table.is_numeric(column) or table.mostly(column, class_label)
+
+
+def _lists_classes(table: Table) -> bool:
+    """Whether each sample has each length once, and most lengths are one step from the next."""
+    column = table["length"]
+    if table.meaning(column) in KINDS or not table.is_numeric(column):
+        return True
+    steps = np.diff(np.unique(pd.Series(table.rough_numbers(column)).dropna()))
+    is_even = len(steps) > 1 and np.isclose(steps, steps.min(), rtol=0.02).mean() > 0.5
+    return bool(is_even and is_tabulated(table, column))
+
+
+def _has_classes_down(table: Table) -> bool:
+    """An unheaded first column that counts from 1 is R's numbering of the rows."""
+    column = table["length"]
+    if table.headers[column] and table.has_header:
+        return is_tabulated(table, column)
+    numbers_rows = (table.rough_numbers(column) == np.arange(1, len(table) + 1)).all()
+    return _lists_classes(table) and not (numbers_rows and table.has_header)
+
+
+def _are_all_lengths(table: Table) -> bool:
+    """Whether the columns are alike, and no column of classes stands beside them."""
+    beside = [it for it in table.free() if table.meaning(it) in (None, "length", *KINDS)]
+    if any(_holds_classes(table, it) and not numbers_the_rows(table, it) for it in beside):
+        return False
+    medians = pd.DataFrame({it: table.rough_numbers(it) for it in table.roles["length"]}).median()
+    return bool(table.has_header or medians.max() < _MOST_RATIO_OF_MEDIANS * medians.min())
+
+
+_SAMPLE_STEMS = ("sample", "catch", "count", "month", "quarter", "year", "haul")
+_SEXES = ("m", "f", "u", "male", "female", "males", "females", "unsexed", "雄", "雌")
+
+_LENGTH = Role("length", tuple(KINDS), lambda header: header == "", _holds_classes)
+_EDGES = (Role("lower"), Role("upper"))
+_COUNT = Role("count", ("catch", "caught", "percent", "total", "value"))
+_COUNTS = Role("count", headed=_names_a_sample, fewest=2)
+_TIMES = (DATE, YEAR, QUARTER, MONTH)
+_SAMPLE = Role("sample", holds=holds_anything)
+
+_LONG = Layout(
+    "counts by length",
+    _row_for_each_count,
+    needs=(_LENGTH, _COUNT),
+    may_have=(*_TIMES, _SAMPLE, AGE),
+    possible=lambda table: table.has_header or bool(table.given) or _lists_classes(table),
+    unheaded=("length", "count"),
+    may_hide=(_COUNT, DATE, YEAR),
+    harmless=(*MEASUREMENTS, "percent", "rate", "effort"),
+)
+_WIDE = Layout(
+    "counts by length, with a column for each sample",
+    _counts_under_samples,
+    needs=(_LENGTH, _COUNTS),
+    possible=_has_classes_down,
+    unheaded=("length", "count"),
+    may_hide=(_COUNTS,),
+    pools=("group", "fleet", "haul"),
+)
+_FISH_UNDER = Layout(
+    "single fish, with a column for each sample",
+    _fish_under_samples,
+    needs=(Role("length", headed=_names_a_time, fewest=1),),
+    possible=_are_all_lengths,
+    unheaded=("length",),
+    may_hide=(Role("length", fewest=2),),
+)
+LAYOUTS = [
+    replace(_WIDE, needs=(*_EDGES, _COUNTS), possible=lambda _: True, unheaded=()),
+    replace(_LONG, needs=(*_EDGES, _COUNT), possible=lambda _: True, unheaded=()),
+    _WIDE,
+    _LONG,
+    Layout(
+        "single fish",
+        _row_for_each_fish,
+        needs=(replace(_LENGTH, headed=None),),
+        may_have=(*_TIMES, _SAMPLE, AGE),
+        possible=lambda table: not _lists_classes(table),
+        unheaded=("length",),
+        may_hide=(_COUNT, DATE, YEAR),
+    ),
+    _FISH_UNDER,
+    Layout(
+        "counts by sample, with a column for each length",
+        _classes_across,
+        needs=(Role("count", headed=_names_a_class, fewest=3),),
+        may_have=(*_TIMES, replace(_SAMPLE, meanings=("haul",))),
+        possible=lambda table: all(
+            _names_a_class(table.headers[it]) for it in table.roles["count"]
+        ),
+        may_hide=(DATE, YEAR, Role("count", fewest=3)),
+    ),
+]

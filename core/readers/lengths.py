@@ -1,42 +1,25 @@
 """Length frequencies, from single lengths or from counts by class."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import overload
+from typing import Any, Unpack
 
-import numpy as np
-
-from ..choices import ClassLabel, DateOrder, DecimalMark
-from ..docstrings import shared_options
+from ..choices import ClassLabel
 from ..errors import choose, require_positive
-from ..groups import Groups
 from ..lengths import LengthFrequency
 from ..spelling import option
 from ..tables import (
     Columns,
     ReadOptions,
     Source,
-    Table,
-    Where,
     load_table,
-    read_groups,
+    read_table,
+    reader,
     refuse_table_options,
 )
-from ..tables.classes import KINDS
-from ..tables.leftovers import MEASUREMENTS, account_for_rest
-from .length_layouts import read_any_layout
-from .sample_size import Measured, measured_fish
+from .length_classes import KINDS
+from .length_layouts import LAYOUTS, Settings
 
 
-@overload
-def read_length_frequency(
-    source: Source, *, group: Columns, **options: object
-) -> Groups[LengthFrequency]: ...
-@overload
-def read_length_frequency(
-    source: Source | LengthFrequency, *, group: None = None, **options: object
-) -> LengthFrequency: ...
-@shared_options  # type: ignore[misc]
+@reader
 def read_length_frequency(
     source: Source | LengthFrequency,
     *,
@@ -46,15 +29,8 @@ def read_length_frequency(
     width: float | None = None,
     sample_size: float | None = None,
     group: Columns | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> LengthFrequency | Groups[LengthFrequency]:
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Read the numbers of fish in each length class, for one sample or many.
 
     The table may have any of these layouts:
@@ -128,57 +104,15 @@ def read_length_frequency(
     >>> lengths.counts.tolist()
     [[12.0, 30.0, 7.0], [5.0, 22.0, 16.0]]
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    named = {"length": length, "count": count}
+    settings = Settings(bins, width, sample_size)
     if isinstance(source, LengthFrequency):
-        refuse_table_options("data already read", group, {"sample_size": sample_size, **options})
+        refuse_table_options(
+            "data already read", group=group, **named, **settings._asdict(), **options
+        )
         return source
 
     require_positive(width=width, sample_size=sample_size)
     if bins is not None:
         choose(bins, KINDS, option("bins"))
-
-    table = load_table(source, {"length": length, "count": count}, **options)
-    read = partial(_length_frequency, bins=bins, width=width, sample_size=sample_size)
-    if group:
-        return read_groups(table, group, read)
-    return read(table)
-
-
-def _length_frequency(
-    table: Table, bins: str | None, width: float | None, sample_size: float | None
-) -> LengthFrequency:
-    """The frequencies of one table, scaled to the fish that were measured."""
-    as_written = read_any_layout(table, bins, width)
-    if as_written.of_single_fish and sample_size is None:
-        measured = Measured(as_written.counts, raised_totals=None)
-    else:
-        measured = measured_fish(table, as_written.counts, sample_size, as_written.headed_percent)
-
-    aged = None
-    youngest_age = 0
-    if as_written.aged is not None:
-        scale = measured.counts / np.where(as_written.counts > 0, as_written.counts, 1)
-        aged = as_written.aged.counts * scale[..., None]
-        youngest_age = as_written.aged.youngest_age
-
-    missing_role = "count" if as_written.of_single_fish else None
-    return LengthFrequency(
-        edges=as_written.edges,
-        counts=measured.counts,
-        samples=tuple(as_written.samples.labels),
-        times=as_written.samples.times,
-        aged=aged,
-        youngest_age=youngest_age,
-        unit=as_written.unit,
-        notes=account_for_rest(table, MEASUREMENTS, missing_role),
-        raised_totals=measured.raised_totals,
-    )
+    return read_table(load_table(source, named, **options), LAYOUTS, group, settings)

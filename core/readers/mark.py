@@ -9,16 +9,16 @@ import numpy as np
 
 from ..errors import InputError
 from ..limits import LARGEST_COUNT, within_limit
+from ..questions import Answer, Question
 from ..spelling import option
-from ..tables import ReadOptions, Table, refuse_table_options
+from ..tables import ReadOptions, Table, read_table, refuse_table_options
 from ..tables.conditions import conditions_of
 from ..tables.headers import clean
 from ..tables.numbers import parse_number
 from ..tables.selection import keep_rows
 from ..tables.text import decode, read_bytes
 from ..tagging import Captures
-from .histories import read_histories
-from .occasions import at_times
+from .histories import AS_TEXT, Settings, at_times
 
 _GROUP_LABEL = re.compile(
     r"glabel\s*\(\s*(?P<group>\d{1,3})\s*\)\s*=\s*(?P<label>.*)", re.IGNORECASE | re.DOTALL
@@ -28,13 +28,6 @@ _HISTORY = re.compile("[01.]+")
 _INTEGER = re.compile(r"[+-]?[0-9]{1,15}")
 _COUNT = re.compile(r"[+-]?[0-9]+(\.0*)?")  # an integer, which may be written as 12.0
 _MOST_CHARACTERS_QUOTED = 40
-
-# What columns of counts by group look like, and covariates seldom do. These are judgements.
-_FEWEST_HISTORIES = 3
-_FEWEST_WITH_COMMONEST_HISTORY = 3  # a column of only 1 and 2 may be a code, as for sex
-_LEAST_RATIO_OF_COMMON_TO_RARE = 4
-_MOST_RATIO_OF_GROUP_SIZES = 10
-_LEAST_CORRELATION = 0.6
 
 
 class _Record(NamedTuple):
@@ -56,26 +49,23 @@ class _Contents:
 
 
 def read_inp(
-    path: Path, by_group: bool, inp_groups: int | None, known_live: bool, options: ReadOptions
+    path: Path, by_group: bool, inp_groups: int | None, settings: Settings, options: ReadOptions
 ) -> Captures:
     """The captures in a MARK file.
 
     Its columns of counts become one column, 'group', whatever name `group` or `where` gives it.
-    `known_live` says that the user has counted the occasions, so they are not live–dead pairs.
     """
-    refuse_table_options("a MARK file", None, {**options, "where": None})
+    refuse_table_options("a MARK file", **{**options, "where": None, "encoding": None})
     name = path.name
-    text, encoding = decode(read_bytes(path), name, options.get("encoding"))
+    text = decode(read_bytes(path), name, options.get("encoding")).text
     contents = _parse(_without_comments(text, name), name)
     _require_one_shape(contents.records, name)
 
     table = _as_table(contents, inp_groups, name)
-    table.notes.insert(
-        0, f"Read {name} as a MARK file in {encoding}. Negative counts are losses on capture."
-    )
+    table.notes.append(f"{name} is a MARK file. Negative counts are losses.")
     conditions = conditions_of(options.get("where"))
     keep_rows(table, [condition._replace(column="group") for condition in conditions])
-    captures = read_histories(table, "group" if by_group else None, known_live)
+    captures = read_table(table, [AS_TEXT], "group" if by_group else None, settings)
 
     if not contents.intervals:
         return captures
@@ -198,8 +188,11 @@ def _as_table(contents: _Contents, inp_groups: int | None, name: str) -> Table:
         raise InputError(f"{name} records no fish.")
 
     table = Table(name, ["history", "count", "group"], np.array(rows, object), np.array(lines))
-    if not stated_groups:
-        _mention_inferred_groups(table, groups, number_count)
+    if not stated_groups and number_count > 1:
+        table.guess(
+            f"Took the first {groups} of the {number_count} numbers after each history as counts "
+            f"by group, and any others as covariates. If that is wrong, give {option('inp_groups')}."
+        )
     return table
 
 
@@ -217,29 +210,29 @@ def _counts_in(record: _Record, groups: int, name: str) -> list[float]:
 
 
 def _infer_groups(records: list[_Record], name: str) -> int:
-    """How many numbers after each history are counts. It refuses if they could be covariates."""
+    """How many numbers after each history are counts, if every record is of one group alone."""
     integer_columns = _leading_integer_columns(records)
     if integer_columns <= 1:
         return 1
 
-    integers = [[int(text) for text in record.numbers[:integer_columns]] for record in records]
-    fish = np.abs(integers)
-    one_group_in_each_record = (np.count_nonzero(fish, axis=1) <= 1).all()
-    if one_group_in_each_record:
+    fish = np.abs([[int(text) for text in it.numbers[:integer_columns]] for it in records])
+    if (np.count_nonzero(fish, axis=1) <= 1).all():
         return integer_columns
-
-    histories_repeat = len({record.history for record in records}) < len(records)
-    if histories_repeat:
+    if len({record.history for record in records}) < len(records):
         # Each record may be one fish: its group's column has a 1, and covariates follow.
         for groups in range(1, integer_columns):
             if (fish[:, :groups].sum(axis=1) == 1).all():
                 return groups
-    elif _look_like_counts(fish):
-        return integer_columns
 
-    raise InputError(
+    answers = [Answer("all are counts", {"inp_groups": integer_columns})]
+    for groups in range(integer_columns - 1, 0, -1):
+        answers.append(
+            Answer(f"those after the first {groups} are covariates", {"inp_groups": groups})
+        )
+    raise Question(
         f"{name} has {integer_columns} whole numbers after each history, which may be counts by "
-        f"group or covariates. Say how many are counts with {option('inp_groups')}."
+        "group or covariates.",
+        answers,
     )
 
 
@@ -250,35 +243,3 @@ def _leading_integer_columns(records: list[_Record]) -> int:
         if not all(_INTEGER.fullmatch(record.numbers[position]) for record in records):
             return position
     return number_count
-
-
-def _look_like_counts(fish: np.ndarray) -> bool:
-    """Whether in every column some histories are rare and others common, and the same ones."""
-    if len(fish) < _FEWEST_HISTORIES:
-        return False
-
-    rarest = fish.min(axis=0)
-    commonest = fish.max(axis=0)
-    if (commonest < _FEWEST_WITH_COMMONEST_HISTORY).any():
-        return False
-    if (commonest < _LEAST_RATIO_OF_COMMON_TO_RARE * rarest).any():
-        return False
-
-    group_sizes = fish.sum(axis=0)
-    if group_sizes.max() > _MOST_RATIO_OF_GROUP_SIZES * group_sizes.min():
-        return False
-    return bool(np.corrcoef(fish.T).min() > _LEAST_CORRELATION)
-
-
-def _mention_inferred_groups(table: Table, groups: int, number_count: int) -> None:
-    if groups < number_count:
-        table.guess(
-            f"Took the first {groups} of the {number_count} numbers after each history as counts "
-            "of fish, and passed over the rest as covariates. If that is wrong, give "
-            f"{option('inp_groups')}."
-        )
-    elif groups > 1:
-        table.guess(
-            f"Took the {groups} numbers after each history as counts by group. If any is a "
-            f"covariate, give {option('inp_groups')}."
-        )

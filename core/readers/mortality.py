@@ -1,38 +1,33 @@
 """Catch by age, as a table or as a list of fish."""
 
-from collections.abc import Mapping
-from functools import partial
-from typing import NamedTuple, overload
+from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
 from ..errors import InputError, listing
-from ..groups import Groups
 from ..limits import LIMITS, within_limit
 from ..mortality import AgeCounts
-from ..spelling import option
 from ..tables import (
     Columns,
+    Layout,
     ReadOptions,
+    Role,
     Source,
     Table,
-    Where,
     load_table,
-    read_groups,
+    read_table,
+    reader,
     refuse_table_options,
 )
-from ..tables.classes import KINDS
-from ..tables.leftovers import MEASUREMENTS, account_for_rest, find_counts, require_one_sample
+from ..tables.headers import meaning_of
 from ..tables.numbers import is_missing
+from ..tables.roles import is_tabulated
+from ..tables.vocabulary import LABELS, MEASUREMENTS
 from ..units import AgeUnit
 from .age_key import caution_if_stratified, raise_by_key
-from .ages import completed_years, find_age_column, has_plus_group, read_ages
-from .measured import lengths_of
-
-_KEY_LENGTH_ROLES = ("length", "lower", "mid")
+from .ages import AGE, completed_years, has_plus_group, read_ages
+from .fish import lengths_of
 
 # The constants below are all judgements.
 # A missing row is a believable zero only where the next age has few fish, or few beside the peak.
@@ -57,13 +52,7 @@ class _AgeClasses(NamedTuple):
     class_of_row: np.ndarray  # a position in `ages`
 
 
-@overload
-def read_age_counts(source: Source, *, group: Columns, **options: object) -> Groups[AgeCounts]: ...
-@overload
-def read_age_counts(
-    source: Source | AgeCounts, *, group: None = None, **options: object
-) -> AgeCounts: ...
-@shared_options  # type: ignore[misc]
+@reader
 def read_age_counts(
     source: Source | AgeCounts,
     *,
@@ -71,15 +60,8 @@ def read_age_counts(
     catch: str | None = None,
     group: Columns | None = None,
     age_unit: AgeUnit | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> AgeCounts | Groups[AgeCounts]:
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Read the catch at each age, for a catch curve.
 
     The table may have any of these layouts. Write a plus group as "7+".
@@ -97,7 +79,7 @@ def read_age_counts(
     age : str, optional
         The header of the column of ages. By default it is recognised.
     catch : str, optional
-        The header of the column of catches. By default it is recognised.
+        The header of the column of catches, or several to add up. By default it is recognised.
     group : str or list of str, optional
         The column, or columns, to split the table by. By default it is read as one sample.
     age_unit : {"years", "months", "weeks", "days"}, optional
@@ -141,92 +123,54 @@ def read_age_counts(
     >>> core.read_age_counts(fish, group="lake")["B"].catch.tolist()
     [2.0, 1.0, 1.0]
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    named = {"age": age, "catch": catch}
     if isinstance(source, AgeCounts):
-        refuse_table_options("data already read", group, {"age_unit": age_unit, **options})
+        refuse_table_options(
+            "data already read", group=group, age_unit=age_unit, **named, **options
+        )
         return source
 
-    table = load_table(source, {"age": age, "catch": catch}, **options)
-    if not table.has_header and not table.roles and len(table.headers) <= 2:
-        table.assume(dict(zip(table.free(), ("age", "catch"), strict=False)))
-    if group:
-        return read_groups(table, group, partial(_age_counts, age_unit=age_unit))
-    return _age_counts(table, age_unit)
-
-
-def _age_counts(table: Table, age_unit: str | None) -> AgeCounts:
-    """The catch by age of one sample, in whichever layout the table has."""
+    table = load_table(source, named, **options)
     _refuse_lengths_alone(table)
-    age_column = find_age_column(table)
-    catch_column = table.find("catch", "count", "percent")
-    if catch_column is None:
-        rough_ages = table.rough_numbers(age_column)
-        catch_column = find_counts(table, rough_ages, "catch", evenly_spaced=True)
+    return read_table(table, _LAYOUTS, group, age_unit)
 
-    if catch_column is None or _is_by_length_and_age(table, age_column):
-        return _from_fish(table, age_column, catch_column, age_unit)
-    return _from_catch_by_age(table, age_column, catch_column, age_unit)
+
+def _is_of_length(header: str) -> bool:
+    meaning = meaning_of(header)
+    return meaning.name in ("length", "lower", "mid") or meaning.suggests == {"length"}
 
 
 def _refuse_lengths_alone(table: Table) -> None:
-    """Refuse a table that has lengths and no ages, even if the lengths were named as the ages."""
-    length_roles = ("length", *KINDS)
-    length_columns = [
-        column for column in range(len(table.headers)) if table.spelt_role(column) in length_roles
-    ]
-    age_columns = [column for column in table.with_role("age") if column not in length_columns]
-
-    has_lengths = bool(length_columns or table.hinted(*length_roles))
-    if has_lengths and not age_columns and not table.hinted("age"):
+    """Refuse a table that has lengths and nothing that could be ages, whatever the options say."""
+    others = [it for it in table.columns if not _is_of_length(table.headers[it])]
+    could_be_ages = [it for it in others if table.meaning(it) in ("age", None)]
+    if len(others) < len(table.headers) and not could_be_ages:
         raise InputError(
             f"{table.name} has lengths but no column of ages, and a slope against length is not "
-            f"Z. {table.describe_columns()} Lengths need a length-converted catch curve, which "
-            "`yearclass length-based` fits. If a column does hold ages, head it 'age'."
+            "Z. Lengths need a length-converted catch curve, which `yearclass length-based` fits."
         )
 
 
-def _is_by_length_and_age(table: Table, age_column: int) -> bool:
-    """Whether each row counts the fish of one length and age, as in a key."""
-    length_columns = table.with_role(*_KEY_LENGTH_ROLES)
-    if len(length_columns) != 1:
-        return False
-    length_column = length_columns[0]
-
-    if "mean" in table.headers[length_column].casefold():
-        return False
-    if not table.repeats(age_column) or not table.repeats(length_column):
-        return False
-    # A key does not have far fewer lengths than ages.
-    return bool(table.codes(length_column).max() >= table.codes(age_column).max() / 2)
-
-
-def _from_catch_by_age(
-    table: Table, age_column: int, catch_column: int, age_unit: str | None
-) -> AgeCounts:
+def _from_catch_by_age(table: Table, age_unit: str | None) -> AgeCounts:
     """The catch by age, from a table that has a row for each age."""
-    table.leave_out_missing(age_column)
-    ages, is_plus = read_ages(table, age_column, age_unit)
-    require_one_sample(table, ages, age_column, can_pool=True)
+    table.leave_out_missing(table["age"])
+    ages, is_plus = read_ages(table, age_unit)
 
-    catch_of_row = table.numbers(catch_column)
-    if table.role_of(catch_column) == "percent" or table.unit(catch_column) == "%":
+    column = table["catch"]
+    catch_of_row = _catch_of_rows(table)
+    if table.meaning(column) == "percent" or table.unit(column) == "%":
         catch_of_row = catch_of_row / np.nansum(catch_of_row)
-        title = table.title(catch_column)
-        table.guess(f"Took {title!r} as shares of the catch, and not as counts.")
+        table.guess(f"Took {table.titles([column])} as shares of the catch, and not as counts.")
 
     classes = _age_classes(table, ages, _common_step(ages))
     catch = _catch_in_each_class(table, classes, catch_of_row)
-    notes = account_for_rest(table, MEASUREMENTS)
-    return AgeCounts(classes.ages, catch, has_plus_group(table, ages, is_plus), notes)
+    return AgeCounts(classes.ages, catch, has_plus_group(table, ages, is_plus), table.account())
+
+
+def _catch_of_rows(table: Table) -> np.ndarray:
+    if "catch" not in table:
+        return np.ones(len(table))
+    return np.sum([table.numbers(column) for column in table.roles["catch"]], axis=0)
 
 
 def _catch_in_each_class(
@@ -260,72 +204,35 @@ def _in_thin_tail(catch: np.ndarray) -> np.ndarray:
     return past_peak & (next_catch <= few_fish)
 
 
-def _from_fish(
-    table: Table, age_column: int, count_column: int | None, age_unit: str | None
-) -> AgeCounts:
+def _from_fish(table: Table, age_unit: str | None) -> AgeCounts:
     """The catch by age, from a row for each fish, or for the fish of each length and age."""
-    if count_column is None and not table.repeats(age_column):
-        raise InputError(
-            f"{table.name} has no catch column. {table.describe_columns()} "
-            f"Name it with {option('catch')}."
-        )
-
-    length_column = _length_column(table)
-    needs_key = length_column is not None and _has_unaged_fish(table, age_column, length_column)
-    if needs_key:
-        table.leave_out_missing(length_column, count_column)
-    else:
-        table.leave_out_missing(age_column, count_column)
-    fish = np.ones(len(table)) if count_column is None else table.numbers(count_column)
-    ages, is_plus = read_ages(table, age_column, age_unit)
+    # Any kind of length will do for a key, so the fullest column is taken.
+    length = min(
+        table.columns_of("length"), key=lambda it: table.test(it, is_missing).sum(), default=None
+    )
+    needs_key = False
+    if length is not None:
+        needs_key = (table.test(table["age"], is_missing) & ~table.test(length, is_missing)).any()
+    needed = length if length is not None and needs_key else table["age"]
+    table.leave_out_missing(needed, *table.columns_of("catch"))
+    fish = _catch_of_rows(table)
+    ages, is_plus = read_ages(table, age_unit)
 
     sample_size = None
-    if length_column is not None and needs_key:
-        table.used[length_column] = "length"
+    if needs_key:
         is_aged = np.isfinite(ages)
         sample_size = float(fish[is_aged].sum())
-        fish = raise_by_key(table, lengths_of(table, length_column), is_aged, fish)
+        fish = raise_by_key(table, lengths_of(table, needed, fish), is_aged, fish)
         ages = ages[is_aged]
         is_plus = is_plus[is_aged]
-    elif length_column is not None:
-        _caution_if_chosen_by_length(table, length_column, fish)
-
-    missing_role = None
-    if count_column is None:
-        table.notes.append("There is no catch column, so each row was counted as one fish.")
-        missing_role = "catch"
+    elif length is not None and np.isfinite(table.rough_numbers(length)).all():
+        effect = "Old fish are then too common, and Z too low. Add the fish that were not aged."
+        caution_if_stratified(table, table.rough_numbers(length), fish, effect)
 
     plus_group = has_plus_group(table, ages, is_plus)
     classes = _age_classes_of_fish(table, ages)
     catch = np.bincount(classes.class_of_row, fish)
-    notes = account_for_rest(table, MEASUREMENTS, missing_role)
-    return AgeCounts(classes.ages, catch, plus_group, notes, sample_size)
-
-
-def _length_column(table: Table) -> int | None:
-    """The lengths for a key. Any will do, so the fullest are taken unless the user named some."""
-    columns = table.with_role(*_KEY_LENGTH_ROLES) or table.hinted("length")
-    named_by_user = [column for column in columns if column in table.roles]
-    if named_by_user:
-        columns = named_by_user
-
-    numeric = [column for column in columns if table.is_numeric(column)]
-    return min(numeric, key=lambda column: table.test(column, is_missing).sum(), default=None)
-
-
-def _has_unaged_fish(table: Table, age_column: int, length_column: int) -> bool:
-    """Whether any row has a length and no age."""
-    has_no_age = table.test(age_column, is_missing)
-    has_length = ~table.test(length_column, is_missing)
-    return bool((has_no_age & has_length).any())
-
-
-def _caution_if_chosen_by_length(table: Table, length_column: int, fish: np.ndarray) -> None:
-    """Caution if these fish, which all have ages, look like the aged part of a larger sample."""
-    lengths = table.rough_numbers(length_column)
-    if np.isfinite(lengths).all():
-        effect = "Old fish are then too common, and Z too low. Add the fish that were not aged."
-        caution_if_stratified(table, lengths, fish, effect)
+    return AgeCounts(classes.ages, catch, plus_group, table.account(), sample_size)
 
 
 def _age_classes_of_fish(table: Table, ages: np.ndarray) -> _AgeClasses:
@@ -378,3 +285,38 @@ def _age_classes(table: Table, ages: np.ndarray, step: float) -> _AgeClasses:
     if not (class_ages % 1).any():
         class_ages = class_ages.astype(int)
     return _AgeClasses(class_ages, class_of_row)
+
+
+def _ages_repeat(table: Table) -> bool:
+    return not is_tabulated(table, table["age"], fewest=2)
+
+
+_CATCH = Role("catch", ("count", "caught", "rate", "index", "percent", "total"), fewest=1)
+_LENGTH = Role("length", headed=_is_of_length, fewest=1)
+_LAYOUTS = [
+    Layout(
+        "counts by length and age",
+        _from_fish,
+        needs=(AGE, _LENGTH, _CATCH),
+        possible=lambda table: _ages_repeat(table) and table.repeats(table["length"]),
+    ),
+    Layout(
+        "catch by age",
+        _from_catch_by_age,
+        needs=(AGE, _CATCH),
+        unheaded=("age", "catch"),
+        keys=("age",),
+        apart=(*LABELS, None),
+        may_hide=(_CATCH,),
+        harmless=(*MEASUREMENTS, "percent", "rate", "effort"),
+    ),
+    Layout(
+        "single fish",
+        _from_fish,
+        needs=(AGE,),
+        may_have=(_LENGTH,),
+        possible=_ages_repeat,
+        unheaded=("age",),
+        may_hide=(_CATCH,),
+    ),
+]

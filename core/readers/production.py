@@ -1,54 +1,47 @@
 """Reads a stock's yearly catches, and the indices of its biomass."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import overload
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
 from ..errors import InputError, listing
-from ..groups import Groups
 from ..production import FEWEST_OF_A_SERIES, CatchAndIndex
-from ..spelling import option
-from ..tables import Columns, ReadOptions, Source, Table, Where, read_groups, refuse_table_options
+from ..tables import (
+    Columns,
+    Layout,
+    ReadOptions,
+    Role,
+    Source,
+    Table,
+    load_table,
+    read_table,
+    reader,
+    refuse_table_options,
+)
 from ..tables.conditions import if_present
 from ..tables.headers import key
-from ..tables.leftovers import account_for_rest, require_one_sample
-from ..tables.selection import named_columns
+from ..tables.roles import EFFORT, FLEET, MONTH, QUARTER, YEAR
 from .indices import read_totals
 from .yearly import (
-    header_words,
-    load_yearly,
-    no_column,
-    read_years,
+    INDEX_NAME,
+    INDEX_TIME,
+    Total,
+    names_an_index,
+    read_index_columns,
     refuse_logarithms,
-    series_columns,
+    split_index,
+    times_of_rows,
     with_a_column_for_each_series,
 )
 
-_CATCH_WORDS = {"catch", "catches", "landings", "landing", "yield", "harvest", "removals"}
-_CATCH_WORDS |= {"c", "ct", "obsc", "captura", "capturas", "漁獲量", "水揚量"}
-_DISCARD_WORDS = {"discards", "discard", "discarded", "bycatch", "投棄量"}
-_INDEX_WORDS = {"index", "indices", "cpue", "lpue", "survey", "abundance", "biomass", "bt"}
-_INDEX_WORDS |= {"i", "obsi", "indice", "índice", "指数", "資源量指数", "資源量指標値"}
-_RATE_WORDS = {"per", "rate"}  # with these, a catch is an index
-_NEITHER = {"tac", "quota", "advice", "advised", "agreed", "limit", "time", "timing", "value"}
-_KNOWN = [*_CATCH_WORDS, *_INDEX_WORDS]
-_TOTAL_TOLERANCE = 0.01  # relative, for a total of catches that have been rounded
+_SPICT_HEADERS = ["timestart", "timeend", "fleet", "obs"]
+_MID_YEAR = 0.5
 
 
-@overload
-def read_catch_and_index(
-    source: Source, *, group: Columns, **options: object
-) -> Groups[CatchAndIndex]: ...
-@overload
-def read_catch_and_index(
-    source: Source | CatchAndIndex, *, group: None = None, **options: object
-) -> CatchAndIndex: ...
-@shared_options  # type: ignore[misc]
+@reader
 def read_catch_and_index(
     source: Source | CatchAndIndex,
     *,
@@ -56,15 +49,8 @@ def read_catch_and_index(
     index: Columns | None = None,
     index_files: Sequence[Source] = (),
     group: Columns | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> CatchAndIndex | Groups[CatchAndIndex]:
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Read a stock's yearly catches, and the indices of its biomass.
 
     Parameters
@@ -93,6 +79,10 @@ def read_catch_and_index(
     A blank catch, or a year with no row, is unknown and is never read as zero. An index that is
     blank, zero or negative is missing.
 
+    The catches of fleets, quarters or months are added up by year. An index is placed by its own
+    column of times, such as SPiCT's `timeI`, if it has one. Catch over effort is of the middle of
+    the year.
+
     Examples
     --------
     Made-up catches and effort, whose ratio is the index:
@@ -104,217 +94,116 @@ def read_catch_and_index(
     >>> stock.index["catch per effort"].tolist()
     [10.0, 9.0, 6.0, 5.0, 6.0, nan]
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    named = {"catch": catch, "index": index}
     if isinstance(source, CatchAndIndex):
-        refuse_table_options("data already read", group, options)
-        for name, value in (("catch", catch), ("index", index), ("index_files", len(index_files))):
-            if value:
-                raise InputError(
-                    f"{option(name)} applies to a table, and not to data already read."
-                )
+        refuse_table_options(
+            "data already read", group=group, index_files=index_files, **named, **options
+        )
         return source
 
-    table = load_yearly(source, ("catch", "index"), _KNOWN, **options)
-    notation = ReadOptions(encoding=encoding, decimal=decimal)
-    read = partial(_stock, catch=catch, index=index, files=index_files, notation=notation)
-    return read_groups(table, group, read) if group else read(table)
+    table = load_table(source, named, rearrange=_rearranged, **options)
+    notation = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
+    return read_table(table, _layouts(bool(index_files)), group, index_files, notation)
 
 
-def _stock(
-    table: Table,
-    catch: Columns | None,
-    index: Columns | None,
-    files: Sequence[Source],
-    notation: ReadOptions,
-) -> CatchAndIndex:
-    table = with_a_column_for_each_series(table)
-    catch_columns = named_columns(table, catch) or _given_role(table, "catch", "landings")
-    index_columns = named_columns(table, index) or _given_role(table, "index")
-    table.used.update(dict.fromkeys(catch_columns, "catch") | dict.fromkeys(index_columns, "index"))
+def _rearranged(table: Table) -> Table:
+    """SPiCT's own file has a row for each observation. Fleet 1 is the catch, and the rest indices."""
+    if [key(header) for header in table.headers[:4]] != _SPICT_HEADERS:
+        return with_a_column_for_each_series(table)
 
-    years = read_years(table)
-    catch_columns = catch_columns or _find_catch(table, has_other_indices=bool(files))
-    index_columns = index_columns or _find_indices(table, is_needed=not files)
-    catches = _total_catch(table, catch_columns)
-
-    indices = _indices(table, years, catches, index_columns)
-    for source in files:
-        indices = _with_file(table, indices, source, notation)
-    if not indices:
-        indices = {"catch per effort": _catch_per_effort(table, years, catches)}
-
-    by_year = pd.Series(catches, years).groupby(level=0).first()
-    return _on_common_years(table, by_year, indices, table.unit(catch_columns[0]))
+    start, end, fleet = (table.numbers(column, required=True) for column in range(3))
+    is_catch = fleet == 1
+    table.refuse(is_catch & (end > np.floor(start) + 1), 1, "ends a catch of more than one year")
+    columns = {
+        "year": np.where(is_catch, start, (start + end) / 2),
+        "catch": np.where(is_catch, table.cells[:, 3], ""),
+        "series": np.where(is_catch, "", "fleet " + table.texts(2)),
+        "index": np.where(is_catch, "", table.cells[:, 3]),
+    }
+    cells = pd.DataFrame(columns).to_numpy(object)
+    return replace(table, headers=list(columns), cells=cells, notation={})
 
 
-def _given_role(table: Table, *roles: str) -> list[int]:
-    return [column for column, role in table.roles.items() if role in roles]
+def _stock(table: Table, files: Sequence[Source], notation: ReadOptions) -> CatchAndIndex:
+    times, _ = times_of_rows(table)
+    catch_of_row = _catch_of_rows(table)
+    for column in table.columns_of("year"):
+        problem = "is missing, though there is a catch"
+        table.refuse(np.isnan(times) & np.isfinite(catch_of_row), column, problem)
+
+    indices = read_index_columns(table)
+    for source in files:  # the rows that were chosen are chosen there too
+        indices += read_totals(source, notation | ReadOptions(where=if_present(table.conditions)))
+        table.notes += indices[-1].notes
+    if not indices and "effort" in table:
+        indices = _catch_per_effort(table, catch_of_row, times)
+
+    names = [index.name for index in indices]
+    if len(set(names)) < len(names):
+        raise InputError(
+            f"Two of the indices {listing(names)} have one name. Rename or remove one."
+        )
+    return _on_common_years(table, _yearly_catch(table, catch_of_row, times), indices)
 
 
-def _is_index(words: set[str]) -> bool:
-    is_rate = bool(words & _CATCH_WORDS and words & _RATE_WORDS and "harvest" not in words)
-    return (is_rate or bool(words & _INDEX_WORDS)) and not words & _NEITHER
-
-
-def _is_catch(words: set[str]) -> bool:
-    is_other = _is_index(words) or words & (_NEITHER | _RATE_WORDS)
-    return bool(words & (_CATCH_WORDS | _DISCARD_WORDS)) and not is_other
-
-
-def _find_catch(table: Table, has_other_indices: bool) -> list[int]:
-    """The columns that add up to the catch."""
-    found = [it for it in series_columns(table, _is_catch) if not _is_per_effort(table, it)]
-    if len(found) > 1:
-        found = _whole_or_parts(table, found)
-    if not found:
-        unknown = [it for it in _unknown(table) if not _is_index(header_words(table, it))]
-        has_index = has_other_indices or len(series_columns(table)) > len(unknown)
-        if not (len(unknown) == 1 and has_index) and not (unknown and not table.has_header):
-            raise InputError(
-                f"{no_column(table, 'catch')} Name it with {option('catch')}, or give several to "
-                "add up."
-            )
-        found = unknown[:1]
-        table.assume({found[0]: "catch"})
-    table.used.update(dict.fromkeys(found, "catch"))
-    return found
-
-
-def _is_per_effort(table: Table, column: int) -> bool:
-    """Whether a header such as 'Catch (kg/day)' is of a rate. A catch is itself per year."""
-    _, slash, per = table.headers[column].replace(" per ", "/").rpartition("/")
-    return bool(slash) and key(per) not in ("y", "yr", "year", "a")
-
-
-def _whole_or_parts(table: Table, columns: list[int]) -> list[int]:
-    """The column of catch that totals the others, or else those of landings and discards."""
-    values = {column: np.nan_to_num(table.numbers(column)) for column in columns}
-    for column in columns:
-        others = sum(values[it] for it in columns if it != column)
-        if len(columns) > 2 and np.allclose(values[column], others, rtol=_TOTAL_TOLERANCE):
-            table.used.update({it: "part of the catch" for it in columns if it != column})
-            return [column]
-
-    kept = [column for column in columns if not header_words(table, column) & _DISCARD_WORDS]
-    if len(kept) == 1 and header_words(table, kept[0]) & {"landings", "landing", "水揚量"}:
-        table.guess(f"Added up {table.titles(columns)} as the catch. See {option('catch')}.")
-        return columns
-    every = ",".join(map(table.title, columns))
-    raise InputError(
-        f"{table.name}: {table.titles(columns)} could each be the catch. Choose one with "
-        f"{option('catch')}, or add them up with {option('catch', every)}."
-    )
-
-
-def _unknown(table: Table) -> list[int]:
-    """The columns of numbers whose headers say nothing of what they are."""
-    return [
-        column
-        for column in series_columns(table, lambda words: not words & _NEITHER)
-        if table.role_of(column) in (None, "weight", "total") and table.varies(column)
-    ]
-
-
-def _find_indices(table: Table, is_needed: bool) -> list[int]:
-    """The columns of indices. There are none if effort is to give one."""
-    found = [
-        column
-        for column in series_columns(table)
-        if _is_index(header_words(table, column)) or _is_per_effort(table, column)
-    ]
-    if not found and is_needed and not (table.with_role("effort") or table.hinted("effort")):
-        found = _unknown(table)
-        if not found or (len(found) > 1 and table.has_header):
-            raise InputError(
-                f"{no_column(table, 'index')} Name one or more with {option('index')}, or give a "
-                f"file of them with {option('index_files')}."
-            )
-        table.assume(dict.fromkeys(found, "index"))
-    table.used.update(dict.fromkeys(found, "index"))
-    return found
-
-
-def _total_catch(table: Table, columns: list[int]) -> np.ndarray:
+def _catch_of_rows(table: Table) -> np.ndarray:
     """The sum for each row. A blank among several columns is a fleet that did not fish."""
+    refuse_logarithms(table, "catch")
+    columns = table.columns_of("catch", "discards")
     units = {table.unit(column) for column in columns} - {""}
     if len(units) > 1:
-        raise InputError(
-            f"{table.name}: the catches are in {listing(sorted(units))}. Use one unit."
-        )
+        table.fail(f"the catches are in {listing(sorted(units))}. Use one unit.")
 
-    for column in columns:
-        refuse_logarithms(table, column)
     parts = pd.DataFrame({column: table.numbers(column) for column in columns})
-    is_partial = parts.isna().any(axis=1) & parts.notna().any(axis=1)
-    if is_partial.any():
+    if (parts.isna().any(axis=1) & parts.notna().any(axis=1)).any():
         table.guess(f"Took the blanks among {table.titles(columns)} as no catch.")
+    if "discards" in table:
+        table.guess(f"Added up {table.titles(columns)} as the catch.")
     return parts.sum(axis=1, min_count=1).to_numpy()
 
 
-def _indices(
-    table: Table, years: np.ndarray, catches: np.ndarray, columns: list[int]
-) -> dict[str, pd.Series]:
-    """Each index by year. A year may have a row for each, if they all give it the same catch."""
-    for column in columns:
-        refuse_logarithms(table, column)
-    values = {it: pd.Series(table.numbers(it, lowest=-np.inf), years) for it in columns}
+def _yearly_catch(table: Table, catch: np.ndarray, times: np.ndarray) -> pd.Series:
+    """The catches of all the fleets and parts of each year. A row for each index repeats them."""
+    parts = [*table.columns_of("fleet"), *table.ignored]
+    rows = pd.DataFrame({"time": times, "part": table.codes(*parts), "catch": catch}).dropna()
+    rows = rows.drop_duplicates()
+    if rows.duplicated(["time", "part"]).any():
+        table.fail(
+            "the rows of one year's indices give different catches. Are they several stocks?"
+        )
 
-    names = [it for it in table.free() if not table.is_numeric(it) and table.varies(it)]
-    has_one_catch = (pd.Series(catches).groupby(years).nunique() <= 1).all()
-    is_long = len(set(years)) < len(years) and len(names) == len(columns) == 1 and has_one_catch
-    year_column = next(iter(table.with_role("year")), 0)
-    if not is_long:
-        require_one_sample(table, years, year_column, can_pool=False)
-        return {table.headers[it] or f"index {it + 1}": values[it] for it in columns}
-
-    table.used[names[0]] = "names of the indices"
-    table.guess(f"Read {table.titles(names)} as naming several indices of one stock.")
-    labels = table.texts(names[0])
-    require_one_sample(table, table.codes(year_column, *names), year_column, can_pool=False)
-    return {label: values[columns[0]][labels == label] for label in dict.fromkeys(labels)}
-
-
-def _with_file(
-    table: Table, indices: dict[str, pd.Series], source: Source, notation: ReadOptions
-) -> dict[str, pd.Series]:
-    """These indices, and those of another file. The rows that were chosen are chosen there too."""
-    joined = dict(indices)
-    for total in read_totals(source, notation | ReadOptions(where=if_present(table.conditions))):
-        if total.name in joined:
-            raise InputError(f"Two indices are named {total.name!r}. Rename or remove one.")
-        joined[total.name] = pd.Series(total.values, total.years.astype(int))
-        table.notes += total.notes
-    return joined
+    by_year = rows.groupby(np.floor(rows["time"]).astype(int))
+    yearly = by_year["catch"].sum()
+    periods = by_year["time"].nunique()
+    if len(periods) > 2:
+        # The file may begin or end part of the way through a year.
+        is_cut = (periods < periods.iloc[1:-1].min()) & (periods.iloc[1:-1].min() > 1)
+        if is_cut.any():
+            table.guess(f"Left out {listing(yearly.index[is_cut])}, with only a part of its catch.")
+        yearly = yearly[~is_cut]
+    return yearly
 
 
-def _catch_per_effort(table: Table, years: np.ndarray, catches: np.ndarray) -> pd.Series:
-    column = table.require("effort")
+def _catch_per_effort(table: Table, catch: np.ndarray, times: np.ndarray) -> list[Total]:
+    """A year's catch over its effort is in proportion to the stock's mean over that year."""
     table.guess(
-        f"Took the catch over {table.titles([column])} as the index. That holds only if this "
-        "effort took the whole catch, and has not grown more efficient."
+        f"Took the catch over {table.titles(table.roles['effort'])} as the index. That holds only "
+        "if this effort took the whole catch, and has not grown more efficient."
     )
-    effort = table.numbers(column)
-    return pd.Series(catches / np.where(effort > 0, effort, np.nan), years)
+    effort = table.numbers(table["effort"])
+    rows = pd.DataFrame({"catch": catch, "effort": effort})
+    rows = rows.where((rows["effort"] > 0) & rows["catch"].notna(), axis=0)
+    sums = rows.groupby([np.floor(times), table.codes(*table.columns_of("fleet"))]).transform("sum")
+    rates = (sums["catch"] / sums["effort"].where(sums["effort"] > 0)).to_numpy()
+    return split_index(table, "catch per effort", rates, np.floor(times) + _MID_YEAR, is_timed=True)
 
 
-def _on_common_years(
-    table: Table, catch: pd.Series, indices: Mapping[str, pd.Series], unit: str
-) -> CatchAndIndex:
+def _on_common_years(table: Table, catch: pd.Series, indices: Sequence[Total]) -> CatchAndIndex:
     """The stock from its first catch to the year after its last."""
-    known = catch.dropna()
-    if known.empty:
+    if catch.empty:
         raise InputError(f"{table.name} has no catch in any year.")
-    years = np.arange(known.index.min(), known.index.max() + 2)
-    unknown = np.setdiff1d(years[:-1], known.index)
+    years = np.arange(catch.index.min(), catch.index.max() + 2)
+    unknown = np.setdiff1d(years[:-1], catch.index)
     if len(unknown):
         table.caution(
             f"There is no catch for {listing(unknown)}, so it is taken as unknown. If there was no "
@@ -322,19 +211,18 @@ def _on_common_years(
         )
 
     usable = {}
-    for name, values in indices.items():
-        within = _usable_values(table, name, values, years)
+    for index in indices:
+        within = _usable_values(table, index.name, pd.Series(index.values, index.years), years)
         if within.count() >= FEWEST_OF_A_SERIES:
-            usable[name] = within
-        else:
-            table.caution(
-                f"Left out {name}, which has fewer than two values in the years of catch."
-            )
+            usable[index.name] = within
+        elif np.isfinite(index.values).any():
+            table.caution(f"Left out {index.name}: it has under two values in the years of catch.")
     if not usable:
-        raise InputError(f"{table.name}: no index has two values in the years of the catch.")
+        table.fail("no index has two values in the years of the catch.")
 
-    notes = account_for_rest(table, may_be="index")
-    return CatchAndIndex(years, catch.reindex(years), usable, unit, notes)
+    timing = {it.name: it.timing for it in indices if it.name in usable and it.timing is not None}
+    unit = table.unit(table["catch"])
+    return CatchAndIndex(years, catch.reindex(years), usable, unit, table.account(), timing)
 
 
 def _usable_values(table: Table, name: str, values: pd.Series, years: np.ndarray) -> pd.Series:
@@ -356,3 +244,37 @@ def _usable_values(table: Table, name: str, values: pd.Series, years: np.ndarray
     if len(outside):
         table.caution(f"Left out {name} in {listing(outside)}, which the catches do not reach.")
     return positive.reindex(years)
+
+
+_YEAR = replace(YEAR, meanings=("season", "time"))
+_CATCH = Role("catch", ("landings", "total"), fewest=1)
+_INDEX = Role("index", headed=names_an_index, fewest=1)
+
+
+def _layouts(has_index_files: bool) -> list[Layout]:
+    """Discards are added only to landings, since a catch may hold them already."""
+    keys = (_YEAR, QUARTER, MONTH, FLEET, INDEX_NAME)
+    layout = Layout(
+        "yearly catches",
+        _stock,
+        needs=(_CATCH, _INDEX),
+        may_have=(*keys, INDEX_TIME, EFFORT),
+        unheaded=("year", "catch", "index"),
+        keys=tuple(role.name for role in keys),
+        apart=("stock", "species"),
+        may_hide=(_CATCH, _INDEX, _YEAR),
+        harmless=("count", "age", "length", "recruits"),
+    )
+    by_effort = replace(layout, needs=(_CATCH, EFFORT), may_have=keys, unheaded=())
+    alone = replace(layout, needs=(_CATCH,), may_have=(*layout.may_have, _INDEX))
+    layouts = [alone] if has_index_files else [layout, by_effort]
+    with_discards = [
+        replace(it, needs=(*it.needs, Role("discards")), possible=_catch_is_landings)
+        for it in layouts
+    ]
+    return [*with_discards, *layouts]
+
+
+def _catch_is_landings(table: Table) -> bool:
+    is_landings = table.meaning(table["catch"]) == "landings"
+    return is_landings and table.meaning(table["discards"]) == "discards"

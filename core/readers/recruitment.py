@@ -1,58 +1,46 @@
 """Reads spawning biomass and recruits by year, and pairs each year class with its parents."""
 
 import re
-from collections.abc import Mapping
-from functools import partial
-from typing import overload
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
 from ..errors import InputError, listing
-from ..groups import Groups
 from ..notes import Guess
+from ..questions import Answer
 from ..recruitment import RecruitSeries
 from ..spelling import option
-from ..tables import Columns, ReadOptions, Source, Table, Where, read_groups, refuse_table_options
-from ..tables.headers import clean, key
-from ..tables.leftovers import account_for_rest, require_one_sample
+from ..tables import (
+    Columns,
+    Layout,
+    ReadOptions,
+    Role,
+    Source,
+    Table,
+    load_table,
+    read_table,
+    reader,
+    refuse_table_options,
+)
+from ..tables.headers import clean, meaning_of
+from ..tables.roles import YEAR
+from ..tables.vocabulary import ASIDE, LABELS
+from .series import years_of
 from .yearly import (
-    header_words,
-    load_yearly,
-    no_column,
-    read_years,
     refuse_logarithms,
-    series_columns,
+    times_of_rows,
     with_a_column_for_each_series,
+    words_and_numbers,
 )
 
-# The words of a header that name each series, with the surest first.
-_WORDS = {
-    "ssb": (
-        {"ssb", "sb", "spawners", "spawner", "spawning", "親魚量", "産卵親魚量"},
-        {"s", "stock", "parents", "parental", "escapement", "eggs"},
-    ),
-    "recruits": (
-        {"recruits", "recruit", "recruitment", "rec", "recr", "加入量", "加入尾数"},
-        {"r", "returns", "return"},
-    ),
-}
-_KNOWN = [word for ranks in _WORDS.values() for words in ranks for word in words]
-_RATIOS = {"per", "ratio", "rps", "dev", "devs", "deviation", "residual", "residuals"}
-_AGE_IN_HEADER = re.compile(r"age[\s_.:=-]*(\d+)|(\d+)\s*(?:歳|wr\b)")
-_OF_SPAWNING = ("yearclass", "cohort", "broodyear", "brood", "spawningyear")
+_AGE_IN_HEADER = re.compile(r"age[\s_.:=-]*(\d+)|(\d+)\s*歳")
+_RINGS_IN_HEADER = re.compile(r"(\d+)[\s-]*(?:wr\b|(?:winter[\s-]*)?ring)")
 
 
-@overload
-def read_recruits(
-    source: Source, *, group: Columns, **options: object
-) -> Groups[RecruitSeries]: ...
-@overload
-def read_recruits(
-    source: Source | RecruitSeries, *, group: None = None, **options: object
-) -> RecruitSeries: ...
-@shared_options  # type: ignore[misc]
+@reader
 def read_recruits(
     source: Source | RecruitSeries,
     *,
@@ -60,15 +48,8 @@ def read_recruits(
     recruits: str | None = None,
     recruit_age: int | None = None,
     group: Columns | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> RecruitSeries | Groups[RecruitSeries]:
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Read spawning biomass and recruits by year, and pair each year class with its parents.
 
     Parameters
@@ -83,7 +64,8 @@ def read_recruits(
     recruit_age : int, optional
         The age of the recruits, if each is in the row of the year when it was counted, as in an
         assessment's summary. They are then paired with the SSB of so many years before. Give 0 if
-        the rows are paired already. That is the default, unless the header has an age.
+        the rows are paired already. That is the default, unless a header or a column
+        gives an age.
     group : str or list of str, optional
         The column, or columns, that tell several stocks apart.
     {reading options}
@@ -105,123 +87,117 @@ def read_recruits(
     >>> int(series.years[0]), float(series.ssb[0]), float(series.recruits[0])
     (2001, 90.0, 52.0)
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
+    named = {"ssb": ssb, "recruits": recruits}
     if isinstance(source, RecruitSeries):
-        refuse_table_options("data already read", group, options)
-        for name, value in (("ssb", ssb), ("recruits", recruits), ("recruit_age", recruit_age)):
-            if value:
-                raise InputError(
-                    f"{option(name)} applies to a table, and not to data already read."
-                )
+        lag = recruit_age or None
+        refuse_table_options("data already read", group=group, recruit_age=lag, **named, **options)
         return source
 
     if recruit_age is not None and (recruit_age < 0 or recruit_age % 1):
         raise InputError(f"{option('recruit_age')} is a whole number of years, not {recruit_age}.")
-    named = {"ssb": ssb, "recruits": recruits}
-    table = load_yearly(source, list(named), [*_KNOWN, *filter(None, named.values())], **options)
-    read = partial(_series, named=named, recruit_age=recruit_age)
-    return read_groups(table, group, read) if group else read(table)
+    table = load_table(source, named, rearrange=with_a_column_for_each_series, **options)
+    return read_table(table, _LAYOUTS, group, recruit_age)
 
 
-def _series(
-    table: Table, named: Mapping[str, str | None], recruit_age: int | None
-) -> RecruitSeries:
-    table = with_a_column_for_each_series(table)
-    given = {role: table.locate(header) for role, header in named.items() if header}
-    table.used.update({column: role for role, column in given.items()})
-    years = read_years(table)
-    found = _columns(table, given)
-    require_one_sample(table, years, next(iter(table.with_role("year")), 0), can_pool=False)
+def _series(table: Table, recruit_age: int | None) -> RecruitSeries:
+    refuse_logarithms(table, "ssb", "recruits")
+    table.leave_out_missing(*table.columns_of("year"))
+    years = (years_of(table, table["year"]) if "year" in table else times_of_rows(table)[0]).astype(
+        int
+    )
+    age = _age_of_recruits(table) if recruit_age is None else recruit_age
 
-    by_year = {}
-    for role, column in found.items():
-        refuse_logarithms(table, column)
-        by_year[role] = pd.Series(table.numbers(column), years).dropna()
-    age = _age_of_recruits(table, found["recruits"]) if recruit_age is None else recruit_age
-    by_year["recruits"].index -= age
-
-    everything = pd.DataFrame(by_year).sort_index()
+    ssb = pd.Series(table.numbers(table["ssb"]), years).dropna()
+    recruits = pd.Series(table.numbers(table["recruits"]), years - age).dropna()
+    everything = pd.DataFrame({"ssb": ssb, "recruits": recruits}).sort_index()
     pairs = everything.dropna()
     lacking = everything.index.difference(pairs.index)
     if len(lacking):
         note = f"Left out the spawning of {listing(lacking)}, for want of SSB or of recruits."
         is_expected = len(lacking) <= 2 * age  # a lag leaves the two ends unpaired
         table.notes.append(note if is_expected else Guess(note))
+
+    unit = _RINGS_IN_HEADER.sub("", _AGE_IN_HEADER.sub("", table.unit(table["recruits"])))
     return RecruitSeries(
         pairs.index,
         pairs["ssb"],
         pairs["recruits"],
-        ssb_unit=table.unit(found["ssb"]),
-        recruit_unit=_without_age(table.unit(found["recruits"])),
-        notes=account_for_rest(table),
+        ssb_unit=table.unit(table["ssb"]),
+        recruit_unit=unit.strip(" ,;").removesuffix(" at"),
+        notes=table.account(),
     )
 
 
-def _columns(table: Table, given: Mapping[str, int]) -> dict[str, int]:
-    """The column of each series: as given, by its header, or else the one that is left."""
-    found = dict(given)
-    for rank in range(2):
-        for role in [role for role in _WORDS if role not in found]:
-            columns = [it for it in series_columns(table) if _names(table, it, role, rank)]
-            if len(columns) > 1:
-                raise InputError(
-                    f"{table.name}: {table.titles(columns)} could each be the {role} column. "
-                    f"Choose with {option(role)}."
-                )
-            if columns:
-                found[role] = columns[0]
-                table.used[columns[0]] = role
-
-    lacking = [role for role in _WORDS if role not in found]
-    left = series_columns(table)
-    # Either could come first in a table that names neither, unless it has no header at all.
-    is_evident = len(left) == len(lacking) and (len(lacking) < 2 or not table.has_header)
-    if lacking and not (is_evident and all(table.role_of(it) is None for it in left)):
-        raise InputError(f"{no_column(table, lacking[0])} Name it with {option(lacking[0])}.")
-    if lacking:
-        table.assume(dict(zip(left, lacking, strict=True)))
-        table.used.update(zip(left, lacking, strict=True))
-        found.update(zip(lacking, left, strict=True))
-    return found
-
-
-def _names(table: Table, column: int, role: str, rank: int) -> bool:
-    """Whether the header names this series, and is no ratio such as 'R/SSB'."""
-    header = table.headers[column]
-    words = header_words(table, column)
-    is_ratio = "/" in re.sub(r"\(.*\)", "", header) or bool(words & _RATIOS)
-    return bool(words & _WORDS[role][rank]) and not is_ratio
-
-
-def _age_of_recruits(table: Table, column: int) -> int:
-    """The years between a row's SSB and the spawning of its recruits, as the headers tell it."""
-    if any(key(table.headers[it]) in _OF_SPAWNING for it in table.with_role("year")):
+def _age_of_recruits(table: Table) -> int:
+    """The years between a row's SSB and the spawning of its recruits, as the table tells it."""
+    if "year" in table and meaning_of(table.headers[table["year"]]).name == "cohort":
         return 0
 
-    stated = _AGE_IN_HEADER.search(clean(table.headers[column]).casefold())
-    age = int(stated[1] or stated[2]) if stated else 0
-    if age:
-        table.guess(
-            f"{table.titles([column])} are of age {age}, so each was paired with the SSB of {age} "
-            f"year{'s' if age > 1 else ''} before. If the rows are paired already, give "
-            f"{option('recruit_age', 0)}."
+    header = clean(table.headers[table["recruits"]]).casefold()
+    if rings := _RINGS_IN_HEADER.search(header):
+        answers = [
+            Answer("the stock spawns in autumn or winter", {"recruit_age": int(rings[1]) + 1}),
+            Answer("it spawns in spring", {"recruit_age": int(rings[1])}),
+        ]
+        table.ask(
+            f"{table.name}: winter rings do not say in which year fish were spawned.", answers
         )
-    elif not stated:
+
+    if "recruit_age" in table:
+        ages = table.numbers(table["recruit_age"], whole=True)
+        age = int(np.nanmin(ages))
+        table.refuse(ages > age, table["recruit_age"], f"differs from the age of {age} elsewhere")
+    elif stated := _AGE_IN_HEADER.search(header):
+        age = int(stated[1] or stated[2])
+    else:
         table.guess(
             "Took each row's recruits as the offspring of that row's SSB. If they were counted in "
             f"that year at an age above 0, give {option('recruit_age')}."
         )
+        return 0
+
+    if age:
+        table.guess(
+            f"The recruits are of age {age}, so each was paired with the SSB of {age} "
+            f"year{'s' if age > 1 else ''} before. If the rows are paired already, give "
+            f"{option('recruit_age', 0)}."
+        )
     return age
 
 
-def _without_age(unit: str) -> str:
-    return _AGE_IN_HEADER.sub("", unit).strip(" ,;").removesuffix(" at")
+def _begins_with(words: str) -> Callable[[str], bool]:
+    """A test for headers such as 'R', 'Rec_age1' and 'stock', but not 'R/SSB' or 'R low'."""
+
+    def is_named(header: str) -> bool:
+        first, *others = words_and_numbers(header) or [""]
+        is_plain = meaning_of(header).name not in (ASIDE, "rate") and "/" not in header
+        return first in words.split() and is_plain and others != ["biomass"]
+
+    return is_named
+
+
+def _holds_one_age(table: Table, column: int) -> bool:
+    is_headed_so = table.meaning(column) == "recruit_age"
+    return table.is_numeric(column) and (is_headed_so or not table.varies(column))
+
+
+_YEAR = replace(YEAR, meanings=("cohort", "season", "time"))
+_BY_YEAR = Layout(
+    "spawners and recruits",
+    _series,
+    needs=(
+        Role("ssb", headed=_begins_with("s stock parents parental escapement eggs")),
+        Role("recruits", headed=_begins_with("r rec recruits recruitment returns return")),
+    ),
+    may_have=(_YEAR, Role("recruit_age", ("age",), holds=_holds_one_age)),
+    keys=("year",),
+    can_add=False,
+    apart=(*LABELS, None),
+    may_hide=(
+        replace(_YEAR, holds=lambda table, it: "year" not in table and YEAR.holds(table, it)),
+    ),
+)
+_LAYOUTS = [
+    replace(_BY_YEAR, unheaded=("ssb", "recruits")),
+    replace(_BY_YEAR, unheaded=("year", "ssb", "recruits")),
+]

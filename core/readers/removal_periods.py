@@ -1,229 +1,326 @@
-"""The order in which the rows of a depletion table were fished."""
+"""Removals with a row for each period, or for each fish."""
 
-from typing import Literal, NamedTuple
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from ..errors import listing
-from ..tables import Table
-from ..tables.dates import month_number, readings
-from ..tables.headers import words_of
-from ..tables.leftovers import mostly_one_step
-from ..tables.numbers import is_missing, is_number
-from . import removal_headers as headers
+from ..depletion import Removals
+from ..errors import InputError, listing
+from ..groups import Groups
+from ..limits import within_limit
+from ..notes import Caution, Guess
+from ..questions import Answer
+from ..tables import Layout, Role, Table, read_groups
+from ..tables.headers import meaning_of, words_of
+from ..tables.numbers import is_missing
+from ..tables.roles import (
+    DATE,
+    EFFORT,
+    MONTH,
+    YEAR,
+    holds_anything,
+    holds_dates,
+    is_tabulated,
+    spelt,
+)
+from ..tables.vocabulary import AMOUNT_UNITS, MEASUREMENTS
+from .series import without_stems
 
-_NUMBER_WORDS = {"no", "nr", "num", "number", "id", "of", "fishing", "sampling", "electrofishing"}
-_DAY_WORDS = {"day", "night", "doy", "julian", "jday", "week", "wk", "日", "週"}
-_FEWEST_SHUFFLED = 4  # with fewer rows, small catches such as 2, 3, 1 would pass for an order
-_SHORTEST_MONTH = 28
+_ORDERING = ("year", "month", "day", "occasion")  # the coarsest first
 _PLACE_VALUE = 1000  # above any month, week or day of the year
-# A pause this long, in days and beside the usual one, may part two experiments: a judgement.
+_END_OF_CYCLE = {"month": 10, "day": 28}  # from here on, a fall may be the turn of a year or month
+
+# A pause this long, in days and beside the usual one, parts two experiments: a judgement.
 _LONG_PAUSE = 90
 _USUAL_PAUSES = 5
 
 
-class Order(NamedTuple):
-    """The columns that put the rows in order, the coarsest first, and what they hold."""
-
-    columns: tuple[int, ...] = ()
-    kind: Literal["rows", "passes", "dates", "calendar"] = "rows"
-
-
-def find_order(table: Table) -> Order:
-    """Choose the columns that give the order, and keep them from any other use."""
-    order = _given_order(table) or _headed_order(table) or _evident_order(table) or Order()
-    table.used.update(dict.fromkeys(order.columns, "order"))
-    return order
+def catch_unit(table: Table) -> str:
+    """The unit of a catch that is not a count of single fish, and otherwise ''."""
+    for column in table.columns_of("catch", "rate")[:1]:
+        words = words_of(table.unit(column).split("/")[0]) + words_of(table.headers[column])
+        units = [word for word in dict.fromkeys(words) if word in AMOUNT_UNITS]
+        if units:
+            return " ".join(units)
+        if {"weight", "wt", "biomass", "landings", "yield", "漁獲量", "水揚量"}.intersection(words):
+            return "units of weight"
+    return ""
 
 
-def numbers_the_rows(table: Table, column: int) -> bool:
-    """Whether the values count upwards by one, or are the numbers from 1 in a shuffled order."""
-    values = table.rough_numbers(column)
-    steps = np.diff(values)
-    if len(values) > 1 and (steps == 1).all():
-        return True
-    shuffled = len(values) >= _FEWEST_SHUFFLED and (steps > 0).any()
-    return bool(shuffled and np.array_equal(np.sort(values), np.arange(1, len(values) + 1)))
+def effort_unit(table: Table) -> str:
+    """The unit in the effort's header, or else its own words, such as 'trap nights'."""
+    for column in table.columns_of("effort")[:1]:
+        words = [it for it in words_of(table.headers[column]) if it.isalpha()]
+        is_plain = not table.has_header or {"effort", "eff", "努力量"}.intersection(words)
+        return table.unit(column) or ("" if is_plain else " ".join(words))
+    return ""
 
 
-def holds_dates(table: Table, column: int) -> bool:
-    """Whether the cells are dates, and not numbers that a spreadsheet might mean as dates."""
-    return table.mostly(column, lambda cell: not is_number(cell) and bool(readings(cell)))
+def _read(table: Table) -> Removals | Groups[Removals]:
+    """The whole table shows which passes were made, even where one group's caught nothing."""
+    table.leave_out_missing(*table.columns_of("date", *_ORDERING))
+    rows = pd.DataFrame({"period": _periods(table), "effort": np.nan}, index=table.rows)
+    kinds_of_fish = ("species", "group", "age", "length")  # which are caught together
+    rows["place"] = table.codes(
+        *(it for it in table.group if table.meaning(it) not in kinds_of_fish)
+    )
+    if "effort" in table:
+        rows["effort"] = table.rough_numbers(table["effort"])
+
+    fished = rows
+    for column in table.columns_of("catch", "rate")[:1]:
+        fished = rows[~table.test(column, is_missing)]
+    effort_of_passes = fished.groupby(["place", "period"])["effort"].first()
+    return read_groups(table, partial(_one_experiment, rows=rows, made=effort_of_passes))
 
 
-def period_keys(table: Table, order: Order) -> np.ndarray:
+def _periods(table: Table) -> np.ndarray:
     """A number for each row that rises with time, and is shared by the rows of one period."""
-    if order.kind == "rows":
-        return np.arange(1.0, len(table) + 1)
-    if order.kind == "dates":
-        return table.dates(order.columns[0]).astype(float)
-
-    keys = np.zeros(len(table))
-    for column in order.columns:
-        keys = keys * _PLACE_VALUE + _ordinals(table, column)
-    return keys
+    if "date" in table:
+        return table.dates(table["date"])[0].astype(float)
+    periods = np.zeros(len(table))
+    for column in table.columns_of(*_ORDERING):
+        periods = periods * _PLACE_VALUE + _numbered(table, column).numbers(column)
+    return periods
 
 
-def in_sequence(table: Table, order: Order, keys: np.ndarray) -> np.ndarray:
-    """The distinct keys, from the first period to the last."""
-    as_written = pd.unique(keys)
-    ascending = np.sort(as_written)
-    if order.kind == "dates":
-        _caution_if_interrupted(table, ascending)
-    if np.array_equal(as_written, ascending):
-        return ascending
-
-    names = table.titles(order.columns)
-    if order.kind == "calendar" and _turns_over(table, order, as_written):
-        table.guess(f"Took {names} to run into the next month or year, and kept the rows' order.")
-        return as_written
-    table.notes.append(f"Put the rows in the order of {names}.")
-    return ascending
+def _numbered(table: Table, column: int) -> Table:
+    """The table, with numbers for passes such as 'Pass 2', 'second' or 'II'."""
+    if table.is_numeric(column) or table.meaning(column) == "month":
+        return without_stems(table, column)
+    return without_stems(table.with_column(column, "pass " + table.texts(column)), column)
 
 
-def period_labels(order: Order, keys: np.ndarray) -> np.ndarray:
-    """What to call the periods: their dates or numbers, or else 1, 2, 3 and so on."""
-    if order.kind == "dates":
-        return np.array(keys.astype("int64").astype("datetime64[D]").astype(str).tolist())
-    if len(order.columns) > 1:
-        return np.arange(1, len(keys) + 1)
-    if (keys % 1).any():
-        return keys
-    return keys.astype(int)
+def _one_experiment(table: Table, rows: pd.DataFrame, made: pd.Series) -> Removals:
+    listed = rows.loc[table.rows]
+    values = _catch_and_effort(table)
+    if table.columns_of("date", *_ORDERING):
+        periods = _by_period(table, values, rows.loc[table.rows, "period"].to_numpy())
+        if "occasion" in table:
+            periods = _with_empty_passes(table, periods, listed, made)
+        periods = _in_order(table, periods)
+    else:
+        periods = values.set_axis(np.arange(1, len(values) + 1))
+
+    labels = periods.index.to_numpy()
+    if "date" in table:
+        labels = labels.astype("int64").astype("datetime64[D]").astype(str).tolist()
+    elif len(table.columns_of(*_ORDERING)) > 1:
+        labels = None
+    elif not (labels % 1).any():
+        labels = labels.astype(int)
+    effort = periods["effort"] if periods["effort"].notna().any() else None
+    units = catch_unit(table), effort_unit(table)
+    return Removals(periods["catch"], effort, labels, *units, table.account())
 
 
-def _given_order(table: Table) -> Order | None:
-    for column in table.free():
-        role = table.roles.get(column)
-        if role == "date":
-            return Order((column,), "dates")
-        if role in ("occasion", "time"):
-            return _order_by(table, column)
-    return None
+def _catch_and_effort(table: Table) -> pd.DataFrame:
+    """Those of each row, after leaving out the rows of passes that were not made."""
+    for column in table.columns_of("catch", "rate")[:1]:
+        effort = table.rough_numbers(table["effort"]) if "effort" in table else np.nan
+        idle = (table.rough_numbers(column) == 0) & (effort == 0)
+        blank = table.test(column, is_missing)
+        kind = Caution if (blank & (effort > 0)).any() else Guess  # fish may have been removed
+        table.leave_out(blank | idle, "a blank catch is a pass not made, and not a zero", kind)
+        if not len(table):
+            raise InputError(f"{table.name} has no row with a catch.")
 
+    values = pd.DataFrame({"catch": np.ones(len(table)), "effort": np.nan})
+    if "effort" in table:
+        values["effort"] = table.numbers(table["effort"])
+        problem = "is no effort, but the row has a catch"
+        table.refuse(~(values["effort"] > 0).to_numpy(), table["effort"], problem)
+    if "catch" in table:
+        values["catch"] = table.numbers(table["catch"], usually_whole=not catch_unit(table))
 
-def _order_by(table: Table, column: int) -> Order:
-    if holds_dates(table, column):
-        return Order((column,), "dates")
-    return Order((column,), "passes")
-
-
-def _headed_order(table: Table) -> Order | None:
-    """A column of passes is preferred to one of dates, and that to days, months and years."""
-    free = [column for column in table.free() if table.varies(column)]
-
-    def headed(words: set[str] | frozenset[str]) -> list[int]:
-        stems = {column: set(words_of(table.headers[column])) - _NUMBER_WORDS for column in free}
-        return [column for column, stem in stems.items() if stem and stem <= words]
-
-    passes = headed(headers.PASS_WORDS)
-    # 'Removal' may head the fish removed, and 'Passes' how many were made.
-    passes = [column for column in passes if _could_be_passes(table, column)]
-    if passes:
-        return _order_by(table, min(passes, key=lambda column: not _says_pass(table, column)))
-
-    dates = [column for column in free if table.role_of(column) == "date"]
-    dates += [column for column in free if holds_dates(table, column)]
-    if dates:
-        return Order((dates[0],), "dates")
-
-    years = [column for column in free if table.role_of(column) == "year"]
-    months = [column for column in free if table.role_of(column) in ("month", "quarter")]
-    days = headed({*_DAY_WORDS, "year"})
-    days = [column for column in days if column not in years]
-    days.sort(key=table.count_distinct, reverse=True)
-    if months or days:
-        return Order((*months[:1], *days[:1]), "calendar")
-
-    for column in free:
-        # 'Time' and 'Days' may also be how long the fishing lasted.
-        if table.role_of(column) in ("time", "sample") and _advances(table, column):
-            return Order((column,), "passes")
-    if years and table.count_distinct(years[0]) > len(table) / 2:
-        return Order((years[0],), "passes")
-    return None
-
-
-def _evident_order(table: Table) -> Order | None:
-    """A column with an unknown header whose values can only be the numbers of the periods."""
-    for column in table.free():
-        if table.role_of(column) is not None or not numbers_the_rows(table, column):
-            continue
-        is_catch = headers.has_word(table, column, headers.CATCH_WORDS)
-        if is_catch or headers.is_effort(table, column) or headers.is_place(table, column):
-            continue
-        if table.headers[column] and len(table.headers) > 1:
-            table.assume({column: "occasion"})
-            return Order((column,), "passes")
-    return None
-
-
-def _says_pass(table: Table, column: int) -> bool:
-    return "pass" in words_of(table.headers[column])
-
-
-def _could_be_passes(table: Table, column: int) -> bool:
-    if not headers.has_word(table, column, frozenset({"removal", "haul", "passes"})):
-        return True
-    return not table.is_numeric(column) or _advances(table, column)
-
-
-def _advances(table: Table, column: int) -> bool:
-    """Whether the values rise down the table, or are evenly spaced once they are sorted."""
-    values = table.rough_numbers(column)
-    if headers.is_effort(table, column) or not np.isfinite(values).all():
-        return False
-    if (np.diff(values) > 0).all():
-        return True
-    distinct = np.unique(values)
-    return bool(distinct[0] <= 1 and mostly_one_step(np.diff(distinct)))
-
-
-def _ordinals(table: Table, column: int) -> np.ndarray:
-    """The numbers in cells such as 2, 'Pass 2', 'second', 'B' or, for months, 'Feb'."""
-    if table.test(column, lambda cell: is_number(cell) or is_missing(cell)).all():
-        return table.numbers(column)
-
-    texts = table.texts(column)
-    numbers = {text: _ordinal(text) for text in pd.unique(texts)}
-    if all(len(text) == 1 and text.isalpha() for text in numbers) and "I" not in numbers:
-        numbers = {text: ord(text.casefold()) - ord("a") + 1 for text in numbers}
-    values = np.array([numbers[text] for text in texts], float)
-    table.refuse(np.isnan(values), column, "does not say which pass it is. Number the passes")
+    if "rate" in table and "catch" not in table:
+        table.guess(f"Took the catch to be {table.titles(table.roles['rate'])} times the effort.")
+        values["catch"] = (table.numbers(table["rate"]) * values["effort"]).round(9)
+    elif "rate" in table and "effort" not in table:
+        rate = table.numbers(table["rate"], required=True)
+        table.refuse(rate == 0, table["rate"], "leaves the effort unknown. Add a column of effort")
+        table.guess(f"Took the effort to be the catch over {table.titles(table.roles['rate'])}.")
+        values["effort"] = values["catch"] / rate
     return values
 
 
-def _ordinal(text: str) -> int | None:
-    parts = headers.split_ordinal(text)
-    if parts is None:
-        return month_number(text)
-    return parts[1]
-
-
-def _turns_over(table: Table, order: Order, as_written: np.ndarray) -> bool:
-    """Whether the periods run like days 30, 31, 1, 2, or from November to February."""
-    steps = np.diff(as_written)
-    if (steps < 0).sum() != 1 or as_written[-1] > as_written[0]:
-        return False
-    if table.role_of(order.columns[0]) == "month":
-        # Months that follow on once sorted, and are not a whole year, are merely out of order.
-        months = np.unique(as_written // _PLACE_VALUE ** (len(order.columns) - 1))
-        return len(months) == 12 or bool((np.diff(months) > 1).any())
-    if len(order.columns) > 1 or as_written.max() < _SHORTEST_MONTH:
-        return False
-    # Sorting would open a gap wider than all the other steps together.
-    return bool(as_written[0] - as_written[-1] > steps[steps > 0].sum() + 1)
-
-
-def _caution_if_interrupted(table: Table, days: np.ndarray) -> None:
-    pauses = np.diff(days)
-    if not len(pauses):
-        return
-    long = pauses > max(_LONG_PAUSE, _USUAL_PAUSES * np.median(pauses))
-    if long.any():
-        resumed = period_labels(Order(kind="dates"), days[1:][long])
-        table.caution(
-            f"Fishing resumed on {listing(resumed)} after a long pause. All the dates were taken "
-            "as one experiment, in which no fish arrived, left or died."
+def _by_period(table: Table, values: pd.DataFrame, period_of_row: np.ndarray) -> pd.DataFrame:
+    """Catches add up. So does the effort of nets or boats, but each size or sex repeats it."""
+    parts = [*table.columns_of("part"), *table.ignored]
+    gears = [column for column in parts if table.meaning(column) in ("haul", "fleet")]
+    by_gear = values.groupby([period_of_row, table.codes(*gears)], sort=False)["effort"]
+    if (by_gear.nunique() > 1).any():
+        table.fail(
+            "the rows of one pass differ in effort, and no column names their boats or nets."
         )
+
+    effort = by_gear.first().groupby(level=0, sort=False)
+    if "effort" not in table and effort.size().nunique() > 1:
+        table.caution("The periods have different numbers of gears, so effort may be unequal.")
+    catch = values["catch"].groupby(period_of_row, sort=False).sum()
+    return pd.DataFrame({"catch": catch, "effort": effort.sum(min_count=1)}, catch.index)
+
+
+def _with_empty_passes(
+    table: Table, periods: pd.DataFrame, listed: pd.DataFrame, made: pd.Series
+) -> pd.DataFrame:
+    """Add a zero for each pass that has no row, but is known to have been made."""
+    efforts = made.loc[listed["place"].iloc[0]]
+    if not table.columns_of("catch", "rate"):  # a pass that caught no fish leaves no row
+        last = made.index.levels[1].max()
+        within_limit(last, "occasions", table.name)
+        efforts = efforts.reindex(efforts.index.union(np.arange(1, last + 1)))
+        table.guess(f"Counted each row as one fish, and took it that {last:g} passes were made.")
+
+    empty = efforts[~efforts.index.isin(listed["period"])]
+    if "effort" in table:  # an empty pass is taken to have had the usual effort
+        empty = empty.fillna(periods["effort"].mean())
+    if len(empty):
+        table.guess(f"Pass {listing(empty.index)} has no row: took it to have caught nothing.")
+        periods = pd.concat([periods, pd.DataFrame({"catch": 0.0, "effort": empty})])
+
+    skipped = np.setdiff1d(np.arange(periods.index.min(), periods.index.max()), periods.index)
+    if len(skipped) and table.meaning(table["occasion"]) == "occasion":
+        table.caution(
+            f"There is no catch for pass {listing(skipped)}, so it was taken as not made. "
+            "If it caught nothing, give it a row with a catch of 0."
+        )
+    return periods
+
+
+def _in_order(table: Table, periods: pd.DataFrame) -> pd.DataFrame:
+    """Sorted, unless they run like days 30, 31, 1 or from November to February."""
+    if "date" in table:
+        _ask_if_interrupted(table, np.sort(periods.index))
+        return periods.sort_index()
+
+    role = next(role for role in _ORDERING if role in table)
+    coarsest = periods.index.to_numpy() // _PLACE_VALUE ** (len(table.columns_of(*_ORDERING)) - 1)
+    (falls,) = np.nonzero(np.diff(periods.index) < 0)
+    if len(falls) == 1 and coarsest[-1] < coarsest[0]:
+        before, after = coarsest[falls[0] : falls[0] + 2]
+        if before >= _END_OF_CYCLE.get(role, np.inf) and after < before / 2:
+            table.guess(f"Took the {role}s to run into the next month or year, as the rows do.")
+            return periods
+    return periods.sort_index()
+
+
+def _ask_if_interrupted(table: Table, days: np.ndarray) -> None:
+    pauses = np.diff(days)
+    if len(pauses) and pauses.max() > max(_LONG_PAUSE, _USUAL_PAUSES * np.median(pauses)):
+        resumed = np.datetime64(int(days[np.argmax(pauses) + 1]), "D")
+        years = [it for it in table.columns if table.meaning(it) == "year" and table.varies(it)]
+        answers = [Answer("each year is an experiment", {"group": table.title(it)}) for it in years]
+        whole = {"ignore": table.title(table["date"])}
+        answers.append(Answer("the rows are one, in order, and no fish came or went", whole))
+        table.ask(f"{table.name}: fishing resumed on {resumed} after a long pause.", answers)
+
+
+# What the headers and the contents must be like
+
+
+def _holds_passes(table: Table, column: int) -> bool:
+    """Whether the values run 1, 2, 3, though they may begin later and skip a few."""
+    values = _numbered(table, column).rough_numbers(column)
+    values = np.unique(values[np.isfinite(values)])
+    if not len(values) or (values % 1).any() or holds_dates(table, column):
+        return False
+    is_headed_so = table.meaning(column) == "occasion"
+    return bool(np.ptp(values) < (2 * len(values) if is_headed_so else len(values)))
+
+
+def _names_a_part(header: str) -> bool:
+    return meaning_of(header).name in ("haul", "length", "lower", "mid", "tag")
+
+
+def _is_one_season(table: Table) -> bool:
+    """Whether the months of two years are less than a year apart."""
+    years, months = (
+        without_stems(table, table[it]).rough_numbers(table[it]) for it in ("year", "month")
+    )
+    return bool(np.ptp(12 * years + months) < 11)
+
+
+def _rows_can_be_periods(table: Table) -> bool:
+    """Not if passes are named and were not understood, or if sizes or nets come round again."""
+    for column in table.free():
+        is_part = _names_a_part(table.headers[column]) and table.repeats(column)
+        if (is_part or table.meaning(column) == "occasion") and table.varies(column):
+            return False
+    return True
+
+
+def _is_no_list_of_fish(table: Table) -> bool:
+    """Beside passes that come again and again, a weight is that of one fish."""
+    is_weight = "catch" in table and table.meaning(table["catch"]) == "weight"
+    return not is_weight or is_tabulated(table, table["occasion"], fewest=1)
+
+
+_CATCH = Role("catch", ("caught", "count", "landings", "total", "weight"), spelt("removal"))
+_RATE = Role("rate", ("index",))
+_PASS = Role("occasion", ("sample", "time"), spelt("haul"), _holds_passes)
+_DAY = Role("day")
+_PART = Role("part", headed=_names_a_part, holds=holds_anything, fewest=1)
+_BY_PERIOD = Layout(
+    "catches by period",
+    _read,
+    needs=(),
+    keys=("date", *_ORDERING, "part"),
+    apart=("species", "stock", "site", "group", "age", "year", "date", "month"),
+    may_hide=(EFFORT, _CATCH),
+    harmless=(*MEASUREMENTS, "percent"),
+    keeps_groups=True,
+)
+
+
+def _by_period_layouts(needs: tuple[Role, ...], may_have: tuple[Role, ...]) -> list[Layout]:
+    """One for each way of giving the order, the surest first."""
+    layout = replace(_BY_PERIOD, may_have=(*may_have, _PART))
+    return [
+        replace(
+            layout,
+            needs=(_PASS, *needs),
+            possible=_is_no_list_of_fish,
+            unheaded=("occasion", "catch", "effort"),
+        ),
+        replace(
+            layout,
+            needs=(DATE, *needs),
+            may_have=(*layout.may_have, YEAR),
+            unheaded=("date", "catch", "effort"),
+        ),
+        replace(
+            layout,
+            needs=(YEAR, MONTH, *needs),
+            may_have=(*layout.may_have, _DAY),
+            possible=_is_one_season,
+        ),
+        replace(layout, needs=(MONTH, *needs), may_have=(*layout.may_have, _DAY)),
+        replace(layout, needs=(_DAY, *needs)),
+        replace(layout, needs=(YEAR, *needs), possible=lambda it: is_tabulated(it, it["year"], 2)),
+        replace(
+            layout,
+            needs=needs,
+            may_have=may_have,
+            possible=_rows_can_be_periods,
+            may_hide=(_PASS, DATE, EFFORT, _CATCH),
+            unheaded=("catch", "effort"),
+        ),
+    ]
+
+
+LAYOUTS = [
+    *_by_period_layouts((_CATCH,), may_have=(EFFORT, _RATE)),
+    *(replace(it, unheaded=()) for it in _by_period_layouts((_RATE, EFFORT), may_have=())),
+    replace(
+        _BY_PERIOD,
+        name="single fish",
+        needs=(_PASS,),
+        may_have=(EFFORT,),
+        possible=lambda table: not is_tabulated(table, table["occasion"], fewest=1),
+        keys=None,
+        pools=("group", "haul", "sample"),
+    ),
+]

@@ -1,55 +1,33 @@
 """Weight and selectivity by age, for yield per recruit."""
 
-from collections.abc import Mapping
-from typing import overload
+from typing import Any, Unpack
 
 import numpy as np
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
-from ..errors import InputError
-from ..groups import Groups
 from ..limits import within_limit
 from ..mortality import Schedule
 from ..tables import (
     Columns,
+    Layout,
     ReadOptions,
+    Role,
     Source,
     Table,
-    Where,
     load_table,
-    read_groups,
+    read_table,
+    reader,
     refuse_table_options,
 )
-from ..tables.headers import key
-from ..tables.leftovers import account_for_rest, require_one_sample
-from .ages import find_age_column, has_plus_group, read_ages
+from ..tables.roles import spelt
+from .ages import AGE, has_plus_group, read_ages
 
-# Only this reader knows these headers. In other tables, 'F' is far more often the females.
-_F_HEADERS = ("f", "fatage", "faa", "fishingmortality", "fcurrent", "harvest", "漁獲係数")
 _LARGEST_VALUE = 1e12  # far above any weight in any unit, so a larger one is a typing error
 
 
-@overload
-def read_schedule(source: Source, *, group: Columns, **options: object) -> Groups[Schedule]: ...
-@overload
+@reader
 def read_schedule(
-    source: Source | Schedule, *, group: None = None, **options: object
-) -> Schedule: ...
-@shared_options  # type: ignore[misc]
-def read_schedule(
-    source: Source | Schedule,
-    *,
-    group: Columns | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> Schedule | Groups[Schedule]:
+    source: Source | Schedule, *, group: Columns | None = None, **options: Unpack[ReadOptions]
+) -> Any:
     """Read weight and selectivity by age, for yield per recruit.
 
     The table has a row for each whole year of age, in any order, with:
@@ -94,82 +72,50 @@ def read_schedule(
     >>> schedule.plus_group
     True
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
     if isinstance(source, Schedule):
-        refuse_table_options("data already read", group, options)
+        refuse_table_options("data already read", group=group, **options)
         return source
-
-    table = load_table(source, **options)
-    if group:
-        return read_groups(table, group, _schedule)
-    return _schedule(table)
+    return read_table(load_table(source, **options), [_BY_AGE], group)
 
 
 def _schedule(table: Table) -> Schedule:
-    age_column = find_age_column(table)
-    table.leave_out_missing(age_column)
-    ages, is_plus = read_ages(table, age_column, age_unit=None)
-    table.refuse(ages % 1 > 0, age_column, "is not a whole number of years")
+    table.leave_out_missing(table["age"])
+    ages, is_plus = read_ages(table)
+    table.refuse(ages % 1 > 0, table["age"], "is not a whole number of years")
     within_limit(np.ptp(ages) + 1, "ages", table.name, f"Is {ages.max():.0f} mistyped?")
-    require_one_sample(table, ages, age_column, can_pool=False)
 
     by_age = np.argsort(ages)
-    stock_weight = _optional_values(table, "stock_weight", by_age)
-    weight = _values(table, table.require("weight"))[by_age]
-    selectivity = _selectivity(table)[by_age]
-    maturity = _optional_values(table, "maturity", by_age, highest=1)
-    m = _optional_values(table, "m", by_age)
+    values = {}
+    for role in table.roles.keys() - {"age"}:
+        highest = 1 if role == "maturity" else _LARGEST_VALUE
+        values[role] = table.numbers(table[role], required=True, highest=highest)[by_age]
 
+    if table.meaning(table["selectivity"]) != "selectivity":
+        f = values["selectivity"]
+        if not f.any():
+            table.fail("F is zero at every age, so it gives no pattern.")
+        values["selectivity"] = f / f.max()
+        table.guess(
+            f"Took {table.titles(table.roles['selectivity'])}, divided by its largest value of "
+            f"{f.max():g}, as the selectivity. Each F in the results is that at the most fished age."
+        )
+
+    plus_group = has_plus_group(table, ages, is_plus)
     return Schedule(
-        ages=ages[by_age].astype(int),
-        weight=weight,
-        selectivity=selectivity,
-        maturity=maturity,
-        stock_weight=stock_weight,
-        m=m,
-        plus_group=has_plus_group(table, ages, is_plus),
-        notes=account_for_rest(table, harmless=("length",)),
+        ages[by_age].astype(int), **values, plus_group=plus_group, notes=table.account()
     )
 
 
-def _values(table: Table, column: int, highest: float = _LARGEST_VALUE) -> np.ndarray:
-    """The column's numbers, of which none may be missing."""
-    return table.numbers(column, required=True, highest=highest)
-
-
-def _optional_values(
-    table: Table, role: str, order: np.ndarray, highest: float = _LARGEST_VALUE
-) -> np.ndarray | None:
-    """The numbers of the column with this role, in the given order of rows; or None."""
-    column = table.find(role)
-    if column is None:
-        return None
-    return _values(table, column, highest)[order]
-
-
-def _selectivity(table: Table) -> np.ndarray:
-    """Each row's selectivity: from its own column, or else F over the largest F."""
-    f_columns = [column for column in table.free() if key(table.headers[column]) in _F_HEADERS]
-    if table.with_role("selectivity") or len(f_columns) != 1:
-        return _values(table, table.require("selectivity"))
-
-    f_column = f_columns[0]
-    table.used[f_column] = "F at age"
-    f = _values(table, f_column)
-    if not f.any():
-        raise InputError(f"{table.name}: F is zero at every age, so it gives no pattern.")
-
-    table.guess(
-        f"Took {table.title(f_column)!r}, divided by its largest value of {f.max():g}, "
-        "as the selectivity. Each F in the results is that at the most fished age."
-    )
-    return f / f.max()
+# Only this reader knows these headers. In other tables, 'F' is far more often the females.
+_F = spelt("f fatage faa fishingmortality fcurrent harvest 漁獲係数")
+_OPTIONAL = (Role("stock_weight"), Role("maturity"), Role("m"))
+_BY_AGE = Layout(
+    "a schedule by age",
+    _schedule,
+    needs=(AGE, Role("weight"), Role("selectivity", headed=_F)),
+    may_have=_OPTIONAL,
+    keys=("age",),
+    can_add=False,
+    may_hide=_OPTIONAL,
+    harmless=("length", "count", "catch"),
+)

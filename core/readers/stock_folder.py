@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..cohorts import BIOLOGY_FIELDS, CatchAtAge
+from ..cohorts import BIOLOGY_FIELDS, BiologyField, CatchAtAge
 from ..errors import InputError, listing
 from ..files import files_in
 from ..notes import Caution
@@ -19,10 +19,11 @@ from .biology import read_by_age
 from .grid import Grid
 from .lowestoft import Heading, heading_of
 from .stock_files import WHOLE_CATCH, StockFile, find_files
-from .stock_parts import BiologyRole, Fleet, assemble
+from .stock_parts import Fleet, assemble
 from .surveys import read_surveys
 
 _FRASYR_INDEX = re.compile(r"(.*[\W_])?index\d*\.csv")
+_LOWESTOFT_LANDINGS = ("canum", Heading("grid", 2))  # as that suite and FLR read it
 _MOST_FILES_LISTED = 40  # in a note, which should name them all
 
 # How far a year's catch may be from the sum of its parts. Rounding is a judgement. The fleets of
@@ -76,7 +77,7 @@ def read_folder(
     else:
         raise InputError(f"{source} has no catch at age. Name its file cn.dat, canum or caa.csv.")
 
-    biology: dict[BiologyRole, Grid] = {}
+    biology: dict[BiologyField, Grid] = {}
     for field in BIOLOGY_FIELDS:
         if field == "catch_weight" and any(fleet.weights for fleet in fleets):
             continue
@@ -167,6 +168,13 @@ def _fleets(folder: _Folder, has_discards: bool) -> list[Fleet]:
         f"If {total.path.name} is the whole catch, move {discards.name} out of the folder. If it "
         "is the landings, name it lanum, and its weights weland."
     )
+    if not (landings or has_discards) and (total.name, total.heading) == _LOWESTOFT_LANDINGS:
+        weights = folder.read_role("discards_weight") or fleets[0].weights
+        return [
+            fleets[0]._replace(name="landings"),
+            *fleets[1:],
+            Fleet(discards, weights, "discards"),
+        ]
     if not (landings or has_discards or is_flr_or_taf or has_code_of_whole):
         raise InputError(f"{total.path.name} may or may not include {discards.name}. {remedy}")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,8 +12,6 @@ from ..limits import within_limit
 from ..notes import Guess
 from ..surveys import Survey
 from .grid import Grid, in_one_unit
-
-BiologyRole: TypeAlias = BiologyField
 
 
 class Fleet(NamedTuple):
@@ -26,7 +24,7 @@ class Fleet(NamedTuple):
 
 def assemble(
     fleets: Sequence[Fleet],
-    biology: Mapping[BiologyRole, Grid],
+    biology: Mapping[BiologyField, Grid],
     surveys: Sequence[Survey],
     notes: list[str],
     landed_share: Grid | None = None,

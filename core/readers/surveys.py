@@ -1,50 +1,39 @@
 """Survey indices by year and age."""
 
 import os
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Unpack
 
 import numpy as np
 
-from ..choices import DateOrder, DecimalMark
-from ..docstrings import shared_options
-from ..errors import InputError, MixedSamples, listing
+from ..errors import InputError, listing
 from ..notes import announced
+from ..questions import Question
 from ..spelling import option
 from ..surveys import Survey
 from ..tables import (
     ReadOptions,
+    Role,
     Source,
     Table,
-    Where,
     load_table,
-    read_groups,
+    other_file,
+    read_table,
+    reader,
     refuse_table_options,
 )
-from ..tables.headers import key, numbered, words_of
-from ..tables.leftovers import account_for_rest
+from ..tables.headers import words_of
+from ..tables.vocabulary import LABELS
 from . import flr
 from .lowestoft import heading_of, read_tuning
-from .year_age import Cells, has_years_and_ages, read_cells, value_column
-
-_STEMS_OF_SERIES = {"index", "idx", "survey", "fleet", "series"}  # 'index2' is not age 2
-_ALREADY_PER_EFFORT = ("index", "cpue")
+from .series import label_of
+from .year_age import layouts_by_year_and_age, places_of
 
 
-@shared_options
+@reader
 def read_survey(
-    source: Source | Survey,
-    *,
-    timing: float = 0.5,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: str | Sequence[str] | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
+    source: Source | Survey, *, timing: float = 0.5, **options: Unpack[ReadOptions]
 ) -> Survey:
     """Read one index of abundance by year and age.
 
@@ -82,21 +71,11 @@ def read_survey(
     >>> survey.ages.tolist(), survey.index.tolist()
     ([1, 2], [[5.0, 2.0], [3.0, 2.5]])
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
     if isinstance(source, Survey):
-        refuse_table_options("data already read", None, options)
+        refuse_table_options("data already read", **options)
         return source
 
-    surveys = read_surveys(source, timing, options)
+    surveys = _surveys_in(source, timing, options)
     if len(surveys) != 1:
         names = listing(survey.name for survey in surveys)
         raise InputError(
@@ -110,104 +89,69 @@ def read_survey(
 def read_surveys(
     source: Source, timing: float, options: ReadOptions, lowestoft: bool = False
 ) -> list[Survey]:
-    """Every survey in a file. A column that tells them apart gives them their names.
+    """Every survey in a file beside the main one.
 
     `lowestoft` insists on that format, so that a damaged file is an error with its line number.
     """
+    if lowestoft and isinstance(source, str | os.PathLike):
+        return read_tuning(Path(source), options.get("encoding"))
+    with other_file():
+        return _surveys_in(source, timing, options)
+
+
+def _surveys_in(source: Source, timing: float, options: ReadOptions) -> list[Survey]:
+    """A column that tells several surveys apart gives them their names."""
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        if lowestoft or _is_tuning_file(path):
-            return read_tuning(path, options.get("encoding"))
+        heading = heading_of(Path(source))
+        if heading is not None and heading.kind == "tuning":
+            return read_tuning(Path(source), options.get("encoding"))
 
-    table = load_table(source, **options)
-    _keep_flr_index(table)
-
-    # Reading marks columns as used, so the first try is on a copy.
-    trial = table.copy()
-    trial.notes += table.notes
+    table = load_table(source, rearrange=flr.with_a_column_for_each_slot, **options)
+    if not any(table.meaning(it) == "age" or label_of(table.headers[it]) for it in table.columns):
+        _refuse_total(table)
     try:
-        return [_one_survey(trial, timing)]
-    except MixedSamples as mixed:
-        return _survey_for_each(table, mixed.columns, timing)
-
-
-def _is_tuning_file(path: Path) -> bool:
-    heading = heading_of(path)
-    return heading is not None and heading.kind == "tuning"
-
-
-def _keep_flr_index(table: Table) -> None:
-    """Of an FLR index in long form, keep only the rows of the slot 'index'."""
-    column = flr.slot_column(table)
-    if column is None:
-        return
-    slots = table.texts(column)
-    if "index" in slots:
-        table.leave_out(slots != "index", None)
-        table.used[column] = "slot"
-
-
-def _survey_for_each(table: Table, columns: Sequence[str], timing: float) -> list[Survey]:
-    """The surveys that these columns tell apart, each named by its label."""
-    table.guess(f"Read {table.name} as a survey for each {listing(columns)}.")
-    groups = read_groups(table, columns, lambda rows: _one_survey(rows, timing))
-    return [
-        replace(survey, name=label, notes=groups.notes + survey.notes)
-        for label, survey in groups.items()
-    ]
+        return [read_table(table, _LAYOUTS, None, timing)]
+    except Question as question:
+        if not question.is_evident:
+            raise
+        groups = read_table(table, _LAYOUTS, question.answers[0].options["group"], timing)
+    return [replace(it, name=name, notes=groups.notes + it.notes) for name, it in groups.items()]
 
 
 def _one_survey(table: Table, timing: float) -> Survey:
-    if _columns_are_series(table) or (table.has_header and not has_years_and_ages(table)):
-        raise _not_by_age(table)
-    flr.set_aside_constant_dimensions(table)
-    effort_column = table.find("effort")
-    cells = _cells_by_age(table)
+    places = places_of(table, "index")
+    name = Path(table.name).stem
+    if "age" in table and table.meaning(table["age"]) != "age":  # the rows may as well be indices
+        if len(places.ages) == 1 or "index" in words_of(name):
+            _refuse_total(table)
+        table.guess(f"Took the rows of {table.name} as ages {listing(places.ages)}.")
 
-    index_column = value_column(cells, "catch", "count", "index")
-    grid = cells.grid(index_column)
+    grid = places.grid("index")
     index = grid.values
-    if effort_column is not None and not _is_per_effort(table, index_column):
-        effort = cells.by_year(effort_column)
+    if "effort" in table and table.meaning(table["index"]) not in ("index", "rate"):
+        effort = places.effort()
         index = index / np.where(effort > 0, effort, np.nan)[:, None]
         table.guess(
-            f"Divided the values in {table.name} by {table.title(effort_column)!r}. If they are "
-            "per unit of effort already, remove that column."
+            f"Divided the values in {table.name} by {table.titles(table.roles['effort'])}. If they "
+            "are per unit of effort already, remove that column."
+        )
+    return Survey(name, grid.years, grid.ages, index, timing, grid.plus_group, table.account())
+
+
+def _refuse_total(table: Table) -> None:
+    if table.has_header and "age" not in table.given:
+        raise InputError(
+            f"{table.name} does not give ages, so it may be an aggregate index: a total of "
+            f"numbers, biomass or SSB. {option('surveys')} takes indices at age: give a total with "
+            f"{option('indices')}. If these are ages, head their column 'age', or their columns "
+            "age_1, age_2, …."
         )
 
-    notes = account_for_rest(table, ("sd",))
-    name = Path(table.name).stem
-    return Survey(name, grid.years, grid.ages, index, timing, grid.plus_group, notes)
 
-
-def _columns_are_series(table: Table) -> bool:
-    """Whether the numbers in the headers count separate indices, and not ages."""
-    labels = [numbered(header) for header in table.headers]
-    return any(label is not None and label.stem in _STEMS_OF_SERIES for label in labels)
-
-
-def _cells_by_age(table: Table) -> Cells:
-    """The table's cells, unless its rows may as well be separate indices as ages."""
-    rows_are_headed = bool(table.with_role("age", "year"))
-    cells = read_cells(table, can_pool=False)
-    years_across = "years" in table.used.values()
-    if rows_are_headed or not years_across:
-        return cells
-
-    if len(cells.ages) == 1 or "index" in words_of(Path(table.name).stem):
-        raise _not_by_age(table)
-    table.guess(f"Took the rows of {table.name} as ages {listing(cells.ages)}.")
-    return cells
-
-
-def _is_per_effort(table: Table, column: int | None) -> bool:
-    return column is not None and key(table.headers[column]) in _ALREADY_PER_EFFORT
-
-
-def _not_by_age(table: Table) -> InputError:
-    return InputError(
-        f"{table.name} does not give ages, so it may be an aggregate index: a total of numbers, "
-        f"biomass or SSB. {option('surveys')} takes indices at age: give a total with "
-        f"{option('indices')}. If these are ages, head their column 'age', or their columns age_1, "
-        "age_2, …."
-    )
+_LAYOUTS = layouts_by_year_and_age(
+    _one_survey,
+    Role("index", ("rate", "catch", "count", "value")),
+    may_have=(Role("effort"),),
+    can_add=False,
+    apart=(*LABELS, "index", None),
+)

@@ -1,376 +1,310 @@
 """Totals by occasion: Petersen's three numbers, Schnabel tables and m-arrays."""
 
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
 from ..limits import within_limit
-from ..spelling import option
-from ..tables import Table, dates
+from ..questions import Answer
+from ..tables import Layout, Role, Table
+from ..tables.dates import readings
 from ..tables.headers import numbered
-from ..tables.leftovers import LABEL_ROLES, account_for_rest, mixed_samples, separating_columns
 from ..tables.numbers import is_missing, is_number
+from ..tables.roles import holds_anything, is_label, spelt
+from ..tables.vocabulary import LABELS, MEASUREMENTS
 from ..tagging import Captures
-from .tag_releases import counts_with_blanks, marked_at_large, read_releases
+from .histories import Settings
+from .series import series_of
 
-
-class _Notation(NamedTuple):
-    """A textbook's letters for the columns, in the case that tells them apart."""
-
-    caught: str
-    recaptured: str
-    marked: str
-    released: tuple[str, ...] = ()  # the first of these that the table has
-
-
+# The textbooks' letters, in the case that tells them apart: FSA's, Ricker's two, and Seber's.
 _NOTATIONS = (
-    _Notation(caught="n", recaptured="m", marked="M", released=("R", "r")),  # FSA's
-    _Notation(caught="C", recaptured="R", marked="M"),  # Ricker's
-    _Notation(caught="Ct", recaptured="Rt", marked="Mt"),  # Ricker's, with a subscript
-    _Notation(caught="n2", recaptured="m2", marked="n1"),  # Seber's
+    {"n": "caught", "m": "recaptured", "M": "marked", "r": "released", "R": "released"},
+    {"C": "caught", "R": "recaptured", "M": "marked"},
+    {"Ct": "caught", "Rt": "recaptured", "Mt": "marked"},
+    {"n2": "caught", "m2": "recaptured", "n1": "marked"},
 )
-_ORDERING_ROLES = ("occasion", "sample", "date", "time")
 _YEAR_OF_YEARLESS_DATES = 2001  # any year of 365 days will do
 
 
 def read_letters_as_roles(table: Table) -> None:
-    """Give their roles to columns that are headed with a textbook's letters, such as M, C and R."""
-    if table.with_role("caught"):
-        return
-
-    column_of = {table.headers[column]: column for column in table.free()}
+    """Give their meanings to columns that are headed with a textbook's letters."""
+    named = [column for columns in table.given.values() for column in columns]
+    column_of = {table.headers[it]: it for it in table.free() if it not in named}
     for notation in _NOTATIONS:
-        if notation.caught not in column_of or notation.recaptured not in column_of:
-            continue
-        roles = {column_of[notation.caught]: "caught", column_of[notation.recaptured]: "recaptured"}
-        if notation.marked in column_of:
-            roles[column_of[notation.marked]] = "marked"
-        released_columns = [
-            column_of[letter] for letter in notation.released if letter in column_of
-        ]
-        if released_columns:
-            roles[released_columns[0]] = "released"
-        table.roles = roles | table.roles  # the user's own choices prevail
-        return
+        found = {role: [column_of[it]] for it, role in notation.items() if it in column_of}
+        if {"caught", "recaptured"} <= found.keys():
+            table.given = found | table.given
+            return
 
 
-def holds_totals(table: Table) -> bool:
-    """Whether the table has a column of fish caught, and another that tells of marked ones."""
-    if not table.with_role("caught", "catch") and not table.hinted("caught", "catch"):
-        return False
-    return bool(
-        table.with_role("released", "recaptured", "marked")
-        or table.hinted("recaptured")
-        or _numbered_columns(table)
-    )
-
-
-def read_totals(table: Table) -> Captures:
-    """The captures in a table that has a row of totals for each occasion."""
-    caught_column = table.require("caught", "catch")
-    has_m_array = _has_m_array(table)
-    recaptured_column = table.find("recaptured") if has_m_array else table.require("recaptured")
-    marked_column = _marked_column(table)
-    if (
-        recaptured_column is not None
-        and marked_column is not None
-        and _starts_after_marking(table, marked_column)
-    ):
-        return _read_after_marking(table, marked_column, caught_column, recaptured_column)
-
-    _refuse_repeated_occasions(table)
-    if recaptured_column is not None:
-        _refuse_restarted_recaptures(table, recaptured_column)
-    _put_in_order(table)
-
-    if recaptured_column is not None and not has_m_array:
-        return _read_schnabel(table, caught_column, recaptured_column, marked_column)
-    return _read_m_array(table, caught_column, recaptured_column, marked_column)
-
-
-# Telling the layouts apart
-
-
-def _numbered_columns(table: Table) -> dict[int, int]:
-    """The number in each header such as 'next_3', by column."""
-    number_of_column = {}
-    for column in table.free():
-        label = numbered(table.headers[column])
-        if label is not None and column not in table.roles:
-            _, number, _ = label
-            number_of_column[column] = number
-    return number_of_column
-
-
-def _has_m_array(table: Table) -> bool:
-    """Whether the numbered columns are an m-array, and not a few such as 'net 1' beside totals."""
-    numbered_count = len(_numbered_columns(table))
-    if numbered_count == 0:
-        return False
-    if not table.with_role("recaptured"):
-        return True
-    later_occasions = len(table) - 1
-    return numbered_count >= later_occasions / 2
-
-
-def _marked_column(table: Table) -> int | None:
-    """The column of marked fish. Petersen's one row must have it, but may call it 'released'."""
-    column = table.find("marked")
-    if column is not None or len(table) != 1:
-        return column
-    column = table.find("released")
-    if column is not None:
-        return column
-    return table.require("marked")
-
-
-def _starts_after_marking(table: Table, marked_column: int) -> bool:
-    """Whether the first row comes after fish were marked, and so can have recaptures."""
-    if len(table) == 1:
-        return True
-    first_marked = table.rough_numbers(marked_column)[0]
-    first_recaptured = table.rough_numbers(table.with_role("recaptured")[0])[0]
-    return bool(first_marked > 0 and first_recaptured > 0)
-
-
-# Reading each layout
-
-
-def _read_after_marking(
-    table: Table, marked_column: int, caught_column: int, recaptured_column: int
-) -> Captures:
+def _read_after_marking(table: Table, _: Settings) -> Captures:
     """Petersen's totals, or a Schnabel table that leaves out the first marking."""
-    marked = table.numbers(marked_column, whole=True, required=True)
-    caught = table.numbers(caught_column, whole=True, required=True)
-    recaptured = table.numbers(recaptured_column, whole=True, required=True)
-    table.refuse(recaptured > caught, recaptured_column, "is more than were caught")
-    table.refuse(recaptured > marked, recaptured_column, "is more than had been marked")
-
-    newly_marked = np.diff(marked)
+    marked, caught, recaptured = (
+        table.numbers(table[role], whole=True, required=True)
+        for role in ("marked", "caught", "recaptured")
+    )
+    table.refuse(recaptured > caught, table["recaptured"], "is more than were caught")
+    table.refuse(recaptured > marked, table["recaptured"], "is more than had been marked")
     if len(table) > 1:
-        _require_one_series(table, newly_marked, unmarked_catch=caught - recaptured)
         table.guess(
-            f"Read {table.title(marked_column)!r} as the marked fish at large before each sample, "
-            "and added their first marking as occasion 1."
+            f"Read {table.titles(table.roles['marked'])} as the marked fish at large before each "
+            "sample, and added their first marking as occasion 1."
         )
-
-    notes = account_for_rest(table, harmless=_ORDERING_ROLES)
     return Captures(
         caught=np.r_[marked[0], caught],
-        released=np.r_[marked[0], newly_marked + recaptured[:-1], caught[-1]],
+        released=np.r_[marked[0], np.diff(marked) + recaptured[:-1], caught[-1]],
         recaptured=np.r_[0, recaptured],
-        notes=notes,
+        notes=table.account(),
     )
 
 
-def _read_schnabel(
-    table: Table, caught_column: int, recaptured_column: int, marked_column: int | None
-) -> Captures:
+def _read_petersen(table: Table, settings: Settings) -> Captures:
+    """Rows that differ only in what was ignored, such as sex, are added up."""
+    if len(table) > 1:
+        totals = {it: table.numbers(it).sum() for it in table.columns_of(*_PETERSEN_ROLES)}
+        table.leave_out(np.arange(len(table)) > 0, None)
+        for column, total in totals.items():
+            table = table.with_column(column, [total])
+    return _read_after_marking(table, settings)
+
+
+def _read_schnabel(table: Table, _: Settings) -> Captures:
     """The fish caught and recaptured on each occasion, from the first."""
-    caught = table.numbers(caught_column, whole=True, required=True)
-    is_first_row = np.arange(len(table)) == 0
-    recaptured = counts_with_blanks(table, recaptured_column, may_be_blank=is_first_row)
-    table.refuse(recaptured > caught, recaptured_column, "is more than were caught")
+    _put_in_order(table)
+    caught = table.numbers(table["caught"], whole=True, required=True)
+    recaptured = _counts(table, table["recaptured"], may_be_blank=np.arange(len(table)) == 0)
+    table.refuse(recaptured > caught, table["recaptured"], "is more than were caught")
 
-    released_column = table.find("released")
-    released = read_releases(table, caught, recaptured, released_column, marked_column)
-    too_many = recaptured > marked_at_large(released, recaptured)
-    table.refuse(too_many, recaptured_column, "is more than had been marked and released")
+    released = _releases(table, caught, recaptured)
+    too_many = recaptured > _at_large(released, recaptured)
+    table.refuse(too_many, table["recaptured"], "is more than had been marked and released")
+    try:
+        times = _times(table)
+    except InputError:  # closed estimates do not depend on time, so it may be written in any way
+        times = None
+    return Captures(caught, released, recaptured, times=times, notes=table.account())
 
-    times = _times(table, needed=False)
-    notes = account_for_rest(table, harmless=("effort",))
-    return Captures(caught, released, recaptured, times=times, notes=notes)
 
-
-def _read_m_array(
-    table: Table, caught_column: int, recaptured_column: int | None, marked_column: int | None
-) -> Captures:
+def _read_m_array(table: Table, _: Settings) -> Captures:
     """The fish caught on each occasion, and when those released were next caught."""
-    caught = table.numbers(caught_column, whole=True, required=True)
+    _put_in_order(table)
+    caught = table.numbers(table["caught"], whole=True, required=True)
     m_array = _m_array(table)
-    if recaptured_column is not None:
-        _check_against_m_array(table, recaptured_column, m_array)
     recaptured = m_array.sum(axis=0)
-    table.refuse(recaptured > caught, caught_column, "is fewer than this occasion's recaptures")
+    table.refuse(recaptured > caught, table["caught"], "is fewer than this occasion's recaptures")
+    for column in table.columns_of("recaptured"):
+        totals = np.nan_to_num(table.rough_numbers(column))
+        if not np.array_equal(totals, m_array.sum(axis=1)):
+            problem = "is not the total of the m-array's row, nor of its column. Is one mistyped?"
+            table.refuse(totals != recaptured, column, problem)
 
-    released_column = table.find("released")
-    released = read_releases(table, caught, recaptured, released_column, marked_column)
-    blamed_column = caught_column if released_column is None else released_column
-    seen_again = m_array.sum(axis=1)
-    table.refuse(seen_again > released, blamed_column, "is fewer than this row's recaptures")
-
-    times = _times(table, needed=True)
-    notes = account_for_rest(table)
-    return Captures(caught, released, recaptured, m_array, times, notes=notes)
-
-
-def _check_against_m_array(table: Table, column: int, m_array: np.ndarray) -> None:
-    """A column of recaptures beside an m-array is the total of its columns, or of its rows."""
-    totals = np.nan_to_num(table.rough_numbers(column))
-    if not any(np.array_equal(totals, m_array.sum(axis)) for axis in (0, 1)):
-        table.caution(
-            f"{table.title(column)!r} is not the total of the m-array's columns, nor of its rows. "
-            "The m-array was used. Is one of them mistyped?"
-        )
+    released = _releases(table, caught, recaptured)
+    blamed = table.columns_of("released", "caught")[0]
+    table.refuse(m_array.sum(axis=1) > released, blamed, "is fewer than this row's recaptures")
+    return Captures(caught, released, recaptured, m_array, _times(table), notes=table.account())
 
 
 def _m_array(table: Table) -> np.ndarray:
     """The fish released on each occasion (rows) and next caught on each (columns)."""
     occasions = len(table)
-    occasion_of_column = _numbered_columns(table)
+    series = series_of(table, "m_array")
     # A column for occasion 1 could hold only zeros, so it may be there or not.
-    later_occasions = set(occasion_of_column.values()) - {1}
-    if later_occasions != set(range(2, occasions + 1)) or len(occasion_of_column) > occasions:
-        raise InputError(
-            f"{table.name} has {occasions} occasions, so its m-array needs one column each for "
-            f"next_2 to next_{occasions}. {table.describe_columns()}"
-        )
+    if {label.number for label in series.values()} - {1} != set(range(2, occasions + 1)):
+        table.fail(f"an m-array of {occasions} occasions needs next_2 to next_{occasions}.")
 
     m_array = np.zeros((occasions, occasions))
-    release_occasions = np.arange(1, occasions + 1)
-    for column, occasion in occasion_of_column.items():
-        not_yet_released = release_occasions >= occasion
-        counts = counts_with_blanks(table, column, may_be_blank=not_yet_released)
+    for column, label in series.items():
+        not_yet_released = np.arange(1, occasions + 1) >= label.number
+        counts = _counts(table, column, may_be_blank=not_yet_released)
         impossible = not_yet_released & (counts > 0)
         table.refuse(impossible, column, "counts recaptures before their release")
-        m_array[:, occasion - 1] = counts
-        table.used[column] = "the m-array"
+        m_array[:, label.number - 1] = counts
     return m_array
 
 
-# Making sure that the rows are one study, in order
+def _counts(table: Table, column: int, may_be_blank: np.ndarray) -> np.ndarray:
+    """The column's counts. A blank is zero in the rows that `may_be_blank`, and else refused."""
+    counts = table.numbers(column, whole=True)
+    table.refuse(np.isnan(counts) & ~may_be_blank, column, "is missing. Write 0 if there were none")
+    return np.nan_to_num(counts)
 
 
-def _require_one_series(table: Table, newly_marked: np.ndarray, unmarked_catch: np.ndarray) -> None:
-    """Refuse rows that are each a Petersen study, and not the samples of one Schnabel census."""
-    marks_follow_on = ((newly_marked >= 0) & (newly_marked <= unmarked_catch[:-1])).all()
-    if marks_follow_on and table.with_role(*_ORDERING_ROLES):
-        return
-
-    naming_columns = [column for column in table.free() if not table.repeats(column)]
-    if naming_columns:
-        label_columns = [column for column in naming_columns if _holds_labels(table, column)]
-        likeliest = label_columns[0] if label_columns else naming_columns[0]
-        raise mixed_samples(table, [likeliest])
-    if not marks_follow_on:
-        raise InputError(
-            f"{table.name} seems to have a Petersen study in each row. Add a column that "
-            f"names them, and give it to {option('group')}."
-        )
+def _at_large(released: np.ndarray, recaptured: np.ndarray) -> np.ndarray:
+    """The marked fish before each occasion, if none had died or left."""
+    return np.r_[0, np.cumsum(released - recaptured)[:-1]]
 
 
-def _refuse_repeated_occasions(table: Table) -> None:
-    """Refuse a table in which an occasion comes twice, as when studies lie one under another."""
-    for column in table.free():
-        is_headed_so = table.role_of(column) in ("occasion", "sample")
-        is_numbered_so = table.is_numeric(column) and _counts_occasions(table, column)
-        if not is_headed_so and not is_numbered_so:
-            continue
+def _releases(table: Table, caught: np.ndarray, recaptured: np.ndarray) -> np.ndarray:
+    """The marked fish put back on each occasion: all those caught, unless a column says not."""
+    role = next((it for it in ("released", "newly_marked", "marked", "died") if it in table), None)
+    if role is None:
+        table.guess("There is no column of releases, so every fish was taken as put back.")
+        return caught
 
-        occasion_of_row = table.codes(column)
-        repeated = pd.Series(occasion_of_row).duplicated().to_numpy()
-        if not repeated.any():
-            continue
-        label_columns = separating_columns(table, occasion_of_row)
-        if label_columns:
-            raise mixed_samples(table, label_columns)
-        table.refuse(repeated, column, "appears twice. Is this more than one study?")
-
-
-def _refuse_restarted_recaptures(table: Table, recaptured_column: int) -> None:
-    """Refuse a table in which each label's rows begin with no recapture, as a new study does."""
-    recaptured = np.nan_to_num(table.rough_numbers(recaptured_column))
-    for column in table.free():
-        if not _holds_labels(table, column):
-            continue
-        label_of_row = table.codes(column)
-        _, first_rows = np.unique(label_of_row, return_index=True)
-        all_start_at_zero = not recaptured[first_rows].any()
-        labels_with_recaptures = (np.bincount(label_of_row, recaptured) > 0).sum()
-        if all_start_at_zero and labels_with_recaptures > 1:
-            raise mixed_samples(table, [column])
+    column = table[role]
+    may_be_blank = np.arange(len(table)) == (0 if role == "marked" else len(table) - 1)
+    values = _counts(table, column, may_be_blank | (role == "died"))
+    if role == "marked":
+        released = _releases_from_marked(table, values, caught, recaptured)
+    else:
+        by_role = {"released": values, "newly_marked": values + recaptured, "died": caught - values}
+        released = by_role[role]
+    table.refuse(released > caught, column, "is more than were caught")
+    table.refuse(released < 0, column, "would leave fewer than no fish to put back")
+    return released
 
 
-def _holds_labels(table: Table, column: int) -> bool:
-    """Whether the column is of words, or of numbers that name things, as years do."""
-    return table.role_of(column) in LABEL_ROLES or not table.is_numeric(column)
-
-
-def _counts_occasions(table: Table, column: int) -> bool:
-    """Whether the column runs 1, 2, 3, and perhaps 1, 2, 3 again."""
-    values = table.rough_numbers(column)
-    steps = np.diff(values)
-    goes_on = steps == 1
-    starts_again = (values[1:] == 1) & (steps < 0)
-    return bool(values[0] == 1 and (goes_on | starts_again).all())
+def _releases_from_marked(
+    table: Table, marked: np.ndarray, caught: np.ndarray, recaptured: np.ndarray
+) -> np.ndarray:
+    """'Marked' has three usual meanings. Ask, unless the numbers leave only one of them."""
+    column = table["marked"]
+    title = table.titles([column])
+    if marked[0] == 0:
+        table.guess(f"Read {title} as the marked fish at large before each sample.")
+        return np.r_[np.diff(marked) + recaptured[:-1], caught[-1]]
+    if (marked + recaptured > caught).any():
+        table.guess(f"Read {title} as all the marked fish put back.")
+        return marked
+    if not np.array_equal((marked + recaptured)[:-1], caught[:-1]) and recaptured[:-1].any():
+        answers = [
+            Answer("it counts only new marks", table.option_for("newly_marked", column)),
+            Answer("it counts all that went back", table.option_for("released", column)),
+        ]
+        table.ask(f"{table.name}: {title} may or may not include the recaptured fish.", answers)
+    table.guess(f"Read {title} as the fish newly marked, with every recaptured fish put back too.")
+    return marked + recaptured
 
 
 def _put_in_order(table: Table) -> None:
     """Sort the rows by their occasions, if a column numbers them."""
-    column = table.find("occasion", "sample")
-    if column is None:
-        _use_unnamed_occasion_column(table)
-    else:
-        unlabelled = table.test(column, is_missing)
+    for column in table.columns_of("occasion"):
         is_last_row = np.arange(len(table)) == len(table) - 1  # which may be one of totals
-        table.refuse(unlabelled & ~is_last_row, column, "is missing")
+        table.refuse(table.test(column, is_missing) & ~is_last_row, column, "is missing")
         table.leave_out_missing(column)
+        if table.test(column, is_number).all():
+            order = np.argsort(table.numbers(column))
+            table.cells = table.cells[order]
+            table.rows = table.rows[order]
     within_limit(len(table), "occasions", table.name)
 
-    if column is not None and table.test(column, is_number).all():
-        order = np.argsort(table.numbers(column))
-        table.cells = table.cells[order]
-        table.rows = table.rows[order]
 
-
-def _use_unnamed_occasion_column(table: Table) -> None:
-    """Account for the first column that runs 1, 2, 3, whose rows are already in order."""
-    for column in table.free():
-        if _counts_occasions(table, column):
-            table.used[column] = "occasion"
-            return
-
-
-# The times of the occasions
-
-
-def _times(table: Table, needed: bool) -> np.ndarray | None:
-    """The time of each occasion, if a column gives it.
-
-    Closed estimates do not depend on time, so unless it is `needed` it may be written in any way.
-    """
-    column = table.find("time", "date", "year")
-    if column is None:
+def _times(table: Table) -> np.ndarray | None:
+    """The time of each occasion, if a column gives it. Dates may all lack a year, as '3 June'."""
+    if "time" not in table:
         return None
-    if table.role_of(column) == "year" and table.repeats(column):  # a label, and not a time
-        del table.used[column]
-        return None
-
-    try:
-        if table.role_of(column) == "date":
-            return _days_since_first(table, column)
+    column = table["time"]
+    if table.meaning(column) != "date":
         return table.numbers(column, required=True)
-    except InputError:
-        if needed:
-            raise
-        table.notes.append(f"Could not read {table.title(column)!r}, and took the rows in order.")
-        return None
 
-
-def _days_since_first(table: Table, column: int) -> np.ndarray:
-    """The days from the first date to each. The dates may all lack a year, as '3 June' does."""
-    lack_years = not table.test(column, lambda cell: bool(dates.readings(cell))).any()
+    lack_years = not table.mostly(column, readings)
     if lack_years:
-        table = table.copy()
-        cells = table.cells[:, column]
-        table.cells[:, column] = [f"{cell} {_YEAR_OF_YEARLESS_DATES}" for cell in cells]
-
-    days = table.dates(column)
+        dated = [f"{cell} {_YEAR_OF_YEARLESS_DATES}" for cell in table.cells[:, column]]
+        table = table.with_column(column, dated)
+    (days,) = table.dates(column)
     table.refuse(np.isnat(days), column, "is missing, and a date is needed")
     elapsed = (days - days[0]).astype(float)
     if lack_years:  # a date that goes back is in the next year
-        years_begun = np.r_[0, np.cumsum(np.diff(elapsed) < 0)]
-        elapsed += 365 * years_begun
+        elapsed += 365 * np.r_[0, np.cumsum(np.diff(elapsed) < 0)]
     return elapsed
+
+
+# What the contents must be like
+
+
+def _rough(table: Table, *roles: str) -> list[np.ndarray]:
+    return [np.nan_to_num(table.rough_numbers(table[role])) for role in roles]
+
+
+def _has_a_row_for_each_study(table: Table) -> bool:
+    """Whether no two rows have the same labels, and nothing numbers them as occasions."""
+    labels = [it for it in table.free() if is_label(table, it) or not table.is_numeric(it)]
+    return not table.columns_of("occasion") and not table.repeats(*labels, *table.ignored)
+
+
+def _begins_with_first_marking(table: Table) -> bool:
+    if "marked" not in table:
+        return len(table) > 1
+    marked, recaptured = _rough(table, "marked", "recaptured")
+    first = np.argmin(_rough(table, "occasion")[0]) if "occasion" in table else 0
+    return not (marked[first] and recaptured[first]) and not _has_a_row_for_each_study(table)
+
+
+def _marks_follow_on(table: Table) -> bool:
+    """Whether the marked fish rise by no more than the unmarked catch, as in one census."""
+    marked, caught, recaptured = _rough(table, "marked", "caught", "recaptured")
+    follows = (np.diff(marked) >= 0) & (np.diff(marked) <= (caught - recaptured)[:-1])
+    is_timed = "time" in table and table.meaning(table["time"]) != "year"
+    if "occasion" in table and table.repeats(table["occasion"]):
+        return True  # several censuses, which a label must tell apart
+    is_one_study = is_timed or not _has_a_row_for_each_study(table) and "time" not in table
+    return len(table) > 1 and bool(follows.all()) and is_one_study
+
+
+def _could_be_losses(table: Table, column: int) -> bool:
+    """Whether the column lies within the catch, and does more than confirm that all went back."""
+    if table.columns_of("released", "newly_marked", "marked") or "recaptured" not in table:
+        return False
+    caught, recaptured = _rough(table, "caught", "recaptured")
+    values = np.nan_to_num(table.rough_numbers(column))
+    confirming = (caught, caught - recaptured, _at_large(caught, recaptured))
+    confirms = any(np.array_equal(values[:-1], it[:-1]) for it in confirming)
+    return table.is_numeric(column) and bool((values <= caught).all()) and not confirms
+
+
+def _holds_times(table: Table, column: int) -> bool:
+    """A year that comes twice is a label."""
+    is_label = table.meaning(column) == "year" and table.repeats(column)
+    return holds_anything(table, column) and not is_label
+
+
+_PETERSEN_ROLES = ("marked", "caught", "recaptured")
+_CAUGHT = Role("caught", ("catch",))
+_RECAPTURED = Role("recaptured")
+_RELEASES = (Role("released"), Role("newly_marked"), Role("marked"), Role("died"))
+_WHEN = (
+    Role("occasion", ("sample",), spelt("t i"), holds_anything),
+    Role("time", ("date", "day", "year"), holds=_holds_times),
+)
+_SCHNABEL = Layout(
+    "totals by occasion",
+    _read_schnabel,
+    needs=(_CAUGHT, _RECAPTURED),
+    may_have=(*_RELEASES, *_WHEN),
+    possible=_begins_with_first_marking,
+    keys=("occasion",),
+    can_add=False,
+    apart=(*LABELS, None),
+    may_hide=(Role("released", holds=_could_be_losses), Role("died", holds=_could_be_losses)),
+    harmless=(*MEASUREMENTS, "effort"),
+)
+LAYOUTS = [
+    replace(
+        _SCHNABEL,
+        name="an m-array",
+        read=_read_m_array,
+        needs=(_CAUGHT, Role("m_array", headed=numbered, fewest=1)),
+        may_have=(*_SCHNABEL.may_have, _RECAPTURED),
+        # A few columns such as 'net 1' may stand beside totals.
+        possible=lambda table: (
+            all(map(numbered, (table.headers[it] for it in table.roles["m_array"])))
+            and ("recaptured" not in table or 2 * len(table.roles["m_array"]) >= len(table) - 1)
+        ),
+    ),
+    _SCHNABEL,
+    replace(
+        _SCHNABEL,
+        read=_read_after_marking,
+        needs=(_CAUGHT, _RECAPTURED, Role("marked")),
+        may_have=(Role("released"), *_WHEN),
+        possible=_marks_follow_on,
+    ),
+    Layout(
+        "Petersen's totals",
+        _read_petersen,
+        needs=(_CAUGHT, _RECAPTURED, Role("marked", ("released",))),
+        keys=(),
+        row_is_sample=True,
+    ),
+]

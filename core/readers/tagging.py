@@ -1,42 +1,34 @@
-"""Mark–recapture data: which layout a file has, and how its groups are read."""
+"""Mark–recapture data, from any of their layouts."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
-from typing import overload
+from typing import Any, Unpack
 
 import numpy as np
 
-from ..choices import DateOrder, DecimalMark, LogPeriod
-from ..docstrings import shared_options
+from ..choices import LogPeriod
 from ..errors import InputError, choose
 from ..groups import Groups
+from ..spelling import option
 from ..tables import (
     Columns,
     ReadOptions,
     Source,
-    Table,
-    Where,
     load_table,
-    read_groups,
+    read_table,
+    reader,
     refuse_table_options,
 )
 from ..tagging import Captures
 from . import histories, tag_logs, tag_totals
+from .histories import Settings, at_times
 from .mark import read_inp
-from .occasions import PERIODS, at_times
+
+_LAYOUTS = [*tag_totals.LAYOUTS, histories.AS_TEXT, *tag_logs.LAYOUTS, histories.IN_COLUMNS]
 
 
-@overload
-def read_captures(
-    source: Source | Captures, *, group: None = None, **options: object
-) -> Captures: ...
-@overload
-def read_captures(
-    source: Source | Captures, *, group: Columns, **options: object
-) -> Captures | Groups[Captures]: ...
-@shared_options  # type: ignore[misc]
+@reader
 def read_captures(
     source: Source | Captures,
     *,
@@ -44,15 +36,8 @@ def read_captures(
     times: Sequence[float] | None = None,
     period: LogPeriod = "day",
     inp_groups: int | None = None,
-    where: Where = None,
-    columns: Mapping[str, str] | None = None,
-    ignore: Columns | None = None,
-    header: bool | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: DecimalMark | None = None,
-    date_order: DateOrder | None = None,
-) -> Captures | Groups[Captures]:
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Read mark–recapture data, and reduce them to counts by occasion.
 
     The table may have any of these layouts:
@@ -65,8 +50,8 @@ def read_captures(
     - A Schnabel table: `caught` and `recaptured`, with an optional `released` or `marked`.
     - Petersen's totals: `marked`, `caught` and `recaptured` (or `M`, `C` and `R`), in one row.
     - A log of captures: `tag`, and `date` or `occasion`; with an optional `released` (yes or no).
-    - A log of releases: `date_release`, and `date_recapture` if the fish was seen again.
-    - Fish with no tag of their own: `occasion`, and `recaptured` (yes or no).
+    - Fish with no tag of their own: `occasion`, and `recaptured` (yes or no); with an optional
+      `marked` (yes or no), if not all were marked.
 
     Parameters
     ----------
@@ -83,7 +68,7 @@ def read_captures(
         The period into which a log's dates are pooled, to make one occasion.
     inp_groups : int, optional
         How many of the numbers after each history of a MARK file are counts, and not covariates.
-        By default the file's statements say, or else it is judged from the numbers.
+        It is needed unless the file's statements say, or each history is of one group.
     {reading options}
 
     Returns
@@ -124,68 +109,26 @@ def read_captures(
     >>> captures.m_array.tolist()
     [[0.0, 6.0, 4.0], [0.0, 0.0, 5.0], [0.0, 0.0, 0.0]]
     """
-    options = ReadOptions(
-        where=where,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        sheet=sheet,
-        encoding=encoding,
-        decimal=decimal,
-        date_order=date_order,
-    )
-    known_live = times is not None  # a time for every digit shows that they are not live–dead pairs
+    settings = Settings(choose(period, tag_logs.PERIODS, option("period")), times is not None)
+    is_inp = isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".inp"
+    if inp_groups is not None and not is_inp:
+        raise InputError(f"{option('inp_groups')} applies only to a MARK file.")
 
-    captures: Captures | Groups[Captures]
     if isinstance(source, Captures):
-        unmet_group = None if source.groups else group
-        refuse_table_options("data already read", unmet_group, options)
+        refuse_table_options("data already read", group=None if source.groups else group, **options)
         captures = source
-    elif isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".inp":
-        captures = read_inp(Path(source), bool(group), inp_groups, known_live, options)
+    elif is_inp:
+        captures = read_inp(Path(source), bool(group), inp_groups, settings, options)
     else:
         table = load_table(source, **options)
-        choose(period, PERIODS, "period")
-        captures = _read_any_layout(table, group, period, known_live)
+        tag_totals.read_letters_as_roles(table)
+        captures = read_table(table, _LAYOUTS, group, settings)
 
     if times is None:
         return captures
     if isinstance(captures, Groups):
         return captures.apply(lambda _, study: _at_given_times(study, times))
     return _at_given_times(captures, times)
-
-
-def _read_any_layout(
-    table: Table, group: Columns | None, period: str, known_live: bool
-) -> Captures | Groups[Captures]:
-    """The table's captures. Only histories and logs can keep groups within one study."""
-    tag_totals.read_letters_as_roles(table)
-    if tag_totals.holds_totals(table):
-        return _read_studies(table, group, tag_totals.read_totals)
-    if tag_logs.holds_fish_without_tags(table):
-        return _read_studies(table, group, partial(tag_logs.read_fish_without_tags, period=period))
-    if not _is_log(table):
-        return histories.read_histories(table, group, known_live)
-    if group and tag_logs.are_separate_studies(table, group):
-        return _read_studies(table, group, partial(tag_logs.read_log, group=None, period=period))
-    return tag_logs.read_log(table, group, period)
-
-
-def _read_studies(
-    table: Table, group: Columns | None, read: Callable[[Table], Captures]
-) -> Captures | Groups[Captures]:
-    """A study for each group, or the whole table as one."""
-    if group:
-        return read_groups(table, group, read)
-    return read(table)
-
-
-def _is_log(table: Table) -> bool:
-    """Whether this is a log. One may have columns of 0 and 1 too, if its tags come twice."""
-    if not tag_logs.holds_log(table) or table.with_role("history"):
-        return False
-    tags_repeat = any(table.repeats(column) for column in table.with_role("tag"))
-    return tags_repeat or not histories.holds_histories(table)
 
 
 def _at_given_times(captures: Captures, times: Sequence[float]) -> Captures:

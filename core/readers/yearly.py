@@ -1,159 +1,169 @@
-"""What the readers of yearly series share: the layouts, the years, and the columns of values."""
+"""What the tables of yearly series share: their shapes, and the times and values of indices."""
 
-import re
-from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import Unpack
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..limits import within_limit
-from ..tables import ReadOptions, Source, Table, load_table
-from ..tables.header_row import is_year
-from ..tables.headers import numbered, words_of
-from ..tables.leftovers import is_row_number
+from ..errors import listing
+from ..tables import Role, Table
+from ..tables.headers import meaning_of, words_of
+from ..tables.numbers import is_missing
+from ..tables.roles import holds_words
+from ..tables.vocabulary import ASIDE, ASIDE_WORDS, LABELS, MEANING_OF
+from .series import label_of, names_a_year, parts_of_year, years_of
 
-_YEAR_WORDS = {"year", "yr", "season", "cohort", "yearclass", "time", "timec", "brood"}
-_SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(?:\d{2}|\d{4})")  # '1990/91'
-# A column whose header has one of these describes a series, and is none itself.
-_ABOUT_A_SERIES = {"sd", "se", "cv", "stdev", "std", "error", "var", "variance", "ci", "cl"}
-_ABOUT_A_SERIES |= {"low", "lower", "lo", "lci", "lcl", "high", "upper", "hi", "uci", "ucl"}
+_FEWEST_YEARS_ACROSS = 2
 _LOGARITHMS = {"log", "ln", "logged"}
-_FEWEST_YEARS_ACROSS = 3
+_NEAR_THE_YEAR = 1.5  # an "index" that is this near to the year, in every row, is a time
 
 
-def load_yearly(
-    source: Source,
-    own_options: Sequence[str],
-    known: Collection[str],
-    **options: Unpack[ReadOptions],
-) -> Table:
-    """The table, with a row for each year even if the file has a column for each."""
-    table = load_table(source, known_headers=known, **options)
-    table.own_options = tuple(own_options)
+class Total(NamedTuple):
+    """One index as its file gives it, before it is known what it measures."""
 
-    years = columns_of_years(table)
-    names = [column for column in table.free() if column not in years]
-    if len(years) < _FEWEST_YEARS_ACROSS or len(names) != 1 or not table.has_header:
-        return table
-
-    series = pd.DataFrame(table.cells[:, list(years)].T, columns=table.texts(names[0]))
-    series.insert(0, "year", list(years.values()))
-    return _rearranged(table, series, "Read each row as a series, and each column as a year.")
-
-
-def columns_of_years(table: Table) -> dict[int, int]:
-    """The year of each column that is headed by one, if there are several."""
-    labels = {column: numbered(table.headers[column]) for column in table.free()}
-    years = {column: it.number for column, it in labels.items() if it and is_year(it.number)}
-    return years if len(years) > 1 else {}
+    name: str
+    years: np.ndarray
+    values: np.ndarray
+    timing: float | None = None  # the share of the year that has passed, if the file says
+    notes: tuple[str, ...] = ()
 
 
 def with_a_column_for_each_series(table: Table) -> Table:
-    """The same table, unless it has only a year, the name of a series and a value in each row."""
-    years = table.with_role("year")
-    others = [it for it in table.free() if it not in years and not is_row_number(table, it)]
-    names = [column for column in others if not table.is_numeric(column)]
-    if len(years) != 1 or len(others) != 2 or len(names) != 1:
-        return table
-    if not table.repeats(*years) or table.repeats(*years, *names):
-        return table
+    """The same table, turned if it has a column for each year, or one that names each value."""
+    across = [column for column in table.columns if names_a_year(table.headers[column])]
+    by_meaning = {table.meaning(column): column for column in table.columns}
+    frame = pd.DataFrame(table.cells)
 
-    (values,) = set(others) - set(names)
-    rows = pd.DataFrame(
-        {
-            "year": table.texts(years[0]),
-            "name": table.texts(*names),
-            "value": table.cells[:, values],
-        }
-    )
-    series = rows.pivot(index="year", columns="name", values="value").reset_index()
-    return _rearranged(table, series, f"Read {table.titles(names)} as the names of the series.")
-
-
-def _rearranged(table: Table, series: pd.DataFrame, note: str) -> Table:
-    return replace(
-        load_table(series),
-        name=table.name,
-        notes=[*table.notes, note],
-        decimal=table.decimal,
-        own_options=table.own_options,
-    )
-
-
-def read_years(table: Table) -> np.ndarray:
-    """The year of each row. A table without years is taken to be in their order."""
-    if not table.with_role("year"):
-        likely = [column for column in table.free() if _looks_like_years(table, column)]
-        if not likely:
-            table.guess(
-                f"{table.name} has no column of years, so its rows were taken as consecutive "
-                f"years. If it has one, give {table.option('year')}."
-            )
-            return np.arange(1, len(table) + 1)
-        table.assume({likely[0]: "year"})
-
-    column = table.require("year")
-    table.leave_out_missing(column)
-    seasons = [_SEASON.fullmatch(text) for text in table.texts(column)]
-    if all(seasons):
-        table.guess(f"Named each season in {table.titles([column])} by the year that it begins in.")
-        years = np.array([int(season[1]) for season in seasons if season])
+    if len(across) >= _FEWEST_YEARS_ACROSS and "year" not in by_meaning:
+        beside = [column for column in table.columns if column not in across]
+        words = [it for it in beside if holds_words(table, it) and table.meaning(it) != ASIDE]
+        names = by_meaning.get("series", next(reversed(words or beside), None))
+        labels = [column for column in words if column != names]
+        frame["name"] = np.arange(1, len(table) + 1) if names is None else table.texts(names)
+        frame = frame.melt([*labels, "name"], across, var_name="year", value_name="value")
+        years = {it: label.number for it in across if (label := label_of(table.headers[it]))}
+        frame["year"] = frame["year"].map(years)
+    elif {"year", "series", "value"} <= by_meaning.keys():
+        labels = [
+            it for it in table.columns if table.meaning(it) in set(LABELS) - {"year", "series"}
+        ]
+        frame = frame.rename(columns={by_meaning["year"]: "year", by_meaning["value"]: "value"})
+        frame["name"] = table.texts(by_meaning["series"])
     else:
-        years = table.numbers(column, whole=True).astype(int)
-    within_limit(np.ptp(years) + 1, "years", table.name, "Is a year mistyped?")
-    return years
+        return table
+
+    if frame.duplicated([*labels, "year", "name"]).any():
+        table.fail("a series has several values for one year. Give each series its own name.")
+    turned = frame.pivot(index=[*labels, "year"], columns="name", values="value")
+    turned = turned[pd.unique(frame["name"])].reset_index()
+    headers = [*(table.headers[it] for it in labels), *map(str, turned.columns[len(labels) :])]
+    table.notes.append(
+        "Turned the table, to have a row for each year and a column for each series."
+    )
+    cells = turned.astype(object).where(turned.notna(), "").to_numpy(object)
+    return replace(table, headers=headers, cells=cells, rows=np.arange(1, len(cells) + 1))
 
 
-def _looks_like_years(table: Table, column: int) -> bool:
-    if all(_SEASON.fullmatch(text) for text in table.texts(column)):
-        return True
-    values = table.rough_numbers(column)
-    values = values[np.isfinite(values)]
-    if not len(values) or (values % 1).any():
-        return False
-    if _YEAR_WORDS & set(words_of(table.headers[column])):
-        return True
-    # Catches and indices do not step by one.
-    steps = np.diff(np.unique(values))
-    is_calendar = all(map(is_year, values))
-    return len(steps) > 0 and np.median(steps) == 1 and (is_calendar or not table.has_header)
+def refuse_logarithms(table: Table, *roles: str) -> None:
+    """Raise if a header says that its column holds logarithms."""
+    for column in table.columns_of(*roles):
+        if _LOGARITHMS.intersection(words_of(table.headers[column])):
+            table.fail(f"{table.titles([column])} holds logarithms. Give the values themselves.")
 
 
-def series_columns(table: Table, is_named: Callable[[set[str]], bool] | None = None) -> list[int]:
-    """The free columns of numbers that could be a series; or those whose header's words pass."""
-    found = []
-    for column in table.free():
-        words = header_words(table, column)
-        if not table.is_numeric(column) or words & _ABOUT_A_SERIES or is_row_number(table, column):
-            continue
-        if is_named is None or is_named(words):
-            found.append(column)
-    return found
+def words_and_numbers(header: str) -> list[str]:
+    """The header's words, without any number that is joined to one, as in 'CPUE2'."""
+    return [word.rstrip("0123456789") or word for word in words_of(header)]
 
 
-def header_words(table: Table, column: int) -> set[str]:
-    """The words of a header, with any number parted from its word: 'cpue' and '2' of 'CPUE2'."""
-    return {
-        part for word in words_of(table.headers[column]) for part in re.findall(r"\d+|\D+", word)
-    }
+def names_an_index(header: str) -> bool:
+    """Whether a header is like 'cpue', 'Spring survey', 'obsI2' or 'Catch (kg/day)'."""
+    words = words_and_numbers(header)
+    meanings = {meaning_of(header).name, *map(MEANING_OF.get, [*words, "".join(words)])}
+    is_about_one = ASIDE_WORDS.intersection(words) or meanings & {"index_time", "year", "effort"}
+    is_named = meanings & {"index", "rate"} or "biomass" in words or words in (["i"], ["bt"])
+    return bool(is_named) and (meaning_of(header).name == "rate" or not is_about_one)
 
 
-def no_column(table: Table, what: str) -> str:
-    """The opening of an error, for a table that lacks a series or has no numbers in it."""
-    text = f"{table.name} has no {what} column. {table.describe_columns()}"
-    empty = [
-        column for column in table.free() if not np.isfinite(table.rough_numbers(column)).any()
-    ]
-    return f"{text} There are no numbers in {table.titles(empty)}." if empty else text
+def _names_an_index_time(header: str) -> bool:
+    return MEANING_OF.get("".join(words_and_numbers(header))) == "index_time"
 
 
-def refuse_logarithms(table: Table, column: int) -> None:
-    """Raise if the header says that the column holds logarithms."""
-    if _LOGARITHMS & header_words(table, column):
-        raise InputError(
-            f"{table.name}: {table.titles([column])} seems to hold logarithms. Give the values "
-            "themselves, or rename the column if it does not."
+INDEX_TIME = Role("index_time", headed=_names_an_index_time, fewest=1)
+INDEX_NAME = Role("series", ("index",), holds=holds_words)
+
+
+def times_of_rows(table: Table) -> tuple[np.ndarray, bool]:
+    """Each row's time in years, and whether the table says when in the year that is."""
+    if "year" not in table:
+        table.guess(f"{table.name} has no column of years, so its rows were taken as consecutive.")
+        return np.arange(1.0, len(table) + 1), False
+    years = years_of(table, table["year"], whole=False)
+    parts, in_a_year = parts_of_year(table)
+    if in_a_year > 1:
+        return years + (parts + 0.5) / in_a_year, True
+    return years, bool((years % 1 > 0).any())
+
+
+def read_index_columns(table: Table) -> list[Total]:
+    """A series for each column of indices, and for each name or fleet that has its own values."""
+    refuse_logarithms(table, "index")
+    columns = table.columns_of("index")
+    time_columns = table.columns_of("index_time")
+    if len(time_columns) not in (0, 1, len(columns)):
+        table.fail(f"{table.titles(time_columns)} are not the times of {table.titles(columns)}.")
+
+    totals = []
+    for number, column in enumerate(columns):
+        values = table.numbers(column, lowest=-np.inf)
+        time_column = (time_columns or table.columns_of("year") or [column])[0]
+        times, is_timed = times_of_rows(table)
+        if time_columns:
+            time_column = time_columns[number % len(time_columns)]
+            times = years_of(table, time_column, whole=False)
+            is_timed = bool((times % 1 > 0).any())
+        problem = "is missing, though the index has a value"
+        table.refuse(
+            table.test(time_column, is_missing) & np.isfinite(values), time_column, problem
         )
+
+        known = np.isfinite(values)
+        if known.sum() > 2 and (np.abs(values - times)[known] < _NEAR_THE_YEAR).all():
+            table.fail(f"{table.titles([column])} tracks the year, so it is a time and no index.")
+        totals += split_index(table, table.headers[column], values, times, is_timed)
+    return totals
+
+
+def split_index(
+    table: Table, name: str, values: np.ndarray, times: np.ndarray, is_timed: bool
+) -> list[Total]:
+    """One column as yearly series. A year's value is the mean of those taken during it."""
+    rows = pd.DataFrame({"time": times, "value": values, "name": name})
+    differs = rows.groupby("time")["value"].nunique().max() > 1
+    labels = table.columns_of("series", "fleet") if differs else table.columns_of("series")
+    for column in labels[:1]:
+        prefix = f"{name}, " if len(table.columns_of("index")) > 1 else ""
+        rows["name"] = prefix + table.texts(column)
+
+    totals = []
+    for label, own in rows.dropna(subset="time").groupby("name", sort=False):
+        distinct = own.dropna().drop_duplicates()
+        repeated = distinct["time"][distinct["time"].duplicated()]
+        if len(repeated):
+            table.fail(f"{label} has several values for {listing(repeated.unique())}.")
+
+        years = np.floor(own["time"]).astype(int)
+        is_usable = own["value"] > 0
+        # Zeros and codes such as -99 stay, for a note, only where a year has nothing else.
+        by_year = (
+            own["value"][is_usable]
+            .groupby(years)
+            .mean()
+            .combine_first(own["value"].groupby(years).first())
+        )
+        timing = (
+            float((own["time"][is_usable] % 1).mean()) if is_timed and is_usable.any() else None
+        )
+        totals.append(Total(str(label), by_year.index.to_numpy(), by_year.to_numpy(), timing))
+    return totals

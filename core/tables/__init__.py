@@ -1,29 +1,33 @@
-"""Turns any file or DataFrame, as people save them, into a `Table`. It knows no subject.
+"""Reads any file or DataFrame, as people save them, in a layout that a subject has declared.
 
-The readers in `core.readers` then make each subject's data out of that table.
+The rule is to know, or to ask. A column has its role from the user, from a header that is known,
+or because it is the only one that could have it. Contents may refuse a reading, and never choose.
 
-`load` takes a file through these steps:
-
-1. `text` and `delimiters`, or `workbook`, make rows of cells.
-2. `header_row` and `layout` find the table among them, and `stray_rows` drops what is not data.
-3. `conditions` and `selection` choose the rows that the user asked for.
-
-A reader then asks the `table` for its columns, and ends with `leftovers`, which accounts for the
-rest. `headers`, `numbers`, `dates` and `classes` each say what a single cell means.
+1. `load` finds the table in a file, and the rows that the user asked for.
+2. `matching` finds which of the subject's layouts it has; `roles` says how those are declared.
+3. `leftovers` stops at any other column that could change the answer.
+4. `reading` joins these steps, and makes sure that each option that it suggests will work.
 """
 
 from .conditions import Where
 from .load import ReadOptions, Source, load_table, refuse_table_options
-from .selection import Columns, read_groups
+from .reading import other_file, read_groups, read_table, reader
+from .roles import Layout, Role
+from .selection import Columns
 from .table import Table
 
 __all__ = [
     "Columns",
+    "Layout",
     "ReadOptions",
+    "Role",
     "Source",
     "Table",
     "Where",
     "load_table",
+    "other_file",
     "read_groups",
+    "read_table",
+    "reader",
     "refuse_table_options",
 ]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
@@ -12,20 +12,12 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, listing
 from ..notes import Caution, Guess
 from .headers import clean, key
-from .numbers import is_missing, is_number, parse_number
+from .numbers import decimal_marks, is_missing, is_number, parse_number
 
 # These are judgements.
 _CELLS_JUDGED = 1000  # of a long column, to tell what kind it is
-_MOST_LABELS = 1000  # a column with more values than this is not one of labels
 _MANY_ROWS = 0.2  # losing more than this share to empty cells suggests a misread layout
 _LONGEST_QUOTE = 40  # characters of a cell that an error shows
-
-
-class Spellings(NamedTuple):
-    """A column as its distinct cells, so that each is parsed once. A million fish have few ages."""
-
-    distinct: list[object]
-    of_row: np.ndarray  # each row's place in `distinct`
 
 
 @dataclass
@@ -52,32 +44,30 @@ class Cells:
         return range(len(self.headers))
 
     def title(self, column: int) -> str:
-        """What the user may call the column in an option: its header, or else its position."""
-        return self.headers[column] or str(column + 1)
+        """What to call the column in an option: its header if that will do, or its position."""
+        header = self.headers[column]
+        is_plain = header.isprintable() and not re.search("[,=<>!#]", header)
+        if is_plain and self.headers.count(header) == 1 and header:
+            return header
+        return f"#{column + 1}" if str(column + 1) in self.headers else str(column + 1)
 
-    def titles(self, columns: Iterable[int]) -> str:
+    def titles(self, columns: Iterable[int], most: int = 8) -> str:
         """The columns as a sentence names them: "'age', 'sex' and column 4"."""
         names = []
         for column in columns:
             header = self.headers[column]
-            names.append(repr(header) if header else f"column {column + 1}")
-        return listing(names, most=20)
-
-    def describe_columns(self) -> str:
-        """A sentence that lists the headers."""
-        return f"Its columns are {listing(map(repr, self.headers), most=12)}."
+            is_named = header and header != f"column #{column + 1}"
+            names.append(repr(header) if is_named else f"column {column + 1}")
+        return listing(names, most)
 
     def matching(self, name: str) -> list[int]:
         """The columns that the user may mean by this header, or by this position from 1."""
-        keys = [key(header) for header in self.headers]
-        keys_without_unit = [key(re.sub(r"[(\[].*", "", header)) for header in self.headers]
-        positions = [str(column + 1) for column in self.columns]
-
         strictest_first = [
             (clean(name), self.headers),
-            (key(name), keys),
-            (key(name), keys_without_unit),
-            (clean(name), positions),
+            (clean(name), [f"#{column + 1}" for column in self.columns]),
+            (key(name), [key(header) for header in self.headers]),
+            (key(name), [key(re.sub(r"[(\[].*", "", header)) for header in self.headers]),
+            (clean(name), [str(column + 1) for column in self.columns]),
         ]
         for wanted, names in strictest_first:
             if wanted and wanted in names:
@@ -88,7 +78,8 @@ class Cells:
         """The one column that the user means by this header or position."""
         columns = self.matching(name)
         if not columns:
-            raise InputError(f"{self.name} has no column {name!r}. {self.describe_columns()}")
+            others = self.titles(self.columns, most=12)
+            raise InputError(f"{self.name} has no column {name!r}. Its columns are {others}.")
         if len(columns) > 1:
             positions = listing(column + 1 for column in columns)
             raise InputError(
@@ -99,34 +90,36 @@ class Cells:
 
     # Looking at columns
 
-    def spellings(self, column: int) -> Spellings:
-        """The column's distinct cells, as plain Python values, and which of them each row has."""
+    def spellings(self, column: int) -> tuple[list[object], np.ndarray]:
+        """The column's distinct cells, so that each is parsed once, and which each row has."""
         of_row, cells = pd.factorize(self.cells[:, column], use_na_sentinel=False)
-        distinct = [cell.item() if isinstance(cell, np.number) else cell for cell in cells]
-        return Spellings(distinct, of_row)
+        return [cell.item() if isinstance(cell, np.number) else cell for cell in cells], of_row
 
-    def test(self, column: int, predicate: Callable[..., bool]) -> np.ndarray:
+    def test(self, column: int, predicate: Callable[..., object]) -> np.ndarray:
         """Whether each row's cell passes."""
         distinct, of_row = self.spellings(column)
-        return np.array([predicate(cell) for cell in distinct], bool)[of_row]
+        return np.array([bool(predicate(cell)) for cell in distinct], bool)[of_row]
 
     def texts(self, column: int) -> np.ndarray:
         """Labels, with '' for missing ones. A spreadsheet's 3.0 is the label '3'."""
         distinct, of_row = self.spellings(column)
-        return _labels(distinct)[of_row]
+        return np.array([_label(cell) for cell in distinct], object)[of_row]
 
     def rough_numbers(self, column: int) -> np.ndarray:
         """Numbers for judging what a column is. Whatever is not plainly a number is NaN."""
         distinct, of_row = self.spellings(column)
-        values = np.array([_rough_number(cell) for cell in distinct], float)
+        mark = "," if decimal_marks(distinct) == {","} else "."
+        values = np.array([parse_number(str(cell).rstrip("+"), mark) for cell in distinct], float)
         return np.where(np.isfinite(values), values, np.nan)[of_row]
 
-    def mostly(self, column: int, predicate: Callable[..., bool]) -> bool:
-        """Whether most of the filled cells pass, judged from a sample of a long column."""
+    def mostly(self, column: int, predicate: Callable[..., object]) -> bool:
+        """Whether half or more of the filled cells pass, judged from a sample of a long column."""
         step = 1 + len(self) // _CELLS_JUDGED
         filled = [cell for cell in self.cells[::step, column] if not is_missing(cell)]
+        if not filled:  # the sample may have missed a few
+            filled = [cell for cell in self.spellings(column)[0] if not is_missing(cell)]
         passing = [cell for cell in filled if predicate(cell)]
-        return len(passing) > len(filled) / 2
+        return len(passing) >= max(len(filled) / 2, 1)
 
     def is_numeric(self, column: int) -> bool:
         """Whether the column mostly holds numbers."""
@@ -136,24 +129,21 @@ class Cells:
         """A number for each row, shared by the rows that agree in all these columns."""
         codes = np.zeros(len(self), np.int64)
         for column in columns:
-            of_row, distinct = pd.factorize(self.cells[:, column], use_na_sentinel=False)
-            if len(distinct) <= _MOST_LABELS:  # few enough for ' A' and 'A' to be worth joining
-                label_codes, _ = pd.factorize(_labels(distinct))
-                of_row = label_codes[of_row]
-            codes, _ = pd.factorize(codes * len(distinct) + of_row)
+            of_row, labels = pd.factorize(self.texts(column))
+            codes, _ = pd.factorize(codes * len(labels) + of_row)
         return codes
 
     def count_distinct(self, *columns: int) -> int:
         """How many different values, or combinations of values, the rows have."""
         return int(self.codes(*columns).max(initial=-1)) + 1
 
-    def varies(self, column: int) -> bool:
-        """Whether any two rows differ in this column."""
-        return self.count_distinct(column) > 1
-
     def repeats(self, *columns: int) -> bool:
         """Whether any two rows agree in all these columns."""
         return self.count_distinct(*columns) < len(self)
+
+    def varies(self, column: int, within: Iterable[int] = ()) -> bool:
+        """Whether two rows differ in this column, though they agree in those of `within`."""
+        return self.count_distinct(*within, column) > self.count_distinct(*within)
 
     # Notes and errors
 
@@ -165,31 +155,28 @@ class Cells:
         """Note something that may make the answer wrong."""
         self.notes.append(Caution(sentence))
 
-    def guesses(self) -> str:
-        """What has been assumed so far, for an error that may follow from it."""
-        return " ".join(note for note in self.notes if isinstance(note, Guess))
+    def cell_at(self, position: int, column: int) -> str:
+        """Where a cell is in the user's file, and what it holds."""
+        quoted = clean(self.cells[position, column])[:_LONGEST_QUOTE]
+        place = f"row {self.rows[position]}, column {self.headers[column]!r}"
+        return f"{self.name}, {place}: {quoted!r}"
 
     def refuse(self, bad: np.ndarray, column: int, problem: str) -> None:
         """If any row is `bad`, quote the first one's cell and go on: 'is not a number', say."""
         if not bad.any():
             return
-
-        position = int(np.argmax(bad))
-        quoted = clean(self.cells[position, column])[:_LONGEST_QUOTE]
-        sentence = f"{quoted!r} {problem}"
+        sentence = f"{self.cell_at(int(np.argmax(bad)), column)} {problem}"
         if not problem.endswith("?"):
             sentence += "."
         if bad.sum() > 1:
             sentence += f" ({bad.sum() - 1:,} more rows are like it)"
-        self.fail(position, column, sentence)
+        raise InputError(sentence)
 
-    def fail(self, position: int, column: int, problem: str) -> NoReturn:
-        """Raise an error that says where the cell is in the user's file."""
-        raise InputError(
-            f"{self.name}, row {self.rows[position]}, column {self.headers[column]!r}: {problem}"
-        )
+    def fail(self, problem: str) -> NoReturn:
+        """Raise an error about the whole table."""
+        raise InputError(f"{self.name}: {problem}")
 
-    # Dropping rows and columns
+    # Dropping rows
 
     def leave_out(self, unwanted: ArrayLike, reason: str | None, kind: type[str] = str) -> None:
         """Drop rows, with a note if there is a `reason`. Its `kind` is str, Guess or Caution."""
@@ -204,12 +191,9 @@ class Cells:
         self.cells = self.cells[~unwanted]
         self.rows = self.rows[~unwanted]
 
-    def leave_out_missing(self, *columns: int | None) -> None:
-        """Drop the rows with no value in any one of these columns. None is a column not found."""
+    def leave_out_missing(self, *columns: int) -> None:
+        """Drop the rows with no value in any one of these columns."""
         for column in columns:
-            if column is None:
-                continue
-
             header = self.headers[column]
             missing = self.test(column, is_missing)
             kind = Caution if missing.mean() > _MANY_ROWS else Guess
@@ -217,24 +201,8 @@ class Cells:
             if not len(self):
                 raise InputError(f"{self.name} has no row with a {header!r} value.")
 
-    def keep_columns(self, columns: list[int]) -> None:
-        """Drop the other columns. This renumbers them, so it must come before any has a role."""
-        self.headers = [self.headers[column] for column in columns]
-        self.cells = self.cells[:, columns]
-
-
-def _labels(cells: Iterable[object]) -> np.ndarray:
-    return np.array([_label(cell) for cell in cells], object)
-
 
 def _label(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
     return "" if is_missing(cell) else clean(cell)
-
-
-def _rough_number(cell: object) -> float | None:
-    """The cell's value, with any plus sign dropped and any comma taken for a decimal mark."""
-    if isinstance(cell, str):
-        cell = cell.rstrip("+").replace(",", ".")
-    return parse_number(cell)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .dates import readings
-from .headers import clean, key, numbered, role_and_unit
+from .headers import clean, key, meaning_of, numbered
 from .numbers import is_missing, is_number, parse_number
 from .text import Row, Rows
 
@@ -183,5 +183,11 @@ def _count_recognised(row: Row, named: set[str]) -> int:
 
 def _is_known_header(text: str, named: set[str]) -> bool:
     # 'Total' labels a row as often as it heads a column.
-    has_role = role_and_unit(text).role not in (None, "total")
-    return has_role or key(text) in named or numbered(text) is not None
+    is_known = meaning_of(text).name not in (None, "total", "aside")
+    return is_known or key(text) in named or is_one_of_a_series(text)
+
+
+def is_one_of_a_series(text: str) -> bool:
+    """Whether the text is like 'Age 7', and not a sentence that has a number in it."""
+    label = numbered(text)
+    return label is not None and " " not in label.stem and ":" not in text

@@ -7,12 +7,12 @@ from ..errors import InputError
 from ..limits import within_limit
 from ..notes import Guess
 from .header_row import begins_with_data, filled, find_header, first_full_row, is_year
-from .headers import clean
+from .headers import clean, meaning_of
 from .numbers import is_missing, is_number, parse_number
 from .table import Table
-from .text import Rows
+from .text import Row, Rows
 
-_FRAME_NAME = "The DataFrame"
+_FRAME_NAME = "the DataFrame"
 
 
 def table_from_frame(frame: pd.DataFrame) -> Table:
@@ -65,6 +65,8 @@ def table_from_rows(
         top = find_header(rows, named).line
         headers = [_header_text(cell) for cell in rows[top]]
         first_of_data = top + 1
+        if top > 0 and filled(rows[top - 1]) > 1:
+            headers = _completed(headers, rows[top - 1])
     if any(map(filled, rows[:top])):
         notes.append(f"Began at row {top + 1}, and passed over the text above it.")
 
@@ -92,6 +94,18 @@ def _header_text(cell: object) -> str:
     """The header. A year stays one where a spreadsheet has formatted it as '2,019' or '2.019E3'."""
     number = parse_number(cell)
     return f"{number:.0f}" if is_year(number) else clean(cell)
+
+
+def _completed(headers: list[str], above: Row) -> list[str]:
+    """The headers of two rows, where the lower has only a unit, or nothing, under a name."""
+    completed = list(headers)
+    for column, (header, name) in enumerate(zip(headers, map(clean, above), strict=False)):
+        is_unit = header.startswith(("(", "[")) or header in ("mm", "cm", "g", "kg", "t")
+        if name and is_unit:
+            completed[column] = f"{name} ({header.strip('()[]')})"
+        elif not header and meaning_of(name).name:
+            completed[column] = name
+    return completed
 
 
 def _stand_in_headers(width: int) -> list[str]:

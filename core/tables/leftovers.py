@@ -1,321 +1,306 @@
-"""The columns that a reader has not recognised. Each is used, refused or named.
+"""The columns that have no role. The reading stops at any that could change the answer."""
 
-They are judged by their contents, since no list of headers can be complete. Here `cells` gives,
-for each row, the place that it fills in the reader's data, such as its age or its year and age.
-"""
-
-from collections.abc import Sequence
-from itertools import combinations
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, MixedSamples, listing
+from ..errors import InputError, listing
+from ..questions import Answer
 from ..spelling import option
-from .header_row import is_value
-from .headers import hints_at, role_and_unit, words_of
+from .headers import meaning_of, words_of
+from .numbers import is_missing
+from .roles import Layout, Role, is_label, numbers_the_rows
+from .selection import ROW
 from .table import Table
+from .vocabulary import ASIDE, LABELS, MEASUREMENTS, POPULATIONS, TIMES
 
-LABEL_ROLES = ("group", "species", "year", "date", "month", "quarter", "sample", "occasion")
-MEASUREMENTS = ("length", "weight", "stock_weight", "age", "sd", "maturity")
-_NEVER_COUNTS = (*LABEL_ROLES, *MEASUREMENTS, "lower", "mid", "upper", "tag", "time")
-_SERIES = ("ages", "years", "samples", "length classes")  # what wide tables use columns as
+_NEVER_MATTER = (ASIDE, "id", "tag", "sd", "method")
+_AMOUNTS = ("count", "catch", "landings", "discards")
+_RAISING_WORDS = {"raising", "raised", "expansion", "factor", "rf", "weighting"}
 
 # These are judgements.
-_FEWEST_CLASSES = 3  # in each sample of a table of frequencies
-_FEWEST_ROWS_PER_LABEL = 1.5  # on average; with fewer, a column names rows and not samples
-_MANY_RISES = 8  # counts do not rise through so many rows, though serial numbers do
-_STEP_TOLERANCE = 0.02  # relative, for the steps between labels that have been rounded
 _TOTAL_TOLERANCE = 0.01  # relative, for a total of values that have been rounded
-_LONGEST_LABEL = 20  # characters of a label that a note shows
-
-# These keep a search short.
-_MOST_LABELS_TRIED = 10
-_MOST_LABELS_COMBINED = 4
-_VALUES_SEARCHED_FOR_TOTALS = 50
+_MANY_ROWS = 20  # if so many whole numbers all differ, they name fish and do not count them
+_FEWEST_FISH_IN_STOCK = 8  # on average, for a column of numbers to name stocks
+_MOST_COLUMNS_OFFERED = 3
 
 
-# A column of counts
-
-
-def find_counts(table: Table, classes: np.ndarray, role: str, evenly_spaced: bool) -> int | None:
-    """The column of counts, if the rows are a table of frequencies and not a list of fish.
-
-    `classes` is each row's age, length or history, as a number. A table has each class once in
-    each sample, where a list repeats them. The column is used as `role`.
-    """
-    counts = _possible_counts(table, classes, evenly_spaced)
-    if not counts:
-        return None
-
-    varying = [column for column in counts if table.varies(column)]
-    counts = varying or counts
-    column = _evident_counts(table, counts)
-    if column is None:
-        titles = ",".join(map(table.title, counts))
-        raise InputError(
-            f"{table.name} looks like a table of frequencies, and {table.titles(counts)} could "
-            f"hold the numbers of fish. Name that column with {table.option(role)}. If each row "
-            f"is one fish, give {option('ignore', titles)}."
-        )
-
-    table.assume({column: role})
-    return table.find(role)
-
-
-def mostly_one_step(steps: np.ndarray) -> bool:
-    """Whether values mostly rise by their smallest step, as the classes of a table do."""
-    rises = steps[steps > 0]
-    if not len(rises):
-        return False
-    is_smallest = np.isclose(steps, rises.min(), rtol=_STEP_TOLERANCE)
-    return bool(is_smallest.mean() > 0.5)
-
-
-def _possible_counts(table: Table, classes: np.ndarray, evenly_spaced: bool) -> list[int]:
-    """The columns of numbers which, taken as counts, leave the rows a table of frequencies."""
-    candidates = [column for column in table.free() if _could_count(table, column, evenly_spaced)]
-    if not candidates:
-        return []
-
-    labels = [
+def account_for_rest(table: Table, layout: Layout) -> None:
+    """Stop if a column that is left could be a count, a time, a part of the catch or a stock."""
+    left = [
         column
-        for column in table.columns
-        if _could_label(table, column, rows_each=_FEWEST_CLASSES)
-        and (column not in table.used or table.role_of(column) in LABEL_ROLES)
+        for column in table.free()
+        if table.meaning(column) not in _NEVER_MATTER
+        and not table.was_chosen_by(column)
+        and table.varies(column, within=table.group)
+        and (layout.row_is_sample or not numbers_the_rows(table, column))
     ]
-
-    counts = []
-    for column in candidates:
-        other_labels = [label for label in labels if label != column]
-        if _is_tabulated(classes, table.codes(*other_labels), evenly_spaced):
-            counts.append(column)
-    return counts
-
-
-def _could_count(table: Table, column: int, evenly_spaced: bool) -> bool:
-    if not table.is_numeric(column) or table.role_of(column) in _NEVER_COUNTS:
-        return False
-    if is_row_number(table, column):
-        return False
-    if evenly_spaced:
-        return True
-
-    # Beside capture histories, a column of 0s and 1s is an occasion or a flag.
-    return np.nanmax(np.abs(table.rough_numbers(column)), initial=0) > 1
+    if layout.keys is None:
+        _ask_about_values(table, layout, left)
+        _require_one_population(table, layout, left)
+    else:
+        labels = _separating_labels(table, layout, left)
+        if not layout.row_is_sample or not labels:
+            _ask_about_values(table, layout, [it for it in left if it not in labels])
+        _require_one_sample(table, layout, labels)
 
 
-def _is_tabulated(classes: np.ndarray, samples: np.ndarray, evenly_spaced: bool) -> bool:
-    """Whether the rows run through the classes, as those of a table of frequencies do."""
-    rows = pd.DataFrame({"sample": samples, "class": classes}).dropna()
-    if len(rows) < _FEWEST_CLASSES:
-        return False
-    if evenly_spaced and mostly_one_step(np.diff(rows["class"])):
-        return True
-
-    # The rows are in some other order, so look within each sample.
-    if rows.duplicated().any() or len(rows) < _FEWEST_CLASSES * rows["sample"].nunique():
-        return False
-    if not evenly_spaced:
-        return True
-    steps = rows.sort_values("class").groupby("sample")["class"].diff().dropna()
-    return mostly_one_step(steps.to_numpy())
+# Columns that could have a role
 
 
-def _evident_counts(table: Table, counts: list[int]) -> int | None:
-    """The one of these columns that clearly holds the counts, by its header or its values."""
-    hinted = [
-        column for column in counts if hints_at(table.headers[column], "count", "catch", "percent")
-    ]
-    likely = hinted or counts
-    if len(likely) > 1:
-        return None
+def _ask_about_values(table: Table, layout: Layout, left: list[int]) -> None:
+    # A user who has chosen among the columns has seen the others.
+    has_chosen = any(role.name in table.given for role in layout.may_hide)
+    roles = [role for role in layout.may_hide if role.name not in table or not has_chosen]
 
-    column = likely[0]
-    if table.role_of(column) not in (None, "id", "total"):  # 'No' and 'Total' may count fish
-        return None
-
-    whole = np.nansum(table.rough_numbers(column) % 1) == 0
-    if hinted or (whole and table.varies(column)):
-        return column
-    return None
-
-
-# Columns that separate samples
-
-
-def split_cells(table: Table, cells: np.ndarray, *columns: int) -> np.ndarray:
-    """Number the rows' cells again, so that rows differing in these columns share none."""
-    cell_numbers, _ = pd.factorize(cells)
-    return cell_numbers * len(table) + table.codes(*columns)
-
-
-def require_one_sample(table: Table, cells: np.ndarray, blamed: int, can_pool: bool) -> None:
-    """Refuse rows that fill the same cell, unless they differ in a column that was ignored.
-
-    That exception is made only if the reader `can_pool` them. The error quotes the column `blamed`
-    if no column tells the rows apart.
-    """
-    if can_pool:
-        cells = split_cells(table, cells, *table.ignored)
-    repeated = _repeated(cells)
-    if not repeated.any():
+    roles_of = {}
+    for column in left:
+        suspected = [role for role in roles if _could_have(table, layout, column, role)]
+        if suspected:
+            roles_of[column] = suspected
+    doubtful = _without_known_parts(table, list(roles_of))
+    if not doubtful:
         return
 
-    columns = separating_columns(table, cells)
-    if columns:
-        raise mixed_samples(table, columns, can_pool)
-    table.refuse(repeated, blamed, "appears twice, and no column tells the two rows apart")
+    titles = table.titles(doubtful)
+    answers = [Answer(f"{titles} can be left out", {"ignore": _names(table, doubtful)})]
+    for column in doubtful[:_MOST_COLUMNS_OFFERED]:
+        others = [it for it in doubtful if it != column]
+        rest = {"ignore": _names(table, others)} if others else {}
+        title = table.titles([column])
+        for role in roles_of[column]:
+            if role.fewest and role.name in table:
+                both = table.option_for(role.name, *table.roles[role.name], column)
+                answers.append(Answer(f"{title} is further {role.words}", both | rest))
+            if role.fewest < 2:
+                alone = table.option_for(role.name, column)
+                answers.append(Answer(f"{title} is the {role.words}", alone | rest))
 
-
-def separating_columns(table: Table, cells: np.ndarray) -> list[int]:
-    """The fewest columns of labels within which no cell is repeated; none if there are none."""
-    labels = [
-        column
-        for column in table.free()
-        if _could_label(table, column) and table.role_of(column) not in MEASUREMENTS
-    ]
-    labels.sort(key=lambda column: not _is_evident_label(table, column))  # the evident ones first
-
-    for size in range(1, _MOST_LABELS_COMBINED + 1):
-        for columns in combinations(labels[:_MOST_LABELS_TRIED], size):
-            if not _repeated(split_cells(table, cells, *columns)).any():
-                return sorted(columns)
-    return []
-
-
-def mixed_samples(table: Table, columns: Sequence[int], can_pool: bool = False) -> MixedSamples:
-    """The error for a table whose samples these columns tell apart."""
-    count = table.count_distinct(*columns)
-    cause = f"{table.name} holds {count:,} samples, told apart by {table.titles(columns)}."
-    return MixedSamples(cause, [table.title(column) for column in columns], can_pool)
-
-
-def refuse_if_never_pooled(table: Table, column: int) -> None:
-    """Refuse to pool species, which share no curve, or a total, which counts its parts again."""
-    if table.role_of(column) == "species":
-        raise mixed_samples(table, [column], can_pool=True)
-
-    title = table.title(column)
-    for label in pd.unique(table.texts(column))[:_VALUES_SEARCHED_FOR_TOTALS]:
-        if role_and_unit(label).role == "total":
-            cause = f"{table.name}: the rows with {title} {label!r} may count the others again."
-            raise MixedSamples(cause, [title], can_pool=True)
-
-
-def _repeated(cells: np.ndarray) -> np.ndarray:
-    """Which rows fill a cell that an earlier row has filled."""
-    return pd.Series(cells).duplicated().to_numpy()
-
-
-def _could_label(table: Table, column: int, rows_each: float = _FEWEST_ROWS_PER_LABEL) -> bool:
-    """Whether the column has several values, with at least `rows_each` rows to each on average."""
-    return 1 < table.count_distinct(column) <= len(table) / rows_each
-
-
-def _is_evident_label(table: Table, column: int) -> bool:
-    """Whether the column holds words, or has a header such as 'year' that says it is a label."""
-    return table.role_of(column) in LABEL_ROLES or not table.is_numeric(column)
-
-
-# Whatever is left
-
-
-def account_for_rest(
-    table: Table, harmless: Sequence[str] = (), may_be: str | None = None
-) -> tuple[str, ...]:
-    """Name every unused column that could matter, and return all the table's notes.
-
-    `harmless` are the roles that cannot matter to this reader. `may_be` is a role that no column
-    had, and that an unknown column of numbers might have.
-    """
-    pooled = []
-    passed_over = []
-    for column in _unexplained(table, harmless):
-        if not table.varies(column):
-            # One label for all the rows changes nothing, but one number might be a count.
-            if table.role_of(column) not in LABEL_ROLES and table.mostly(column, is_value):
-                passed_over.append(column)
-        elif _could_label(table, column) and _is_evident_label(table, column):
-            pooled.append(column)
-        else:
-            passed_over.append(column)
-
-    for column in pooled:
-        refuse_if_never_pooled(table, column)
-    if pooled:
-        table.guess(_note_on_pooled(table, pooled))
-    if passed_over:
-        table.guess(_note_on_passed_over(table, passed_over, may_be))
-    return table.account()
-
-
-def is_row_number(table: Table, column: int) -> bool:
-    """Whether the column only numbers or names the rows."""
-    if len(table) < 2 or table.repeats(column):
-        return False
-
-    header = table.headers[column]
-    role = table.role_of(column)
-    may_be_id = not header or role in ("id", "tag") or hints_at(header, "id", "tag")
-    if not table.is_numeric(column):
-        return may_be_id
-    if {"id", "tag"} & set(words_of(header)):
-        return True
-
-    steps = np.diff(table.rough_numbers(column))
-    rises_by_one = bool((steps == 1).all())
-    if may_be_id:
-        # 'No' may count fish, but counts do not rise from the first row to the last.
-        always_rises = len(table) >= _MANY_RISES and bool((steps > 0).all())
-        return rises_by_one or always_rises
-    return rises_by_one and column == 0 and table.has_header and role is None
-
-
-def _unexplained(table: Table, harmless: Sequence[str]) -> list[int]:
-    """The free columns, less those that are known not to matter."""
-    chosen_by_user = set()
-    for condition in table.conditions:
-        if condition.test == "=":
-            chosen_by_user.update(table.matching(condition.column))
-
-    return [
-        column
-        for column in table.free()
-        if table.role_of(column) not in harmless
-        and column not in chosen_by_user
-        and not is_row_number(table, column)
-        and not _is_row_total(table, column)
-    ]
-
-
-def _is_row_total(table: Table, column: int) -> bool:
-    """Whether this is the total of a wide table's row, as its header says."""
-    series = [used for used, use in table.used.items() if use in _SERIES]
-    if not series or table.role_of(column) != "total":
-        return False
-
-    sums = np.nansum([table.rough_numbers(used) for used in series], axis=0)
-    stated = np.nan_to_num(table.rough_numbers(column))
-    return bool(np.allclose(stated, sums, rtol=_TOTAL_TOLERANCE, atol=1))
-
-
-def _note_on_pooled(table: Table, columns: list[int]) -> str:
-    described = []
-    for column in columns:
-        labels = [text[:_LONGEST_LABEL] or "blank" for text in pd.unique(table.texts(column))]
-        described.append(f"{table.titles([column])} ({listing(labels, most=4)})")
-    return (
-        f"Pooled rows that differ in {listing(described, most=20)}. "
-        f"To keep them apart, give {option('group')} or {option('where')}."
+    possible = dict.fromkeys(role.words for column in doubtful for role in roles_of[column])
+    table.ask(
+        f"{table.name}: {titles} would be left out, but may be {' or '.join(possible)}.", answers
     )
 
 
-def _note_on_passed_over(table: Table, columns: list[int], may_be: str | None) -> str:
-    note = f"Passed over {table.titles(columns)}."
-    numeric = [column for column in columns if table.is_numeric(column)]
-    if may_be and numeric:
-        note += f" If the {may_be} is there, give {table.option(may_be)}."
-    if any(_could_label(table, column) for column in numeric):
-        note += f" For one that separates samples, give {option('group')} or {option('where')}."
-    return note
+def _likely_meanings(table: Table, column: int) -> frozenset[str]:
+    known = table.meaning(column)
+    return frozenset([known]) if known else meaning_of(table.headers[column]).suggests
+
+
+def _could_have(table: Table, layout: Layout, column: int, role: Role) -> bool:
+    meanings = _likely_meanings(table, column)
+    if meanings and meanings <= {*layout.harmless, *_NEVER_MATTER, *LABELS} - {role.name}:
+        return False
+    suitable = {None, role.name, *role.meanings}
+    if role.name in _AMOUNTS:
+        suitable |= {*_AMOUNTS, "caught", "total"}
+    if table.meaning(column) not in suitable or not role.holds(table, column):
+        return False
+    if role.name not in _AMOUNTS or layout.keys is not None:
+        return True
+
+    # Beside a list of fish, numbers are measurements unless they could count fish.
+    if meanings & {*_AMOUNTS, "total"} or _RAISING_WORDS & {*words_of(table.headers[column])}:
+        return True
+    fish_have_names = any(table.meaning(it) in ("id", "tag") for it in table.columns)
+    all_differ = len(table) >= _MANY_ROWS and not table.repeats(column)
+    are_whole = not (table.rough_numbers(column) % 1 > 0).any()
+    return are_whole and not fish_have_names and not all_differ
+
+
+def _without_known_parts(table: Table, columns: list[int]) -> list[int]:
+    """These columns, less those that prove to be the total or the parts of what was read."""
+    amounts = table.columns_of(*_AMOUNTS)
+    if not amounts or not columns:
+        return columns
+
+    def total(of: list[int]) -> np.ndarray:
+        values = pd.DataFrame({column: table.rough_numbers(column) for column in of})
+        return values.sum(axis=1, min_count=1).to_numpy()
+
+    def is_the_whole(values: np.ndarray) -> bool:
+        both = np.isfinite(values + whole)
+        return both.any() and np.allclose(values[both], whole[both], rtol=_TOTAL_TOLERANCE)
+
+    whole = total(amounts)
+    columns = [column for column in columns if not is_the_whole(total([column]))]
+    named_parts = [it for it in columns if table.meaning(it) in ("landings", "discards")]
+    if not columns or is_the_whole(total(columns)):
+        return []
+    are_landings = [table.meaning(column) for column in named_parts] == ["landings"]
+    if named_parts and is_the_whole(total(named_parts)):
+        return [column for column in columns if column not in named_parts]
+    if are_landings and not (total(named_parts) > whole * (1 + _TOTAL_TOLERANCE)).any():
+        return [column for column in columns if column not in named_parts]
+    return columns
+
+
+# Columns that could tell samples apart
+
+
+def _require_one_population(table: Table, layout: Layout, left: list[int]) -> None:
+    """Pool a list's fish across labels such as sex, and stop at any that may name a stock."""
+    occasions = [*table.group, *table.columns_of("occasion", "date")]
+    labels = [
+        column
+        for column in left
+        if (is_label(table, column) or _could_number_stocks(table, column))
+        and table.meaning(column) not in layout.harmless
+        and (table.meaning(column) not in TIMES or table.varies(column, within=occasions))
+    ]
+    _refuse_totals(table, labels)
+
+    def is_pooled(column: int) -> bool:
+        meanings = _likely_meanings(table, column)
+        return bool(meanings) and meanings <= {*layout.pools, *layout.harmless}
+
+    apart = [column for column in labels if not is_pooled(column)]
+    if apart:
+        _ask_about_samples(table, layout, apart)
+    if labels:
+        table.guess(
+            f"Pooled rows that differ in {table.titles(labels)}. "
+            f"To keep them apart, give {option('group')} or {option('where')}."
+        )
+
+
+def _could_number_stocks(table: Table, column: int) -> bool:
+    """Whether an unknown column has a few whole numbers, and is no flag of 0 and 1."""
+    is_flag = set(table.texts(column)) <= {"0", "1", ""}
+    are_few = _FEWEST_FISH_IN_STOCK * table.count_distinct(column) <= len(table)
+    return table.meaning(column) is None and _is_code(table, column) and are_few and not is_flag
+
+
+def _identifying(table: Table, layout: Layout) -> list[int]:
+    """The columns in which no two rows of the table may all agree."""
+    columns = [*table.columns_of(*layout.keys or ()), *table.group]
+    if layout.can_add:
+        columns += [column for column in table.ignored if table.meaning(column) != "version"]
+    return columns
+
+
+def _repeated(table: Table, layout: Layout, labels: list[int]) -> np.ndarray:
+    """Which rows are like an earlier one. Rows that lack their first key are like no other."""
+    repeated = pd.Series(table.codes(*_identifying(table, layout), *labels)).duplicated().to_numpy()
+    for column in table.columns_of(*layout.keys or ())[:1]:
+        repeated = repeated & ~table.test(column, is_missing)
+    return repeated
+
+
+def _separating_labels(table: Table, layout: Layout, left: list[int]) -> list[int]:
+    """The labels of separate populations, and as many others as tell repeated rows apart."""
+    labels = [column for column in left if table.meaning(column) in POPULATIONS]
+    if "year" in layout.apart and not layout.row_is_sample:
+        labels += [it for it in left if table.meaning(it) == "year" and table.repeats(it)]
+    known = [column for column in left if table.meaning(column) in LABELS]
+    if layout.row_is_sample:
+        words = [column for column in left if not table.is_numeric(column)]
+        labels = [column for column in known if column in words or _is_code(table, column)]
+    else:
+        words = [column for column in left if is_label(table, column)]
+        if not table.columns_of(*layout.keys or ()):  # the rows are taken in order
+            codes = [it for it in left if table.meaning(it) is None and _in_blocks(table, [it])]
+            return sorted({*labels, *codes, *(it for it in words if table.repeats(it))})
+
+    codes = [column for column in left if _is_code(table, column)]
+    codes = [it for it in codes if table.meaning(it) in (None, *MEASUREMENTS)]
+    if not layout.row_is_sample:
+        known = [column for column in known if table.repeats(column)]
+        codes = [column for column in codes if table.count_distinct(column) <= len(table) / 2]
+    for column in (*known, *words, *codes):
+        if (
+            _repeated(table, layout, [*labels, column]).sum()
+            < _repeated(table, layout, labels).sum()
+        ):
+            labels.append(column)
+    return sorted(labels)
+
+
+def _is_code(table: Table, column: int) -> bool:
+    return table.is_numeric(column) and not (table.rough_numbers(column) % 1 > 0).any()
+
+
+def _require_one_sample(table: Table, layout: Layout, labels: list[int]) -> None:
+    keys = table.columns_of(*layout.keys or ())
+    _refuse_totals(table, [*labels, *keys[1:]])
+    repeated = _repeated(table, layout, labels)
+    if keys and repeated.any():
+        versions = [it for it in table.ignored if table.meaning(it) == "version"]
+        if versions:
+            raise InputError(f"{table.titles(versions)} names copies, which cannot be added up.")
+        table.refuse(repeated, keys[0], "appears twice, and no column tells the two rows apart")
+    if labels:
+        _ask_about_samples(table, layout, labels)
+
+    if layout.row_is_sample and repeated.any():
+        if not table.group:
+            answer = Answer("each is to be analysed by itself", {"group": ROW})
+            table.ask(
+                f"{table.name} holds {len(table):,} samples, one in each row.", [answer], True
+            )
+        _number_the_twins(table, layout)
+
+
+def _number_the_twins(table: Table, layout: Layout) -> None:
+    """Add the row's number to the label of each sample that nothing else tells from another."""
+    twins = pd.Series(table.codes(*_identifying(table, layout))).duplicated(keep=False).to_numpy()
+    labels = table.texts(table.group[-1])
+    for position in np.flatnonzero(twins):
+        labels[position] += f" (row {table.rows[position]})"
+    table.cells = table.with_column(table.group[-1], labels).cells
+    table.guess(f"Rows {listing(table.rows[twins])} share their labels, and were kept apart.")
+
+
+def _refuse_totals(table: Table, labels: list[int]) -> None:
+    """Stop at a label such as 'All' among others, whose rows may count the others again."""
+    for column in labels:
+        texts = pd.unique(table.texts(column))
+        totals = [text for text in texts if meaning_of(text).name == "total"]
+        if totals and len(texts) > 1:
+            title = table.title(column)
+            answers = [
+                Answer("they are the total of the others", {"where": f"{title}!={totals[0]}"}),
+                Answer("only they are wanted", {"where": f"{title}={totals[0]}"}),
+            ]
+            table.ask(f"{table.name}: the rows with {title} {totals[0]!r} may be totals.", answers)
+
+
+def _ask_about_samples(table: Table, layout: Layout, labels: list[int]) -> NoReturn:
+    each = {"group": _names(table, [*table.group, *labels])}
+    answers = [Answer("each is to be analysed by itself", each)]
+
+    first = [f"{table.title(column)}={table.texts(column)[0]}" for column in labels]
+    answers.append(Answer("only the first is wanted", {"where": first}))
+    if all(table.meaning(column) != "version" for column in labels):
+        answers.append(Answer("they are all parts of one", {"ignore": _names(table, labels)}))
+
+    def is_apart(column: int) -> bool:
+        is_known = table.meaning(column) is not None or not table.is_numeric(column)
+        return layout.row_is_sample or (is_known and table.meaning(column) in layout.apart)
+
+    is_evident = (
+        not table.group and all(map(is_apart, labels)) and _are_whole(table, layout, labels)
+    )
+    count = table.count_distinct(*table.group, *labels)
+    problem = f"{table.name} holds {count:,} samples, told apart by {table.titles(labels)}."
+    table.ask(problem, answers, is_evident)
+
+
+def _are_whole(table: Table, layout: Layout, labels: list[int]) -> bool:
+    """Whether each label's rows look like a whole sample, and not like some rows of one."""
+    if layout.row_is_sample or layout.keys is None:
+        return True
+    if table.columns_of(*layout.keys):
+        return bool(_repeated(table, layout, []).any())
+    return _in_blocks(table, labels)
+
+
+def _in_blocks(table: Table, labels: list[int]) -> bool:
+    """Whether each label's rows lie together, and are several."""
+    codes = table.codes(*table.group, *labels)
+    return bool(np.count_nonzero(np.diff(codes)) == codes.max() and np.bincount(codes).min() > 1)
+
+
+def _names(table: Table, columns: list[int]) -> str:
+    return ",".join(map(table.title, columns))

@@ -2,27 +2,28 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TypeAlias, TypedDict, Unpack
 
 import pandas as pd
 
+from ..choices import DateOrder, DecimalMark
 from ..errors import InputError, choose, listing
 from ..groups import Groups
 from ..limits import within_limit
-from ..notes import Guess
 from ..spelling import option
 from .conditions import Where, conditions_of
 from .dates import ORDERS
 from .delimiters import describe_delimiter, find_delimiter
 from .header_row import find_header
-from .headers import ROLES, key
+from .headers import key
 from .layout import table_from_frame, table_from_rows
-from .selection import keep_rows, named_columns
+from .selection import Columns, keep_rows, named_columns
 from .stray_rows import drop_rows_that_are_not_data
 from .table import Table
 from .text import Rows, decode, read_bytes, split_rows
+from .vocabulary import MEANING_OF
 from .workbook import read_workbook
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -32,82 +33,67 @@ _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _XLSX_SIGNATURE = b"PK\x03\x04"
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
-_TABLE_OPTIONS = ("group", "where", "columns", "ignore", "age_unit", "sample_size")
 _QUOTED_ROW_NUMBER = re.compile(r'(?m)^"\d+",')  # how R begins a row
 _CHARACTERS_JUDGED = 5000  # in looking for those: enough for a header and a few rows
 
 
 class ReadOptions(TypedDict, total=False):
-    """Settings that every reader takes. `core.docstrings` has the help that users see.
-
-    Attributes
-    ----------
-    where
-        The rows to use: `{"lake": "North"}`, `{"year": [2001, 2002]}`, or text such as
-        `"year>=2000"`, or a list of such texts.
-    columns
-        Roles for columns with unusual headers, such as `{"released": "retmarks"}`.
-    ignore
-        Columns that do not matter. Rows that differ only in these are pooled.
-    header
-        False if the first row is data, and True if it is a header. By default this is detected.
-    sheet, encoding, decimal, date_order
-        Needed only where the file is ambiguous. The error says which.
-    """
+    """Settings that every reader takes. `core.docstrings` has their help."""
 
     where: Where
     columns: Mapping[str, str] | None
-    ignore: str | Sequence[str] | None
+    ignore: Columns | None
     header: bool | None
     sheet: str | None
     encoding: str | None
-    decimal: str | None
-    date_order: str | None
+    decimal: DecimalMark | None
+    date_order: DateOrder | None
 
 
 def load_table(
     source: Source,
-    named: Mapping[str, str | None] | None = None,
+    named: Mapping[str, Columns | None] | None = None,
     *,
-    known_headers: Iterable[str] = (),
+    rearrange: Callable[[Table], Table] | None = None,
     **options: Unpack[ReadOptions],
 ) -> Table:
     """Read a file or DataFrame. `named` holds the reader's own options for columns, by role.
 
-    `known_headers` are those that only this reader knows. They help to find the header row.
+    `rearrange` comes before the columns are named, for a table whose rows may become columns.
     """
     for name in options:
         choose(name, ReadOptions.__annotations__, "option")
     named = named or {}
-    header_of_role = _chosen_headers(options.get("columns") or {}, named)
+    names_of: dict[str, Columns] = {}
+    for role, names in (options.get("columns") or {}).items():
+        meaning = role if role in MEANING_OF.values() else MEANING_OF.get(key(role), role)
+        names_of[choose(meaning, sorted({*MEANING_OF.values()}), "role of a column")] = names
+    names_of |= {role: names for role, names in named.items() if names}
 
-    table = _from_source(source, [*header_of_role.values(), *known_headers], options)
+    table = _from_source(source, [str(names) for names in names_of.values()], options)
     _set_notation(table, options.get("decimal"), options.get("date_order"))
     drop_rows_that_are_not_data(table)
     if not len(table):
         raise InputError(f"{table.name} has a header but no rows of data.")
+    if rearrange is not None:
+        table = rearrange(table)
 
     table.own_options = tuple(named)
-    table.roles = {table.locate(header): role for role, header in header_of_role.items()}
-    table.ignored = set(named_columns(table, options.get("ignore")))
+    table.given = {role: named_columns(table, names) for role, names in names_of.items()}
+    table.ignored = named_columns(table, options.get("ignore"))
+    spoken_for = [*table.ignored, *(column for it in table.given.values() for column in it)]
+    twice = {column for column in spoken_for if spoken_for.count(column) > 1}
+    if twice:
+        table.fail(f"the options give {table.titles(twice)} two roles.")
     keep_rows(table, conditions_of(options.get("where")))
     return table
 
 
-def refuse_table_options(what: str, group: object, options: Mapping[str, object]) -> None:
-    """Refuse options that choose rows and columns, which would be lost on `what`: it has none."""
-    given = {"group": group, **options}
-    for name in _TABLE_OPTIONS:
-        if given.get(name):
+def refuse_table_options(what: str, **options: object) -> None:
+    """Refuse any of these options that was given, since it would be lost on `what`."""
+    for name, value in options.items():
+        if value is not None and value not in ((), [], {}, ""):
             raise InputError(f"{option(name)} applies to a table, and not to {what}.")
-
-
-def _chosen_headers(columns: Mapping[str, str], named: Mapping[str, str | None]) -> dict[str, str]:
-    """The header that the user gave for each role. A reader's own option overrides `columns`."""
-    for role in columns:
-        choose(role, ROLES, f"role in {option('columns')}")
-    given = {role: header for role, header in named.items() if header is not None}
-    return {**columns, **given}
 
 
 def _set_notation(table: Table, decimal: str | None, date_order: str | None) -> None:
@@ -172,10 +158,9 @@ def _from_text(raw: bytes, name: str, named: set[str], options: ReadOptions) -> 
     rows = list(split_rows(text, delimiter, name))
     table = table_from_rows(rows, name, named, options.get("header"), delimiter, may_name_rows)
 
-    note = f"Read {name} as {encoding} text, {describe_delimiter(delimiter)}."
-    if not encoding.startswith("utf") and not options.get("encoding"):
-        note = Guess(
-            f"{note} That encoding is a guess: if labels look wrong, give {option('encoding')}."
+    table.notes.insert(0, f"The cells of {name} are {describe_delimiter(delimiter)}.")
+    if not (text.isascii() or encoding.startswith("utf") or options.get("encoding")):
+        table.guess(
+            f"Took {name} as {encoding} text. If labels look wrong, give {option('encoding')}."
         )
-    table.notes.insert(0, note)
     return table

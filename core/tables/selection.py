@@ -1,16 +1,15 @@
 """Chooses a table's rows by the option `where`, and splits them by the option `group`."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
-from ..groups import Data, Groups
-from ..limits import within_limit
-from ..notes import announced
+from ..groups import Groups
 from ..spelling import option
 from .conditions import Condition
 from .headers import clean
@@ -19,6 +18,7 @@ from .table import Table
 
 Columns: TypeAlias = str | Sequence[str]
 
+ROW = "row"  # as a group, it stands for the number of the row
 _BETWEEN_LABELS = " / "  # in the label of a group that several columns make: 'North / 2001'
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
@@ -57,41 +57,23 @@ def keep_rows(table: Table, conditions: Sequence[Condition]) -> None:
         table.notes.append(f"Kept the {keep.sum():,} of {len(table):,} rows with {condition}.")
         table.leave_out(~keep, None)
         table.conditions.append(condition)
-        if condition.test == "=" and not table.varies(column):
-            table.labels.add(column)
 
 
-def claim_group_columns(table: Table, group: Columns) -> list[int]:
-    """Keep the group's columns from any other use, and leave out the rows that have no group."""
-    columns = named_columns(table, group)
-    table.leave_out_missing(*columns)
-    for column in columns:
-        table.used.setdefault(column, "group")
-    return columns
+def with_row_numbers(table: Table, group: Columns | None) -> Table:
+    """The table, with a column 'row' if that is the group and it has none."""
+    if group not in (ROW, [ROW]) or table.matching(ROW):
+        return table
+    cells = np.column_stack([table.cells, table.rows.astype(object)])
+    return replace(table, headers=[*table.headers, ROW], cells=cells)
 
 
-def group_labels(table: Table, group: Columns) -> np.ndarray:
-    """Each row's group, after leaving out the rows that have none."""
-    return _joined_labels(table, claim_group_columns(table, group))
-
-
-def read_groups(table: Table, group: Columns, read: Callable[[Table], Data]) -> Groups[Data]:
-    """Read the rows of each group as a table of their own."""
-    columns = named_columns(table, group)
-    table.leave_out_missing(*columns)
-    group_of_row, labels = pd.factorize(_joined_labels(table, columns))
-    within_limit(len(labels), "groups", table.name)
-
-    tables = {
-        str(label): _table_of_group(table, group_of_row == number, columns)
-        for number, label in enumerate(labels)
-    }
-    titles = tuple(table.title(column) for column in columns)
-    unread = Groups(tables, titles, tuple(table.notes))
-
-    groups = unread.apply(lambda _label, rows: read(rows))
-    announced(groups.notes)
-    return groups
+def group_labels(table: Table) -> np.ndarray:
+    """Each row's group."""
+    texts = [table.texts(column) for column in table.group]
+    labels, *others = (np.where(text == "", "blank", text) for text in texts)
+    for text in others:
+        labels = labels + _BETWEEN_LABELS + text
+    return labels
 
 
 def conditions_for(groups: Groups, label: str) -> list[Condition]:
@@ -105,31 +87,14 @@ def conditions_for(groups: Groups, label: str) -> list[Condition]:
     ]
 
 
-def _table_of_group(table: Table, in_group: np.ndarray, columns: list[int]) -> Table:
-    """One group's rows, as if the user had chosen them by their labels in these columns."""
-    group = table.part(in_group)
-    for column in columns:
-        label = group.texts(column)[0]
-        group.conditions.append(Condition(group.title(column), "=", (label,)))
-        group.labels.add(column)
-    return group
-
-
-def _joined_labels(table: Table, columns: list[int]) -> np.ndarray:
-    labels = table.texts(columns[0])
-    for column in columns[1:]:
-        labels = labels + _BETWEEN_LABELS + table.texts(column)
-    return labels
-
-
 def _rows_in_range(table: Table, column: int, condition: Condition) -> np.ndarray:
     """Which rows meet a condition such as 'age>=3'."""
     limit = parse_number(condition.values[0])
     if limit is None:
         raise InputError(f"{option('where')} {condition} needs a number after {condition.test}.")
 
-    # On a copy, so that the reader still finds the sign of a plus group.
-    values = table.copy().numbers_with_plus(column, lowest=-np.inf).values
+    bare, _ = table.without_plus(column)
+    values = bare.numbers(column, lowest=-np.inf)
     return _COMPARISONS[condition.test](values, limit)
 
 

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ..notes import Guess
-from .header_row import is_value
-from .headers import clean, numbered, role_and_unit
+from .header_row import is_one_of_a_series, is_value
+from .headers import clean, meaning_of
 from .table import Table
 
 _UNIT = re.compile(r"[(\[].*[)\]]|mm|cm|g|kg|years?|yrs?|months?|weeks?|days?|-")
@@ -39,12 +39,13 @@ def _drop_blanks(table: Table) -> None:
     kept = [
         column for column in table.columns if table.headers[column] or not blank[:, column].all()
     ]
-    table.keep_columns(kept)
+    table.headers = [table.headers[column] for column in kept]
+    table.cells = table.cells[:, kept]
     table.leave_out(blank.all(axis=1), None)
 
 
 def _is_comment(cell: object) -> bool:
-    return str(cell).startswith("# ")
+    return str(cell).startswith(("# ", "##"))
 
 
 def _repeats_of_header(table: Table) -> np.ndarray:
@@ -73,7 +74,7 @@ def _totals(table: Table) -> np.ndarray:
 
 
 def _says_total(cell: object) -> bool:
-    return isinstance(cell, str) and role_and_unit(cell).role == "total"
+    return isinstance(cell, str) and not cell[-1:].isdigit() and meaning_of(cell).name == "total"
 
 
 def _move_units_into_headers(table: Table) -> None:
@@ -102,6 +103,6 @@ def _drop_footnotes(table: Table) -> None:
 def _is_footnote(row: np.ndarray) -> bool:
     """Whether a row, which is not blank, begins with prose and has no number or date."""
     texts = [text for text in map(clean, row) if text]
-    if not _PROSE.search(texts[0]) or numbered(texts[0]):  # 'Age 7' is not prose
+    if not _PROSE.search(texts[0]) or is_one_of_a_series(texts[0]):
         return False
     return not any(map(is_value, texts))

@@ -1,177 +1,152 @@
-"""A table that hands out validated columns by their role, and records how it was read."""
+"""A table whose columns have roles. It hands out their values, and says how it was read."""
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NoReturn
 
 import numpy as np
 import pandas as pd
 
-from .. import spelling
-from ..errors import InputError, listing
+from ..errors import listing
 from ..limits import LARGEST_COUNT
-from ..notes import announced
+from ..notes import Summary, announced
+from ..questions import Answer, Question
 from .cells import Cells
 from .conditions import Condition
-from .dates import EXCEL_EPOCH, USUAL_ORDERS, Readings, readings
-from .decimal_mark import find_decimal_mark
-from .headers import clean, hints_at, role_and_unit
+from .dates import EXCEL_EPOCH
+from .headers import clean, meaning_of
+from .notation import date_order_of, decimal_mark_of, parse_dates
 from .numbers import is_missing, parse_number
 
-_PLUS_GROUP = re.compile(
-    r"(?:>=|≥|≧)\s*(?P<after_sign>.+)"  # '>=7'
-    r"|(?P<before_sign>.+?)\s*(?:歳|才)?\s*(?:\+|plus|以上)"  # '7+'
-)
+_PLUS_GROUP = re.compile(r"(?:>=|≥|≧)\s*(.+)|(.+?)\s*(?:歳|才)?\s*(?:\+|plus|以上)")  # '>=7', '7+'
 _YEARS_OLD = re.compile("[歳才]魚?$")  # as Japanese tables write it after an age
 
-
-class NumbersWithPlus(NamedTuple):
-    """A column's values, and whether each was marked as a plus group."""
-
-    values: np.ndarray
-    plus: np.ndarray
+# The roles whose total, and those whose range, the summary gives.
+_SUMMED = ("count", "catch", "landings", "discards", "effort", "caught", "released", "recaptured")
+_RANGED = ("year", "age", "length", "ssb", "recruits", "length_release", "length_recapture")
+_MOST_COLUMNS_SHOWN = 30
+_WIDEST_VALUES = 40  # characters
 
 
 @dataclass
 class Table(Cells):
     """Cells as they were typed, and what has been decided about each column.
 
-    A column's role comes from `roles` if it is there, and otherwise from its header. A reader takes
-    its columns with `find` and `require`, and their values with `numbers`, `dates` and `texts`.
+    `table["age"]` is the column with that role, and `"age" in table` says whether there is one.
     """
 
     decimal: str | None = None  # the mark, if the user gave it
     date_order: str | None = None  # likewise
     epoch: dt.date = EXCEL_EPOCH
     has_header: bool = True
-    roles: dict[int, str] = field(default_factory=dict)  # that the user gave or a reader assumed
+    given: dict[str, list[int]] = field(default_factory=dict)  # by the user, for each meaning
     own_options: tuple[str, ...] = ()  # roles that have an option of their own, such as `age`
-    used: dict[int, str] = field(default_factory=dict)  # what each was used as, in words
-    ignored: set[int] = field(default_factory=set)
+    ignored: list[int] = field(default_factory=list)
+    group: list[int] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)  # that chose these rows
-    labels: set[int] = field(default_factory=set)  # columns whose values the user chose by name
+    roles: dict[str, list[int]] = field(default_factory=dict)
+    layout: str = ""  # in words
+    whole: "Table | None" = None  # of which this is one group
+    notation: dict[object, str] = field(default_factory=dict)  # as settled for the whole table
 
-    def part(self, keep: np.ndarray) -> "Table":
-        """Some of the rows, as a table with its own notes."""
-        return replace(
-            self,
-            headers=list(self.headers),
-            cells=self.cells[keep],
-            rows=self.rows[keep],
-            notes=[],
-            roles=dict(self.roles),
-            used=dict(self.used),
-            conditions=list(self.conditions),
-            labels=set(self.labels),
-        )
+    def __contains__(self, role: str) -> bool:
+        return role in self.roles
+
+    def __getitem__(self, role: str) -> int:
+        return self.roles[role][0]
+
+    def columns_of(self, *roles: str) -> list[int]:
+        """The columns that have any of these roles."""
+        return [column for role in roles for column in self.roles.get(role, [])]
 
     def copy(self) -> "Table":
         """A table on which a reading can be tried, and leave no trace on this one."""
-        return self.part(np.ones(len(self), bool))
+        return replace(self, roles=dict(self.roles), notes=list(self.notes))
 
-    def account(self) -> tuple[str, ...]:
-        """How the table was read, in sentences for the report. Guesses and cautions also warn."""
-        headers_by_use: dict[str, list[str]] = {}
-        for column, use in sorted(self.used.items()):
-            headers_by_use.setdefault(use, []).append(repr(self.headers[column]))
-        uses = [f"{listing(headers, most=4)} as {use}" for use, headers in headers_by_use.items()]
-        sentences = [*self.notes, f"Used {len(self):,} rows, with {'; '.join(uses)}."]
+    def part(self, rows: np.ndarray) -> "Table":
+        """Some of the rows, as a table with its own notes."""
+        chosen = replace(self, cells=self.cells[rows], rows=self.rows[rows], notes=[], whole=self)
+        return chosen.copy()
 
-        unused = [repr(self.headers[column]) for column in self.columns if column not in self.used]
-        if unused:
-            sentences.append(f"Did not use {listing(unused)}.")
-        return announced(sentences)
+    # What the columns are
 
-    # The roles of columns
-
-    def role_of(self, column: int) -> str | None:
-        """The role that the column was given, or else the one that its header spells."""
-        return self.roles.get(column) or self.spelt_role(column)
-
-    def spelt_role(self, column: int) -> str | None:
-        """The role that the column's header spells, whatever role it was given."""
-        return role_and_unit(self.headers[column]).role
+    def meaning(self, column: int) -> str | None:
+        """The meaning that the user gave the column, or else that of its header."""
+        for meaning, columns in self.given.items():
+            if column in columns:
+                return meaning
+        return meaning_of(self.headers[column]).name
 
     def unit(self, column: int) -> str:
         """The unit in the column's header, or ''."""
-        return role_and_unit(self.headers[column]).unit
+        return meaning_of(self.headers[column]).unit
 
     def free(self) -> list[int]:
-        """The columns that nothing has used, and that the user has not set aside."""
-        only_labels = {column for column in self.labels if self.role_of(column) is None}
-        taken = {*self.used, *self.ignored, *only_labels}
+        """The columns that have no role, and that the user has not set aside."""
+        taken = {*self.columns_of(*self.roles), *self.ignored}
         return [column for column in self.columns if column not in taken]
 
-    def with_role(self, *roles: str) -> list[int]:
-        """The columns, used or not, that have one of these roles and are not ignored."""
-        heeded = [column for column in self.columns if column not in self.ignored]
-        return [column for column in heeded if self.role_of(column) in roles]
+    def was_chosen_by(self, column: int) -> bool:
+        """Whether the user chose the rows by their labels in this column."""
+        named = [condition.column for condition in self.conditions if condition.test == "="]
+        return any(column in self.matching(name) for name in named)
 
-    def hinted(self, *roles: str) -> list[int]:
-        """Columns of numbers with an unknown header, of which one word has one of these roles."""
-        return [
-            column
-            for column in self.free()
-            if self.role_of(column) is None
-            and hints_at(self.headers[column], *roles)
-            and self.is_numeric(column)
-        ]
+    def option_for(self, role: str, *columns: int) -> dict[str, object]:
+        """The option that gives these columns a role."""
+        names = ",".join(map(self.title, columns))
+        return {role: names} if role in self.own_options else {"columns": {role: names}}
 
-    def option(self, role: str) -> str:
-        """The option that gives a column this role, as the user would type it."""
-        if role in self.own_options:
-            return spelling.option(role)
-        return spelling.option("columns", {role: "COLUMN"})
+    # Telling the user
 
-    def find(self, *roles: str) -> int | None:
-        """Use a column as the first of `roles`, for which the others may stand. None if none is."""
-        columns = self._best_suited(roles)
-        if not columns:
-            return None
+    def account(self) -> tuple[str, ...]:
+        """How the table was read, in sentences for the report. Guesses and cautions also warn."""
+        if self.whole is not None:
+            return announced(self.notes)
 
-        role = roles[0]
-        if len(columns) > 1:
-            raise InputError(
-                f"{self.name}: {self.titles(columns)} could each be the {role} column. "
-                f"Choose with {self.option(role)}, or rename one."
+        uses = [self._use(role, columns) for role, columns in self.roles.items()]
+        if self.group:
+            uses.append(f"{self.titles(self.group)} as {self.count_distinct(*self.group):,} groups")
+        rows = "1 row" if len(self) == 1 else f"{len(self):,} rows"
+        summary = f"Read {self.name} as {self.layout} ({rows}): {'; '.join(uses)}."
+
+        used = {*self.columns_of(*self.roles), *self.group}
+        unused = [column for column in self.columns if column not in used]
+        if unused:
+            summary += f" Did not use {self.titles(unused)}."
+        return announced([Summary(summary), *self.notes])
+
+    def _use(self, role: str, columns: list[int]) -> str:
+        use = f"{self.titles(columns, most=4)} as {role.replace('_', ' ')}"
+        if role not in (*_SUMMED, *_RANGED):
+            return use
+        values = np.concatenate([self.rough_numbers(column) for column in columns])
+        if np.isnan(values).all():
+            return use
+        if role in _SUMMED:
+            return f"{use} ({round(np.nansum(np.abs(values)), 2):,.15g} in all)"
+        return f"{use} ({np.nanmin(values):.7g} to {np.nanmax(values):.7g})"
+
+    def ask(self, problem: str, answers: Sequence[Answer], is_evident: bool = False) -> NoReturn:
+        """Stop, and show each column with a few values and its role, as far as that is known."""
+        role_of = {column: role for role, columns in self.roles.items() for column in columns}
+        role_of |= dict.fromkeys(self.ignored, "ignored") | dict.fromkeys(self.group, "group")
+
+        lines = [("Column", "Values", "Role")]
+        for column in self.columns[:_MOST_COLUMNS_SHOWN]:
+            values = ", ".join(text or "blank" for text in pd.unique(self.texts(column))[:3])
+            likely = self.meaning(column) or " or ".join(
+                sorted(meaning_of(self.headers[column]).suggests)
             )
-        self.used[columns[0]] = _in_words(role)
-        return columns[0]
+            role = role_of.get(column, f"{likely}?").replace("aside?", "not needed")
+            lines.append((self.title(column), values[:_WIDEST_VALUES], role.replace("_", " ")))
 
-    def require(self, *roles: str) -> int:
-        """As `find`, but a header such as 'Fork length at capture' will do if it has no rival."""
-        role = roles[0]
-        if not self._best_suited(roles):
-            hinted = self.hinted(*roles)
-            if len(hinted) == 1:
-                self.assume({hinted[0]: role})
-
-        column = self.find(*roles)
-        if column is None:
-            raise InputError(
-                f"{self.name} has no {_in_words(role)} column. "
-                f"{self.describe_columns()} Name it with {self.option(role)}."
-            )
-        return column
-
-    def assume(self, roles: Mapping[int, str]) -> None:
-        """Give columns roles that their headers do not state, and say so."""
-        self.roles.update(roles)
-        taken = [f"{self.titles([column])} as {_in_words(role)}" for column, role in roles.items()]
-        last_role = list(roles.values())[-1]
-        self.guess(f"Took {listing(taken)}. If that is wrong, give {self.option(last_role)}.")
-
-    def _best_suited(self, roles: tuple[str, ...]) -> list[int]:
-        """The free columns of the earliest role that has any. A given role beats any header."""
-        free = self.free()
-        for role_of in (self.roles.get, self.role_of):
-            for role in roles:
-                columns = [column for column in free if role_of(column) == role]
-                if columns:
-                    return columns
-        return []
+        first, second = (max(len(line[place]) for line in lines) for place in (0, 1))
+        shown = [f"  {name:{first}}  {values:{second}}  {role}" for name, values, role in lines]
+        if len(self.headers) > _MOST_COLUMNS_SHOWN:
+            shown.append(f"  and {len(self.headers) - _MOST_COLUMNS_SHOWN} more")
+        raise Question(problem, answers, "\n".join(shown), is_evident)
 
     # The values of columns
 
@@ -190,8 +165,12 @@ class Table(Cells):
         `whole` refuses fractions, and `required` refuses missing values. `usually_whole` refuses
         nothing, but settles that '1,234' is over a thousand.
         """
+        if column not in self.notation:
+            mark = decimal_mark_of(self.whole or self, column, whole or usually_whole, self.decimal)
+            self.notation[column] = mark
+
         distinct, of_row = self.spellings(column)
-        mark = self.decimal or find_decimal_mark(self, column, distinct, whole or usually_whole)
+        mark = self.notation[column]
         parsed = [np.nan if is_missing(cell) else parse_number(cell, mark) for cell in distinct]
         unreadable = np.array([number is None for number in parsed], bool)
         self.refuse(unreadable[of_row], column, "is not a number")
@@ -206,92 +185,38 @@ class Table(Cells):
             self.refuse(np.isnan(values), column, "is missing, and a value is needed")
         return values
 
-    def numbers_with_plus(
-        self,
-        column: int,
-        *,
-        whole: bool = False,
-        lowest: float = 0,
-        highest: float = LARGEST_COUNT,
-        required: bool = False,
-    ) -> NumbersWithPlus:
-        """Values such as 5, 6, '7+', and which are plus groups. The cells lose their signs."""
+    def without_plus(self, column: int) -> tuple["Table", np.ndarray]:
+        """The same table with 7 for '7+', '>=7' or '7歳', and which rows were plus groups."""
         distinct, of_row = self.spellings(column)
-        bare = np.array([_without_plus(cell) for cell in distinct], object)
-        plus = np.array([_match_plus(cell) is not None for cell in distinct], bool)
+        signs = [_PLUS_GROUP.fullmatch(clean(cell)) for cell in distinct]
+        bare = [
+            _YEARS_OLD.sub("", sign[1] or sign[2] if sign else cell)
+            if isinstance(cell, str)
+            else cell
+            for cell, sign in zip(distinct, signs, strict=True)
+        ]
+        is_plus = np.array([sign is not None for sign in signs], bool)
+        return self.with_column(column, np.array(bare, object)[of_row]), is_plus[of_row]
 
-        self.cells[:, column] = bare[of_row]
-        values = self.numbers(
-            column, whole=whole, lowest=lowest, highest=highest, required=required
-        )
-        return NumbersWithPlus(values, plus[of_row])
+    def with_column(self, column: int, cells: Sequence[object] | np.ndarray) -> "Table":
+        """The same table with other cells in one column, so that errors still point to the file."""
+        changed = self.cells.copy()
+        changed[:, column] = cells
+        return replace(self, cells=changed)
 
-    def dates(self, column: int) -> np.ndarray:
-        """The column as days, with NaT for missing ones."""
-        return self.dates_together(column)[0]
+    def dates(self, *columns: int) -> np.ndarray:
+        """A row of days for each column, all in one order of day and month. NaT is missing."""
+        whole = self.whole or self
+        if columns not in self.notation:
+            cells = pd.unique(whole.cells[:, list(columns)].ravel())
+            place = f"{self.name}, column {listing(self.headers[it] for it in columns)}"
+            self.notation[columns] = date_order_of(cells, place, self.date_order)
 
-    def dates_together(self, *columns: int) -> np.ndarray:
-        """A row of days for each column. They all have one order of day, month and year."""
-        cells = self.cells[:, list(columns)].T
-        of_cell, distinct = pd.factorize(cells.ravel(), use_na_sentinel=False)
-        of_cell = of_cell.reshape(cells.shape)
-
-        present = np.array([not is_missing(cell) for cell in distinct], bool)
-        possible = [readings(cell, self.epoch) for cell in distinct[present]]
-        unreadable = np.zeros(len(distinct), bool)
-        unreadable[present] = [not by_order for by_order in possible]
-        for column, of_row in zip(columns, of_cell, strict=True):
-            self.refuse(unreadable[of_row], column, "is not a date")
-
-        days = np.full(len(distinct), np.datetime64("NaT", "D"))
-        days[present] = self.settle_dates(possible, f"column {self.titles(columns)}")
-        return days[of_cell]
-
-    def settle_dates(self, read: list[Readings], where: str) -> np.ndarray:
-        """These cells as days, under the one order of day, month and year that suits them all."""
-        if self.date_order:
-            by_order = _dates_under([self.date_order], read)
-        else:
-            by_order = _dates_under(USUAL_ORDERS, read)
-
-        if not by_order and not self.date_order:
-            by_order = _dates_under(["ydm"], read)
-            if by_order:
-                self.guess(f"Read the dates in {where} as year, day, month.")
-
-        outcomes = set(by_order.values())  # several orders will do, if they give the same dates
-        if len(outcomes) != 1:
-            problem = f"can be read as {listing(by_order)}" if by_order else "follow no one order"
-            raise InputError(
-                f"{self.name}, {where}: the dates {problem}. Give "
-                f"{spelling.option('date_order', 'dmy')}, mdy, ymd or ydm, or write them as "
-                "2024-02-01."
+        days = []
+        for column in columns:
+            distinct, of_row = self.spellings(column)
+            days.append(parse_dates(distinct, self.notation[columns], self.epoch)[of_row])
+            self.refuse(
+                np.isnat(days[-1]) & ~self.test(column, is_missing), column, "is not a date"
             )
-        return np.array(outcomes.pop(), "datetime64[D]")
-
-
-def _in_words(role: str) -> str:
-    return role.replace("_", " ")
-
-
-def _match_plus(cell: object) -> re.Match[str] | None:
-    return _PLUS_GROUP.fullmatch(clean(cell)) if isinstance(cell, str) else None
-
-
-def _without_plus(cell: object) -> object:
-    """'7' for '7+', '>=7' or '7歳'. Any other cell is left as it is."""
-    if not isinstance(cell, str):
-        return cell
-    marked = _match_plus(cell)
-    if marked:
-        cell = marked["after_sign"] or marked["before_sign"]
-    return _YEARS_OLD.sub("", cell)
-
-
-def _dates_under(orders: Iterable[str], read: list[Readings]) -> dict[str, tuple[dt.date, ...]]:
-    """The cells' dates under each of these orders in which every cell is a date."""
-    dates = {}
-    for order in orders:
-        if all(order in by_order for by_order in read):
-            dates[order] = tuple(by_order[order] for by_order in read)
-    return dates
+        return np.array(days)

@@ -9,8 +9,8 @@ from scipy.special import ndtr, ndtri
 from ...core import InputError, LengthAtAge
 from ...core.equations import NUMPY, Array, ArrayLibrary, normal_cdf
 from ...core.errors import require_positive
+from ...core.readers.length_classes import measuring_unit
 from ...core.spelling import option
-from ...core.tables.classes import measuring_unit
 from ..engine import laws, likelihoods
 from ..engine.likelihoods import TINY
 

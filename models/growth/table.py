@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...core import LengthAtAge
-from ...core.tables.classes import measuring_unit
+from ...core.readers.length_classes import measuring_unit
 
 # These bound the cost of a fit, whatever the number of fish. All are judgements.
 _MOST_AGES = 40

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from ...classical.production.search import timing_of
 from ...core import CatchAndIndex
 from ...core.equations import NUMPY
 from ...core.equations.production import during_year
@@ -73,9 +74,11 @@ class ProductionPeels:
         known = np.isfinite(catch)
         is_last = data.years >= year - 1
         catch = np.where(is_last, np.interp(data.years, data.years[known], catch[known]), catch)
-        if self._model.index_timing == 0:
+        if not any(data.timing.values()):
             catch[data.years == year] = np.nan
-        return CatchAndIndex(data.years[kept], catch[kept], indices, data.catch_unit)
+        return CatchAndIndex(
+            data.years[kept], catch[kept], indices, data.catch_unit, (), data.timing
+        )
 
 
 class _Predicting(Fitting):
@@ -94,7 +97,9 @@ class _Predicting(Fitting):
         model = self.model
         quantities = model._derived_quantities(state, NUMPY)
         place = np.flatnonzero(model.data.years == self._year)
-        expected = state["q"] * during_year(state["biomass"], place, model.index_timing)
+        timing = timing_of(model.data)
+        at_start, at_end = state["biomass"][:, place], state["biomass"][:, place + (timing > 0)]
+        expected = state["q"] * during_year(at_start, at_end, timing)
 
         # Part of each index's last error lasts until then.
         observed = model.observed()

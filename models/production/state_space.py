@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...classical.production.contrast import lack_of_contrast
 from ...classical.production.forms import NEED_CONTRAST, check_options
-from ...classical.production.search import usable_indices
+from ...classical.production.search import timing_of, usable_indices
 from ...core import CatchAndIndex, InputError, Source, read_catch_and_index
 from ...core.checks import Check
 from ...core.equations import Array, ArrayLibrary
@@ -47,8 +47,9 @@ class SurplusProduction(Model):
     gradual_fishing : bool, default True
         Whether F changes gradually, as in SPiCT, so that the catches also tell something of the
         stock. Otherwise they are taken as given, which makes Fmsy too low for a hard-fished stock.
-    index_timing : float, default 0
-        The share of the year that has passed when the indices are taken.
+    index_timing : float, optional
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
+        default it is as the data say, or else 0.
     priors : dict, optional
         Replacements for the default priors, by name:
 
@@ -127,19 +128,18 @@ class SurplusProduction(Model):
         free_start: bool = True,
         autocorrelated: bool = True,
         gradual_fishing: bool = True,
-        index_timing: float = 0,
+        index_timing: float | None = None,
         priors: Priors = None,
     ) -> None:
-        self.data = read_catch_and_index(data)
-        check_options(self.data, shape, index_timing)
-        self.index_timing = index_timing
+        self.data = read_catch_and_index(data).with_timing(index_timing)
+        check_options(self.data, shape)
         self._autocorrelated = autocorrelated
         self._dynamics = Dynamics(self.data, shape, free_start)
         self._fishing = None
         if gradual_fishing and (self.data.catch > 0).sum() >= fishing.FEWEST_CATCHES:
             self._fishing = fishing.GradualFishing(self.data)
 
-        table = usable_indices(self.data, index_timing)
+        table = usable_indices(self.data)
         self._series, self._place = np.nonzero(np.isfinite(table))
         self._index = table[self._series, self._place]
         self._links = links_of(*(self.data.years[np.isfinite(row)] for row in table))
@@ -157,7 +157,6 @@ class SurplusProduction(Model):
             *self._dynamics.options,
             autocorrelated,
             self._fishing is None,
-            index_timing,
         )
 
     def _default_priors(
@@ -212,8 +211,10 @@ class SurplusProduction(Model):
         series = graph.data("series", self._series)
         log_index = graph.data("log_index", np.log(self._index))
         links = runs.declared_links(graph, self._links)
-        place = graph.data("place", self._place)
-        log_seen = xp.log(during_year(stock["biomass"], place, self.index_timing))
+        timing = timing_of(self.data)[self._series]
+        at_start = stock["biomass"][..., graph.data("place", self._place)]
+        at_end = stock["biomass"][..., graph.data("next_place", self._place + (timing > 0))]
+        log_seen = xp.log(during_year(at_start, at_end, graph.data("timing", timing)))
 
         # An index measures catchability times biomass, far better than it does either.
         members = self._series == np.arange(len(self.data.index))[:, None]
@@ -290,7 +291,7 @@ class SurplusProduction(Model):
         xarray.Dataset
             `catch` [year], with the attributes `catch_unit` and `index_timing`.
         """
-        return self.data.to_dataset()[["catch"]].assign_attrs(index_timing=self.index_timing)
+        return self.data.to_dataset()[["catch"]].assign_attrs(index_timing=timing_of(self.data))
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
         """New indices of the same stock, once for each draw.
@@ -369,4 +370,4 @@ class SurplusProduction(Model):
         stock = Productivity(*(float(state[name]) for name in Productivity._fields))
         biomass = under_catches(stock, state["biomass"][0], state["catch"], state["process_error"])
         of_indices = (state["q"], state["index_sd"], state["persistence"])
-        return surveyed(rng, self.data, biomass, *of_indices, self.index_timing), {}
+        return surveyed(rng, self.data, biomass, *of_indices), {}

@@ -55,16 +55,15 @@ def surveyed(
     catchability: np.ndarray,
     sd: np.ndarray,
     persistence: np.ndarray,
-    timing: float,
 ) -> CatchAndIndex:
     """The design's catches, with new values of each index wherever it has one."""
-    seen = biomass + timing * np.diff(biomass, append=biomass[-1])
     indices = {}
     for number, (name, planned) in enumerate(design.index.items()):
+        seen = biomass + design.timing[name] * np.diff(biomass, append=biomass[-1])
         errors = in_runs(rng, len(biomass), sd[number], persistence[number])
         indices[name] = np.where(
             np.isnan(planned), np.nan, catchability[number] * seen * np.exp(errors)
         )
     return CatchAndIndex(
-        design.years, np.r_[design.catch, np.nan], indices, design.catch_unit, NOTES
+        design.years, np.r_[design.catch, np.nan], indices, design.catch_unit, NOTES, design.timing
     )

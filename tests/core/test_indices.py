@@ -41,7 +41,7 @@ def test_a_name_that_leaves_no_doubt_says_what_is_measured(file):
         ("year,recruit numbers|2001,3|2002,5", None, "Say what"),
         ("year,a,b|2001,3,4|2002,5,6", "ssb,ssb,ssb", "3 entries, for 2 indices"),
         ("year,a|2001,3|2002,5", "eggs", "not what an index measures"),
-        ("year,a|2001,3|2001,5|2002,4", "ssb", "several times for 2001"),
+        ("year,a|2001,3|2001,5|2002,4", "ssb", "'2001' appears twice"),
         ("year,age_1,age_2|2001,3,4|2002,5,6", "numbers", "is by age"),
     ],
 )

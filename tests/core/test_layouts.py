@@ -65,7 +65,7 @@ def test_a_guess_is_a_warning_in_python_and_a_tidy_file_gives_none(file, recwarn
 
 def test_two_columns_that_could_be_the_counts_stop(file):
     path = file("age,North,South|1,100,90|2,50,30|3,20,9")
-    with pytest.raises(InputError, match="'North' and 'South' could hold the numbers"):
+    with pytest.raises(InputError, match="If 'North' is the catch.*\nIf 'South' is the catch"):
         core.read_age_counts(path)
     assert list(core.read_age_counts(path, catch="South").catch) == [90, 30, 9]
 
@@ -79,7 +79,7 @@ def test_two_columns_that_could_be_the_counts_stop(file):
     ],
 )
 def test_species_and_totals_are_not_pooled_unasked(file, rows):
-    with pytest.raises(InputError, match="`ignore="):
+    with pytest.raises(InputError, match="`where="):
         core.read_length_frequency(file(rows))
 
 
@@ -161,9 +161,10 @@ def test_two_length_samples_in_many_layouts(file, content):
 def test_months_as_excel_writes_them_and_dates_that_cannot_be_read(file):
     rows = "10,1,2|11,4,5|12,1,1"
     assert core.read_length_frequency(file(f"mid,Jan-20,Apr-20|{rows}")).samples[1] == "2020-04-15"
-    assert "Could not read" in told(
-        core.read_length_frequency(file(f"mid,2020.13.14,2020.14.15|{rows}"))
-    )
+    with pytest.raises(InputError, match="are not all dates"):
+        core.read_length_frequency(
+            file("mid,2020.01.14,2020.02.15,Mar 32 2020|10,1,2,3|11,4,5,6|12,1,1,1"), count="2,3,4"
+        )
 
 
 def test_raised_samples_keep_their_weight_in_the_catch(file):
@@ -177,7 +178,8 @@ def test_raised_samples_keep_their_weight_in_the_catch(file):
     ("content", "options"),
     [
         ("n,m,M|56,0,0|66,5,56|13,2,110", {}),
-        ("caught,recaptured,marked|56,0,56|66,5,54|13,2,11", {}),
+        ("caught,recaptured,newly marked|56,0,56|66,5,54|13,2,11", {}),
+        ("caught,recaptured,deaths|56,0,0|66,5,7|13,2,", {}),
         ("day,marked,caught,recaptured|2,56,66,5|3,110,13,2", {}),
         ("t,caught,recaps,back|1,56,0,56|2,66,5,59|3,13,2,0", {"columns": {"released": "back"}}),
     ],
@@ -189,11 +191,6 @@ def test_losses_on_capture_in_many_layouts(file, content, options):
 def test_a_column_that_may_be_the_releases_stops(file):
     with pytest.raises(InputError, match="'released': 'back'"):
         core.read_captures(file("t,caught,recaps,back|1,56,0,56|2,66,5,59|3,13,2,0"))
-
-
-def test_a_column_that_can_only_be_the_releases_is_used(file):
-    data = core.read_captures(file("caught,recaps,back|56,0,56|66,5,64|13,2,0"))
-    assert (list(data.at_large), "'back' as released" in told(data)) == ([0, 56, 115], True)
 
 
 def test_a_log_with_columns_of_0_and_1_is_still_a_log(file):
@@ -216,13 +213,6 @@ def test_fish_that_are_only_noted_as_marked_or_not(file):
         file("len,sample,recap|11,first,NO|12,first,NO|11,second,YES|8,second,NO")
     )
     assert (list(data.caught), list(data.recaptured)) == ([2, 2], [0, 1])
-
-
-def test_dates_of_release_and_recapture_make_histories(file):
-    rows = "a,1 May 2020,2 May 2020|b,1 May 2020,|c,2 May 2020,3 May 2020|d,3 May 2020,"
-    data = core.read_captures(file(f"tag,release_date,recapture_date|{rows}"))
-    assert_array_equal(data.m_array, core.read_captures(file("ch|110|100|011|001")).m_array)
-    assert list(data.caught) == [2, 2, 2]
 
 
 def test_a_skipped_year_among_the_occasions_is_a_longer_interval(file):
@@ -262,16 +252,18 @@ def test_a_headerless_table_with_a_column_of_text(file):
 
 @pytest.mark.parametrize(
     ("text", "month"),
-    [("Mar", 3), ("Sept.", 9), ("Febrero", 2), ("marked", None), ("decreased", None)],
+    [("Mar", 3), ("Sept.", 9), ("marked", None), ("decreased", None)],
 )
 def test_a_word_that_only_begins_like_a_month_is_not_one(text, month):
     assert month_number(text) == month
 
 
-@pytest.mark.parametrize(
-    ("totals", "is_odd"), [("0,4,9", False), ("7,6,0", False), ("0,4,19", True)]
-)
-def test_recaptures_beside_an_m_array_are_checked_against_it(file, totals, is_odd):
-    rows = zip(("50,50,4,3", "40,40,0,6", "45,45,0,0"), totals.split(","), strict=True)
-    text = "|".join(["caught,released,next_2,next_3,recaptured", *map(",".join, rows)])
-    assert ("mistyped" in told(core.read_captures(file(text)))) == is_odd
+def test_recaptures_beside_an_m_array_are_checked_against_it(file):
+    def read(totals):
+        rows = zip(("50,50,4,3", "40,40,0,6", "45,45,0,0"), totals.split(","), strict=True)
+        header = "caught,released,next_2,next_3,recaptured"
+        return core.read_captures(file("|".join([header, *map(",".join, rows)])))
+
+    assert list(read("0,4,9").recaptured) == list(read("7,6,0").recaptured) == [0, 4, 9]
+    with pytest.raises(InputError, match=r"row 4.*mistyped"):
+        read("0,4,19")

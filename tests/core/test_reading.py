@@ -64,7 +64,7 @@ TWO_SHEETS = workbook(a=[["age", "length"], [1, 10]], b=[["age", "length"], [1, 
     ("content", "option", "settled", "length"),
     [
         ("age;length|1;1,234", "`decimal='comma'`", {"decimal": "comma"}, 1.234),
-        ("age,TL,FL|1,10,9", "`length`", {"length": "FL"}, 9),
+        ("age,TL,FL|1,10,9", "`length='FL'`", {"length": "FL"}, 9),
         (TWO_SHEETS, "`sheet`", {"sheet": "b"}, 99),
     ],
     ids=range(3),

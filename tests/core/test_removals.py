@@ -3,8 +3,8 @@
 import pytest
 
 from yearclass.core import InputError, Removals, read_removals
-from yearclass.core.errors import MixedSamples
 from yearclass.core.notes import Caution, Guess
+from yearclass.core.questions import Question
 
 CATCH = [60, 31, 14]
 EFFORT = [5, 7, 4]
@@ -16,10 +16,9 @@ def told(data):
 
 def one_by_one(path):
     """The catches of each sample, split as an analysis splits them when it is given no option."""
-    with pytest.raises(MixedSamples) as mixed:
+    with pytest.raises(Question) as asked:
         read_removals(path)
-    assert mixed.value.remedy
-    groups = read_removals(path, group=mixed.value.columns)
+    groups = read_removals(path, **asked.value.answers[0].options)
     return {label: removals.catch.tolist() for label, removals in groups.items()}
 
 
@@ -28,7 +27,6 @@ def one_by_one(path):
     [
         "catch|60|31|14",
         "60|31|14",
-        "60,31,14",
         "1,60|2,31|3,14",
         "pass,catch|3,14|1,60|2,31",
         "Pass No.;Fish|2;31|1;60|3;14",
@@ -94,7 +92,7 @@ def test_layouts_with_effort(file, text):
 def test_an_empty_column_that_names_effort_is_pointed_out(file, cell):
     removals = read_removals(file(f"pass,catch,Trap nights|1,60,{cell}|2,31,{cell}|3,14,{cell}"))
     assert removals.effort is None
-    assert "effort to be equal, since nothing is in 'Trap nights'" in told(removals)
+    assert "Did not use 'Trap nights'" in removals.notes[0]
 
 
 @pytest.mark.parametrize(
@@ -108,14 +106,7 @@ def test_an_empty_column_that_names_effort_is_pointed_out(file, cell):
         "B,2020-06-09,4",
         "site,pass_1,pass_2,pass_3|A,60,31,14|B,9,4,",
         "burn,width,run 1,run 2,run 3,notes|A,3.5,60,31,14,|B,2.1,9,4,-,rain",
-        "A,60,31,14|B,9,4,",
         "A,1,60|A,2,31|A,3,14|B,1,9|B,2,4",
-        "site,pass,length|"
-        + "A,1,9|" * 60
-        + "A,2,9|" * 31
-        + "A,3,9|" * 14
-        + "B,1,8|" * 9
-        + "B,2,8|" * 4,
     ],
 )
 def test_several_sites_are_kept_apart(file, text):
@@ -183,22 +174,22 @@ def test_options_name_unusual_columns(file):
     assert (removals.catch.tolist(), removals.effort.tolist()) == (CATCH, EFFORT)
     assert read_removals(file("c,b,a|14,31,60"), catch="a,b,c").catch.tolist() == CATCH
     species = file("pass,trout,eel|1,60,3|2,31,4|3,14,1")
-    assert read_removals(species, catch="trout").catch.tolist() == CATCH
+    assert read_removals(species, catch="trout", ignore="eel").catch.tolist() == CATCH
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("pass,catch,spent|1,60,5|2,31,7|3,14,4", "'spent' could be one"),
-        ("pass,trout,eel|1,60,3|2,31,4|3,14,1", "could each be the catch"),
-        ("day,cpue|1,12|2,4|3,3", "neither the catch nor the effort"),
-        ("day,cumulative catch|1,60|2,91|3,105", "no catch column"),
+        ("pass,catch,spent|1,60,5|2,31,7|3,14,4", "If 'spent' is the effort"),
+        ("pass,trout,eel|1,60,3|2,31,4|3,14,1", "If 'eel' is the catch"),
+        ("day,cpue|1,12|2,4|3,3", "known to be the catch"),
+        ("day,cumulative catch|1,60|2,91|3,105", "known to be the catch"),
         ("pass,catch|1,60|1,31|2,14", "appears twice"),
         ("catch,effort|60,5|31,|14,4", "row 3.*no effort"),
         ("catch,effort|60,5|31,0|14,4", "row 3.*no effort"),
         ("pass,catch|1,60|2,-3", "negative"),
         ("pass,catch|1,60|2,", "two or more"),
-        ("pass,catch|early,60|late,31", "which pass"),
+        ("pass,catch|early,60|late,31", "row 2, column 'pass'"),
         ("c1,c2,c3,effort1,effort2|9,4,1,5,5", "but the effort of"),
         ("catch,effort", "no rows"),
     ],

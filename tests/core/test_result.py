@@ -23,11 +23,8 @@ def test_a_result_loads_as_it_was_saved(result, tmp_path):
     ):
         xr.testing.assert_identical(ours, theirs)
     xr.testing.assert_identical(loaded.inputs["captures"], result.inputs["captures"])
-    assert (loaded.findings, loaded.checks, loaded.notes) == (
-        result.findings,
-        result.checks,
-        result.notes,
-    )
+    assert (loaded.findings, loaded.notes) == (result.findings, result.notes)
+    np.testing.assert_equal(loaded.checks, result.checks)  # to which one NaN equals another
 
 
 def test_arviz_and_xarray_open_it(result, tmp_path):

@@ -117,6 +117,7 @@ def test_the_weights_of_landings_matter_only_without_those_of_the_catch(folder, 
         "cn_00001.dat cn_00002.dat cw_00001.dat cw_00002.dat",
         "cn_A.dat cn_B.dat cw_A.dat cw_B.dat",
         "lanum.txt disnum.txt weland.txt wedis.txt",
+        "canum.txt disnum.txt weca.txt wedis.txt",
         "ABCLN.txt ABCDN.txt ABCLW.txt ABCDW.txt",
     ],
 )
@@ -147,7 +148,7 @@ def test_a_total_is_not_added_to_its_own_parts(folder, files):
 @pytest.mark.parametrize(
     ("files", "said"),
     [
-        ({"canum.txt": (2, 4), "disnum.txt": (22, 1)}, "may or may not include disnum"),
+        ({"cn.txt": (2, 4), "disnum.txt": (22, 1)}, "may or may not include disnum"),
         ({"abccnfin.txt": (2, 4), "abcdnfin.txt": (22, 1)}, "may or may not include abcdnfin"),
         ({"cn.dat": (2, 3), "ln.dat": (2, 3), "dn.dat": (2, 1)}, "fewer fish than ln.dat plus dn"),
         ({"cn.dat": (2, 4), "cn_00002.dat": (2, 3), "cn_00003.dat": (2, 1)}, "one more fleet"),

@@ -57,10 +57,10 @@ def test_a_lag_is_counted_in_years_and_not_in_rows():
     ("columns", "cause"),
     [
         ({"ssb": SSB, "recruits": np.where(YEARS == 2003, 0, RECRUITS)}, "not above zero.*2003"),
-        ({"ssb": SSB, "log_recruits": np.log(RECRUITS)}, "logarithms"),
-        ({"x": SSB, "y": RECRUITS}, "no ssb column"),
-        ({"ssb": SSB, "landings": RECRUITS}, "no recruits column"),
-        ({"ssb_2019": SSB, "ssb_2020": SSB + 1, "recruits": RECRUITS}, "could each be the ssb"),
+        ({"ssb": SSB, "log_recruits": np.log(RECRUITS)}, "known to be the recruits"),
+        ({"x": SSB, "y": RECRUITS}, "known to be the ssb"),
+        ({"ssb": SSB, "landings": RECRUITS}, "known to be the recruits"),
+        ({"ssb_2019": SSB, "ssb_2020": SSB + 1, "recruits": RECRUITS}, "If 'ssb_2020' is the ssb"),
         ({"ssb": np.where(YEARS < 2005, SSB, np.nan), "recruits": RECRUITS}, "6 or more years"),
     ],
 )
@@ -109,7 +109,7 @@ def test_parts_of_the_catch_are_added_only_where_that_is_plainly_right():
     assert_allclose(catch_of(landings=CATCH, discards=SSB), CATCH + SSB)
     assert_allclose(catch_of(landings=CATCH, discards=SSB, catches=CATCH + SSB), CATCH + SSB)
     assert_allclose(catch_of("trawl,line", trawl=CATCH, line=SSB), CATCH + SSB)
-    with pytest.raises(InputError, match="could each be the catch"):
+    with pytest.raises(InputError, match="If 'catch_official' is the catch"):
         catch_of(catch_official=CATCH, catch_estimated=CATCH + 1)
 
 
@@ -137,12 +137,12 @@ def test_codes_for_a_missing_index_are_named():
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [
-        ({"catch": CATCH}, "no index column"),
-        ({"catch": CATCH, "index": np.nan}, "no numbers in 'index'"),
-        ({"catch": CATCH, "x": INDEX, "y": SSB}, "no index column"),
-        ({"x": CATCH, "y": INDEX}, "no catch column"),
+        ({"catch": CATCH}, "known to be the index"),
+        ({"catch": CATCH, "index": np.nan}, "no index has two values"),
+        ({"catch": CATCH, "x": INDEX, "y": SSB}, "known to be the index"),
+        ({"x": CATCH, "y": INDEX}, "known to be the catch"),
         ({"catch": CATCH, "cpue": INDEX - 7}, "often below zero"),
-        ({"catch": CATCH, "ln_cpue": np.log(INDEX)}, "logarithms"),
+        ({"catch": CATCH, "ln_cpue": np.log(INDEX)}, "known to be the index"),
         ({"catch": 0 * CATCH, "cpue": INDEX}, "Nothing was caught"),
         ({"catch": CATCH, "cpue": np.where(YEARS % 2, INDEX, np.nan)}, "5 or more years"),
     ],
@@ -150,6 +150,38 @@ def test_codes_for_a_missing_index_are_named():
 def test_unusable_catches_and_indices_are_refused(columns, cause):
     with pytest.raises(InputError, match=cause):
         read_catch_and_index(table(**columns))
+
+
+def test_logarithms_are_refused_even_when_they_are_named():
+    with pytest.raises(InputError, match="holds logarithms"):
+        read_catch_and_index(table(catch=CATCH, ln_cpue=np.log(INDEX)), index="ln_cpue")
+    with pytest.raises(InputError, match="holds logarithms"):
+        read_recruits(table(ssb=SSB, log_r=np.log(RECRUITS)), recruits="log_r")
+
+
+def test_a_time_is_never_an_index():
+    with pytest.raises(InputError, match="tracks the year"):
+        read_catch_and_index(table(catch=CATCH, survey=YEARS + 0.25, cpue=INDEX))
+
+
+def test_each_index_keeps_its_own_years_and_time_of_year():
+    columns = {"timeI1": YEARS + 0.25, "obsI1": INDEX, "timeI2": YEARS + 1.75, "obsI2": 2 * INDEX}
+    stock = read_catch_and_index(table(obsC=CATCH, **columns))
+    assert stock.timing == {"obsI1": 0.25, "obsI2": 0.75}
+    assert_allclose(stock.index["obsI2"], [np.nan, *2 * INDEX])
+
+
+def test_fleets_with_their_own_catch_rates_are_an_index_each():
+    fleets = [table(fleet=it, catch=CATCH * n, cpue=INDEX * n) for n, it in enumerate("AB", 1)]
+    stock = read_catch_and_index(pd.concat(fleets))
+    assert_allclose(stock.catch, 3 * CATCH)
+    assert_allclose([stock.index[it][:-1] for it in "AB"], [INDEX, 2 * INDEX])
+
+
+def test_a_year_with_only_some_of_its_quarters_is_not_a_low_catch():
+    quarters = pd.concat([table(quarter=it, catch=CATCH / 4, cpue=INDEX) for it in (1, 2, 3, 4)])
+    stock = read_catch_and_index(quarters.query("year < 2008 or quarter == 1"))
+    assert_allclose(stock.catch, CATCH[:-1])
 
 
 def test_several_stocks_are_never_read_as_one():

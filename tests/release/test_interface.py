@@ -18,6 +18,18 @@ RELEASES = sorted(HERE.glob("*/interface.json"))
 
 # A better default model in an analysis is no break. These now leave the choice to the analysis.
 BETTER_DEFAULTS = {
+    # An index is of the time of year that its file gives, and catch over effort of mid-year.
+    *(
+        f"{name} had index_timing=0, and has index_timing=None"
+        for name in (
+            "classical.schaefer",
+            "classical.fox",
+            "classical.pella_tomlinson",
+            "models.SurplusProduction",
+            "assess.production",
+        )
+    ),
+    "production: --index-timing was 'value, default 0', and is 'value, default None'",
     # Where there is a survey, the default is the state-space model, with Baranov's equation.
     "assess.cohorts had equation='pope', and has equation=None",
     "assess.cohorts had selectivity='fixed', and has selectivity=None",

@@ -73,7 +73,7 @@ def _read(
 
     groups = source
     options.pop("group", None)
-    refuse_table_options("data already in groups", None, {"where": options.pop("where", None)})
+    refuse_table_options("data already in groups", where=options.pop("where", None))
 
     def with_other_files(label: str, catch: CatchAtAge) -> CatchAtAge:
         return read_catch_at_age(catch, where=conditions_for(groups, label), **options)

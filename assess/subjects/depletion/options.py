@@ -112,10 +112,10 @@ def depletion(
     given = checked(depletion, locals())
 
     from ....core import read_removals
-    from ...analysis.grouping import each_group, read_samples
+    from ...analysis.grouping import each_group, read_data
     from .analysis import analyse, suitable_methods
 
-    removals = read_samples(
+    removals = read_data(
         read_removals,
         data,
         catch=catch,

@@ -22,7 +22,7 @@ from ....core.equations.growth import (
 from ....core.errors import listing
 from ....core.notes import Guess
 from ....core.spelling import option
-from ....core.tables import Where
+from ....core.tables import Where, other_file
 from ....core.tables.conditions import if_present
 from ....core.units import length_factor
 from ....models.fitting import drop_pointwise
@@ -68,7 +68,8 @@ def tags_beside(increments: Increments | Source | None, where: Where) -> Increme
         return None
     if isinstance(increments, Increments):
         return increments
-    return read_increments(increments, where=if_present(where))
+    with other_file():
+        return read_increments(increments, where=if_present(where))
 
 
 def analyse(

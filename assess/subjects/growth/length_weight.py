@@ -1,17 +1,19 @@
 """The length–weight curves that go with a growth analysis."""
 
 import os
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 import xarray as xr
 
-from ....classical.growth.size import weight_curve
+from ....classical.growth.size import WEIGHED_FISH
 from ....core import Groups, InputError, Result
 from ....core.checks import reading_checks
 from ....core.notes import Caution
 from ....core.spelling import option
-from ....core.tables import Columns, ReadOptions, load_table, read_groups
+from ....core.tables import Columns, ReadOptions, load_table, read_table
+from ....core.tables.selection import named_columns
 from ...report.wording import number
 
 
@@ -36,9 +38,11 @@ def weight_curves(
     if not isinstance(source, str | os.PathLike | pd.DataFrame):
         raise InputError(f"{option('weight')} applies to a table, and not to data already read.")
     table = load_table(source, {"length": length, "weight": weight}, **reading)
+    table.given = {role: it for role, it in table.given.items() if role in ("length", "weight")}
 
-    pooled = weight_curve(table.copy())
-    return WeightCurves(pooled, read_groups(table, group, weight_curve) if group else Groups({}))
+    as_one = replace(table, ignored=[*table.ignored, *named_columns(table, group)])
+    of_groups = read_table(table, [WEIGHED_FISH], group) if group else Groups({})
+    return WeightCurves(read_table(as_one, [WEIGHED_FISH]), of_groups)
 
 
 def _add(result: Result, curve: xr.Dataset, opening: str) -> None:

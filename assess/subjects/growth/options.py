@@ -160,7 +160,7 @@ def growth(
 
     from ....core.readers.growth import read_growth
     from ....core.tables import ReadOptions
-    from ...analysis.grouping import each_group
+    from ...analysis.grouping import each_group, read_data
     from .analysis import analyse, tags_beside, with_uses
     from .choice import Choices
     from .length_weight import weight_curves
@@ -175,7 +175,8 @@ def growth(
         decimal=decimal,
         date_order=date_order,
     )
-    fish = read_growth(data, age=age, length=length, age_unit=age_unit, group=group, **reading)
+    named = {"age": age, "length": length, "weight": weight}
+    fish = read_data(read_growth, data, age_unit=age_unit, group=group, **named, **reading)
     given = with_uses(given, fish)
     tags = tags_beside(increments, where)
     of_weight = weight_curves(data, length, weight, group, reading) if weight else None

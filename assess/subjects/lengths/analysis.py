@@ -19,7 +19,7 @@ from ....core.lengths import Landings
 from ....core.notes import Guess
 from ....core.readers.landings import LandedWeights
 from ....core.spelling import on_command_line, option
-from ....core.tables import Where
+from ....core.tables import Where, other_file
 from ....core.tables.conditions import if_present
 from ...analysis.extras import Extra
 from ...analysis.run import Analysis
@@ -71,6 +71,7 @@ class _Components(NamedTuple):
     reason: str = ""
 
 
+@other_file()
 def landings_for(
     frequencies: LengthFrequency | Groups[LengthFrequency],
     landings: Landings | Groups[LandedWeights] | Source | None,

@@ -120,11 +120,11 @@ def mortality(
     given = checked(mortality, locals())
 
     from ....core import read_age_counts
-    from ...analysis.grouping import each_group, read_samples
+    from ...analysis.grouping import each_group, read_data
     from .analysis import analyse
     from .choice import Choices
 
-    counts = read_samples(
+    counts = read_data(
         read_age_counts,
         data,
         age=age,

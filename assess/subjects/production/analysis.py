@@ -38,7 +38,7 @@ class Choices(NamedTuple):
     free_start: bool | None
     autocorrelated: bool
     gradual_fishing: bool
-    index_timing: float
+    index_timing: float | None
     peels: int | None
     executor: Executor | None
     advice: AdviceOptions
@@ -46,10 +46,11 @@ class Choices(NamedTuple):
 
 def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list[Step]) -> Result:
     """The analysis of one stock. Its retrospective is added to `later`."""
-    check_options(data, choices.shape, choices.index_timing)
+    data = data.with_timing(choices.index_timing)
+    check_options(data, choices.shape)
     run = Analysis.of(SUBJECT, request)
     run.take("stock", data)
-    _note_on_timing(run, data, choices.index_timing)
+    _note_on_timing(run, data)
     oddities.inspect(run, data)
 
     estimators: dict[str, Callable[..., xr.Dataset]] = {
@@ -59,7 +60,7 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
     }
     methods = run.methods(estimators)
     if choices.free_start is None:
-        first = partial(estimators[methods[0]], data, index_timing=choices.index_timing)
+        first = partial(estimators[methods[0]], data)
         if _needs_a_free_start(first):
             choices = choices._replace(free_start=True)
             run.note(
@@ -69,7 +70,7 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
                     f"{option('free_start', False)}."
                 )
             )
-    shared = {"free_start": bool(choices.free_start), "index_timing": choices.index_timing}
+    shared = {"free_start": bool(choices.free_start)}
     for method in methods:
         run.estimate(method, partial(estimators[method], data, **shared))
 
@@ -107,7 +108,6 @@ def _fit_model(
         free_start=choices.free_start is not False,
         autocorrelated=choices.autocorrelated,
         gradual_fishing=choices.gradual_fishing,
-        index_timing=choices.index_timing,
         priors=run.priors,
     )
     peels = peels_to_run(model, choices.peels)
@@ -155,8 +155,11 @@ def _spread_flags(tree: xr.DataTree) -> None:
     tree["prior_driven"] = flags
 
 
-def _note_on_timing(run: Analysis, data: CatchAndIndex, timing: float) -> None:
-    if timing > 0 and np.isfinite([values[-1] for values in data.index.values()]).any():
+def _note_on_timing(run: Analysis, data: CatchAndIndex) -> None:
+    timed = {name: share for name, share in data.timing.items() if share > 0}
+    for name, share in timed.items():
+        run.note(f"Took {name} to be of the time when {share:.0%} of the year has passed.")
+    if any(np.isfinite(data.index[name][-1]) for name in timed):
         run.note(Caution(f"Left out the indices of {data.years[-1]}, whose catch is not known."))
 
 

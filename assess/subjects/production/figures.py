@@ -48,9 +48,10 @@ def _fits(stock: xr.Dataset, tree: xr.DataTree | None, points: list[xr.Dataset])
         index = stock["index"].sel(survey=survey)
         places = np.flatnonzero(np.isfinite(index.values))
         for position, point in enumerate(points):
-            timing = point.attrs["index_timing"]
+            timing = np.broadcast_to(point.attrs["index_timing"], len(surveys))[number]
             within = places[places < len(index) - (timing > 0)]
-            seen = during_year(point["biomass"].values, within, timing)
+            biomass = point["biomass"].values
+            seen = during_year(biomass[within], biomass[within + (timing > 0)], timing)
             fitted = float(point["catchability"].sel(survey=survey)) * seen
             label = title_of(point.attrs["method"])
             ax.plot(index["year"][within], fitted, "--", color=style.colour(position), label=label)

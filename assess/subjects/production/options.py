@@ -42,7 +42,7 @@ def production(
     free_start: bool | None = None,
     autocorrelated: Annotated[bool, For(MODEL)] = True,
     gradual_fishing: Annotated[bool, For(MODEL)] = True,
-    index_timing: Annotated[float, ranges.SHARE] = 0,
+    index_timing: Annotated[float | None, ranges.SHARE] = None,
     peels: Peels = None,
     executor: Workers = None,
     limit: Limit = None,
@@ -89,8 +89,9 @@ def production(
     gradual_fishing : bool, default True
         Whether the model takes F to change gradually, so that the catches also tell something of
         the stock.
-    index_timing : float, default 0
-        The share of the year that has passed when the indices are taken: 0.5 for mid-year.
+    index_timing : float, optional
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
+        default it is as the data say, or else 0.
     peels : int, optional
         The number of last years that the retrospective leaves out in turn. By default it is 3, or
         fewer for a short series; 0 skips it.
@@ -148,12 +149,12 @@ def production(
     given = checked(production, locals())
 
     from ....core import read_catch_and_index
-    from ...analysis.grouping import each_group, read_samples
+    from ...analysis.grouping import each_group, read_data
     from ...analysis.later_steps import Step
     from .analysis import Choices, analyse
 
     advice = AdviceOptions(catch_options, limit, risk, target_f, trigger, horizon)
-    stock = read_samples(
+    stock = read_data(
         read_catch_and_index,
         data,
         catch=catch,

@@ -20,7 +20,9 @@ def add(run: Analysis, model: SurplusProduction, tree: xr.DataTree) -> None:
     data = model.data
     discount = (1 + _CREEP) ** (data.years - data.years.mean())
     corrected = {name: values / discount for name, values in data.index.items()}
-    without_creep = CatchAndIndex(data.years, np.r_[data.catch, np.nan], corrected)
+    without_creep = CatchAndIndex(
+        data.years, np.r_[data.catch, np.nan], corrected, timing=data.timing
+    )
 
     fitting = Fitting(model.with_data(without_creep, same_priors=True), run.seed)
     draws, is_reliable = short_draws(fitting, list(map(str, tree["posterior"].data_vars)))

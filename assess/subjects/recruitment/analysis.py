@@ -20,6 +20,7 @@ from ....core.choices import Autocorrelation, Equation, RecruitCurveName
 from ....core.equations.per_recruit import ByAge
 from ....core.equations.recruitment import RECRUIT_CURVES
 from ....core.spelling import option
+from ....core.tables import other_file
 from ....models.recruitment import mixture
 from ....models.recruitment.carrying import AssessedDraws, carried
 from ...analysis.run import Analysis
@@ -65,7 +66,8 @@ def life_history(
     equation: Equation | None,
     recruit_age: int | None,
 ) -> LifeHistory:
-    schedule = read_life_history(source, plus_group)
+    with other_file():
+        schedule = read_life_history(source, plus_group)
     if recruit_age and schedule.ages[0] != recruit_age:
         raise InputError(
             f"The recruits are of age {recruit_age}, but the schedule begins at "

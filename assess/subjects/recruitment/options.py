@@ -143,7 +143,7 @@ def recruitment(
 
     from ....core import read_recruits
     from ....core.tables import refuse_table_options
-    from ...analysis.grouping import each_group, read_samples
+    from ...analysis.grouping import each_group, read_data
     from ...chain.spawners import is_result, recruitment_of_cohorts
     from .analysis import analyse_table, life_history
 
@@ -171,7 +171,7 @@ def recruitment(
     life = (
         None if schedule is None else life_history(schedule, m, plus_group, equation, recruit_age)
     )
-    series = read_samples(read_recruits, data, recruit_age=recruit_age, where=where, **of_table)
+    series = read_data(read_recruits, data, recruit_age=recruit_age, where=where, **of_table)
     analyse = partial(
         analyse_table, request=given.request, autocorrelation=autocorrelation, life=life
     )

@@ -155,11 +155,11 @@ def tagging(
         given = given.without(_MARK_FILE, "Its name ends in .inp.")
 
     from ....core import read_captures
-    from ...analysis.grouping import read_samples
+    from ...analysis.grouping import read_data
     from .analysis import analyse_groups, suitable_methods
     from .choice import Choices
 
-    captures = read_samples(
+    captures = read_data(
         read_captures,
         data,
         times=times,

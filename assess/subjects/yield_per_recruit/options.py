@@ -171,7 +171,7 @@ def yield_per_recruit(
             schedule, partial(analyse_schedule, request=given.request, choices=choices)
         )
 
-    refuse_table_options("a growth curve", None, reading)
+    refuse_table_options("a growth curve", **reading)
     given = with_growth(given, growth).without(_TABLE, "There is no table.")
     if age_mature is None:
         given = given.without(_SPAWNING, f"That needs {option('age_mature')}.")

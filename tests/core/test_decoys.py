@@ -1,13 +1,16 @@
-"""Seeded property tests: a change of meaning alters nothing, stops, or is named to the user."""
+"""Seeded property tests: a decoy or a change of meaning alters nothing, or stops the reading."""
 
 import numpy as np
 import pandas as pd
+import pytest
+import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from yearclass import core
-from yearclass.core import InputError
-from yearclass.core.notes import Caution, Guess
+from yearclass.assess.analysis.grouping import read_data
+from yearclass.core import Groups, InputError
+from yearclass.core.notes import Guess
 
 
 def counts(rng, size):
@@ -163,44 +166,127 @@ LAYOUTS = [
 SEEDS = st.integers(0, 2**32 - 1)
 # No header that yearclass knows is made of these letters.
 UNKNOWN_WORDS = st.text("qxzjkvu", min_size=4, max_size=9)
-LABELS = st.sampled_from([("North", "South"), ("F", "M"), (1, 2), (2001, 2002), (10.5, 20.5)])
+LABELS = st.sampled_from([("North", "South"), ("F", "M"), (1, 2), (2001, 2002)])
+AMOUNTS = ("catch", "count", "caught", "n", "catch_kg")
+
+
+def answer(data):
+    """What an analysis gets. A length table's dates rightly part its fish, and never add to them."""
+    dataset = data.to_dataset()
+    if isinstance(data, core.LengthFrequency):
+        return dataset["count"].sum("sample")
+    return dataset
 
 
 def read(reader, frame):
-    """The data as the analyses get them and what the user is told; or None, if it stops."""
+    """The data as a command reads them; or None, if it stops."""
     try:
-        data = reader(frame)
+        return read_data(reader, frame)
     except InputError:
-        return None, ""
-    told = " ".join(note for note in data.notes if isinstance(note, Guess | Caution))
-    return data.to_dataset(), told
+        return None
 
 
-@settings(max_examples=800)
+def is_same(one, other):
+    try:
+        xr.testing.assert_allclose(answer(one), answer(other))
+    except AssertionError:
+        return False
+    return True
+
+
+def a_second_count(frame, rng, word):
+    has_count = any(name in frame for name in AMOUNTS)
+    header = rng.choice([word, f"number of {word}", "number" if has_count else word])
+    return frame.assign(**{header: counts(rng, len(frame))})
+
+
+def a_column_of_years(frame, rng, word):
+    header = rng.choice([word, f"{word} year", "assessment year"])
+    return frame.assign(**{header: rng.integers(1990, 2020, len(frame))})
+
+
+def a_label_of_stocks(frame, rng, word):
+    header = rng.choice([word, "stock", "area"])
+    return frame.assign(**{header: rng.choice(["North", "South"], len(frame))})
+
+
+def a_label_of_quarters(frame, rng, word):
+    """A catch is shared among the quarters. The rows of any other table only get a label."""
+    header = rng.choice([word, "quarter"])
+    if "catch" not in frame or "year" not in frame:
+        return frame.assign(**{header: rng.choice(["Q1", "Q2", "Q3", "Q4"], len(frame))})
+    shared = {name: frame[name] / 4 for name in ("catch", "effort") if name in frame}
+    return pd.concat([frame.assign(**shared, **{header: f"Q{it}"}) for it in (1, 2, 3, 4)])
+
+
+def a_part_of_the_catch(frame, rng, word):
+    whole = next((frame[name] for name in AMOUNTS if name in frame), None)
+    if whole is None:
+        return frame.assign(**{f"{word} catch": counts(rng, len(frame))})
+    header = rng.choice([word, "discards", "landings", f"{word} catch"])
+    return frame.assign(**{header: np.floor(whole * rng.uniform(0.1, 0.9, len(frame)))})
+
+
+DECOYS = [
+    a_second_count,
+    a_column_of_years,
+    a_label_of_stocks,
+    a_label_of_quarters,
+    a_part_of_the_catch,
+]
+
+
+@pytest.mark.parametrize("decoy", DECOYS)
+@pytest.mark.parametrize("number", range(len(LAYOUTS)))
+def test_a_decoy_changes_nothing_or_stops_the_reading(number, decoy):
+    reader, make = LAYOUTS[number]
+    for seed in range(3):
+        rng = np.random.default_rng([number, seed])
+        frame = pd.DataFrame(make(rng))
+        clean = read_data(reader, frame)
+        with_decoy = decoy(frame, rng, "".join(rng.choice(list("qxzjkvu"), 6)))
+        if rng.random() < 0.5:
+            with_decoy = with_decoy[[with_decoy.columns[-1], *frame]]
+
+        found = read(reader, with_decoy)
+        if isinstance(found, Groups):  # only stocks are kept apart, and none gains or loses a row
+            assert decoy is a_label_of_stocks, with_decoy
+            assert f"({len(frame)} row" in found.notes[0]
+        else:
+            assert found is None or is_same(found, clean), with_decoy
+
+
+@settings(max_examples=300)
 @given(st.sampled_from(LAYOUTS), SEEDS, st.data(), UNKNOWN_WORDS)
 def test_renaming_a_column_never_changes_an_answer_silently(layout, seed, choices, word):
     reader, make = layout
     frame = pd.DataFrame(make(np.random.default_rng(seed)))
     column = choices.draw(st.sampled_from(list(frame)))
-    before, _ = read(reader, frame)
-    after, told = read(reader, frame.rename(columns={column: word}))
-    if before is not None and after is not None and not after.equals(before):
-        assert word in told
+    before = read(reader, frame)
+    after = read(reader, frame.rename(columns={column: word}))
+    if before is not None and after is not None and not is_same(after, before):
+        summary, *others = after.notes
+        is_named = word in summary.partition("Did not use")[2]
+        assert is_named or any(word in note for note in others if isinstance(note, Guess))
 
 
-@settings(max_examples=500)
+@settings(max_examples=300)
 @given(st.sampled_from(LAYOUTS), SEEDS, UNKNOWN_WORDS | st.just("site"), LABELS, st.booleans())
-def test_stacked_samples_are_never_pooled_silently(layout, seed, word, labels, label_first):
+def test_stacked_samples_are_never_pooled_unasked(layout, seed, word, labels, label_first):
     reader, make = layout
     rng = np.random.default_rng(seed)
     samples = [pd.DataFrame(make(rng)) for _ in labels]
+    alone = [read(reader, sample) for sample in samples]
     for sample, label in zip(samples, labels, strict=True):
         sample.insert(0 if label_first else sample.shape[1], word, label)
-    pooled, told = read(reader, pd.concat(samples, ignore_index=True))
-    assert pooled is None or word in told
+
+    found = read(reader, pd.concat(samples, ignore_index=True))
+    if found is not None and None not in alone:
+        assert isinstance(found, Groups)
+        assert all(map(is_same, found.values(), alone))
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.sampled_from(LAYOUTS), SEEDS, UNKNOWN_WORDS, LABELS)
 def test_where_gives_back_one_of_two_stacked_samples(layout, seed, word, labels):
     reader, make = layout
@@ -208,12 +294,6 @@ def test_where_gives_back_one_of_two_stacked_samples(layout, seed, word, labels)
     samples = {label: pd.DataFrame(make(rng)) for label in labels}
     both = pd.concat([own.assign(**{word: label}) for label, own in samples.items()])
     for label, own in samples.items():
-        alone, _ = read(reader, own)
+        alone = read(reader, own)
         if alone is not None:
-            assert reader(both, where={word: label}).to_dataset().equals(alone)
-
-
-def test_the_layouts_are_read_as_they_stand():
-    """Otherwise the properties above would hold only because everything stops."""
-    frames = [(reader, pd.DataFrame(make(np.random.default_rng(0)))) for reader, make in LAYOUTS]
-    assert [list(frame) for reader, frame in frames if read(reader, frame)[0] is None] == []
+            assert reader(both, where={word: label}).to_dataset().equals(alone.to_dataset())

@@ -1,0 +1,274 @@
+"""Finds which of a subject's layouts a table has, and which column has each role."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import islice, product
+from typing import NoReturn
+
+from ..errors import InputError, listing
+from ..questions import Answer
+from ..spelling import option
+from .headers import meaning_of
+from .roles import Layout, Role, holds_anything, holds_dates, numbers_the_rows
+from .table import Table
+from .vocabulary import LABELS
+
+_MOST_ANSWERS = 12  # each is tried before it is shown
+
+
+class _Ground(IntEnum):
+    """What a needed role may rest on, the firmest first."""
+
+    HEADER = 1  # or the user's word
+    WORD = 2  # of a header that is otherwise unknown: 'Fork length at capture'
+    ONLY_COLUMN = 3  # that could have it
+
+
+@dataclass
+class _Match:
+    """A layout, tried on a copy of the table."""
+
+    layout: Layout
+    table: Table
+    missing: list[Role]
+    rivals: list[Role]  # each of these has more than the one column that it can take
+
+    @property
+    def distance(self) -> tuple[int, int]:
+        """How far the table is from this layout: by the roles it lacks, then by those it has."""
+        return len(self.missing), -len(self.table.roles)
+
+    @property
+    def unused_given(self) -> list[str]:
+        """The meanings that the user gave, and that this layout has no use for."""
+        free = set(self.table.free())
+        given = self.table.given.items()
+        return [
+            meaning for meaning, columns in given if meaning not in LABELS and free & {*columns}
+        ]
+
+
+def choose_layout(table: Table, layouts: Sequence[Layout]) -> tuple[Layout, Table]:
+    """The first layout that the headers support and the contents allow, with its roles given."""
+    if not table.has_header and not table.given:
+        for layout in layouts:
+            placed = _by_position(table, layout)
+            if placed is not None and layout.possible(placed):
+                return layout, placed
+
+    for ground in _Ground:
+        for layout in layouts:
+            match = _match(table, layout, ground)
+            if not match.missing and not match.unused_given and layout.possible(match.table):
+                _ask_about_rivals(match)
+                return layout, match.table
+    _ask_about_missing([_match(table, layout, _Ground.WORD) for layout in layouts])
+
+
+def _by_position(table: Table, layout: Layout) -> Table | None:
+    """A table with no header, if it has just the columns that the layout lists for one."""
+    roles = {role.name: role for role in (*layout.needs, *layout.may_have)}
+    ordered = [roles[name] for name in layout.unheaded]
+    columns = [column for column in table.free() if column not in table.group]
+    if not any(role.holds is holds_dates for role in ordered):
+        columns = [column for column in columns if table.is_numeric(column)]
+    ordered = ordered[: len(columns)]  # the last may be optional
+    if not ordered or any(role not in ordered for role in layout.needs):
+        return None
+
+    table = table.copy()
+    table.layout = layout.name
+    table.roles = {role.name: [column] for role, column in zip(ordered, columns, strict=False)}
+    last = ordered[-1]
+    table.roles[last.name] = columns[len(ordered) - 1 :]
+    if len(table.roles[last.name]) < last.fewest or (
+        len(columns) > len(ordered) and not (last.fewest and last.headed)
+    ):
+        return None
+    if not all(role.holds(table, it) for role in ordered for it in table.roles[role.name]):
+        return None
+    _note_taken(table, ordered)
+    return table
+
+
+def _match(table: Table, layout: Layout, ground: _Ground) -> _Match:
+    table = table.copy()
+    table.layout = layout.name
+    roles = (*layout.needs, *layout.may_have)
+
+    def assign(role: Role, columns: list[int]) -> None:
+        if role.name not in table and len(columns) >= max(role.fewest, 1):
+            table.roles[role.name] = columns
+
+    for role in roles:
+        assign(role, table.given.get(role.name, []))
+    rivals = [role for role in roles if len(table.columns_of(role.name)) > 1 and not role.fewest]
+    if rivals:  # the user has listed several, which suits another layout
+        return _Match(layout, table, missing=rivals, rivals=[])
+
+    for role in roles:
+        if role.name not in table:
+            columns, are_series = _by_header(table, role)
+            assign(role, columns)
+            if len(table.columns_of(role.name)) > 1 and not are_series:
+                rivals.append(role)
+
+    by_header = set(table.roles)
+    for role in roles:
+        is_needed = role in layout.needs and ground >= _Ground.WORD
+        if role.name not in table and (role.by_word or is_needed):
+            columns = _unclaimed(
+                table, role, [it for it in table.free() if _suggests(table, it, role)]
+            )
+            assign(role, columns if len(columns) == 1 else [])
+
+    missing = [role for role in layout.needs if role.name not in table]
+    if ground == _Ground.ONLY_COLUMN and len(missing) == 1:
+        columns = _unclaimed(table, missing[0], table.free())
+        if len(columns) == 1 and not _suggests_other(table, columns[0], missing[0]):
+            assign(missing[0], columns)
+
+    _note_taken(table, [role for role in roles if role.name in table.roles.keys() - by_header])
+    return _Match(layout, table, [role for role in missing if role.name not in table], rivals)
+
+
+def _by_header(table: Table, role: Role) -> tuple[list[int], bool]:
+    """The columns whose headers suit the role best, and whether it can take them all."""
+    given = {column for columns in table.given.values() for column in columns}
+    free = table.free()
+
+    if role.fewest and role.headed:
+        series = [it for it in free if it not in given and role.headed(table.headers[it])]
+        if any(role.holds(table, column) for column in series):
+            return [
+                it for it in series if role.holds(table, it) or not holds_anything(table, it)
+            ], True
+    if role.fewest > 1:
+        return [], False
+
+    meanings = (role.name, *role.meanings)
+    tiers = [[it for it in table.given.get(meaning, []) if it in free] for meaning in meanings]
+    tiers += [[it for it in free if table.meaning(it) == meaning] for meaning in meanings]
+    if role.headed:
+        tiers.append([it for it in free if it not in given and role.headed(table.headers[it])])
+    for tier in tiers:
+        columns = [it for it in tier if it in given or role.holds(table, it)]
+        if columns:
+            return columns, False
+    return [], False
+
+
+def _unclaimed(table: Table, role: Role, among: list[int]) -> list[int]:
+    """The columns that could have the role, since their headers give them no other."""
+    return [
+        column
+        for column in among
+        if table.meaning(column) in (None, "id")
+        and column not in table.group
+        and not table.was_chosen_by(column)
+        and role.holds(table, column)
+        and not (table.meaning(column) == "id" and numbers_the_rows(table, column))
+        and (table.headers[column] or not numbers_the_rows(table, column))
+    ]
+
+
+def _suggests(table: Table, column: int, role: Role) -> bool:
+    suggested = meaning_of(table.headers[column]).suggests
+    return bool(suggested) and not _suggests_other(table, column, role)
+
+
+def _suggests_other(table: Table, column: int, role: Role) -> bool:
+    return not meaning_of(table.headers[column]).suggests <= {role.name, *role.meanings}
+
+
+def _note_taken(table: Table, roles: Sequence[Role]) -> None:
+    """Say which roles the headers do not state."""
+    if roles:
+        taken = [f"{table.titles(table.roles[role.name])} as {role.words}" for role in roles]
+        last = roles[-1].name
+        remedy = option(last) if last in table.own_options else option("columns", {last: "COLUMN"})
+        table.guess(f"Took {listing(taken)}. If that is wrong, give {remedy}.")
+
+
+def _ask_about_rivals(match: _Match) -> None:
+    for role in match.rivals:
+        table = match.table
+        columns = table.roles.pop(role.name)
+        answers = [_answer(table, {role: choice}) for choice in _choices(role, columns)]
+        table.ask(f"{table.name}: {table.titles(columns)} could each be the {role.words}.", answers)
+
+
+def _ask_about_missing(matches: Sequence[_Match]) -> NoReturn:
+    """Stop, and offer each column that could have a role that the nearest layouts lack."""
+    if all(match.unused_given for match in matches):
+        nearest = min(matches, key=lambda match: (len(match.missing), len(match.unused_given)))
+        raise InputError(
+            f"{nearest.table.name}: this analysis has no use for {listing(nearest.unused_given)} "
+            f"in a table of {nearest.layout.name}. Take that out of {option('columns')}."
+        )
+
+    lacking = [match for match in matches if match.missing and not match.unused_given]
+    lacking.sort(key=lambda match: match.distance)
+    if not lacking:
+        matches[0].table.fail(f"its values suit no layout. {_what_is_needed(matches)}")
+
+    answers: list[Answer] = []
+    for match in lacking:
+        if match.distance == lacking[0].distance:
+            answers += islice(_ways_to_complete(match), _MOST_ANSWERS)
+    answers = list({answer.condition: answer for answer in answers}.values())
+    table = lacking[0].table
+    roles = listing(role.words for role in lacking[0].missing)
+    problem = f"{table.name} has no column that is known to be the {roles}."
+    table.ask(problem if answers else f"{problem} {_what_is_needed(matches)}", answers)
+
+
+def _what_is_needed(matches: Sequence[_Match]) -> str:
+    needs = {
+        it.layout.name: listing(role.words for role in it.layout.needs) for it in matches[::-1]
+    }
+    layouts = [f"{name} ({roles})" for name, roles in reversed(needs.items())]
+    return f"The table may hold: {'; '.join(layouts)}."
+
+
+def _ways_to_complete(match: _Match) -> list[Answer]:
+    table = match.table
+
+    def unlikeliness(column: int, role: Role) -> tuple[bool, bool]:
+        return _suggests_other(table, column, role), not _suggests(table, column, role)
+
+    choices = []
+    for role in match.missing:
+        # A known header that its contents refused is tried too, so that the user learns why.
+        refused = [it for it in table.free() if table.meaning(it) in (role.name, *role.meanings)]
+        unknown = sorted(
+            _unclaimed(table, role, table.free()), key=lambda column: unlikeliness(column, role)
+        )
+        choices.append(_choices(role, [*refused, *unknown])[:_MOST_ANSWERS])
+
+    answers = []
+    for choice in product(*choices):
+        columns = [column for columns in choice for column in columns]
+        if len(set(columns)) == len(columns):
+            answers.append(_answer(table, dict(zip(match.missing, choice, strict=True))))
+    return answers
+
+
+def _choices(role: Role, columns: list[int]) -> list[list[int]]:
+    """Each column alone, and all of them, as far as the role allows."""
+    choices = [] if role.fewest > 1 else [[column] for column in columns]
+    if role.fewest and len(columns) > 1:
+        choices.append(sorted(columns))
+    return choices
+
+
+def _answer(table: Table, columns_of: dict[Role, list[int]]) -> Answer:
+    statements = []
+    options: dict = {}
+    for role, columns in columns_of.items():
+        verb = "is" if len(columns) == 1 else "are all"
+        statements.append(f"{table.titles(columns, most=4)} {verb} the {role.words}")
+        for name, value in table.option_for(role.name, *columns).items():
+            options[name] = options.get(name, {}) | value if name == "columns" else value
+    return Answer(listing(statements), options)
