@@ -4,26 +4,18 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from .. import tables
 from ..cohorts import Biology, BiologyField, CatchAtAge, shares_of
+from ..groups import Groups
 from ..notes import Caution, Guess, Summary, announced
 from ..spelling import option
 from ..surveys import Survey
-from ..tables import (
-    Columns,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, ReadOptions, Role, Source, Table
 from ..tables.conditions import conditions_of, if_present
 from ..tables.roles import FLEET, MONTH, QUARTER
 from . import flr
@@ -35,7 +27,7 @@ from .stock_folder import aggregate_indices, read_folder
 from .year_age import Places, layouts_by_year_and_age, places_of
 
 
-@reader
+@tables.reader
 def read_catch_at_age(
     source: Source | CatchAtAge,
     *,
@@ -53,7 +45,7 @@ def read_catch_at_age(
     index_timing: float = 0,
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> CatchAtAge | Groups[CatchAtAge]:
     """Read catch in numbers by year and age, with any effort, biology and surveys.
 
         Parameters
@@ -156,16 +148,16 @@ def read_catch_at_age(
         # of the other files, as it does for one group's surveys.
         conditions = conditions_of(options.get("where"))
         of_table["where"] = [condition for condition in conditions if condition.required]
-        refuse_table_options("data already read", **of_table)
+        tables.refuse_table_options("data already read", **of_table)
         return with_additions(source, additions, notation | ReadOptions(where=conditions))
     if isinstance(source, str | os.PathLike) and is_stock_folder(Path(source)):
-        refuse_table_options("a folder of files", **of_table)
+        tables.refuse_table_options("a folder of files", **of_table)
         return _read_folder(Path(source), additions, notation)
 
-    table = load_table(
+    table = tables.load_table(
         source, {"effort": effort}, rearrange=flr.with_a_column_for_each_slot, **options
     )
-    return read_table(table, _LAYOUTS, group, additions, notation)
+    return tables.read_table(table, _LAYOUTS, group, additions, notation)
 
 
 def is_stock_folder(path: Path) -> bool:

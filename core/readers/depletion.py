@@ -1,23 +1,14 @@
 """Reads the catches of depletion and removal experiments, whichever way they are laid out."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from .. import tables
 from ..depletion import Removals
 from ..errors import listing
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..groups import Groups
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import numbered
 from ..tables.vocabulary import CLOCK_UNITS, MEANING_OF
 from . import removal_periods
@@ -28,7 +19,7 @@ _PASS_MEANINGS = ("occasion", "catch", "caught", "count", "day", "sample", "haul
 _PASS_LETTERS = ("c", "p", "r", "x", "t", "no", "shock", "第")
 
 
-@reader
+@tables.reader
 def read_removals(
     source: Source | Removals,
     *,
@@ -36,7 +27,7 @@ def read_removals(
     effort: Columns | None = None,
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> Removals | Groups[Removals]:
     """Read the successive catches of a depletion or removal experiment.
 
     Parameters
@@ -88,10 +79,10 @@ def read_removals(
     """
     named = {"catch": catch, "effort": effort}
     if isinstance(source, Removals):
-        refuse_table_options("data already read", group=group, **named, **options)
+        tables.refuse_table_options("data already read", group=group, **named, **options)
         return source
     layouts = [_PASSES_ACROSS, *removal_periods.LAYOUTS]
-    return read_table(load_table(source, named, **options), layouts, group)
+    return tables.read_table(tables.load_table(source, named, **options), layouts, group)
 
 
 def _from_passes_across(table: Table) -> Removals:

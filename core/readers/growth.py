@@ -5,23 +5,13 @@ from typing import Unpack
 
 import numpy as np
 
+from .. import tables
 from ..errors import InputError
 from ..groups import Groups
 from ..growth import Increments, LengthAtAge, Unaged
 from ..notes import Guess
 from ..spelling import option
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import key, words_of
 from ..tables.numbers import is_missing
 from ..tables.roles import is_tabulated
@@ -33,7 +23,7 @@ from .ages import AGE, read_ages
 from .fish import COUNT, LENGTH, lengths_of, require_own_counts
 
 
-@reader
+@tables.reader
 def read_length_at_age(
     source: Source | LengthAtAge,
     *,
@@ -72,11 +62,6 @@ def read_length_at_age(
         By row: `age` in years, `length` in the header's `unit`, and any `count`, `sd` and `group`.
         `means` says whether the lengths are means, and `notes` how the table was read.
 
-    Raises
-    ------
-    InputError
-        If the table cannot be read, or could be read in several ways.
-
     Notes
     -----
     Rows with no age, no length or a count of zero are left out, and named in the notes. So are
@@ -102,14 +87,14 @@ def read_length_at_age(
     if isinstance(source, LengthAtAge):
         unmet = None if source.labels else group  # fish that have their groups may be given them
         named = {"age": age, "length": length, "age_unit": age_unit}
-        refuse_table_options("data already read", group=unmet, **named, **options)
+        tables.refuse_table_options("data already read", group=unmet, **named, **options)
         return source
 
-    table = load_table(source, {"age": age, "length": length}, **options)
-    return read_table(table, [_AGED_FISH], group, age_unit)
+    table = tables.load_table(source, {"age": age, "length": length}, **options)
+    return tables.read_table(table, [_AGED_FISH], group, age_unit)
 
 
-@reader
+@tables.reader
 def read_growth(
     source: Source | LengthAtAge | Increments,
     *,
@@ -128,11 +113,11 @@ def read_growth(
     if isinstance(source, Increments):
         return increments.read_increments(source, group=group, age_unit=age_unit, **options)
 
-    table = load_table(source, {"age": age, "length": length, "weight": weight}, **options)
+    table = tables.load_table(source, {"age": age, "length": length, "weight": weight}, **options)
     fish = _AGED_FISH
     if weight:
         fish = replace(fish, may_have=(*fish.may_have, Role("weight")))
-    return read_table(table, [*increments.LAYOUTS, fish], group, age_unit)
+    return tables.read_table(table, [*increments.LAYOUTS, fish], group, age_unit)
 
 
 def _length_at_age(table: Table, age_unit: str | None) -> LengthAtAge:

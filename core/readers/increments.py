@@ -1,26 +1,17 @@
 """Tables of the growth of tagged fish."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from .. import tables
+from ..groups import Groups
 from ..growth import Increments
 from ..limits import LONGEST_FISH
 from ..notes import Guess
 from ..questions import Answer
 from ..spelling import option
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.roles import holds_dates
 from ..units import YEARS_IN, AgeUnit, length_factor
 from .ages import stated_unit
@@ -34,14 +25,14 @@ _SURELY_YEARS_IF_FRACTIONAL = 36  # up to here, since days and months are usuall
 _SURELY_DAYS = 200  # above here
 
 
-@reader
+@tables.reader
 def read_increments(
     source: Source | Increments,
     *,
     group: Columns | None = None,
     age_unit: AgeUnit | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> Increments | Groups[Increments]:
     """Read each tagged fish's length at release and at recapture, and the time between.
 
     The table has a row for each fish, with:
@@ -67,11 +58,6 @@ def read_increments(
         By fish: `length_release` and `length_recapture` in the headers' `unit`, and `years` at
         large. `notes` says how the table was read. With `group`, there is one for each label.
 
-    Raises
-    ------
-    InputError
-        If the table cannot be read, could be read in several ways, or has fewer than three fish.
-
     Notes
     -----
     A time with no unit is taken as years if the longest is at most 12 (36 if any has a fraction),
@@ -95,9 +81,9 @@ def read_increments(
     [1.0, 0.49, 2.0]
     """
     if isinstance(source, Increments):
-        refuse_table_options("data already read", group=group, age_unit=age_unit, **options)
+        tables.refuse_table_options("data already read", group=group, age_unit=age_unit, **options)
         return source
-    return read_table(load_table(source, **options), LAYOUTS, group, age_unit)
+    return tables.read_table(tables.load_table(source, **options), LAYOUTS, group, age_unit)
 
 
 def _increments(table: Table, time_unit: str | None) -> Increments:

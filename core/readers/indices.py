@@ -8,22 +8,13 @@ from typing import NamedTuple, Unpack
 
 import numpy as np
 
+from .. import tables
 from ..choices import IndexOf
 from ..errors import InputError, listing
 from ..notes import Guess, announced
 from ..spelling import option
 from ..surveys import TOTAL, Survey
-from ..tables import (
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    other_file,
-    read_table,
-    reader,
-)
+from ..tables import Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import meaning_of, numbered, words_of
 from ..tables.roles import FLEET, MONTH, QUARTER, YEAR
 from ..tables.vocabulary import ASIDE, LABELS
@@ -53,7 +44,7 @@ class _Kind(NamedTuple):
         return f"{what} at age {first}" if first == last else f"{what} at ages {first} to {last}"
 
 
-@reader
+@tables.reader
 def read_indices(
     source: Source,
     *,
@@ -100,12 +91,14 @@ def read_indices(
 
 def read_totals(source: Source, options: ReadOptions) -> list[Total]:
     """Every series in a file beside the main one, in its order."""
-    with other_file():
+    with tables.other_file():
         return _totals_in(source, options)
 
 
 def _totals_in(source: Source, options: ReadOptions) -> list[Total]:
-    return read_table(load_table(source, rearrange=_rearranged, **options), [_BY_YEAR])
+    return tables.read_table(
+        tables.load_table(source, rearrange=_rearranged, **options), [_BY_YEAR]
+    )
 
 
 def _rearranged(table: Table) -> Table:

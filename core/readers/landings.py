@@ -1,22 +1,14 @@
 """The weight landed in each year."""
 
 from collections.abc import Mapping
-from typing import Any, Unpack
+from typing import Unpack
 
 import pandas as pd
 
+from .. import tables
+from ..groups import Groups
 from ..lengths import Landings
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.roles import FLEET, MONTH, QUARTER, YEAR
 from .series import years_of
 
@@ -27,10 +19,10 @@ class LandedWeights(dict[int, float]):
     notes: tuple[str, ...] = ()
 
 
-@reader
+@tables.reader
 def read_landings(
     source: Source | Landings, *, group: Columns | None = None, **options: Unpack[ReadOptions]
-) -> Any:
+) -> LandedWeights | Groups[LandedWeights]:
     """Read the weight landed in each year, to which length samples can be raised.
 
     The table has a row for each year, with `year` and `landings` (or `weight`, or `catch`). Two
@@ -50,11 +42,6 @@ def read_landings(
     dict or Groups of dict
         The weight landed, by year. Its attribute `notes` says how the table was read. With
         `group`, there is one for each label.
-
-    Raises
-    ------
-    InputError
-        If the table cannot be read, or has several rows for a year.
 
     Notes
     -----
@@ -78,7 +65,7 @@ def read_landings(
         weights = LandedWeights({int(year): float(weight) for year, weight in source.items()})
         weights.notes = getattr(source, "notes", ())
         return weights
-    return read_table(load_table(source, **options), [_BY_YEAR], group)
+    return tables.read_table(tables.load_table(source, **options), [_BY_YEAR], group)
 
 
 def _landings(table: Table) -> LandedWeights:

@@ -1,25 +1,19 @@
 """Length frequencies, from single lengths or from counts by class."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
+from .. import tables
 from ..choices import ClassLabel
 from ..errors import choose, require_positive
+from ..groups import Groups
 from ..lengths import LengthFrequency
 from ..spelling import option
-from ..tables import (
-    Columns,
-    ReadOptions,
-    Source,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, ReadOptions, Source
 from .length_classes import KINDS
 from .length_layouts import LAYOUTS, Settings
 
 
-@reader
+@tables.reader
 def read_length_frequency(
     source: Source | LengthFrequency,
     *,
@@ -30,7 +24,7 @@ def read_length_frequency(
     sample_size: float | None = None,
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> LengthFrequency | Groups[LengthFrequency]:
     """Read the numbers of fish in each length class, for one sample or many.
 
     The table may have any of these layouts:
@@ -75,11 +69,6 @@ def read_length_frequency(
         fish by sample, class and age, and `raised_totals` is what each raised sample stood for.
         `notes` says how the table was read. With `group`, there is one for each label.
 
-    Raises
-    ------
-    InputError
-        If the table cannot be read, or could be read in several ways.
-
     Notes
     -----
     Raised numbers and percentages are scaled to the fish measured, since that sets the width of
@@ -107,7 +96,7 @@ def read_length_frequency(
     named = {"length": length, "count": count}
     settings = Settings(bins, width, sample_size)
     if isinstance(source, LengthFrequency):
-        refuse_table_options(
+        tables.refuse_table_options(
             "data already read", group=group, **named, **settings._asdict(), **options
         )
         return source
@@ -115,4 +104,4 @@ def read_length_frequency(
     require_positive(width=width, sample_size=sample_size)
     if bins is not None:
         choose(bins, KINDS, option("bins"))
-    return read_table(load_table(source, named, **options), LAYOUTS, group, settings)
+    return tables.read_table(tables.load_table(source, named, **options), LAYOUTS, group, settings)

@@ -1,25 +1,16 @@
 """Catch by age, as a table or as a list of fish."""
 
-from typing import Any, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
+from .. import tables
 from ..errors import InputError, listing
+from ..groups import Groups
 from ..limits import LIMITS, within_limit
 from ..mortality import AgeCounts
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import meaning_of
 from ..tables.numbers import is_missing
 from ..tables.roles import is_tabulated
@@ -52,7 +43,7 @@ class _AgeClasses(NamedTuple):
     class_of_row: np.ndarray  # a position in `ages`
 
 
-@reader
+@tables.reader
 def read_age_counts(
     source: Source | AgeCounts,
     *,
@@ -61,7 +52,7 @@ def read_age_counts(
     group: Columns | None = None,
     age_unit: AgeUnit | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> AgeCounts | Groups[AgeCounts]:
     """Read the catch at each age, for a catch curve.
 
     The table may have any of these layouts. Write a plus group as "7+".
@@ -95,11 +86,6 @@ def read_age_counts(
         a key was used, and `notes` how the table was read. With `group`, there is one for each
         label.
 
-    Raises
-    ------
-    InputError
-        If the table cannot be read, holds several samples, or has lengths but no ages.
-
     Notes
     -----
     In a table of whole counts, an age past the peak that has no row is taken as zero fish, if the
@@ -125,14 +111,14 @@ def read_age_counts(
     """
     named = {"age": age, "catch": catch}
     if isinstance(source, AgeCounts):
-        refuse_table_options(
+        tables.refuse_table_options(
             "data already read", group=group, age_unit=age_unit, **named, **options
         )
         return source
 
-    table = load_table(source, named, **options)
+    table = tables.load_table(source, named, **options)
     _refuse_lengths_alone(table)
-    return read_table(table, _LAYOUTS, group, age_unit)
+    return tables.read_table(table, _LAYOUTS, group, age_unit)
 
 
 def _is_of_length(header: str) -> bool:

@@ -2,25 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from .. import tables
 from ..errors import InputError, listing
+from ..groups import Groups
 from ..production import FEWEST_OF_A_SERIES, CatchAndIndex
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.conditions import if_present
 from ..tables.headers import key
 from ..tables.roles import EFFORT, FLEET, MONTH, QUARTER, YEAR
@@ -41,7 +32,7 @@ _SPICT_HEADERS = ["timestart", "timeend", "fleet", "obs"]
 _MID_YEAR = 0.5
 
 
-@reader
+@tables.reader
 def read_catch_and_index(
     source: Source | CatchAndIndex,
     *,
@@ -50,7 +41,7 @@ def read_catch_and_index(
     index_files: Sequence[Source] = (),
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> CatchAndIndex | Groups[CatchAndIndex]:
     """Read a stock's yearly catches, and the indices of its biomass.
 
     Parameters
@@ -96,14 +87,14 @@ def read_catch_and_index(
     """
     named = {"catch": catch, "index": index}
     if isinstance(source, CatchAndIndex):
-        refuse_table_options(
+        tables.refuse_table_options(
             "data already read", group=group, index_files=index_files, **named, **options
         )
         return source
 
-    table = load_table(source, named, rearrange=_rearranged, **options)
+    table = tables.load_table(source, named, rearrange=_rearranged, **options)
     notation = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
-    return read_table(table, _layouts(bool(index_files)), group, index_files, notation)
+    return tables.read_table(table, _layouts(bool(index_files)), group, index_files, notation)
 
 
 def _rearranged(table: Table) -> Table:

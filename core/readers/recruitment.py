@@ -3,28 +3,19 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from .. import tables
 from ..errors import InputError, listing
+from ..groups import Groups
 from ..notes import Guess
 from ..questions import Answer
 from ..recruitment import RecruitSeries
 from ..spelling import option
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import clean, meaning_of
 from ..tables.roles import YEAR
 from ..tables.vocabulary import ASIDE, LABELS
@@ -40,7 +31,7 @@ _AGE_IN_HEADER = re.compile(r"age[\s_.:=-]*(\d+)|(\d+)\s*歳")
 _RINGS_IN_HEADER = re.compile(r"(\d+)[\s-]*(?:wr\b|(?:winter[\s-]*)?ring)")
 
 
-@reader
+@tables.reader
 def read_recruits(
     source: Source | RecruitSeries,
     *,
@@ -49,7 +40,7 @@ def read_recruits(
     recruit_age: int | None = None,
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> RecruitSeries | Groups[RecruitSeries]:
     """Read spawning biomass and recruits by year, and pair each year class with its parents.
 
     Parameters
@@ -90,13 +81,15 @@ def read_recruits(
     named = {"ssb": ssb, "recruits": recruits}
     if isinstance(source, RecruitSeries):
         lag = recruit_age or None
-        refuse_table_options("data already read", group=group, recruit_age=lag, **named, **options)
+        tables.refuse_table_options(
+            "data already read", group=group, recruit_age=lag, **named, **options
+        )
         return source
 
     if recruit_age is not None and (recruit_age < 0 or recruit_age % 1):
         raise InputError(f"{option('recruit_age')} is a whole number of years, not {recruit_age}.")
-    table = load_table(source, named, rearrange=with_a_column_for_each_series, **options)
-    return read_table(table, _LAYOUTS, group, recruit_age)
+    table = tables.load_table(source, named, rearrange=with_a_column_for_each_series, **options)
+    return tables.read_table(table, _LAYOUTS, group, recruit_age)
 
 
 def _series(table: Table, recruit_age: int | None) -> RecruitSeries:

@@ -1,33 +1,24 @@
 """Weight and selectivity by age, for yield per recruit."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from .. import tables
+from ..groups import Groups
 from ..limits import within_limit
 from ..mortality import Schedule
-from ..tables import (
-    Columns,
-    Layout,
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.roles import spelt
 from .ages import AGE, has_plus_group, read_ages
 
 _LARGEST_VALUE = 1e12  # far above any weight in any unit, so a larger one is a typing error
 
 
-@reader
+@tables.reader
 def read_schedule(
     source: Source | Schedule, *, group: Columns | None = None, **options: Unpack[ReadOptions]
-) -> Any:
+) -> Schedule | Groups[Schedule]:
     """Read weight and selectivity by age, for yield per recruit.
 
     The table has a row for each whole year of age, in any order, with:
@@ -52,11 +43,6 @@ def read_schedule(
         `stock_weight` and `m`. `plus_group` says whether the oldest age is one, and `notes` how
         the table was read. With `group`, there is one for each label.
 
-    Raises
-    ------
-    InputError
-        If the table cannot be read, a value is missing, or an age is skipped or repeated.
-
     Examples
     --------
     A made-up schedule, with fishing mortality in place of selectivity:
@@ -73,9 +59,9 @@ def read_schedule(
     True
     """
     if isinstance(source, Schedule):
-        refuse_table_options("data already read", group=group, **options)
+        tables.refuse_table_options("data already read", group=group, **options)
         return source
-    return read_table(load_table(source, **options), [_BY_AGE], group)
+    return tables.read_table(tables.load_table(source, **options), [_BY_AGE], group)
 
 
 def _schedule(table: Table) -> Schedule:

@@ -10,15 +10,16 @@ from ..questions import Answer
 from ..tables import Table
 from ..tables.dates import month_number
 from ..tables.header_row import is_year
-from ..tables.headers import Numbered, numbered
+from ..tables.headers import Numbered, clean, numbered
 
 _SEASON = re.compile(r"(\d{4})\s*[/–-]\s*(\d{2}|\d{4})")  # '1990/91'
+_HAS_STEM = re.compile(rf"\d*[^\W\d]|{_SEASON.pattern}")
 _LATEST_YEAR = 2200  # any later is a typing error
 _IN_A_YEAR = {"month": 12, "quarter": 4}
 
 
 def label_of(text: str) -> Numbered | None:
-    """As `numbered`, and a season such as '1990/91' has the number of the year that it begins in."""
+    """As `numbered`. A season such as '1990/91' has the number of its first year."""
     season = _SEASON.fullmatch(text)
     if season and str(int(season[1]) + 1).endswith(season[2]):
         return Numbered("", int(season[1]), plus=False)
@@ -35,19 +36,15 @@ def without_stems(table: Table, column: int) -> Table:
     """The same table, with 3+ for a cell such as 'age_3+', and 2 for 'Q2', 'Feb' or 'second'."""
 
     def bare(cell: object) -> object:
-        label = label_of(cell) if isinstance(cell, str) and not cell.startswith("-") else None
+        label = label_of(cell) if isinstance(cell, str) else None
         if label is None:
             return month_number(cell) or cell
         return f"{label.number}+" if label.plus else label.number
 
-    if not table.test(column, lambda cell: isinstance(cell, str) and _has_stem(cell)).any():
+    if not table.mostly(column, lambda cell: _HAS_STEM.match(clean(cell))):
         return table
     distinct, of_row = table.spellings(column)
     return table.with_column(column, np.array([bare(cell) for cell in distinct], object)[of_row])
-
-
-def _has_stem(text: str) -> bool:
-    return bool(re.search(r"[^\W\d_]", text) or _SEASON.fullmatch(text))
 
 
 def years_of(table: Table, column: int, whole: bool = True) -> np.ndarray:

@@ -7,22 +7,13 @@ from typing import Unpack
 
 import numpy as np
 
+from .. import tables
 from ..errors import InputError, listing
 from ..notes import announced
 from ..questions import Question
 from ..spelling import option
 from ..surveys import Survey
-from ..tables import (
-    ReadOptions,
-    Role,
-    Source,
-    Table,
-    load_table,
-    other_file,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import ReadOptions, Role, Source, Table
 from ..tables.headers import words_of
 from ..tables.vocabulary import LABELS
 from . import flr
@@ -31,7 +22,7 @@ from .series import label_of
 from .year_age import layouts_by_year_and_age, places_of
 
 
-@reader
+@tables.reader
 def read_survey(
     source: Source | Survey, *, timing: float = 0.5, **options: Unpack[ReadOptions]
 ) -> Survey:
@@ -72,7 +63,7 @@ def read_survey(
     ([1, 2], [[5.0, 2.0], [3.0, 2.5]])
     """
     if isinstance(source, Survey):
-        refuse_table_options("data already read", **options)
+        tables.refuse_table_options("data already read", **options)
         return source
 
     surveys = _surveys_in(source, timing, options)
@@ -95,7 +86,7 @@ def read_surveys(
     """
     if lowestoft and isinstance(source, str | os.PathLike):
         return read_tuning(Path(source), options.get("encoding"))
-    with other_file():
+    with tables.other_file():
         return _surveys_in(source, timing, options)
 
 
@@ -106,15 +97,15 @@ def _surveys_in(source: Source, timing: float, options: ReadOptions) -> list[Sur
         if heading is not None and heading.kind == "tuning":
             return read_tuning(Path(source), options.get("encoding"))
 
-    table = load_table(source, rearrange=flr.with_a_column_for_each_slot, **options)
+    table = tables.load_table(source, rearrange=flr.with_a_column_for_each_slot, **options)
     if not any(table.meaning(it) == "age" or label_of(table.headers[it]) for it in table.columns):
         _refuse_total(table)
     try:
-        return [read_table(table, _LAYOUTS, None, timing)]
+        return [tables.read_table(table, _LAYOUTS, None, timing)]
     except Question as question:
         if not question.is_evident:
             raise
-        groups = read_table(table, _LAYOUTS, question.answers[0].options["group"], timing)
+        groups = tables.read_table(table, _LAYOUTS, question.answers[0].options["group"], timing)
     return [replace(it, name=name, notes=groups.notes + it.notes) for name, it in groups.items()]
 
 

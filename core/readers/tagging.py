@@ -3,23 +3,16 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
+from .. import tables
 from ..choices import LogPeriod
 from ..errors import InputError, choose
 from ..groups import Groups
 from ..spelling import option
-from ..tables import (
-    Columns,
-    ReadOptions,
-    Source,
-    load_table,
-    read_table,
-    reader,
-    refuse_table_options,
-)
+from ..tables import Columns, ReadOptions, Source
 from ..tagging import Captures
 from . import histories, tag_logs, tag_totals
 from .histories import Settings, at_times
@@ -28,7 +21,7 @@ from .mark import read_inp
 _LAYOUTS = [*tag_totals.LAYOUTS, histories.AS_TEXT, *tag_logs.LAYOUTS, histories.IN_COLUMNS]
 
 
-@reader
+@tables.reader
 def read_captures(
     source: Source | Captures,
     *,
@@ -37,7 +30,7 @@ def read_captures(
     period: LogPeriod = "day",
     inp_groups: int | None = None,
     **options: Unpack[ReadOptions],
-) -> Any:
+) -> Captures | Groups[Captures]:
     """Read mark–recapture data, and reduce them to counts by occasion.
 
     The table may have any of these layouts:
@@ -81,11 +74,6 @@ def read_captures(
         Groups that share their occasions are in `groups`. Separate studies, such as the totals of
         several years, cannot be pooled, and are returned as a `Groups`.
 
-    Raises
-    ------
-    InputError
-        If the table cannot be read, holds several studies, or has counts that cannot all be true.
-
     Notes
     -----
     `released` includes recaptured fish that were put back. An occasion with a dot in every
@@ -115,14 +103,16 @@ def read_captures(
         raise InputError(f"{option('inp_groups')} applies only to a MARK file.")
 
     if isinstance(source, Captures):
-        refuse_table_options("data already read", group=None if source.groups else group, **options)
+        tables.refuse_table_options(
+            "data already read", group=None if source.groups else group, **options
+        )
         captures = source
     elif is_inp:
         captures = read_inp(Path(source), bool(group), inp_groups, settings, options)
     else:
-        table = load_table(source, **options)
+        table = tables.load_table(source, **options)
         tag_totals.read_letters_as_roles(table)
-        captures = read_table(table, _LAYOUTS, group, settings)
+        captures = tables.read_table(table, _LAYOUTS, group, settings)
 
     if times is None:
         return captures

@@ -101,9 +101,13 @@ class Cells:
         return np.array([bool(predicate(cell)) for cell in distinct], bool)[of_row]
 
     def texts(self, column: int) -> np.ndarray:
-        """Labels, with '' for missing ones. A spreadsheet's 3.0 is the label '3'."""
+        """Labels, with '' for missing ones. 3.0 is '3', and 'NORTH' is 'North' if that is usual."""
         distinct, of_row = self.spellings(column)
-        return np.array([_label(cell) for cell in distinct], object)[of_row]
+        labels = [_label(cell) for cell in distinct]
+        usual: dict[str, str] = {}
+        for place in np.argsort(-np.bincount(of_row), kind="stable"):
+            labels[place] = usual.setdefault(labels[place].casefold().rstrip("."), labels[place])
+        return np.array(labels, object)[of_row]
 
     def rough_numbers(self, column: int) -> np.ndarray:
         """Numbers for judging what a column is. Whatever is not plainly a number is NaN."""

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial, wraps
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Any, Protocol, cast, get_type_hints, overload
 
 import pandas as pd
 
@@ -21,11 +21,18 @@ from .roles import Layout
 from .selection import Columns, group_labels, named_columns, with_row_numbers
 from .table import Table
 
-Reader = TypeVar("Reader", bound=Callable[..., Any])
-
 # These are judgements.
 _MOST_ANSWERS = 9  # that a stop shows
 _MOST_QUESTIONS = 4  # in a row, that one answer is followed through
+
+
+class Reader(Protocol[Data]):
+    """A public reader, which gives `Groups` if it is given `group`."""
+
+    @overload
+    def __call__(self, source: Any, *, group: None = None, **options: Any) -> Data: ...
+    @overload
+    def __call__(self, source: Any, *, group: Columns, **options: Any) -> Groups[Data]: ...
 
 
 def read_table(
@@ -66,7 +73,7 @@ def read_groups(table: Table, read: Callable[[Table], Data]) -> Data | Groups[Da
     return Groups(groups.parts, titles, table.account())
 
 
-def reader(function: Reader) -> Reader:
+def reader(function: Callable[..., Data | Groups[Data]]) -> Reader[Data]:
     """Makes a public reader of a function that ends in `**options`, which are `ReadOptions`.
 
     Its help lists those options, and its questions offer only the answers that work.
@@ -83,7 +90,7 @@ def reader(function: Reader) -> Reader:
         for name, kind in get_type_hints(ReadOptions).items()
     ]
     read.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
-    return cast(Reader, shared_options(read))
+    return cast(Reader[Data], shared_options(read))
 
 
 def with_tried_answers(read: Callable[..., Data], options: Mapping[str, Any]) -> Data:

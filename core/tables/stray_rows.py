@@ -10,7 +10,7 @@ from .headers import clean, meaning_of
 from .table import Table
 
 _UNIT = re.compile(r"[(\[].*[)\]]|mm|cm|g|kg|years?|yrs?|months?|weeks?|days?|-")
-_PROSE = re.compile(r"[^\W\d]{2}.*[\s:]|^[*※]|注")  # several words, 'Source:', or a note's mark
+_PROSE = re.compile(r"[^\W\d]{2}.*[\s:]|^[*※`]|注")  # several words, 'Source:', or a note's mark
 
 # These are judgements.
 _LABEL_COLUMNS = 3  # how far from the left the word 'Total' is looked for
