@@ -192,6 +192,6 @@ def _require_indices(indices: Mapping[str, np.ndarray]) -> None:
     years = int(np.isfinite(list(indices.values())).any(axis=0).sum())
     if years < FEWEST_INDEX_YEARS:
         raise InputError(
-            f"A production model needs an index in {FEWEST_INDEX_YEARS} or more years, and these "
-            f"data have one in {years}."
+            f"A production model needs an index in {FEWEST_INDEX_YEARS} or more years of catch, "
+            f"and these data have both in {years}."
         )

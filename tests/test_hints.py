@@ -66,6 +66,19 @@ CASES = {
         total("catch"),
         {"--ignore discards": 1060, "--catch catch,discards": 1456, "--catch discards": 396},
     ),
+    "named series with their own catches": (
+        "production --method schaefer",
+        table("year,catch,index,name", YEARLY, ",A")
+        + table("", [it.replace("0,", "5,", 1) for it in YEARLY], ",B"),
+        each("catch"),
+        {"--group name": [1060, 1100], "--column fleet=name": [2160]},
+    ),
+    "a catch that every fleet repeats": (
+        "production --method schaefer",
+        table("year,catch,index,fleet", YEARLY, ",A") + table("", YEARLY, ",B"),
+        total("catch"),
+        {"--column series=fleet": 1060, "--column fleet=fleet": 2120},
+    ),
     "effort": (
         "depletion",
         "pass,catch,spent|1,60,5|2,31,7|3,14,4",
@@ -141,6 +154,29 @@ CASES = {
         f"year,ssb,Recruitment (0 wr)|{RECRUITS}",
         first("recruits"),
         {"--recruit-age 1": 52, "--recruit-age 0": 48},
+    ),
+    "an assessment's summary": (
+        "recruitment --method ricker",
+        table("year,ssb,Rec,Fbar", [*RECRUITS.split("|"), "2009,66,50"], ",0.{n}"),
+        first("recruits"),
+        {
+            "--recruit-age 0": 48,
+            "--recruit-age 1": 52,
+            "--recruit-age 2": 61,
+            "--recruit-age 3": 38,
+        },
+    ),
+    "an index or effort": (
+        "production --method schaefer",
+        table("year,catch,other", YEARLY),
+        first("index"),
+        {"--index other": 100, "--column effort=other": 1.5},
+    ),
+    "a run of columns for each species": (
+        "depletion --where site=A",
+        "site,coho1,coho2,cutt1,cutt2|A,60,20,9,4|B,50,20,8,3",
+        total("catch"),
+        {"--catch coho1,coho2": 80, "--catch cutt1,cutt2": 13},
     ),
     "a long pause": (
         "depletion",
@@ -231,6 +267,8 @@ def test_the_cases_reach_every_place_that_asks(command, file, tmp_path, monkeypa
         command(*typed(case, file, tmp_path / "out"))
     with pytest.raises(Question, match="`group='row'`"):  # which a command does unasked
         core.read_removals(file("pass_1,pass_2|9,4|8,3"))
+    with pytest.raises(Question, match="`index_of='ssb'`"):
+        core.read_indices(file("year,cpue|2001,3|2002,5"))
     assert places - reached == set()
 
 
@@ -250,6 +288,22 @@ def test_every_run_prints_what_it_read(command, file, tmp_path):
 def test_no_option_is_offered_for_a_file_that_it_would_not_reach(command, file, tmp_path):
     landings = file("year,landings,other|2020,5,7|2021,6,9", "landings.csv")
     lengths = file("year,length|" + "|".join(f"2020,{it}" for it in USUAL.split("|")))
-    options = ("--landings", landings, "--weight", "0.01,3", "--no-bayes", "--out", tmp_path / "o")
+    options = (
+        "--linf",
+        40,
+        "--k",
+        0.3,
+        "--t0",
+        0,
+        "--landings",
+        landings,
+        "--weight",
+        "0.01,3",
+        "--no-bayes",
+        "--out",
+        tmp_path / "o",
+    )
     status, printed = command("lengths", lengths, *options)
-    assert (status, "landings.csv: 'other'" in printed, "--ignore" in printed) == (2, True, False)
+    assert status == 2
+    assert "landings.csv: 'other'" in printed
+    assert "--ignore" not in printed

@@ -48,80 +48,80 @@ def read_catch_at_age(
 ) -> CatchAtAge | Groups[CatchAtAge]:
     """Read catch in numbers by year and age, with any effort, biology and surveys.
 
-        Parameters
-        ----------
-        source : path, pandas.DataFrame or CatchAtAge
-            A table or a folder, in one of the forms under Notes. Data that are already read come back
-            with whatever the other arguments add.
-        effort : str, optional
-            The header of the effort column, if it is unusual.
-        plus_group : bool, optional
-            Whether the oldest age is a plus group. By default it is if it is headed like "7+", and
-            always in a folder or an FLR stock.
-        weights : float, array_like, path or pandas.DataFrame, optional
-            The mean weight of a fish in the catch, in any unit: one number, one for each age, an array
-            by year and age, or a table by age or by year and age. A year that a table lacks takes the
-            values of the last year before it, or else of the first year after.
-        maturity : float, array_like, path or pandas.DataFrame, optional
-            The share of fish that are mature, from 0 to 1, in the same forms.
-        surveys : sequence of path, pandas.DataFrame or Survey, default ()
-            Indices at age, as `read_survey` takes or returns them. A file may hold several.
-        stock_weights : float, array_like, path or pandas.DataFrame, optional
-            The mean weight of a fish in the stock, in the same forms as `weights`. By default,
-            `weights` serve for the stock too, unless the data have their own.
-        m : float, array_like, path or pandas.DataFrame, optional
-            Natural mortality per year, in the same forms.
-        plus_age : int, optional
-            Pool this age and all older ones into a plus group.
-        survey_timing : float, default 0.5
-            The share of the year that has passed when those surveys are taken whose files do not say.
-        indices : sequence of path or pandas.DataFrame, default ()
-            Indices that are one total for each year, as `read_indices` takes them.
-        index_of : str or list of str, optional
-            What they measure, as for `read_indices`. Given alone, it is of a folder's `index.csv`.
-        index_timing : float, default 0
-            The share of the year that has passed when they are taken. For SSB, 0 means at spawning.
-        group : str or list of str, optional
-            The column, or columns, that tell stocks apart.
-        {reading options}
+    Parameters
+    ----------
+    source : path, pandas.DataFrame or CatchAtAge
+        A table or a folder, in one of the forms under Notes. Data that are already read come back
+        with whatever the other arguments add.
+    effort : str, optional
+        The header of the effort column, if it is unusual.
+    plus_group : bool, optional
+        Whether the oldest age is a plus group. By default it is if it is headed like "7+", and
+        always in a folder or an FLR stock.
+    weights : float, array_like, path or pandas.DataFrame, optional
+        The mean weight of a fish in the catch, in any unit: one number, one for each age, an array
+        by year and age, or a table by age or by year and age. A year that a table lacks takes the
+        values of the last year before it, or else of the first year after.
+    maturity : float, array_like, path or pandas.DataFrame, optional
+        The share of fish that are mature, from 0 to 1, in the same forms.
+    surveys : sequence of path, pandas.DataFrame or Survey, default ()
+        Indices at age, as `read_survey` takes or returns them. A file may hold several.
+    stock_weights : float, array_like, path or pandas.DataFrame, optional
+        The mean weight of a fish in the stock, in the same forms as `weights`. By default,
+        `weights` serve for the stock too, unless the data have their own.
+    m : float, array_like, path or pandas.DataFrame, optional
+        Natural mortality per year, in the same forms.
+    plus_age : int, optional
+        Pool this age and all older ones into a plus group.
+    survey_timing : float, default 0.5
+        The share of the year that has passed when those surveys are taken whose files do not say.
+    indices : sequence of path or pandas.DataFrame, default ()
+        Indices that are one total for each year, as `read_indices` takes them.
+    index_of : str or list of str, optional
+        What they measure, as for `read_indices`. Given alone, it is of a folder's `index.csv`.
+    index_timing : float, default 0
+        The share of the year that has passed when they are taken. For SSB, 0 means at spawning.
+    group : str or list of str, optional
+        The column, or columns, that tell stocks apart.
+    {reading options}
 
-        Returns
-        -------
-        CatchAtAge or Groups of CatchAtAge
-            The data, whose `notes` say how they were read. With `group`, the data of each stock.
+    Returns
+    -------
+    CatchAtAge or Groups of CatchAtAge
+        The data, whose `notes` say how they were read. With `group`, the data of each stock.
 
-        Notes
-        -----
-        These forms are read:
+    Notes
+    -----
+    These forms are read:
 
-        - Years down: `year`, `age_1`, `age_2`, …, and perhaps `effort`.
-        - Years across: `age`, and a column for each year.
-        - Long: `year`, `age`, `catch`, and perhaps `effort`, `weight`, `stock_weight`, `maturity` and
-          `m`.
-        - Any of those with a column of fleets, quarters or months, whose catches are added up.
-        - FLR's long form, of a stock or of one quantity.
-        - A folder of Lowestoft files, or of tables such as frasyr's `caa.csv`, `waa.csv`, `maa.csv`
-          and `M.csv`. An index file, or any one Lowestoft file, stands for its folder.
+    - Years down: `year`, `age_1`, `age_2`, …, and perhaps `effort`.
+    - Years across: `age`, and a column for each year.
+    - Long: `year`, `age`, `catch`, and perhaps `effort`, `weight`, `stock_weight`, `maturity` and
+      `m`.
+    - Any of those with a column of fleets, quarters or months, whose catches are added up.
+    - FLR's long form, of a stock or of one quantity.
+    - A folder of Lowestoft files, or of tables such as frasyr's `caa.csv`, `waa.csv`, `maa.csv`
+      and `M.csv`. An index file, or any one Lowestoft file, stands for its folder.
 
-        An empty cell is missing, and never zero. `where` also chooses rows in the files of biology and
-        surveys, if they have its columns. `encoding` and `decimal` apply to every file.
+    An empty cell is missing, and never zero. `where` also chooses rows in the files of biology and
+    surveys, if they have its columns. `encoding` and `decimal` apply to every file.
 
-        Examples
-        --------
-        Made-up catches, whose oldest age is a plus group:
+    Examples
+    --------
+    Made-up catches, whose oldest age is a plus group:
 
-        >>> import numpy as np
+    >>> import numpy as np
     import pandas as pd
-        >>> from yearclass import core
-        >>> table = pd.DataFrame(
-        ...     [[2001, 100, 60, 30], [2002, 110, 55, 28], [2003, 90, 62, 33]],
-        ...     columns=["year", "age_1", "age_2", "age_3+"],
-        ... )
-        >>> data = core.read_catch_at_age(table, m=0.2, maturity=[0, 0.5, 1], where="year>=2002")
-        >>> data.years.tolist(), data.ages.tolist(), data.plus_group
-        ([2002, 2003], [1, 2, 3], True)
-        >>> data.maturity.tolist()
-        [[0.0, 0.5, 1.0], [0.0, 0.5, 1.0]]
+    >>> from yearclass import core
+    >>> table = pd.DataFrame(
+    ...     [[2001, 100, 60, 30], [2002, 110, 55, 28], [2003, 90, 62, 33]],
+    ...     columns=["year", "age_1", "age_2", "age_3+"],
+    ... )
+    >>> data = core.read_catch_at_age(table, m=0.2, maturity=[0, 0.5, 1], where="year>=2002")
+    >>> data.years.tolist(), data.ages.tolist(), data.plus_group
+    ([2002, 2003], [1, 2, 3], True)
+    >>> data.maturity.tolist()
+    [[0.0, 0.5, 1.0], [0.0, 0.5, 1.0]]
     """
     biology: dict[BiologyField, ByAge | None] = {
         "catch_weight": weights,

@@ -53,8 +53,8 @@ def require_own_counts(table: Table) -> None:
     if "count" in table.given or not (table.rough_numbers(column) > 1).all():
         return
 
-    labels = [[it] for it in table.columns if it != column and is_label(table, it)]
-    for label in [[], *labels, [it for label in labels for it in label]]:
+    labels = [it for it in table.columns if it != column and is_label(table, it)]
+    for label in [[], *([it] for it in labels), labels]:
         is_large = len(table) >= _FEWEST_ALIKE * table.count_distinct(*label)
         if is_large and not table.varies(column, within=label):
             title = table.titles([column])

@@ -26,6 +26,7 @@ _FIELD_OF_SLOT: dict[str, BiologyField] = {
     "harvest.spwn": "f_before_spawning",
     "m.spwn": "m_before_spawning",
 }
+_DIMENSIONS = ("year", "age", "unit", "season", "area", "iter")
 _PARTS = ("landings", "discards")
 _UNITS = {"1000": "thousands", "10^3": "thousands", "1e+06": "millions", "10^6": "millions"}
 
@@ -40,12 +41,8 @@ def with_a_column_for_each_slot(table: Table) -> Table:
     names = table.texts(slot)
     if "units" in column_of:  # '1' is single fish, which needs no label
         units = [_UNITS.get(text, text.strip("1")) for text in table.texts(column_of["units"])]
-        names = np.array(
-            [f"{it} ({unit})" if unit else it for it, unit in zip(names, units, strict=True)]
-        )
-    dimensions = [
-        column_of[it] for it in ("year", "age", "unit", "season", "area", "iter") if it in column_of
-    ]
+        names = names + np.array([f" ({unit})" if unit else "" for unit in units], object)
+    dimensions = [column_of[name] for name in _DIMENSIONS if name in column_of]
     others = [it for it in table.columns if table.meaning(it) in ("stock", "species", "fleet")]
     frame = pd.DataFrame({it: table.texts(it) for it in (*others, *dimensions)})
     frame["slot"] = names
@@ -56,8 +53,7 @@ def with_a_column_for_each_slot(table: Table) -> Table:
     frame = frame[frame[column_of["age"]] != "all"]
     turned = frame.pivot(index=[*others, *dimensions], columns="slot", values="data").reset_index()
     headers = [table.headers[it] if it in (*others, *dimensions) else it for it in turned.columns]
-    cells = turned.astype(object).where(turned.notna(), "").to_numpy(object)
-    return replace(table, headers=headers, cells=cells, rows=np.arange(1, len(cells) + 1))
+    return table.turned(headers, turned)
 
 
 def layouts(read: Callable[..., Any]) -> list[Layout]:
@@ -75,13 +71,16 @@ def layouts(read: Callable[..., Any]) -> list[Layout]:
             read,
             needs=(YEAR, AGE, slot(numbers)),
             may_have=(*weights, *shared),
-            possible=lambda table: all(
-                key(table.headers[table[it]]) == key(it) for it in table.roles if "." in it
-            ),
+            possible=_slots_are_headed_so,
             keys=("year", "age", "season", "unit"),
         )
         for numbers, weights in (("catch.n", [slot("catch.wt")]), ("landings.n", of_parts))
     ]
+
+
+def _slots_are_headed_so(table: Table) -> bool:
+    slots = [role for role in table.roles if "." in role]
+    return all(key(table.headers[table[slot]]).startswith(key(slot)) for slot in slots)
 
 
 def read_stock(table: Table) -> CatchAtAge:
@@ -96,9 +95,8 @@ def read_stock(table: Table) -> CatchAtAge:
         if f"{part}.n" in table:
             numbers = places.values(f"{part}.n")
             weights = _grid(places, f"{part}.wt", numbers) if f"{part}.wt" in table else None
-            fleets.append(
-                Fleet(_grid(places, f"{part}.n"), weights, part if part in _PARTS else "")
-            )
+            name = part if part in _PARTS else ""
+            fleets.append(Fleet(_grid(places, f"{part}.n"), weights, name))
 
     # A year's M is the sum of its seasons'. The stock is as it was when the year began.
     seasons = table.rough_numbers(table["season"]) if has_seasons else np.ones(len(table))
@@ -124,7 +122,5 @@ def _require_yearly_spawning(table: Table) -> None:
     table.numbers(table["season"], whole=True, required=True)
     table.guess("Added up the catches and M of the seasons, and took the first one's stock.")
     for column in table.columns_of("harvest.spwn", "m.spwn"):
-        problem = (
-            "is a share of a season, and not of a year. Join the seasons with FLR's simplify()"
-        )
+        problem = "is of a season, and not of a year. Join the seasons with FLR's simplify()"
         table.refuse(table.rough_numbers(column) > 0, column, problem)

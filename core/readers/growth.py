@@ -107,9 +107,9 @@ def read_growth(
 ) -> LengthAtAge | Increments | Groups[Increments]:
     """Lengths at age or tag increments, whichever the table holds."""
     if isinstance(source, LengthAtAge):
-        return read_length_at_age(
-            source, age=age, length=length, group=group, age_unit=age_unit, **options
-        )
+        named = {"age": age, "length": length, "age_unit": age_unit}
+        read_length_at_age(source, group=group, **named, **options)  # which refuses any of them
+        return source
     if isinstance(source, Increments):
         return increments.read_increments(source, group=group, age_unit=age_unit, **options)
 

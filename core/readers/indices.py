@@ -12,6 +12,7 @@ from .. import tables
 from ..choices import IndexOf
 from ..errors import InputError, listing
 from ..notes import Guess, announced
+from ..questions import Answer, Question
 from ..spelling import option
 from ..surveys import TOTAL, Survey
 from ..tables import Layout, ReadOptions, Role, Source, Table
@@ -190,10 +191,14 @@ def _kinds(totals: Sequence[Total], index_of: str | Sequence[str] | None) -> lis
     if not index_of:
         by_name = [kind for total in totals if (kind := _kind_by_name(total.name))]
         if len(by_name) < len(totals):
-            raise InputError(
+            raise Question(
                 f"Say what {names} measure{'s' if len(totals) == 1 else ''}, with "
                 f"{option('index_of')}: ssb, biomass or numbers, once for all or once for each. "
-                "For some ages only, write numbers:0 or biomass:2-5."
+                "For some ages only, write numbers:0 or biomass:2-5.",
+                [
+                    Answer(f"it is {kind}, at all ages", {"index_of": kind})
+                    for kind in _TELLING_WORDS
+                ],
             )
         return by_name
 

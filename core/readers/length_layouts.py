@@ -24,7 +24,7 @@ from ..tables.roles import (
     is_tabulated,
     numbers_the_rows,
 )
-from ..tables.vocabulary import MEASUREMENTS
+from ..tables.vocabulary import MEASUREMENTS, TIMES
 from .ages import AGE, completed_years, read_ages
 from .fish import ask_about_strays, lengths_of, require_own_counts
 from .length_classes import (
@@ -39,7 +39,9 @@ from .length_samples import Samples, samples_of_columns, samples_of_rows
 from .sample_size import measured_fish
 from .series import names_a_year
 
-_MOST_RATIO_OF_MEDIANS = 2  # a judgement, between columns that all hold lengths
+# These are judgements.
+_MOST_RATIO_OF_MEDIANS = 2  # between columns that all hold lengths
+_STEP_TOLERANCE = 0.02  # relative, for the steps between labels that have been rounded
 
 
 class Settings(NamedTuple):
@@ -190,13 +192,14 @@ def _holds_classes(table: Table, column: int) -> bool:
 
 
 def _lists_classes(table: Table) -> bool:
-    """Whether each sample has each length once, and most lengths are one step from the next."""
+    """Whether the lengths are headed as classes, or mostly rise by one step from row to row."""
     column = table["length"]
     if table.meaning(column) in KINDS or not table.is_numeric(column):
         return True
-    steps = np.diff(np.unique(pd.Series(table.rough_numbers(column)).dropna()))
-    is_even = len(steps) > 1 and np.isclose(steps, steps.min(), rtol=0.02).mean() > 0.5
-    return bool(is_even and is_tabulated(table, column))
+    steps = np.diff(table.rough_numbers(column))
+    if len(steps) < 2 or not (steps > 0).any():
+        return False
+    return bool(np.isclose(steps, steps[steps > 0].min(), rtol=_STEP_TOLERANCE).mean() > 0.5)
 
 
 def _has_classes_down(table: Table) -> bool:
@@ -208,16 +211,24 @@ def _has_classes_down(table: Table) -> bool:
     return _lists_classes(table) and not (numbers_rows and table.has_header)
 
 
+def _has_classes_across(table: Table) -> bool:
+    return all(_names_a_class(table.headers[column]) for column in table.roles["count"])
+
+
 def _are_all_lengths(table: Table) -> bool:
     """Whether the columns are alike, and no column of classes stands beside them."""
     beside = [it for it in table.free() if table.meaning(it) in (None, "length", *KINDS)]
     if any(_holds_classes(table, it) and not numbers_the_rows(table, it) for it in beside):
         return False
+    if table.has_header:
+        headers = [table.headers[column] for column in table.roles["length"]]
+        return len(headers) > 1 or _names_a_time(headers[0])
     medians = pd.DataFrame({it: table.rough_numbers(it) for it in table.roles["length"]}).median()
-    return bool(table.has_header or medians.max() < _MOST_RATIO_OF_MEDIANS * medians.min())
+    return bool(medians.max() < _MOST_RATIO_OF_MEDIANS * medians.min())
 
 
 _SAMPLE_STEMS = ("sample", "catch", "count", "month", "quarter", "year", "haul")
+_POOLED_COUNTS = ("group", "haul", "sample", *TIMES)  # each fleet raises its own counts
 _SEXES = ("m", "f", "u", "male", "female", "males", "females", "unsexed", "雄", "雌")
 
 _LENGTH = Role("length", tuple(KINDS), lambda header: header == "", _holds_classes)
@@ -235,6 +246,7 @@ _LONG = Layout(
     possible=lambda table: table.has_header or bool(table.given) or _lists_classes(table),
     unheaded=("length", "count"),
     may_hide=(_COUNT, DATE, YEAR),
+    pools=_POOLED_COUNTS,
     harmless=(*MEASUREMENTS, "percent", "rate", "effort"),
 )
 _WIDE = Layout(
@@ -244,7 +256,7 @@ _WIDE = Layout(
     possible=_has_classes_down,
     unheaded=("length", "count"),
     may_hide=(_COUNTS,),
-    pools=("group", "fleet", "haul"),
+    pools=("group", "haul"),
 )
 _FISH_UNDER = Layout(
     "single fish, with a column for each sample",
@@ -274,9 +286,8 @@ LAYOUTS = [
         _classes_across,
         needs=(Role("count", headed=_names_a_class, fewest=3),),
         may_have=(*_TIMES, replace(_SAMPLE, meanings=("haul",))),
-        possible=lambda table: all(
-            _names_a_class(table.headers[it]) for it in table.roles["count"]
-        ),
+        possible=_has_classes_across,
+        pools=_POOLED_COUNTS,
         may_hide=(DATE, YEAR, Role("count", fewest=3)),
     ),
 ]

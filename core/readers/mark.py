@@ -190,8 +190,8 @@ def _as_table(contents: _Contents, inp_groups: int | None, name: str) -> Table:
     table = Table(name, ["history", "count", "group"], np.array(rows, object), np.array(lines))
     if not stated_groups and number_count > 1:
         table.guess(
-            f"Took the first {groups} of the {number_count} numbers after each history as counts "
-            f"by group, and any others as covariates. If that is wrong, give {option('inp_groups')}."
+            f"Took {groups} of the {number_count} numbers after each history as counts by group. "
+            f"If that is wrong, give {option('inp_groups')}."
         )
     return table
 

@@ -14,7 +14,7 @@ from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import meaning_of
 from ..tables.numbers import is_missing
 from ..tables.roles import is_tabulated
-from ..tables.vocabulary import LABELS, MEASUREMENTS
+from ..tables.vocabulary import LABELS, MEASUREMENTS, SUBSAMPLES
 from ..units import AgeUnit
 from .age_key import caution_if_stratified, raise_by_key
 from .ages import AGE, completed_years, has_plus_group, read_ages
@@ -279,12 +279,14 @@ def _ages_repeat(table: Table) -> bool:
 
 _CATCH = Role("catch", ("count", "caught", "rate", "index", "percent", "total"), fewest=1)
 _LENGTH = Role("length", headed=_is_of_length, fewest=1)
+_POOLED = (*SUBSAMPLES, "quarter", "month", "day", "date")  # Z may differ between years
 _LAYOUTS = [
     Layout(
         "counts by length and age",
         _from_fish,
         needs=(AGE, _LENGTH, _CATCH),
         possible=lambda table: _ages_repeat(table) and table.repeats(table["length"]),
+        pools=_POOLED,
     ),
     Layout(
         "catch by age",
@@ -303,6 +305,7 @@ _LAYOUTS = [
         may_have=(_LENGTH,),
         possible=_ages_repeat,
         unheaded=("age",),
+        pools=_POOLED,
         may_hide=(_CATCH,),
     ),
 ]

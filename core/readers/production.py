@@ -11,9 +11,11 @@ from .. import tables
 from ..errors import InputError, listing
 from ..groups import Groups
 from ..production import FEWEST_OF_A_SERIES, CatchAndIndex
+from ..questions import Answer
 from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.conditions import if_present
 from ..tables.headers import key
+from ..tables.numbers import is_missing
 from ..tables.roles import EFFORT, FLEET, MONTH, QUARTER, YEAR
 from .indices import read_totals
 from .yearly import (
@@ -98,7 +100,7 @@ def read_catch_and_index(
 
 
 def _rearranged(table: Table) -> Table:
-    """SPiCT's own file has a row for each observation. Fleet 1 is the catch, and the rest indices."""
+    """SPiCT's file has a row for each observation. Fleet 1 is the catch, and others are indices."""
     if [key(header) for header in table.headers[:4]] != _SPICT_HEADERS:
         return with_a_column_for_each_series(table)
 
@@ -159,9 +161,21 @@ def _yearly_catch(table: Table, catch: np.ndarray, times: np.ndarray) -> pd.Seri
     rows = pd.DataFrame({"time": times, "part": table.codes(*parts), "catch": catch}).dropna()
     rows = rows.drop_duplicates()
     if rows.duplicated(["time", "part"]).any():
-        table.fail(
-            "the rows of one year's indices give different catches. Are they several stocks?"
-        )
+        label = table.title(table["series"])
+        answers = [
+            Answer("they are stocks", {"group": label}),
+            Answer("they are fleets", table.option_for("fleet", table["series"])),
+        ]
+        table.ask(f"{table.name}: the rows of each {label!r} have their own catch.", answers)
+
+    at_each_time = rows.groupby("time")["catch"]
+    is_repeated = at_each_time.size().max() > 1 and at_each_time.nunique().max() == 1
+    if is_repeated and "fleet" in table and "fleet" not in table.given:
+        answers = [
+            Answer("that is the whole catch", table.option_for("series", table["fleet"])),
+            Answer("it is each fleet's own", table.option_for("fleet", table["fleet"])),
+        ]
+        table.ask(f"{table.name}: all the fleets have the same catch in every year.", answers)
 
     by_year = rows.groupby(np.floor(rows["time"]).astype(int))
     yearly = by_year["catch"].sum()
@@ -253,7 +267,7 @@ def _layouts(has_index_files: bool) -> list[Layout]:
         unheaded=("year", "catch", "index"),
         keys=tuple(role.name for role in keys),
         apart=("stock", "species"),
-        may_hide=(_CATCH, _INDEX, _YEAR),
+        may_hide=(INDEX_TIME, _CATCH, _INDEX, _YEAR),
         harmless=("count", "age", "length", "recruits"),
     )
     by_effort = replace(layout, needs=(_CATCH, EFFORT), may_have=keys, unheaded=())
@@ -267,5 +281,8 @@ def _layouts(has_index_files: bool) -> list[Layout]:
 
 
 def _catch_is_landings(table: Table) -> bool:
-    is_landings = table.meaning(table["catch"]) == "landings"
-    return is_landings and table.meaning(table["discards"]) == "discards"
+    """And whether the discards are known in every year of them."""
+    catch, discards = table["catch"], table["discards"]
+    are_known = table.test(catch, is_missing) | ~table.test(discards, is_missing)
+    is_headed_so = (table.meaning(catch), table.meaning(discards)) == ("landings", "discards")
+    return is_headed_so and bool(are_known.all())

@@ -18,13 +18,13 @@ from ..spelling import option
 from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import clean, meaning_of
 from ..tables.roles import YEAR
-from ..tables.vocabulary import ASIDE, LABELS
+from ..tables.vocabulary import ASIDE, BOUND_WORDS, LABELS
 from .series import years_of
 from .yearly import (
+    bare_words,
     refuse_logarithms,
     times_of_rows,
     with_a_column_for_each_series,
-    words_and_numbers,
 )
 
 _AGE_IN_HEADER = re.compile(r"age[\s_.:=-]*(\d+)|(\d+)\s*歳")
@@ -142,6 +142,13 @@ def _age_of_recruits(table: Table) -> int:
         table.refuse(ages > age, table["recruit_age"], f"differs from the age of {age} elsewhere")
     elif stated := _AGE_IN_HEADER.search(header):
         age = int(stated[1] or stated[2])
+    elif any(map(_is_of_an_assessment, table.headers)):
+        answers = [Answer("the rows are paired, or the recruits are of age 0", {"recruit_age": 0})]
+        answers += [Answer(f"they are of age {it}", {"recruit_age": it}) for it in (1, 2, 3)]
+        problem = "is like an assessment's summary, which lists recruits when they are counted."
+        table.ask(
+            f"{table.name} {problem} Their age says in which year they were spawned.", answers
+        )
     else:
         table.guess(
             "Took each row's recruits as the offspring of that row's SSB. If they were counted in "
@@ -158,13 +165,18 @@ def _age_of_recruits(table: Table) -> int:
     return age
 
 
+def _is_of_an_assessment(header: str) -> bool:
+    first, *_ = bare_words(header) or [""]
+    return first in ("f", "fbar", "fishing", "tsb", "catches", "landings")
+
+
 def _begins_with(words: str) -> Callable[[str], bool]:
     """A test for headers such as 'R', 'Rec_age1' and 'stock', but not 'R/SSB' or 'R low'."""
 
     def is_named(header: str) -> bool:
-        first, *others = words_and_numbers(header) or [""]
+        first, *others = bare_words(header) or [""]
         is_plain = meaning_of(header).name not in (ASIDE, "rate") and "/" not in header
-        return first in words.split() and is_plain and others != ["biomass"]
+        return first in words.split() and is_plain and not {"biomass", *BOUND_WORDS} & {*others}
 
     return is_named
 

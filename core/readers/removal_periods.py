@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,23 +13,16 @@ from ..groups import Groups
 from ..limits import within_limit
 from ..notes import Caution, Guess
 from ..questions import Answer
-from ..tables import Layout, Role, Table, read_groups
+from ..tables import Layout, Role, Table, read_groups, roles
 from ..tables.headers import meaning_of, words_of
 from ..tables.numbers import is_missing
-from ..tables.roles import (
-    DATE,
-    EFFORT,
-    MONTH,
-    YEAR,
-    holds_anything,
-    holds_dates,
-    is_tabulated,
-    spelt,
-)
+from ..tables.roles import DATE, EFFORT, MONTH, YEAR, is_tabulated, spelt
 from ..tables.vocabulary import AMOUNT_UNITS, MEASUREMENTS
 from .series import without_stems
 
 _ORDERING = ("year", "month", "day", "occasion")  # the coarsest first
+_KINDS_OF_FISH = ("species", "group", "age", "length")  # which are caught together
+_WEIGHT_WORDS = {"weight", "wt", "biomass", "landings", "yield", "漁獲量", "水揚量"}
 _PLACE_VALUE = 1000  # above any month, week or day of the year
 _END_OF_CYCLE = {"month": 10, "day": 28}  # from here on, a fall may be the turn of a year or month
 
@@ -39,39 +33,34 @@ _USUAL_PAUSES = 5
 
 def catch_unit(table: Table) -> str:
     """The unit of a catch that is not a count of single fish, and otherwise ''."""
-    for column in table.columns_of("catch", "rate")[:1]:
-        words = words_of(table.unit(column).split("/")[0]) + words_of(table.headers[column])
-        units = [word for word in dict.fromkeys(words) if word in AMOUNT_UNITS]
-        if units:
-            return " ".join(units)
-        if {"weight", "wt", "biomass", "landings", "yield", "漁獲量", "水揚量"}.intersection(words):
-            return "units of weight"
-    return ""
+    column = table.first_of("catch", "rate")
+    if column is None:
+        return ""
+    words = words_of(table.unit(column).split("/")[0]) + words_of(table.headers[column])
+    units = " ".join(word for word in dict.fromkeys(words) if word in AMOUNT_UNITS)
+    return units or ("units of weight" if _WEIGHT_WORDS.intersection(words) else "")
 
 
 def effort_unit(table: Table) -> str:
     """The unit in the effort's header, or else its own words, such as 'trap nights'."""
-    for column in table.columns_of("effort")[:1]:
-        words = [it for it in words_of(table.headers[column]) if it.isalpha()]
-        is_plain = not table.has_header or {"effort", "eff", "努力量"}.intersection(words)
-        return table.unit(column) or ("" if is_plain else " ".join(words))
-    return ""
+    if "effort" not in table or not table.has_header:
+        return ""
+    words = [word for word in words_of(table.headers[table["effort"]]) if word.isalpha()]
+    is_plain = {"effort", "eff", "努力量"}.intersection(words)
+    return table.unit(table["effort"]) or ("" if is_plain else " ".join(words))
 
 
 def _read(table: Table) -> Removals | Groups[Removals]:
     """The whole table shows which passes were made, even where one group's caught nothing."""
     table.leave_out_missing(*table.columns_of("date", *_ORDERING))
     rows = pd.DataFrame({"period": _periods(table), "effort": np.nan}, index=table.rows)
-    kinds_of_fish = ("species", "group", "age", "length")  # which are caught together
-    rows["place"] = table.codes(
-        *(it for it in table.group if table.meaning(it) not in kinds_of_fish)
-    )
+    places = [column for column in table.group if table.meaning(column) not in _KINDS_OF_FISH]
+    rows["place"] = table.codes(*places)
     if "effort" in table:
         rows["effort"] = table.rough_numbers(table["effort"])
 
-    fished = rows
-    for column in table.columns_of("catch", "rate")[:1]:
-        fished = rows[~table.test(column, is_missing)]
+    amount = table.first_of("catch", "rate")
+    fished = rows if amount is None else rows[~table.test(amount, is_missing)]
     effort_of_passes = fished.groupby(["place", "period"])["effort"].first()
     return read_groups(table, partial(_one_experiment, rows=rows, made=effort_of_passes))
 
@@ -118,7 +107,8 @@ def _one_experiment(table: Table, rows: pd.DataFrame, made: pd.Series) -> Remova
 
 def _catch_and_effort(table: Table) -> pd.DataFrame:
     """Those of each row, after leaving out the rows of passes that were not made."""
-    for column in table.columns_of("catch", "rate")[:1]:
+    column = table.first_of("catch", "rate")
+    if column is not None:
         effort = table.rough_numbers(table["effort"]) if "effort" in table else np.nan
         idle = (table.rough_numbers(column) == 0) & (effort == 0)
         blank = table.test(column, is_missing)
@@ -152,9 +142,7 @@ def _by_period(table: Table, values: pd.DataFrame, period_of_row: np.ndarray) ->
     gears = [column for column in parts if table.meaning(column) in ("haul", "fleet")]
     by_gear = values.groupby([period_of_row, table.codes(*gears)], sort=False)["effort"]
     if (by_gear.nunique() > 1).any():
-        table.fail(
-            "the rows of one pass differ in effort, and no column names their boats or nets."
-        )
+        table.fail("the rows of one pass differ in effort, and no column names their nets.")
 
     effort = by_gear.first().groupby(level=0, sort=False)
     if "effort" not in table and effort.size().nunique() > 1:
@@ -225,7 +213,7 @@ def _holds_passes(table: Table, column: int) -> bool:
     """Whether the values run 1, 2, 3, though they may begin later and skip a few."""
     values = _numbered(table, column).rough_numbers(column)
     values = np.unique(values[np.isfinite(values)])
-    if not len(values) or (values % 1).any() or holds_dates(table, column):
+    if not len(values) or (values % 1).any() or roles.holds_dates(table, column):
         return False
     is_headed_so = table.meaning(column) == "occasion"
     return bool(np.ptp(values) < (2 * len(values) if is_headed_so else len(values)))
@@ -237,9 +225,8 @@ def _names_a_part(header: str) -> bool:
 
 def _is_one_season(table: Table) -> bool:
     """Whether the months of two years are less than a year apart."""
-    years, months = (
-        without_stems(table, table[it]).rough_numbers(table[it]) for it in ("year", "month")
-    )
+    years = table.rough_numbers(table["year"])
+    months = without_stems(table, table["month"]).rough_numbers(table["month"])
     return bool(np.ptp(12 * years + months) < 11)
 
 
@@ -262,7 +249,7 @@ _CATCH = Role("catch", ("caught", "count", "landings", "total", "weight"), spelt
 _RATE = Role("rate", ("index",))
 _PASS = Role("occasion", ("sample", "time"), spelt("haul"), _holds_passes)
 _DAY = Role("day")
-_PART = Role("part", headed=_names_a_part, holds=holds_anything, fewest=1)
+_PART = Role("part", headed=_names_a_part, holds=roles.holds_anything, fewest=1)
 _BY_PERIOD = Layout(
     "catches by period",
     _read,
@@ -277,37 +264,19 @@ _BY_PERIOD = Layout(
 
 def _by_period_layouts(needs: tuple[Role, ...], may_have: tuple[Role, ...]) -> list[Layout]:
     """One for each way of giving the order, the surest first."""
-    layout = replace(_BY_PERIOD, may_have=(*may_have, _PART))
+
+    def by(*order: Role, beside: tuple[Role, ...] = (_PART,), **declared: Any) -> Layout:
+        return replace(_BY_PERIOD, needs=(*order, *needs), may_have=may_have + beside, **declared)
+
+    hidden = (_PASS, DATE, EFFORT, _CATCH)
     return [
-        replace(
-            layout,
-            needs=(_PASS, *needs),
-            possible=_is_no_list_of_fish,
-            unheaded=("occasion", "catch", "effort"),
-        ),
-        replace(
-            layout,
-            needs=(DATE, *needs),
-            may_have=(*layout.may_have, YEAR),
-            unheaded=("date", "catch", "effort"),
-        ),
-        replace(
-            layout,
-            needs=(YEAR, MONTH, *needs),
-            may_have=(*layout.may_have, _DAY),
-            possible=_is_one_season,
-        ),
-        replace(layout, needs=(MONTH, *needs), may_have=(*layout.may_have, _DAY)),
-        replace(layout, needs=(_DAY, *needs)),
-        replace(layout, needs=(YEAR, *needs), possible=lambda it: is_tabulated(it, it["year"], 2)),
-        replace(
-            layout,
-            needs=needs,
-            may_have=may_have,
-            possible=_rows_can_be_periods,
-            may_hide=(_PASS, DATE, EFFORT, _CATCH),
-            unheaded=("catch", "effort"),
-        ),
+        by(_PASS, possible=_is_no_list_of_fish, unheaded=("occasion", "catch", "effort")),
+        by(DATE, beside=(_PART, YEAR), unheaded=("date", "catch", "effort")),
+        by(YEAR, MONTH, beside=(_PART, _DAY), possible=_is_one_season),
+        by(MONTH, beside=(_PART, _DAY)),
+        by(_DAY),
+        by(YEAR, possible=lambda table: is_tabulated(table, table["year"], fewest=2)),
+        by(beside=(), possible=_rows_can_be_periods, may_hide=hidden, unheaded=("catch", "effort")),
     ]
 
 

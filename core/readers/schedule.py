@@ -76,14 +76,14 @@ def _schedule(table: Table) -> Schedule:
         highest = 1 if role == "maturity" else _LARGEST_VALUE
         values[role] = table.numbers(table[role], required=True, highest=highest)[by_age]
 
-    if table.meaning(table["selectivity"]) != "selectivity":
+    if _F(table.headers[table["selectivity"]]):
         f = values["selectivity"]
         if not f.any():
             table.fail("F is zero at every age, so it gives no pattern.")
         values["selectivity"] = f / f.max()
         table.guess(
             f"Took {table.titles(table.roles['selectivity'])}, divided by its largest value of "
-            f"{f.max():g}, as the selectivity. Each F in the results is that at the most fished age."
+            f"{f.max():g}, as the selectivity. Each F in the results is at the most fished age."
         )
 
     plus_group = has_plus_group(table, ages, is_plus)
@@ -98,7 +98,7 @@ _OPTIONAL = (Role("stock_weight"), Role("maturity"), Role("m"))
 _BY_AGE = Layout(
     "a schedule by age",
     _schedule,
-    needs=(AGE, Role("weight"), Role("selectivity", headed=_F)),
+    needs=(AGE, Role("weight"), Role("selectivity", headed=_F, needs_header=True)),
     may_have=_OPTIONAL,
     keys=("age",),
     can_add=False,

@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import tables
 from ..errors import InputError, listing
-from ..notes import announced
+from ..notes import Summary, announced
 from ..questions import Question
 from ..spelling import option
 from ..surveys import Survey
@@ -95,7 +95,9 @@ def _surveys_in(source: Source, timing: float, options: ReadOptions) -> list[Sur
     if isinstance(source, str | os.PathLike):
         heading = heading_of(Path(source))
         if heading is not None and heading.kind == "tuning":
-            return read_tuning(Path(source), options.get("encoding"))
+            surveys = read_tuning(Path(source), options.get("encoding"))
+            read = Summary(f"Read {Path(source).name} as {listing(it.name for it in surveys)}.")
+            return [replace(survey, notes=(read, *survey.notes)) for survey in surveys]
 
     table = tables.load_table(source, rearrange=flr.with_a_column_for_each_slot, **options)
     if not any(table.meaning(it) == "age" or label_of(table.headers[it]) for it in table.columns):

@@ -11,8 +11,8 @@ from ..tables import Layout, Role, Table
 from ..tables.dates import readings
 from ..tables.headers import numbered
 from ..tables.numbers import is_missing, is_number
-from ..tables.roles import holds_anything, is_label, spelt
-from ..tables.vocabulary import LABELS, MEASUREMENTS
+from ..tables.roles import holds_anything, spelt
+from ..tables.vocabulary import LABELS, MEASUREMENTS, POPULATIONS
 from ..tagging import Captures
 from .histories import Settings
 from .series import series_of
@@ -218,9 +218,9 @@ def _rough(table: Table, *roles: str) -> list[np.ndarray]:
 
 
 def _has_a_row_for_each_study(table: Table) -> bool:
-    """Whether no two rows have the same labels, and nothing numbers them as occasions."""
-    labels = [it for it in table.free() if is_label(table, it) or not table.is_numeric(it)]
-    return not table.columns_of("occasion") and not table.repeats(*labels, *table.ignored)
+    """Whether labels such as lake and sex name every row, and nothing numbers the occasions."""
+    labels = [it for it in table.columns if table.meaning(it) in (*POPULATIONS, "group")]
+    return "occasion" not in table and not table.repeats(*labels)
 
 
 def _begins_with_first_marking(table: Table) -> bool:
@@ -235,11 +235,21 @@ def _marks_follow_on(table: Table) -> bool:
     """Whether the marked fish rise by no more than the unmarked catch, as in one census."""
     marked, caught, recaptured = _rough(table, "marked", "caught", "recaptured")
     follows = (np.diff(marked) >= 0) & (np.diff(marked) <= (caught - recaptured)[:-1])
-    is_timed = "time" in table and table.meaning(table["time"]) != "year"
     if "occasion" in table and table.repeats(table["occasion"]):
         return True  # several censuses, which a label must tell apart
-    is_one_study = is_timed or not _has_a_row_for_each_study(table) and "time" not in table
-    return len(table) > 1 and bool(follows.all()) and is_one_study
+    are_years = "time" in table and table.meaning(table["time"]) == "year"
+    names = [it for it in table.free() if table.meaning(it) is None and not table.repeats(it)]
+    are_named = _has_a_row_for_each_study(table) or (
+        names and not table.columns_of("occasion", "time")
+    )
+    return bool(follows.all()) and not are_years and not are_named
+
+
+def _is_m_array(table: Table) -> bool:
+    """A few columns such as 'net 1' may stand beside totals, and are none."""
+    columns = table.roles["m_array"]
+    are_enough = "recaptured" not in table or 2 * len(columns) >= len(table) - 1
+    return are_enough and all(numbered(table.headers[column]) for column in columns)
 
 
 def _could_be_losses(table: Table, column: int) -> bool:
@@ -286,11 +296,7 @@ LAYOUTS = [
         read=_read_m_array,
         needs=(_CAUGHT, Role("m_array", headed=numbered, fewest=1)),
         may_have=(*_SCHNABEL.may_have, _RECAPTURED),
-        # A few columns such as 'net 1' may stand beside totals.
-        possible=lambda table: (
-            all(map(numbered, (table.headers[it] for it in table.roles["m_array"])))
-            and ("recaptured" not in table or 2 * len(table.roles["m_array"]) >= len(table) - 1)
-        ),
+        possible=_is_m_array,
     ),
     _SCHNABEL,
     replace(

@@ -14,12 +14,12 @@ from ..tables import Layout, Role, Table
 from ..tables.header_row import is_year
 from ..tables.headers import Numbered, key, meaning_of, words_of
 from ..tables.roles import YEAR, holds_years, spelt
+from ..tables.vocabulary import PLUS_WORDS
 from ..units import time_unit
 from .ages import AGE
 from .grid import Grid
 from .series import label_of, series_of, with_centuries, without_stems, years_of
 
-_PLUS_HEADERS = ("plus", "plusgroup", "plusgp", "ageplus", "gp", "pg", "older")
 _AGE_WORDS = {"x", "a", "n", "c", "v", "age", "at", "catch", "yr", "yo", "wr", "歳"}  # R adds X
 
 # A judgement: a series that starts above this is of years or lengths, and not of ages.
@@ -119,7 +119,7 @@ def layouts_by_year_and_age(
     )
     # R writes the names of rows under an empty header, and reads that back as X.
     years_down = replace(YEAR, headed=_heads_row_names, holds=_holds_years_down)
-    ages_down = replace(AGE, headed=_heads_row_names)
+    ages_down = replace(AGE, headed=_heads_row_names, holds=_holds_ages_down)
     wide = replace(layout, may_hide=(*layout.may_hide, Role(value.name, fewest=2)))
     return [
         long,
@@ -178,7 +178,7 @@ def _whole_ages(table: Table) -> tuple[np.ndarray, np.ndarray]:
 
 def _ages_across(table: Table, role: str) -> list[Numbered]:
     """The age of each column. A plus group may be headed 'plus', or 'X10.' as R writes '10+'."""
-    unnumbered = [it for it in table.roles[role] if key(table.headers[it]) in _PLUS_HEADERS]
+    unnumbered = [it for it in table.roles[role] if key(table.headers[it]) in PLUS_WORDS]
     table.roles[role] = [column for column in table.roles[role] if column not in unnumbered]
     series = series_of(table, role)
     oldest = list(series)[-1]
@@ -221,10 +221,14 @@ def _holds_years_down(table: Table, column: int) -> bool:
     )
 
 
+def _holds_ages_down(table: Table, column: int) -> bool:
+    return AGE.holds(table, column) and not holds_years(table, column)
+
+
 def _names_an_age(header: str) -> bool:
     label = label_of(header)
     if label is None:
-        return key(header) in _PLUS_HEADERS
+        return key(header) in PLUS_WORDS
     words = set(words_of(label.stem))
     is_named = words <= _AGE_WORDS or any(meaning_of(word).name == "age" for word in words)
     return is_named and not is_year(label.number)

@@ -1,6 +1,5 @@
 """What the tables of yearly series share: their shapes, and the times and values of indices."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +8,7 @@ import pandas as pd
 from ..errors import listing
 from ..tables import Role, Table
 from ..tables.headers import meaning_of, words_of
-from ..tables.numbers import is_missing
-from ..tables.roles import holds_words
+from ..tables.roles import holds_words, holds_years
 from ..tables.vocabulary import ASIDE, ASIDE_WORDS, LABELS, MEANING_OF
 from .series import label_of, names_a_year, parts_of_year, years_of
 
@@ -45,9 +43,8 @@ def with_a_column_for_each_series(table: Table) -> Table:
         years = {it: label.number for it in across if (label := label_of(table.headers[it]))}
         frame["year"] = frame["year"].map(years)
     elif {"year", "series", "value"} <= by_meaning.keys():
-        labels = [
-            it for it in table.columns if table.meaning(it) in set(LABELS) - {"year", "series"}
-        ]
+        labels = [it for it in table.columns if table.meaning(it) in LABELS]
+        labels = [it for it in labels if table.meaning(it) not in ("year", "series")]
         frame = frame.rename(columns={by_meaning["year"]: "year", by_meaning["value"]: "value"})
         frame["name"] = table.texts(by_meaning["series"])
     else:
@@ -58,11 +55,7 @@ def with_a_column_for_each_series(table: Table) -> Table:
     turned = frame.pivot(index=[*labels, "year"], columns="name", values="value")
     turned = turned[pd.unique(frame["name"])].reset_index()
     headers = [*(table.headers[it] for it in labels), *map(str, turned.columns[len(labels) :])]
-    table.notes.append(
-        "Turned the table, to have a row for each year and a column for each series."
-    )
-    cells = turned.astype(object).where(turned.notna(), "").to_numpy(object)
-    return replace(table, headers=headers, cells=cells, rows=np.arange(1, len(cells) + 1))
+    return table.turned(headers, turned)
 
 
 def refuse_logarithms(table: Table, *roles: str) -> None:
@@ -72,25 +65,29 @@ def refuse_logarithms(table: Table, *roles: str) -> None:
             table.fail(f"{table.titles([column])} holds logarithms. Give the values themselves.")
 
 
-def words_and_numbers(header: str) -> list[str]:
+def bare_words(header: str) -> list[str]:
     """The header's words, without any number that is joined to one, as in 'CPUE2'."""
     return [word.rstrip("0123456789") or word for word in words_of(header)]
 
 
 def names_an_index(header: str) -> bool:
     """Whether a header is like 'cpue', 'Spring survey', 'obsI2' or 'Catch (kg/day)'."""
-    words = words_and_numbers(header)
+    words = bare_words(header)
     meanings = {meaning_of(header).name, *map(MEANING_OF.get, [*words, "".join(words)])}
-    is_about_one = ASIDE_WORDS.intersection(words) or meanings & {"index_time", "year", "effort"}
+    is_about_one = meanings & {ASIDE, "index_time", "year", "effort"} or ASIDE_WORDS & {*words}
     is_named = meanings & {"index", "rate"} or "biomass" in words or words in (["i"], ["bt"])
     return bool(is_named) and (meaning_of(header).name == "rate" or not is_about_one)
 
 
 def _names_an_index_time(header: str) -> bool:
-    return MEANING_OF.get("".join(words_and_numbers(header))) == "index_time"
+    return MEANING_OF.get("".join(bare_words(header))) == "index_time"
 
 
-INDEX_TIME = Role("index_time", headed=_names_an_index_time, fewest=1)
+def _holds_times(table: Table, column: int) -> bool:
+    return _names_an_index_time(table.headers[column]) or holds_years(table, column)
+
+
+INDEX_TIME = Role("index_time", headed=_names_an_index_time, holds=_holds_times, fewest=1)
 INDEX_NAME = Role("series", ("index",), holds=holds_words)
 
 
@@ -117,16 +114,15 @@ def read_index_columns(table: Table) -> list[Total]:
     totals = []
     for number, column in enumerate(columns):
         values = table.numbers(column, lowest=-np.inf)
-        time_column = (time_columns or table.columns_of("year") or [column])[0]
         times, is_timed = times_of_rows(table)
+        time_column = table.first_of("year")
         if time_columns:
             time_column = time_columns[number % len(time_columns)]
             times = years_of(table, time_column, whole=False)
             is_timed = bool((times % 1 > 0).any())
-        problem = "is missing, though the index has a value"
-        table.refuse(
-            table.test(time_column, is_missing) & np.isfinite(values), time_column, problem
-        )
+        if time_column is not None:
+            is_untimed = np.isnan(times) & np.isfinite(values)
+            table.refuse(is_untimed, time_column, "is missing, though the index has a value")
 
         known = np.isfinite(values)
         if known.sum() > 2 and (np.abs(values - times)[known] < _NEAR_THE_YEAR).all():
@@ -141,8 +137,8 @@ def split_index(
     """One column as yearly series. A year's value is the mean of those taken during it."""
     rows = pd.DataFrame({"time": times, "value": values, "name": name})
     differs = rows.groupby("time")["value"].nunique().max() > 1
-    labels = table.columns_of("series", "fleet") if differs else table.columns_of("series")
-    for column in labels[:1]:
+    column = table.first_of("series", "fleet") if differs else table.first_of("series")
+    if column is not None:
         prefix = f"{name}, " if len(table.columns_of("index")) > 1 else ""
         rows["name"] = prefix + table.texts(column)
 
@@ -154,16 +150,10 @@ def split_index(
             table.fail(f"{label} has several values for {listing(repeated.unique())}.")
 
         years = np.floor(own["time"]).astype(int)
-        is_usable = own["value"] > 0
+        usable = own[own["value"] > 0]
+        means = usable["value"].groupby(years).mean()
         # Zeros and codes such as -99 stay, for a note, only where a year has nothing else.
-        by_year = (
-            own["value"][is_usable]
-            .groupby(years)
-            .mean()
-            .combine_first(own["value"].groupby(years).first())
-        )
-        timing = (
-            float((own["time"][is_usable] % 1).mean()) if is_timed and is_usable.any() else None
-        )
+        by_year = means.combine_first(own["value"].groupby(years).first())
+        timing = float((usable["time"] % 1).mean()) if is_timed and len(usable) else None
         totals.append(Total(str(label), by_year.index.to_numpy(), by_year.to_numpy(), timing))
     return totals

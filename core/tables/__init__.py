@@ -5,7 +5,7 @@ or because it is the only one that could have it. Contents may refuse a reading,
 
 1. `load` finds the table in a file, and the rows that the user asked for.
 2. `matching` finds which of the subject's layouts it has; `roles` says how those are declared.
-3. `leftovers` stops at any other column that could change the answer.
+3. `leftovers` and `samples` stop at any other column that could change the answer.
 4. `reading` joins these steps, and makes sure that each option that it suggests will work.
 """
 

@@ -51,6 +51,10 @@ class Cells:
             return header
         return f"#{column + 1}" if str(column + 1) in self.headers else str(column + 1)
 
+    def names(self, columns: Iterable[int]) -> str:
+        """What to call several columns in one option."""
+        return ",".join(map(self.title, columns))
+
     def titles(self, columns: Iterable[int], most: int = 8) -> str:
         """The columns as a sentence names them: "'age', 'sex' and column 4"."""
         names = []
@@ -101,7 +105,7 @@ class Cells:
         return np.array([bool(predicate(cell)) for cell in distinct], bool)[of_row]
 
     def texts(self, column: int) -> np.ndarray:
-        """Labels, with '' for missing ones. 3.0 is '3', and 'NORTH' is 'North' if that is usual."""
+        """Labels, with '' for missing ones. 3.0 is '3', and 'NORTH' is the more usual 'North'."""
         distinct, of_row = self.spellings(column)
         labels = [_label(cell) for cell in distinct]
         usual: dict[str, str] = {}

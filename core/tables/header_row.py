@@ -190,4 +190,4 @@ def _is_known_header(text: str, named: set[str]) -> bool:
 def is_one_of_a_series(text: str) -> bool:
     """Whether the text is like 'Age 7', and not a sentence that has a number in it."""
     label = numbered(text)
-    return label is not None and " " not in label.stem and ":" not in text
+    return label is not None and " " not in label.stem and not set(text) & set(":,;|\t")

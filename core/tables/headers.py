@@ -9,14 +9,12 @@ from ..units import TIME_WORDS
 from . import vocabulary as known
 
 _IMPLIED_UNITS = {"月齢": "months", "日齢": "days", "days": "days", "day": "days"}
-_UNITS_OF = {
-    **dict.fromkeys(("length", "lower", "mid", "upper", "increment"), known.LENGTH_UNITS),
-    **dict.fromkeys(("length_release", "length_recapture"), known.LENGTH_UNITS),
-    **dict.fromkeys(("weight", "stock_weight", "ssb", "recruits", "total"), known.AMOUNT_UNITS),
-    **dict.fromkeys(("catch", "landings", "discards"), known.AMOUNT_UNITS),
-    **dict.fromkeys(("age", "time_at_large"), set(TIME_WORDS)),
-    **dict.fromkeys(("effort", "time"), {*known.CLOCK_UNITS, *TIME_WORDS}),
-}
+_UNITS_OF = (
+    ("length lower mid upper increment length_release length_recapture", known.LENGTH_UNITS),
+    ("weight stock_weight ssb recruits total catch landings discards", known.AMOUNT_UNITS),
+    ("age time_at_large effort time", TIME_WORDS),
+    ("effort time", known.CLOCK_UNITS),
+)
 _PADDING = known.FILLERS | known.NAMING_WORDS | {"number", "mm", "cm", "days", "months", "years"}
 _ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split()
 _ROMAN = "i ii iii iv v vi".split()
@@ -126,17 +124,22 @@ def _ends_in_unit(words: list[str]) -> bool:
     if len(words) < 2 or "".join(words) in known.MEANING_OF:
         return False
     *stem, last = words
-    meanings = [_known_meaning(stem), *map(known.MEANING_OF.get, stem)]
-    return last in ("mm", "cm") or any(last in _UNITS_OF.get(it or "", ()) for it in meanings)
+    meanings = {_known_meaning(stem), *map(known.MEANING_OF.get, stem)}
+    suits = [last in units for of, units in _UNITS_OF if meanings.intersection(of.split())]
+    return last in ("mm", "cm") or any(suits)
 
 
 def _known_meaning(words: list[str]) -> str | None:
     """The meaning of the whole header, or of what is left of it without the words that pad it."""
+    if words[1:] and words[-1] == "s":  # 'ageS' is the age from scales, and not 'ages'
+        return None
     if "".join(words) in known.MEANING_OF:
         return known.MEANING_OF["".join(words)]
     name = known.MEANING_OF.get("".join(_telling(words)))
     if name is None:
-        return known.ASIDE if known.ASIDE_WORDS.intersection(words) else None
+        bounded = [word for word in _telling(words) if word not in known.BOUND_WORDS]
+        is_bound = known.BOUND_WORDS & {*words} and "".join(bounded) in ("", *known.MEANING_OF)
+        return known.ASIDE if is_bound or known.ASIDE_WORDS & {*words} else None
 
     if known.NAMING_WORDS.intersection(words):
         return name if name in (*known.LABELS, "tag", "id") else known.ASIDE

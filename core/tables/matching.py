@@ -9,10 +9,10 @@ from typing import NoReturn
 from ..errors import InputError, listing
 from ..questions import Answer
 from ..spelling import option
-from .headers import meaning_of
-from .roles import Layout, Role, holds_anything, holds_dates, numbers_the_rows
+from .headers import meaning_of, numbered
+from .roles import Layout, Role, holds_anything, holds_dates, is_unknown, numbers_the_rows
 from .table import Table
-from .vocabulary import LABELS
+from .vocabulary import POPULATIONS, SUBSAMPLES
 
 _MOST_ANSWERS = 12  # each is tried before it is shown
 
@@ -33,6 +33,7 @@ class _Match:
     table: Table
     missing: list[Role]
     rivals: list[Role]  # each of these has more than the one column that it can take
+    unstated: tuple[str, ...] = ()  # the needed roles that rest on no header at all
 
     @property
     def distance(self) -> tuple[int, int]:
@@ -45,7 +46,9 @@ class _Match:
         free = set(self.table.free())
         given = self.table.given.items()
         return [
-            meaning for meaning, columns in given if meaning not in LABELS and free & {*columns}
+            meaning
+            for meaning, columns in given
+            if meaning not in (*POPULATIONS, *SUBSAMPLES) and free & {*columns}
         ]
 
 
@@ -58,11 +61,17 @@ def choose_layout(table: Table, layouts: Sequence[Layout]) -> tuple[Layout, Tabl
                 return layout, placed
 
     for ground in _Ground:
-        for layout in layouts:
-            match = _match(table, layout, ground)
-            if not match.missing and not match.unused_given and layout.possible(match.table):
-                _ask_about_rivals(match)
-                return layout, match.table
+        matches = (_match(table, layout, ground) for layout in layouts)
+        whole = (it for it in matches if not it.missing and not it.unused_given)
+        possible = (match for match in whole if match.layout.possible(match.table))
+        first = next(possible, None)
+        if first is None:
+            continue
+        # The only column that could have one role may as well have another.
+        if ground == _Ground.ONLY_COLUMN and any(it.unstated != first.unstated for it in possible):
+            break
+        _ask_about_rivals(first)
+        return first.layout, first.table
     _ask_about_missing([_match(table, layout, _Ground.WORD) for layout in layouts])
 
 
@@ -81,11 +90,11 @@ def _by_position(table: Table, layout: Layout) -> Table | None:
     table.layout = layout.name
     table.roles = {role.name: [column] for role, column in zip(ordered, columns, strict=False)}
     last = ordered[-1]
-    table.roles[last.name] = columns[len(ordered) - 1 :]
-    if len(table.roles[last.name]) < last.fewest or (
-        len(columns) > len(ordered) and not (last.fewest and last.headed)
-    ):
+    rest = columns[len(ordered) - 1 :]
+    is_series = last.fewest and last.headed
+    if len(rest) < last.fewest or (len(rest) > 1 and not is_series):
         return None
+    table.roles[last.name] = rest
     if not all(role.holds(table, it) for role in ordered for it in table.roles[role.name]):
         return None
     _note_taken(table, ordered)
@@ -118,19 +127,20 @@ def _match(table: Table, layout: Layout, ground: _Ground) -> _Match:
     for role in roles:
         is_needed = role in layout.needs and ground >= _Ground.WORD
         if role.name not in table and (role.by_word or is_needed):
-            columns = _unclaimed(
-                table, role, [it for it in table.free() if _suggests(table, it, role)]
-            )
+            suggested = [column for column in table.free() if _suggests(table, column, role)]
+            columns = _unclaimed(table, role, suggested)
             assign(role, columns if len(columns) == 1 else [])
 
     missing = [role for role in layout.needs if role.name not in table]
     if ground == _Ground.ONLY_COLUMN and len(missing) == 1:
         columns = _unclaimed(table, missing[0], table.free())
-        if len(columns) == 1 and not _suggests_other(table, columns[0], missing[0]):
+        is_only = len(columns) == 1 and not missing[0].needs_header
+        if is_only and not _suggests_other(table, columns[0], missing[0]):
             assign(missing[0], columns)
 
     _note_taken(table, [role for role in roles if role.name in table.roles.keys() - by_header])
-    return _Match(layout, table, [role for role in missing if role.name not in table], rivals)
+    unstated = tuple(role.name for role in missing if role.name in table)
+    return _Match(layout, table, [it for it in missing if it.name not in table], rivals, unstated)
 
 
 def _by_header(table: Table, role: Role) -> tuple[list[int], bool]:
@@ -140,10 +150,9 @@ def _by_header(table: Table, role: Role) -> tuple[list[int], bool]:
 
     if role.fewest and role.headed:
         series = [it for it in free if it not in given and role.headed(table.headers[it])]
-        if any(role.holds(table, column) for column in series):
-            return [
-                it for it in series if role.holds(table, it) or not holds_anything(table, it)
-            ], True
+        filled = [column for column in series if role.holds(table, column)]
+        if filled:
+            return [it for it in series if it in filled or not holds_anything(table, it)], True
     if role.fewest > 1:
         return [], False
 
@@ -164,7 +173,7 @@ def _unclaimed(table: Table, role: Role, among: list[int]) -> list[int]:
     return [
         column
         for column in among
-        if table.meaning(column) in (None, "id")
+        if (is_unknown(table, column) or table.meaning(column) == "id")
         and column not in table.group
         and not table.was_chosen_by(column)
         and role.holds(table, column)
@@ -195,7 +204,7 @@ def _ask_about_rivals(match: _Match) -> None:
     for role in match.rivals:
         table = match.table
         columns = table.roles.pop(role.name)
-        answers = [_answer(table, {role: choice}) for choice in _choices(role, columns)]
+        answers = [_answer(table, {role: choice}) for choice in _choices(table, role, columns)]
         table.ask(f"{table.name}: {table.titles(columns)} could each be the {role.words}.", answers)
 
 
@@ -225,11 +234,13 @@ def _ask_about_missing(matches: Sequence[_Match]) -> NoReturn:
 
 
 def _what_is_needed(matches: Sequence[_Match]) -> str:
-    needs = {
-        it.layout.name: listing(role.words for role in it.layout.needs) for it in matches[::-1]
-    }
-    layouts = [f"{name} ({roles})" for name, roles in reversed(needs.items())]
-    return f"The table may hold: {'; '.join(layouts)}."
+    layouts: dict[str, Layout] = {}
+    for match in matches:
+        simplest = layouts.setdefault(match.layout.name, match.layout)
+        if len(match.layout.needs) < len(simplest.needs):
+            layouts[match.layout.name] = match.layout
+    needs = [f"{name} ({listing(role.words for role in it.needs)})" for name, it in layouts.items()]
+    return f"The table may hold: {'; '.join(needs)}."
 
 
 def _ways_to_complete(match: _Match) -> list[Answer]:
@@ -242,10 +253,9 @@ def _ways_to_complete(match: _Match) -> list[Answer]:
     for role in match.missing:
         # A known header that its contents refused is tried too, so that the user learns why.
         refused = [it for it in table.free() if table.meaning(it) in (role.name, *role.meanings)]
-        unknown = sorted(
-            _unclaimed(table, role, table.free()), key=lambda column: unlikeliness(column, role)
-        )
-        choices.append(_choices(role, [*refused, *unknown])[:_MOST_ANSWERS])
+        unknown = _unclaimed(table, role, table.free())
+        unknown.sort(key=lambda column: unlikeliness(column, role))
+        choices.append(_choices(table, role, [*refused, *unknown])[:_MOST_ANSWERS])
 
     answers = []
     for choice in product(*choices):
@@ -255,12 +265,18 @@ def _ways_to_complete(match: _Match) -> list[Answer]:
     return answers
 
 
-def _choices(role: Role, columns: list[int]) -> list[list[int]]:
-    """Each column alone, and all of them, as far as the role allows."""
+def _choices(table: Table, role: Role, columns: list[int]) -> list[list[int]]:
+    """Each column alone; then each run such as 'coho1', 'coho2', or else all, if the role allows."""
     choices = [] if role.fewest > 1 else [[column] for column in columns]
-    if role.fewest and len(columns) > 1:
-        choices.append(sorted(columns))
-    return choices
+    if not role.fewest:
+        return choices
+
+    runs: dict[str, list[int]] = {}
+    for column in sorted(columns):
+        if label := numbered(table.headers[column]):
+            runs.setdefault(label.stem, []).append(column)
+    several = [run for run in runs.values() if len(run) > 1] or [sorted(columns)]
+    return choices + [run for run in several if len(run) > 1]
 
 
 def _answer(table: Table, columns_of: dict[Role, list[int]]) -> Answer:

@@ -12,7 +12,7 @@ from .header_row import is_year
 from .headers import clean, words_of
 from .numbers import is_number
 from .table import Table
-from .vocabulary import ASIDE, LABELS, MEASUREMENTS, SUBSAMPLES, TIMES
+from .vocabulary import ASIDE, LABELS, MEASUREMENTS, POPULATIONS, SUBSAMPLES, TIMES
 
 _SEASON = re.compile(r"\d{4}\s*[/–-]\s*(?:\d{2}|\d{4})")  # '1990/91'
 _FEWEST_ROWS_PER_LABEL = 1.5  # a judgement: with fewer on average, a column names its rows
@@ -69,6 +69,8 @@ class Role:
     by_word
         Whether one word of a header is enough even though the role is optional, as in
         'Date caught'.
+    needs_header
+        Whether being the only column that could have it is not enough.
     """
 
     name: str
@@ -77,6 +79,7 @@ class Role:
     holds: Callable[[Table, int], bool] = holds_numbers
     fewest: int = 0
     by_word: bool = False
+    needs_header: bool = False
 
     @property
     def words(self) -> str:
@@ -158,13 +161,32 @@ def numbers_the_rows(table: Table, column: int) -> bool:
     return bool(counts_up and table.has_header and table.meaning(column) in (None, "id"))
 
 
+def is_whole(table: Table, column: int) -> bool:
+    """Whether the column holds numbers, and none has a fraction."""
+    return table.is_numeric(column) and not (table.rough_numbers(column) % 1 > 0).any()
+
+
+def is_unknown(table: Table, column: int) -> bool:
+    """Whether the header is not known; or is one such as 'Trap' or 'Lake' over amounts."""
+    if table.meaning(column) not in (*POPULATIONS, "fleet", "haul"):
+        return table.meaning(column) is None
+    if not table.is_numeric(column) or column in table.group:
+        return False
+    in_order = (np.diff(table.rough_numbers(column)) >= 0).all()
+    return not is_whole(table, column) or not (in_order or _has_few_values(table, column))
+
+
+def _has_few_values(table: Table, column: int) -> bool:
+    return table.count_distinct(column) <= len(table) / _FEWEST_ROWS_PER_LABEL
+
+
 def is_label(table: Table, column: int) -> bool:
     """Whether the column names sets of rows: by its header, or because it repeats a few words."""
     meaning = table.meaning(column)
     if meaning in LABELS:
         return True
-    few = table.count_distinct(column) <= len(table) / _FEWEST_ROWS_PER_LABEL
-    return few and meaning not in (ASIDE, "id", "tag") and holds_words(table, column)
+    is_aside = meaning in (ASIDE, "id", "tag")
+    return not is_aside and holds_words(table, column) and _has_few_values(table, column)
 
 
 def is_tabulated(table: Table, column: int, fewest: int = 3) -> bool:

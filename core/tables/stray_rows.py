@@ -74,7 +74,9 @@ def _totals(table: Table) -> np.ndarray:
 
 
 def _says_total(cell: object) -> bool:
-    return isinstance(cell, str) and not cell[-1:].isdigit() and meaning_of(cell).name == "total"
+    """Whether the cell is like 'Total' or 'Mean 1979-2014'."""
+    label = re.fullmatch(r"([^\W\d]\D*)[\W\d]*", clean(cell))
+    return label is not None and meaning_of(label[1]).name == "total"
 
 
 def _move_units_into_headers(table: Table) -> None:

@@ -16,9 +16,10 @@ from ..questions import Answer, Question
 from .cells import Cells
 from .conditions import Condition
 from .dates import EXCEL_EPOCH
-from .headers import clean, meaning_of
+from .headers import clean, key, meaning_of
 from .notation import date_order_of, decimal_mark_of, parse_dates
 from .numbers import is_missing, parse_number
+from .vocabulary import PLUS_WORDS
 
 _PLUS_GROUP = re.compile(r"(?:>=|≥|≧)\s*(.+)|(.+?)\s*(?:歳|才)?\s*(?:\+|plus|以上)")  # '>=7', '7+'
 _YEARS_OLD = re.compile("[歳才]魚?$")  # as Japanese tables write it after an age
@@ -61,6 +62,10 @@ class Table(Cells):
         """The columns that have any of these roles."""
         return [column for role in roles for column in self.roles.get(role, [])]
 
+    def first_of(self, *roles: str) -> int | None:
+        """The column of the first of these roles that has one."""
+        return next(iter(self.columns_of(*roles)), None)
+
     def copy(self) -> "Table":
         """A table on which a reading can be tried, and leave no trace on this one."""
         return replace(self, roles=dict(self.roles), notes=list(self.notes))
@@ -70,6 +75,13 @@ class Table(Cells):
         chosen = replace(self, cells=self.cells[rows], rows=self.rows[rows], notes=[], whole=self)
         return chosen.copy()
 
+    def turned(self, headers: list[str], frame: pd.DataFrame) -> "Table":
+        """The same file, with its cells laid out anew."""
+        cells = frame.astype(object).where(frame.notna(), "").to_numpy(object)
+        notes = [*self.notes, "Turned the table, so its rows are no longer those of the file."]
+        rows = np.arange(1, len(cells) + 1)
+        return replace(self, headers=headers, cells=cells, rows=rows, notes=notes, notation={})
+
     # What the columns are
 
     def meaning(self, column: int) -> str | None:
@@ -78,6 +90,11 @@ class Table(Cells):
             if column in columns:
                 return meaning
         return meaning_of(self.headers[column]).name
+
+    def likely_meanings(self, column: int) -> frozenset[str]:
+        """The column's meaning, or else those that the words of its header suggest."""
+        known = self.meaning(column)
+        return frozenset([known]) if known else meaning_of(self.headers[column]).suggests
 
     def unit(self, column: int) -> str:
         """The unit in the column's header, or ''."""
@@ -95,7 +112,7 @@ class Table(Cells):
 
     def option_for(self, role: str, *columns: int) -> dict[str, object]:
         """The option that gives these columns a role."""
-        names = ",".join(map(self.title, columns))
+        names = self.names(columns)
         return {role: names} if role in self.own_options else {"columns": {role: names}}
 
     # Telling the user
@@ -134,18 +151,17 @@ class Table(Cells):
         role_of |= dict.fromkeys(self.ignored, "ignored") | dict.fromkeys(self.group, "group")
 
         lines = [("Column", "Values", "Role")]
-        for column in self.columns[:_MOST_COLUMNS_SHOWN]:
+        in_runs = {column for columns in self.roles.values() for column in columns[3:]}
+        for column in [it for it in self.columns if it not in in_runs][:_MOST_COLUMNS_SHOWN]:
             values = ", ".join(text or "blank" for text in pd.unique(self.texts(column))[:3])
-            likely = self.meaning(column) or " or ".join(
-                sorted(meaning_of(self.headers[column]).suggests)
-            )
+            likely = " or ".join(sorted(self.likely_meanings(column)))
             role = role_of.get(column, f"{likely}?").replace("aside?", "not needed")
             lines.append((self.title(column), values[:_WIDEST_VALUES], role.replace("_", " ")))
 
         first, second = (max(len(line[place]) for line in lines) for place in (0, 1))
         shown = [f"  {name:{first}}  {values:{second}}  {role}" for name, values, role in lines]
-        if len(self.headers) > _MOST_COLUMNS_SHOWN:
-            shown.append(f"  and {len(self.headers) - _MOST_COLUMNS_SHOWN} more")
+        if len(self.headers) >= len(lines):
+            shown.append(f"  and {len(self.headers) - len(lines) + 1} more")
         raise Question(problem, answers, "\n".join(shown), is_evident)
 
     # The values of columns
@@ -187,16 +203,22 @@ class Table(Cells):
 
     def without_plus(self, column: int) -> tuple["Table", np.ndarray]:
         """The same table with 7 for '7+', '>=7' or '7歳', and which rows were plus groups."""
+
+        def bare(cell: object) -> object:
+            if not isinstance(cell, str):
+                return cell
+            if key(cell) in PLUS_WORDS:  # as ICES writes '+gp' under the oldest age
+                return np.nanmax(self.rough_numbers(column), initial=0) + 1
+            sign = _PLUS_GROUP.fullmatch(clean(cell))
+            return _YEARS_OLD.sub("", sign[1] or sign[2] if sign else cell)
+
         distinct, of_row = self.spellings(column)
-        signs = [_PLUS_GROUP.fullmatch(clean(cell)) for cell in distinct]
-        bare = [
-            _YEARS_OLD.sub("", sign[1] or sign[2] if sign else cell)
-            if isinstance(cell, str)
-            else cell
-            for cell, sign in zip(distinct, signs, strict=True)
-        ]
-        is_plus = np.array([sign is not None for sign in signs], bool)
-        return self.with_column(column, np.array(bare, object)[of_row]), is_plus[of_row]
+        is_plus = self.test(
+            column, lambda it: _PLUS_GROUP.fullmatch(clean(it)) or key(it) in PLUS_WORDS
+        )
+        return self.with_column(
+            column, np.array(list(map(bare, distinct)), object)[of_row]
+        ), is_plus
 
     def with_column(self, column: int, cells: Sequence[object] | np.ndarray) -> "Table":
         """The same table with other cells in one column, so that errors still point to the file."""

@@ -15,12 +15,12 @@ _SPELLINGS = {
     "stock_weight": "stockweight stockwt spawningweight",
     "maturity": "maturity mature mat 成熟率",
     "selectivity": "selectivity selection sel 選択率",
-    "m": "m naturalmortality 自然死亡係数",
+    "m": "m natmort natmor naturalmortality 自然死亡係数",
     # Amounts
     "count": "count counts n freq frequency number numbers num nfish samplesize noatlength "
     "numberatlength hlnoatlngt noatage numberatage anzahl 尾数 個体数 度数 頻度",
     "percent": "percent percentage pct proportion prop relativefrequency 割合",
-    "catch": "catch catches caa canum catchatage obsc harvest yield removals removed numberremoved "
+    "catch": "catch catches caa canum catchatage ct obsc harvest yield removals removed numberremoved "
     "fang captura capturas 漁獲尾数 漁獲数 漁獲量",
     "landings": "landings landing landed landedweight 水揚量",
     "discards": "discards discard discarded bycatch 投棄量",
@@ -113,13 +113,16 @@ MEASUREMENTS = ("age", "length", "lower", "mid", "upper", "weight", "stock_weigh
 ASIDE = "aside"
 ASIDE_WORDS = set(
     "temp temperature salinity oxygen ph conductivity depth width flow turbidity wind weather "
-    "voltage volts lat latitude lon long longitude easting northing elevation gonad gsi liver "
+    "voltage volts lat latitude lon longitude easting northing elevation gonad gsi liver "
     "stomach girth radius condition comment comments note notes remark remarks reader observer "
     "crew source flag quality readability unit units 備考 水温 "
-    "sd se cv stdev stdevfac error var variance ci cl lci uci lcl ucl low lo high hi lower upper "
-    "min max cum cumul cumulative accumulated log ln ratio residual 累積 "
-    "tac quota advice advised agreed price".split()
+    "sd se cv stdev stdevfac error var variance ci cl lci uci lcl ucl "
+    "cum cumul cumulative accumulated log ln ratio residual 累積 "
+    "tac quota advice advised agreed price records nsamps geom".split()
 )
+
+# These make an aside of a known header, as in 'SSB low', but not of another, as in 'long line'.
+BOUND_WORDS = {"low", "lo", "lower", "high", "hi", "upper", "min", "max", "long"}
 
 # These leave a header's meaning as it is: 'Fish length', 'Catch no.' and 'Sampling date'.
 FILLERS = set(
@@ -128,6 +131,8 @@ FILLERS = set(
 )
 NUMBER_WORDS = {"n", "no", "nr", "num", "number"}  # a count before a word, and a serial one after
 NAMING_WORDS = {"name", "code", "id", "type"}  # 'Lake name' is a lake, but 'Age code' is no age
+
+PLUS_WORDS = ("plus", "plusgroup", "plusgp", "ageplus", "gp", "pg", "older")  # after the oldest age
 
 LENGTH_UNITS = {"mm", "cm", "m", "in", "inch", "inches"}
 AMOUNT_UNITS = set(

@@ -171,7 +171,7 @@ AMOUNTS = ("catch", "count", "caught", "n", "catch_kg")
 
 
 def answer(data):
-    """What an analysis gets. A length table's dates rightly part its fish, and never add to them."""
+    """What an analysis gets. A length table's dates part its fish, and never add to them."""
     dataset = data.to_dataset()
     if isinstance(data, core.LengthFrequency):
         return dataset["count"].sum("sample")

@@ -65,7 +65,7 @@ def test_a_guess_is_a_warning_in_python_and_a_tidy_file_gives_none(file, recwarn
 
 def test_two_columns_that_could_be_the_counts_stop(file):
     path = file("age,North,South|1,100,90|2,50,30|3,20,9")
-    with pytest.raises(InputError, match="If 'North' is the catch.*\nIf 'South' is the catch"):
+    with pytest.raises(InputError, match=r"If 'North' is the catch.*\nIf 'South' is the catch"):
         core.read_age_counts(path)
     assert list(core.read_age_counts(path, catch="South").catch) == [90, 30, 9]
 
