@@ -110,8 +110,7 @@ def read_catch_at_age(
     --------
     Made-up catches, whose oldest age is a plus group:
 
-    >>> import numpy as np
-    import pandas as pd
+    >>> import pandas as pd
     >>> from yearclass import core
     >>> table = pd.DataFrame(
     ...     [[2001, 100, 60, 30], [2002, 110, 55, 28], [2003, 90, 62, 33]],

@@ -202,6 +202,17 @@ def _lists_classes(table: Table) -> bool:
     return bool(np.isclose(steps, steps[steps > 0].min(), rtol=_STEP_TOLERANCE).mean() > 0.5)
 
 
+def _could_list_fish(table: Table) -> bool:
+    """Sorted fish may mostly rise by one step too, but not all do, and have no numbers beside."""
+    column = table["length"]
+    if not _lists_classes(table):
+        return True
+    if table.meaning(column) in KINDS or not table.is_numeric(column):
+        return False
+    beside = [it for it in table.free() if table.meaning(it) is None and table.is_numeric(it)]
+    return not beside and np.ptp(np.diff(table.rough_numbers(column))) > _STEP_TOLERANCE
+
+
 def _has_classes_down(table: Table) -> bool:
     """An unheaded first column that counts from 1 is R's numbering of the rows."""
     column = table["length"]
@@ -276,7 +287,7 @@ LAYOUTS = [
         _row_for_each_fish,
         needs=(replace(_LENGTH, headed=None),),
         may_have=(*_TIMES, _SAMPLE, AGE),
-        possible=lambda table: not _lists_classes(table),
+        possible=_could_list_fish,
         unheaded=("length",),
         may_hide=(_COUNT, DATE, YEAR),
     ),
