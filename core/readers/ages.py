@@ -20,7 +20,12 @@ _ROUNDING_SLACK = 1e-9  # keeps an age converted from 24 months from falling jus
 
 
 def _holds_ages(table: Table, column: int) -> bool:
-    return without_stems(table, column).without_plus(column)[0].is_numeric(column)
+    """Under a header that says nothing, the numbers must also be few enough years."""
+    bare, _ = without_stems(table, column).without_plus(column)
+    if not bare.is_numeric(column):
+        return False
+    says_nothing = table.has_header and not table.likely_meanings(column)
+    return not (says_nothing and (bare.rough_numbers(column) > _RARE_AGE).any())
 
 
 AGE = Role("age", holds=_holds_ages)

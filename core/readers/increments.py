@@ -17,6 +17,7 @@ from ..units import YEARS_IN, AgeUnit, length_factor
 from .ages import stated_unit
 from .fish import lengths_of
 
+_UNIT_OF: dict[str | None, str] = {"days_at_large": "days", "years_at_large": "years"}
 _MOST_YEARS_AT_LARGE = 1000  # any longer is a typing error
 
 # A time with no unit is judged by the longest in its column. These limits are judgements.
@@ -111,13 +112,15 @@ def _increments(table: Table, time_unit: str | None) -> Increments:
 
 
 def _years_at_large(table: Table, time_unit: str | None) -> np.ndarray:
-    if "date_release" in table:
+    column = table.first_of("time_at_large")
+    unit = None if column is None else _UNIT_OF.get(table.meaning(column))
+    if time_unit and (column is None or unit not in (None, time_unit)):
+        table.fail(f"the time at large has its unit, so {option('age_unit')} has no use.")
+    if column is None:
         released, recaptured = table.dates(table["date_release"], table["date_recapture"])
         table.refuse(recaptured < released, table["date_recapture"], "is before the release")
         return (recaptured - released).astype(float) * YEARS_IN["days"]
 
-    column = table["time_at_large"]
-    unit = {"days_at_large": "days", "years_at_large": "years"}.get(table.meaning(column) or "")
     unit = unit or stated_unit(table, column, time_unit) or _only_possible_unit(table, column)
     return table.numbers(column, highest=_MOST_YEARS_AT_LARGE / YEARS_IN[unit]) * YEARS_IN[unit]
 

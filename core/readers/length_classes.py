@@ -89,7 +89,7 @@ def classes_of_rows(table: Table, bins: str | None) -> LengthClasses:
     if "upper" in table:
         lower = _edges_in(table, table["lower"], if_empty=-np.inf)
         upper = _edges_in(table, table["upper"], if_empty=np.inf)
-        return _classes_of_ranges(table, lower, upper)
+        return _classes_of_ranges(table, lower, upper, bins)
 
     column = table["length"]
     if table.test(column, is_number).all():
@@ -98,23 +98,25 @@ def classes_of_rows(table: Table, bins: str | None) -> LengthClasses:
         table.refuse(~table.test(column, class_label), column, "is not a length class")
         labels = [label for text in table.texts(column) if (label := class_label(text))]
 
-    meanings = (bins, table.meaning(column), meaning_of(table.headers[column]).name)
+    meanings = (table.meaning(column), meaning_of(table.headers[column]).name)
     kind = next((meaning for meaning in meanings if meaning in KINDS), None)
-    return classes_of_labels(table, np.array(labels), kind)
+    return classes_of_labels(table, np.array(labels), bins, kind)
 
 
-def classes_of_labels(table: Table, labels: np.ndarray, kind: str | None) -> LengthClasses:
-    """The classes with these labels, as from `class_label`. `kind` is what one number means."""
+def classes_of_labels(
+    table: Table, labels: np.ndarray, bins: str | None, kind: str | None = None
+) -> LengthClasses:
+    """The classes with these labels. `kind` is what the header says that one number means."""
     first, second = labels.T
     if not np.isnan(second).any():
-        return _classes_of_ranges(table, first, second)
+        return _classes_of_ranges(table, first, second, bins)
 
     open_below = np.isinf(first)
     open_above = np.isinf(second)
     if (np.isfinite(second) & ~open_below).any():
         table.fail("ranges of length are mixed with single numbers.")
 
-    edges, class_of_length = _classes_of_numbers(table, first[~open_below], kind)
+    edges, class_of_length = _classes_of_numbers(table, first[~open_below], bins or kind)
     numbers = np.zeros(len(labels), int)
     numbers[~open_below] = class_of_length
 
@@ -136,7 +138,11 @@ def _edges_in(table: Table, column: int, if_empty: float) -> np.ndarray:
     return np.where(np.isnan(edges), if_empty, edges)
 
 
-def _classes_of_ranges(table: Table, lower: np.ndarray, upper: np.ndarray) -> LengthClasses:
+def _classes_of_ranges(
+    table: Table, lower: np.ndarray, upper: np.ndarray, bins: str | None
+) -> LengthClasses:
+    if bins:
+        table.fail(f"the classes have both their edges, so {option('bins')} has no use.")
     ranges = np.unique(np.column_stack([lower, upper]), axis=0)
     starts, ends = ranges.T
     gaps = (starts[1:] - ends[:-1]).round(_DECIMALS)

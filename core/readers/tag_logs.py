@@ -91,8 +91,6 @@ def _occasions(table: Table, period: str) -> tuple[np.ndarray, np.ndarray | None
     if "date" in table:
         days = pd.DatetimeIndex(table.dates(column)[0])
         return _occasions_at(table, days.to_period(PERIODS[period]).asi8.astype(float))
-    if period != "day":
-        table.fail(f"{option('period')} pools dates, and there is no column of them.")
 
     if "occasion" in table and "year" in table and table.varies(table["year"]):
         year = table.title(table["year"])

@@ -13,6 +13,7 @@ from ..errors import InputError, choose
 from ..groups import Groups
 from ..spelling import option
 from ..tables import Columns, ReadOptions, Source
+from ..tables.roles import DATE
 from ..tagging import Captures
 from . import histories, tag_logs, tag_totals
 from .histories import Settings, at_times
@@ -102,6 +103,9 @@ def read_captures(
     if inp_groups is not None and not is_inp:
         raise InputError(f"{option('inp_groups')} applies only to a MARK file.")
 
+    if period != "day" and (is_inp or isinstance(source, Captures)):
+        raise InputError(f"{option('period')} applies only to a log with dates.")
+
     if isinstance(source, Captures):
         tables.refuse_table_options(
             "data already read", group=None if source.groups else group, **options
@@ -112,7 +116,8 @@ def read_captures(
     else:
         table = tables.load_table(source, **options)
         tag_totals.read_letters_as_roles(table)
-        captures = tables.read_table(table, _LAYOUTS, group, settings)
+        layouts = [it for it in _LAYOUTS if period == "day" or DATE in it.needs]
+        captures = tables.read_table(table, layouts, group, settings)
 
     if times is None:
         return captures

@@ -266,7 +266,7 @@ def _ways_to_complete(match: _Match) -> list[Answer]:
 
 
 def _choices(table: Table, role: Role, columns: list[int]) -> list[list[int]]:
-    """Each column alone; then each run such as 'coho1', 'coho2', or else all, if the role allows."""
+    """Each column alone; then, if the role allows, each run such as 'coho1', 'coho2', or all."""
     choices = [] if role.fewest > 1 else [[column] for column in columns]
     if not role.fewest:
         return choices

@@ -20,8 +20,8 @@ _SPELLINGS = {
     "count": "count counts n freq frequency number numbers num nfish samplesize noatlength "
     "numberatlength hlnoatlngt noatage numberatage anzahl 尾数 個体数 度数 頻度",
     "percent": "percent percentage pct proportion prop relativefrequency 割合",
-    "catch": "catch catches caa canum catchatage ct obsc harvest yield removals removed numberremoved "
-    "fang captura capturas 漁獲尾数 漁獲数 漁獲量",
+    "catch": "catch catches caa canum catchatage ct obsc harvest yield removals removed "
+    "numberremoved fang captura capturas 漁獲尾数 漁獲数 漁獲量",
     "landings": "landings landing landed landedweight 水揚量",
     "discards": "discards discard discarded bycatch 投棄量",
     "total": "total totals sum grandtotal all mean average summe gesamt 合計 計 総計 平均",

@@ -162,7 +162,7 @@ def recruitment(
     }
     if is_result(data):
         given = given.without(_TABLE, "This is a cohorts result.")
-        refuse_table_options("a cohorts result", group, of_table)
+        refuse_table_options("a cohorts result", **of_table)
         return recruitment_of_cohorts(
             data, given.request, autocorrelation, recruit_age, where, advice
         )
