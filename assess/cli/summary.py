@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from ...core import Result
 from ...core.checks import READ
 from ..advice.table import Advice, advice_in
-from ..report.cautions import guesses
+from ..analysis.grouping import labels_in
+from ..report.cautions import guesses, once_for_all_groups
 from ..report.first_screen import KeyRow, first_screen
 from .running import bullet
 
 _HEADINGS = ("", "Classical", "Posterior (95% interval)", "Difference", "Verdict")
+_MOST_OF_GROUPS = 8  # of the tables and assumptions, where each group has its own
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -28,13 +30,25 @@ def summary_lines(result: Result) -> list[str]:
     if screen.rows_left_out:
         lines.append(f"The other {screen.rows_left_out} are in estimates.csv.")
 
-    for advice in advice_in(result):
+    all_advice = advice_in(result)
+    for advice in all_advice[:_MOST_OF_GROUPS]:
         lines += ["", *_advice(advice, screen.summary.answer)]
+    if all_advice[_MOST_OF_GROUPS:]:
+        lines.append("The report has the catch options of the other groups.")
 
     remarks = [bullet(cause, "- ") for cause in screen.causes]
     remarks += [bullet(f"Take care: {text}", "! ") for text in screen.other_cautions]
-    remarks += [bullet(f"Assumed: {text}", "? ") for text in guesses(result)]
+    remarks += [bullet(f"Assumed: {text}", "? ") for text in _assumed(result)]
     return [*lines, "", *remarks] if remarks else lines
+
+
+def _assumed(result: Result) -> list[str]:
+    groups = labels_in(result)
+    assumed = once_for_all_groups(guesses(result), groups)
+    further = assumed[_MOST_OF_GROUPS:] if groups else []
+    if further:
+        return [*assumed[:_MOST_OF_GROUPS], f"{len(further):,} more things, which the report lists."]
+    return assumed
 
 
 def _table(rows: Sequence[KeyRow]) -> list[str]:

@@ -241,8 +241,10 @@ def _rows_can_be_periods(table: Table) -> bool:
 
 def _is_no_list_of_fish(table: Table) -> bool:
     """Beside passes that come again and again, a weight is that of one fish."""
-    is_weight = "catch" in table and table.meaning(table["catch"]) == "weight"
-    return not is_weight or is_tabulated(table, table["occasion"], fewest=1)
+    if "catch" not in table or table.meaning(table["catch"]) != "weight":
+        return True
+    passes = [column for column in table.free() if table.meaning(column) == "occasion"]
+    return all(is_tabulated(table, it, fewest=1) for it in table.columns_of("occasion") or passes)
 
 
 _CATCH = Role("catch", ("caught", "count", "landings", "total", "weight"), spelt("removal"))
@@ -266,11 +268,12 @@ def _by_period_layouts(needs: tuple[Role, ...], may_have: tuple[Role, ...]) -> l
     """One for each way of giving the order, the surest first."""
 
     def by(*order: Role, beside: tuple[Role, ...] = (_PART,), **declared: Any) -> Layout:
-        return replace(_BY_PERIOD, needs=(*order, *needs), may_have=may_have + beside, **declared)
+        it = replace(_BY_PERIOD, needs=(*order, *needs), may_have=may_have + beside, **declared)
+        return replace(it, possible=lambda table: _is_no_list_of_fish(table) and it.possible(table))
 
     hidden = (_PASS, DATE, EFFORT, _CATCH)
     return [
-        by(_PASS, possible=_is_no_list_of_fish, unheaded=("occasion", "catch", "effort")),
+        by(_PASS, unheaded=("occasion", "catch", "effort")),
         by(DATE, beside=(_PART, YEAR), unheaded=("date", "catch", "effort")),
         by(YEAR, MONTH, beside=(_PART, _DAY), possible=_is_one_season),
         by(MONTH, beside=(_PART, _DAY)),

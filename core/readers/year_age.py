@@ -211,7 +211,7 @@ def _require_credible(places: Places) -> None:
         raise InputError(f"{name}: only the oldest age of a year can be a plus group.")
 
 
-_heads_row_names = spelt(" x rownames unnamed0")
+_heads_row_names = spelt(" x rownames unnamed0 yearage ageyear yearsages agesyears")
 
 
 def _holds_years_down(table: Table, column: int) -> bool:

@@ -195,9 +195,13 @@ def _note_taken(table: Table, roles: Sequence[Role]) -> None:
     """Say which roles the headers do not state."""
     if roles:
         taken = [f"{table.titles(table.roles[role.name])} as {role.words}" for role in roles]
-        last = roles[-1].name
-        remedy = option(last) if last in table.own_options else option("columns", {last: "COLUMN"})
+        remedy = _option_naming(table, roles[-1])
         table.guess(f"Took {listing(taken)}. If that is wrong, give {remedy}.")
+
+
+def _option_naming(table: Table, role: Role) -> str:
+    is_own = role.name in table.own_options
+    return option(role.name) if is_own else option("columns", {role.name: "COLUMN"})
 
 
 def _ask_about_rivals(match: _Match) -> None:
@@ -230,7 +234,10 @@ def _ask_about_missing(matches: Sequence[_Match]) -> NoReturn:
     table = lacking[0].table
     roles = listing(role.words for role in lacking[0].missing)
     problem = f"{table.name} has no column that is known to be the {roles}."
-    table.ask(problem if answers else f"{problem} {_what_is_needed(matches)}", answers)
+    if not answers:
+        remedy = _option_naming(table, lacking[0].missing[0])
+        problem += f" If there is one, give {remedy}. {_what_is_needed(matches)}"
+    table.ask(problem, answers)
 
 
 def _what_is_needed(matches: Sequence[_Match]) -> str:

@@ -8,12 +8,12 @@ import pandas as pd
 from ..errors import InputError, listing
 from ..questions import Answer
 from ..spelling import option
-from .headers import meaning_of
+from .headers import meaning_of, words_of
 from .numbers import is_missing
 from .roles import Layout, is_label, is_unknown, is_whole
 from .selection import ROW
 from .table import Table
-from .vocabulary import LABELS, MEASUREMENTS, POPULATIONS, TIMES
+from .vocabulary import AGEING_WORDS, LABELS, MEASUREMENTS, POPULATIONS, TIMES
 
 _EACH = "each is to be analysed by itself"
 _FEWEST_FISH_IN_STOCK = 8  # a judgement: on average, for a column of numbers to name stocks
@@ -47,8 +47,10 @@ def require_one_population(table: Table, layout: Layout, left: list[int]) -> Non
 
 
 def _could_number_stocks(table: Table, column: int) -> bool:
-    """Whether an unknown column has a few whole numbers, and is no flag of 0 and 1."""
+    """Whether an unknown column has a few whole numbers, and is no age or flag of 0 and 1."""
     if table.meaning(column) is not None or not is_whole(table, column):
+        return False
+    if AGEING_WORDS.intersection(words_of(table.headers[column])):
         return False
     is_flag = set(table.texts(column)) <= {"0", "1", ""}
     return _FEWEST_FISH_IN_STOCK * table.count_distinct(column) <= len(table) and not is_flag

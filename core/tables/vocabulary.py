@@ -53,7 +53,7 @@ _SPELLINGS = {
     "stock": "stock fishstock stockkeylabel population lake river stream creek pond reservoir "
     "waterbody 河川 系群",
     "site": "site area region zone reach section location loc locality plot 地点 調査地点 海域",
-    "group": "group sex gender stage 性別 性 群",
+    "group": "group sex sexo sexe geschlecht gender stage 性別 性 群",
     "fleet": "fleet gear geartype metier country catchcategory 漁業種類",
     "haul": "haul tow set station transect trip net trap pot vessel boat ship fisher angler diver",
     "sample": "sample samples 標本",
@@ -132,6 +132,7 @@ FILLERS = set(
 NUMBER_WORDS = {"n", "no", "nr", "num", "number"}  # a count before a word, and a serial one after
 NAMING_WORDS = {"name", "code", "id", "type"}  # 'Lake name' is a lake, but 'Age code' is no age
 
+AGEING_WORDS = {"scale", "scales", "otolith", "otoliths", "spine", "ray", "finray"}
 PLUS_WORDS = ("plus", "plusgroup", "plusgp", "ageplus", "gp", "pg", "older")  # after the oldest age
 
 LENGTH_UNITS = {"mm", "cm", "m", "in", "inch", "inches"}

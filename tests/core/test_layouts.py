@@ -267,3 +267,18 @@ def test_recaptures_beside_an_m_array_are_checked_against_it(file):
     assert list(read("0,4,9").recaptured) == list(read("7,6,0").recaptured) == [0, 4, 9]
     with pytest.raises(InputError, match=r"row 4.*mistyped"):
         read("0,4,19")
+
+
+@pytest.mark.parametrize("corner", ["Year/Age", "Year\\Age", "Age / Year"])
+def test_a_corner_that_names_both_sides(file, corner):
+    years_down = core.read_catch_at_age(file(f"{corner},1,2,3|2001,9,5,2|2002,8,6,1"))
+    ages_down = core.read_catch_at_age(file(f"{corner},2001,2002|1,9,8|2,5,6|3,2,1"))
+    assert_array_equal(years_down.catch, [[9, 5, 2], [8, 6, 1]])
+    assert_array_equal(ages_down.catch, years_down.catch)
+
+
+def test_readings_of_scales_and_otoliths_do_not_name_stocks(file):
+    ages = np.arange(60) % 5 + 1
+    rows = [f"{100 + 40 * age + row},{age},{age + row % 2},{age}" for row, age in enumerate(ages)]
+    fish = core.read_length_at_age(file("|".join(["tl,scale,otolith,age", *rows])))
+    assert_array_equal(fish.age, ages)

@@ -215,3 +215,12 @@ def test_doubtful_tables_are_refused(file, text, message):
 def test_removals_are_validated(arguments):
     with pytest.raises(InputError):
         Removals(*arguments)
+
+
+@pytest.mark.parametrize("when", ["date", "year", "month", "day"])
+def test_the_weight_of_one_fish_is_never_the_catch(file, when):
+    time = {"date": "2020-06-15", "year": 2020, "month": 6, "day": 15}[when]
+    passes = [number for number, catch in enumerate(CATCH, start=1) for _ in range(catch)]
+    fish = [f"{time},{it},{100 + row},{20 + row % 9}" for row, it in enumerate(passes)]
+    path = file("|".join([f"{when},pass,length,weight", *fish]))
+    assert read_removals(path).catch.tolist() == CATCH
