@@ -47,7 +47,10 @@ def _assumed(result: Result) -> list[str]:
     assumed = once_for_all_groups(guesses(result), groups)
     further = assumed[_MOST_OF_GROUPS:] if groups else []
     if further:
-        return [*assumed[:_MOST_OF_GROUPS], f"{len(further):,} more things, which the report lists."]
+        return [
+            *assumed[:_MOST_OF_GROUPS],
+            f"{len(further):,} more things, which the report lists.",
+        ]
     return assumed
 
 

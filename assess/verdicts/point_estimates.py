@@ -56,10 +56,11 @@ def read_estimates(
     def headed(name: str) -> ColumnRole:
         return ColumnRole(f"{name} label", headed=spelt(key(name)), holds=holds_anything)
 
+    estimate = ColumnRole("estimate", ("value",), holds=_holds_estimates)
     layout = Layout(
         "point estimates",
         _rows_of,
-        needs=(ColumnRole("quantity", holds=holds_words), ColumnRole("estimate", ("value",))),
+        needs=(ColumnRole("quantity", holds=holds_words), estimate),
         may_have=(*map(headed, ("method", "se", "lower", "upper", "median", *dimensions)),),
         unheaded=("quantity", "estimate"),
     )
@@ -72,6 +73,12 @@ def read_estimates(
         return read_table(table, [layout])
 
     return with_tried_answers(read, reading)
+
+
+def _holds_estimates(table: Table, column: int) -> bool:
+    """Blanks are estimates that a method could not make."""
+    is_headed_so = table.meaning(column) == "estimate"
+    return table.is_numeric(column) or (is_headed_so and not holds_words(table, column))
 
 
 def _rows_of(table: Table) -> PointEstimates:

@@ -52,6 +52,8 @@ def require_own_counts(table: Table) -> None:
     column = table["count"]
     if "count" in table.given or not (table.rough_numbers(column) > 1).all():
         return
+    if "length" in table and _rises_evenly(table.rough_numbers(table["length"])):
+        return  # the rows are classes, and not fish
 
     labels = [it for it in table.columns if it != column and is_label(table, it)]
     for label in [[], *([it] for it in labels), labels]:
@@ -63,3 +65,8 @@ def require_own_counts(table: Table) -> None:
                 Answer(f"{title} does count each row's fish", table.option_for("count", column)),
             ]
             table.ask(f"{table.name}: {title} is the same for all the rows of a sample.", answers)
+
+
+def _rises_evenly(lengths: np.ndarray) -> bool:
+    steps = np.diff(lengths)
+    return bool((steps > 0).all() and np.allclose(steps, steps[:1]))

@@ -182,7 +182,8 @@ def _fish_in_rows(table: Table) -> np.ndarray:
 
 def _unaged_fish(table: Table) -> Unaged | None:
     """The rows that have a length and no age, if there are any."""
-    has_no_age = table.test(table["age"], is_missing) & ~table.test(table["length"], is_missing)
+    has_length = table.rough_numbers(table["length"]) > 0  # any other cannot harm the curve
+    has_no_age = table.test(table["age"], is_missing) & has_length
     if not has_no_age.any():
         return None
     rows = table.part(has_no_age)

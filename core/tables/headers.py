@@ -21,7 +21,9 @@ _ROMAN = "i ii iii iv v vi".split()
 
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")  # 'CatchNo', 'TLMean'
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_PER_EFFORT = re.compile(r"(?:/|[\W_]per[\W_])\s*(?!(?:y|yr|years?|ages?|a|pass|run|period)\b)[^\W\d]")
+_PER_EFFORT = re.compile(
+    r"(?:/|[\W_]per[\W_])\s*(?!(?:y|yr|years?|ages?|a|pass|run|period)\b)[^\W\d]"
+)
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(?:\.0|st|nd|rd|th|歳魚?|才|年)?(\D*)")
 _PLUS = re.compile(r"(\+|plus|以上)$")
 
@@ -92,6 +94,11 @@ def meaning_of(header: str) -> Meaning:
     if not suggests and text.endswith("year"):  # 'tsyear'
         suggests = {"year"}
     return Meaning(None, unit, frozenset(suggests))
+
+
+def may_be_an_age(header: str) -> bool:
+    """Whether it is named for what an age is read from, as 'otolith' and 'scale2' are."""
+    return any(word.rstrip("123") in known.AGEING_WORDS for word in words_of(header))
 
 
 def numbered(header: object) -> Numbered | None:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..questions import Answer
 from . import samples
-from .headers import words_of
+from .headers import may_be_an_age, words_of
 from .roles import Layout, Role, is_unknown, is_whole, numbers_the_rows
 from .table import Table
 from .vocabulary import ASIDE, LABELS
@@ -93,7 +93,7 @@ def _could_count_fish(table: Table, column: int) -> bool:
     meanings = table.likely_meanings(column)
     if meanings & {*_AMOUNTS, "total"} or _RAISING_WORDS & {*words_of(table.headers[column])}:
         return True
-    if meanings and meanings <= {*LABELS}:
+    if (meanings and meanings <= {*LABELS}) or may_be_an_age(table.headers[column]):
         return False
     fish_have_names = any(table.meaning(it) in ("id", "tag") for it in table.columns)
     all_differ = len(table) >= _MANY_ROWS and not table.repeats(column)

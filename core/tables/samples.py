@@ -8,12 +8,12 @@ import pandas as pd
 from ..errors import InputError, listing
 from ..questions import Answer
 from ..spelling import option
-from .headers import meaning_of, words_of
+from .headers import may_be_an_age, meaning_of
 from .numbers import is_missing
 from .roles import Layout, is_label, is_unknown, is_whole
 from .selection import ROW
 from .table import Table
-from .vocabulary import AGEING_WORDS, LABELS, MEASUREMENTS, POPULATIONS, TIMES
+from .vocabulary import LABELS, MEASUREMENTS, POPULATIONS, TIMES
 
 _EACH = "each is to be analysed by itself"
 _FEWEST_FISH_IN_STOCK = 8  # a judgement: on average, for a column of numbers to name stocks
@@ -50,7 +50,7 @@ def _could_number_stocks(table: Table, column: int) -> bool:
     """Whether an unknown column has a few whole numbers, and is no age or flag of 0 and 1."""
     if table.meaning(column) is not None or not is_whole(table, column):
         return False
-    if AGEING_WORDS.intersection(words_of(table.headers[column])):
+    if may_be_an_age(table.headers[column]):
         return False
     is_flag = set(table.texts(column)) <= {"0", "1", ""}
     return _FEWEST_FISH_IN_STOCK * table.count_distinct(column) <= len(table) and not is_flag
@@ -90,7 +90,8 @@ def require_one_sample(table: Table, layout: Layout, labels: list[int]) -> None:
     if labels:
         # Each label's rows must look like a whole sample, and not like some rows of one.
         are_whole = _repeated(table, layout, []).any() if keys else _in_blocks(table, labels)
-        _ask_about_samples(table, labels, are_whole and _are_always_apart(table, layout, labels))
+        is_evident = bool(are_whole) and _are_always_apart(table, layout, labels)
+        _ask_about_samples(table, labels, is_evident)
 
 
 def _in_blocks(table: Table, labels: list[int]) -> bool:
@@ -192,4 +193,4 @@ def _ask_about_samples(table: Table, labels: list[int], is_evident: bool) -> NoR
 
     count = table.count_distinct(*table.group, *labels)
     problem = f"{table.name} holds {count:,} samples, told apart by {table.titles(labels)}."
-    table.ask(problem, answers, bool(is_evident) and not table.group)
+    table.ask(problem, answers, is_evident and not table.group)

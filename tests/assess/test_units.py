@@ -63,7 +63,7 @@ def test_ages_that_do_not_look_like_years(file):
 
 def test_a_time_at_large_with_no_clear_unit_stops(file):
     path = file("L1,L2,dt|10,15,100|12,14,90|20,22,20")
-    with pytest.raises(InputError, match="`age_unit`"):
+    with pytest.raises(InputError, match="`age_unit='weeks'`"):
         core.read_increments(path)
     assert_allclose(core.read_increments(path, age_unit="weeks").years[0], 700 / 365.25)
 
