@@ -253,7 +253,7 @@ def _usable_values(table: Table, name: str, values: pd.Series, years: np.ndarray
 
 _YEAR = replace(YEAR, meanings=("season", "time"))
 _CATCH = Role("catch", ("landings", "total"), fewest=1)
-_INDEX = Role("index", headed=names_an_index, fewest=1)
+_INDEX = Role("index", ("rate",), headed=names_an_index, fewest=1)
 
 
 def _layouts(has_index_files: bool) -> list[Layout]:

@@ -14,6 +14,7 @@ from .series import label_of, names_a_year, parts_of_year, years_of
 
 _FEWEST_YEARS_ACROSS = 2
 _LOGARITHMS = {"log", "ln", "logged"}
+_UNSTANDARDISED = {"nominal", "raw"}
 _NEAR_THE_YEAR = 1.5  # an "index" that is this near to the year, in every row, is a time
 
 
@@ -73,6 +74,8 @@ def bare_words(header: str) -> list[str]:
 def names_an_index(header: str) -> bool:
     """Whether a header is like 'cpue', 'Spring survey', 'obsI2' or 'Catch (kg/day)'."""
     words = bare_words(header)
+    if _UNSTANDARDISED.intersection(words):  # beside its standardised form, it would count twice
+        return False
     meanings = {meaning_of(header).name, *map(MEANING_OF.get, [*words, "".join(words)])}
     is_about_one = meanings & {ASIDE, "index_time", "year", "effort"} or ASIDE_WORDS & {*words}
     is_named = meanings & {"index", "rate"} or "biomass" in words or words in (["i"], ["bt"])

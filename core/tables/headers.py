@@ -1,6 +1,7 @@
 """What a column's header means, whatever its case, spacing, unit or language."""
 
 import re
+import string
 import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from ..units import TIME_WORDS
 from . import vocabulary as known
 
 _IMPLIED_UNITS = {"月齢": "months", "日齢": "days", "days": "days", "day": "days"}
+_MEASURED_IN = {"mm": "length", "cm": "length", "g": "weight"}
 _UNITS_OF = (
     ("length lower mid upper increment length_release length_recapture", known.LENGTH_UNITS),
     ("weight stock_weight ssb recruits total catch landings discards", known.AMOUNT_UNITS),
@@ -67,7 +69,7 @@ def meaning_of(header: str) -> Meaning:
     text = clean(header).casefold()
     words = words_of(header)
     unit = " ".join(_BRACKETED.findall(text)).strip() or _IMPLIED_UNITS.get("".join(words), "")
-    if text == "%":
+    if text.startswith("%") and not _telling(words):  # or '% of total'
         return Meaning("percent")
 
     if len(words) == 1:
@@ -89,8 +91,10 @@ def meaning_of(header: str) -> Meaning:
         for word in _telling(words)
         if word in known.MEANING_OF and word != "m"
     }
-    if not suggests and unit in ("mm", "cm"):
-        suggests = {"length"}
+    if known.NUMBER_WORDS.intersection(words[:-1]) and suggests & {*known.MEASUREMENTS}:
+        suggests = {"count"}  # 'N by length'
+    if not suggests and unit in _MEASURED_IN:
+        suggests = {_MEASURED_IN[unit]}
     if not suggests and text.endswith("year"):  # 'tsyear'
         suggests = {"year"}
     return Meaning(None, unit, frozenset(suggests))
@@ -98,7 +102,7 @@ def meaning_of(header: str) -> Meaning:
 
 def may_be_an_age(header: str) -> bool:
     """Whether it is named for what an age is read from, as 'otolith' and 'scale2' are."""
-    return any(word.rstrip("123") in known.AGEING_WORDS for word in words_of(header))
+    return bool(known.AGEING_WORDS & _unnumbered(words_of(header)))
 
 
 def numbered(header: object) -> Numbered | None:
@@ -116,6 +120,11 @@ def numbered(header: object) -> Numbered | None:
     before, digits, after = parts.groups()
     stem = " ".join(words_of(f"{before} {_PLUS.sub('', after)}"))
     return Numbered(stem, int(digits), plus=bool(_PLUS.search(after)))
+
+
+def _unnumbered(words: list[str]) -> set[str]:
+    """'cv' for 'cv2'."""
+    return {word.rstrip(string.digits) for word in words}
 
 
 def _parted(word: str) -> list[str]:
@@ -148,7 +157,7 @@ def _known_meaning(words: list[str]) -> str | None:
     if name is None:
         bounded = [word for word in _telling(words) if word not in known.BOUND_WORDS]
         is_bound = known.BOUND_WORDS & {*words} and "".join(bounded) in ("", *known.MEANING_OF)
-        return known.ASIDE if is_bound or known.ASIDE_WORDS & {*words} else None
+        return known.ASIDE if is_bound or known.ASIDE_WORDS & _unnumbered(words) else None
 
     if known.NAMING_WORDS.intersection(words):
         return name if name in (*known.LABELS, "tag", "id") else known.ASIDE

@@ -10,6 +10,7 @@ from ..errors import InputError, listing
 from ..questions import Answer
 from ..spelling import option
 from .headers import meaning_of, numbered
+from .numbers import is_number
 from .roles import Layout, Role, holds_anything, holds_dates, is_unknown, numbers_the_rows
 from .table import Table
 from .vocabulary import POPULATIONS, SUBSAMPLES
@@ -261,6 +262,8 @@ def _ways_to_complete(match: _Match) -> list[Answer]:
         # A known header that its contents refused is tried too, so that the user learns why.
         refused = [it for it in table.free() if table.meaning(it) in (role.name, *role.meanings)]
         unknown = _unclaimed(table, role, table.free())
+        if refused and not role.fewest:  # as in 'age,1,2,3', the other headers are its values
+            unknown = [column for column in unknown if not is_number(table.headers[column])]
         unknown.sort(key=lambda column: unlikeliness(column, role))
         choices.append(_choices(table, role, [*refused, *unknown])[:_MOST_ANSWERS])
 

@@ -4,21 +4,21 @@ from itertools import product
 
 _SPELLINGS = {
     # Of a fish
-    "age": "age ages otolithage otoage alter edad âge 年齢 年令 齢 月齢 日齢",
+    "age": "age ages otolithage otoage alter alder leeftijd edad idade âge 年齢 年令 齢 月齢 日齢",
     "length": "length lengths len l tl fl sl size totallength forklength standardlength bodylength "
     "carapacelength carapacewidth shelllength shellheight lngt länge laenge longueur longitud "
-    "talla 体長 尾叉長 全長 標準体長 平均体長 殻長",
+    "lengde lengte comprimento talla 体長 尾叉長 全長 標準体長 平均体長 殻長",
     "lower": "lower lowerlength lengthlower loweredge lowerbound lowerlimit from minlength 下限",
     "upper": "upper upperlength lengthupper upperedge upperbound upperlimit to maxlength 上限",
     "mid": "mid mids lmid lmids midlength midlengths lengthmid midpoint 階級値",
-    "weight": "weight wt wgt w catchweight catchwt mass 体重 重量",
+    "weight": "weight wt wgt w catchweight catchwt mass gewicht vekt poids peso 体重 重量",
     "stock_weight": "stockweight stockwt spawningweight",
     "maturity": "maturity mature mat 成熟率",
     "selectivity": "selectivity selection sel 選択率",
     "m": "m natmort natmor naturalmortality 自然死亡係数",
     # Amounts
     "count": "count counts n freq frequency number numbers num nfish samplesize noatlength "
-    "numberatlength hlnoatlngt noatage numberatage anzahl 尾数 個体数 度数 頻度",
+    "nooffish nroffish numberatlength hlnoatlngt canoatlngt noatage numberatage anzahl 尾数 個体数 度数 頻度",
     "percent": "percent percentage pct proportion prop relativefrequency 割合",
     "catch": "catch catches caa canum catchatage ct obsc harvest yield removals removed "
     "numberremoved fang captura capturas 漁獲尾数 漁獲数 漁獲量",
@@ -30,6 +30,7 @@ _SPELLINGS = {
     "資源量指標値",
     "effort": "effort eff hooks traps nets pots hauls tows sets lifts trips boats vessels anglers "
     "divers nights trapnights netnights trapdays boatdays fishingdays daysfished hours hrs minutes "
+    "potlifts traplifts pothauls traphauls netsets rodhours anglerhours "
     "seconds secs duration shocktime soaktime fishingtime aufwand esfuerzo 努力量 漁獲努力量",
     "ssb": "ssb sb spawners spawner spawningbiomass spawningstock spawningstockbiomass stocksize "
     "親魚量 産卵親魚量",
@@ -118,7 +119,7 @@ ASIDE_WORDS = set(
     "crew source flag quality readability unit units 備考 水温 "
     "sd se cv stdev stdevfac error var variance ci cl lci uci lcl ucl "
     "cum cumul cumulative accumulated log ln ratio residual 累積 "
-    "tac quota advice advised agreed price records nsamps geom".split()
+    "tac quota advice advised agreed price records nsamps geom sop".split()
 )
 
 # These make an aside of a known header, as in 'SSB low', but not of another, as in 'long line'.
@@ -127,7 +128,7 @@ BOUND_WORDS = {"low", "lo", "lower", "high", "hi", "upper", "min", "max", "long"
 # These leave a header's meaning as it is: 'Fish length', 'Catch no.' and 'Sampling date'.
 FILLERS = set(
     "fish total mean average of at in no nr class classes group bin bins category cat interval "
-    "sample sampled sampling capture fishing".split()
+    "sample sampled sampling capture fishing nominal raw".split()
 )
 NUMBER_WORDS = {"n", "no", "nr", "num", "number"}  # a count before a word, and a serial one after
 NAMING_WORDS = {"name", "code", "id", "type"}  # 'Lake name' is a lake, but 'Age code' is no age

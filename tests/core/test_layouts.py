@@ -282,3 +282,11 @@ def test_readings_of_scales_and_otoliths_do_not_name_stocks(file):
     rows = [f"{100 + 40 * age + row},{age},{age + row % 2},{age}" for row, age in enumerate(ages)]
     fish = core.read_length_at_age(file("|".join(["tl,scale,otolith,age", *rows])))
     assert_array_equal(fish.age, ages)
+
+
+def test_a_count_named_after_a_measurement_is_never_dropped(file):
+    rows = "|".join(f"{1 + row % 4},{100 + row},{1 + row % 3}" for row in range(30))
+    known = core.read_length_at_age(file(f"AgeRings,LngtClass,CANoAtLngt|{rows}"))
+    assert known.count.sum() == 60
+    with pytest.raises(InputError, match="may be the count"):
+        core.read_length_at_age(file(f"age,length,N by length|{rows}"))

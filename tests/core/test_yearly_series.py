@@ -189,3 +189,16 @@ def test_several_stocks_are_never_read_as_one():
     with pytest.raises(InputError, match="told apart by 'stock'"):
         read_catch_and_index(both)
     assert_allclose(read_catch_and_index(both, group="stock")["B"].catch, 2 * CATCH)
+
+
+def test_a_nominal_cpue_is_not_counted_again_beside_its_standardised_form():
+    alone = read_catch_and_index(table(catch=CATCH, nominal_cpue=INDEX))
+    assert_allclose(alone.index["nominal_cpue"][: len(YEARS)], INDEX)
+    with pytest.raises(InputError, match="ignore='nominal_cpue'"):
+        read_catch_and_index(table(catch=CATCH, std_cpue=INDEX, nominal_cpue=INDEX**1.1))
+
+
+def test_numbered_errors_are_passed_over_as_plain_ones_are():
+    read = read_catch_and_index(table(catch=CATCH, index1=INDEX, cv1=0.1 + INDEX / 100))
+    assert_allclose(read.catch, CATCH)
+    assert list(read.timing) == ["index1"]
