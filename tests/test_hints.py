@@ -284,6 +284,10 @@ def test_every_run_prints_what_it_read(command, file, tmp_path):
     read = "(3 rows): 'age' as age (1 to 3); 'catch' as catch (140 in all). Did not use 'remark'."
     assert f"Read data.csv as catch by age {read}" in printed
 
+    stock = file('[mortality]|file = "data.csv"', "stock.toml")
+    _, printed = command("run", stock, "--no-bayes", "--out", tmp_path / "stock")
+    assert f"Mortality: Read data.csv as catch by age {read}" in printed
+
 
 def test_no_option_is_offered_for_a_file_that_it_would_not_reach(command, file, tmp_path):
     landings = file("year,landings,other|2020,5,7|2021,6,9", "landings.csv")

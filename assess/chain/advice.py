@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...classical.growth.per_recruit import reference_estimates
 from ...core import Groups, Result
-from ...core.checks import READING, Check, checks_dataset, stored_checks
+from ...core.checks import READ, READING, Check, checks_dataset, stored_checks
 from ...core.errors import listing
 from ...core.groups import of_group
 from ...core.notes import Caution
@@ -204,11 +204,11 @@ def _sources_of_uncertainty(run: Analysis) -> None:
 
 
 def _carry_over_checks(run: Analysis, results: Mapping[str, Result]) -> None:
-    """Each stage's guesses, failed checks and weak assumptions, and the sampler's worst."""
+    """Each stage's reading, failed checks and weak assumptions, and the sampler's worst."""
     for name, result in results.items():
         for check in result.checks:
             failed_its_fit = not check.passed and check.check not in SAMPLER_CHECKS
-            if check.check == READING or failed_its_fit:
+            if check.check in (READ, READING) or failed_its_fit:
                 run.result.checks.append(check._replace(message=f"{result.title}: {check.message}"))
         for sentence in untested_assumptions(result):
             message = f"{result.title}: {sentence}"

@@ -92,4 +92,5 @@ def _compare(
         judged.command = console.command_line()
         write(judged, out)
     if not quiet:
-        print(comparison)
+        what_was_read = given.notes[0]
+        print(what_was_read, comparison, sep="\n\n")

@@ -10,7 +10,7 @@ from urllib.parse import quote
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...core import Result
-from ...core.checks import Check
+from ...core.checks import READ, Check
 from ...models import Prior
 from ...models.engine.trees import priors_of
 from ..advice.table import advice_in
@@ -111,7 +111,7 @@ def _section(result: Result) -> _Section:
         models=models_that_judged(result),
         assumptions=shift_rows(result, ASSUMPTION),
         prior_shifts=shift_rows(result, PRIOR),
-        checks=[check for check in result.checks if not is_guess(check)],
+        checks=[it for it in result.checks if it.check != READ and not is_guess(it)],
         figures=_images(subject_figures(result, verdicts_with_limits(result), screen.summary)),
         prior_figures=_images(prior_figures(result)),
         comparison=quantity_tables(comparison.drop(columns=["interval", "level"]), units),

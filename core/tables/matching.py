@@ -294,7 +294,8 @@ def _answer(table: Table, columns_of: dict[Role, list[int]]) -> Answer:
     options: dict = {}
     for role, columns in columns_of.items():
         verb = "is" if len(columns) == 1 else "are all"
-        statements.append(f"{table.titles(columns, most=4)} {verb} the {role.words}")
+        layout = f" ({table.layout})" if role.fewest > 1 else ""
+        statements.append(f"{table.titles(columns, most=4)} {verb} the {role.words}{layout}")
         for name, value in table.option_for(role.name, *columns).items():
             options[name] = options.get(name, {}) | value if name == "columns" else value
     return Answer(listing(statements), options)

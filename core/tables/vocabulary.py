@@ -18,7 +18,8 @@ _SPELLINGS = {
     "m": "m natmort natmor naturalmortality 自然死亡係数",
     # Amounts
     "count": "count counts n freq frequency number numbers num nfish samplesize noatlength "
-    "nooffish nroffish numberatlength hlnoatlngt canoatlngt noatage numberatage anzahl 尾数 個体数 度数 頻度",
+    "nooffish nroffish numberatlength hlnoatlngt canoatlngt noatage numberatage anzahl "
+    "尾数 個体数 度数 頻度",
     "percent": "percent percentage pct proportion prop relativefrequency 割合",
     "catch": "catch catches caa canum catchatage ct obsc harvest yield removals removed "
     "numberremoved fang captura capturas 漁獲尾数 漁獲数 漁獲量",

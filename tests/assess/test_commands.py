@@ -217,6 +217,7 @@ def test_compare_takes_anyones_estimates(command, file, tmp_path):
         "compare", theirs, tmp_path / "fit" / "result.nc", "--out", tmp_path / "judged"
     )
     assert (status, "disagrees" in printed) == (0, True)
+    assert "Read theirs.csv as point estimates (3 rows)" in printed
     assert list(table(tmp_path / "judged", "comparison")["verdict"]) == [
         "agrees",
         "disagrees",
