@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import pandas as pd
-from calibration import Runner
+from calibration import Runner, interval_score
 from tables import markdown
 from untidy.study import DEFAULT
 
@@ -29,12 +29,14 @@ CASES = (
 
 
 def rows_of(runner: Runner, kind: str, case: str, settings: dict) -> list[dict[str, object]]:
-    scores = score(runner.at_fixed_truth(make_design(kind, **settings), kind, settings, DEFAULT))
+    answers = runner.at_fixed_truth(make_design(kind, **settings), kind, settings, DEFAULT)
+    scores = score(answers)
     rows = []
     for quantity, both in scores.query("quantity in ('k', 'z', 'spr')").groupby(
         "quantity", sort=False
     ):
         posterior, chained = (row for _, row in both.iterrows())
+        own = answers[(answers["quantity"] == quantity) & (answers["method"] == "posterior")]
         rows.append(
             {
                 "design": kind,
@@ -44,6 +46,7 @@ def rows_of(runner: Runner, kind: str, case: str, settings: dict) -> list[dict[s
                 "bias": posterior["bias"],
                 "typical error": posterior["typical_error"],
                 "width": posterior["width"],
+                "score": f"{interval_score(own):.2f}",
                 "passed": posterior["usable"],
                 "classical coverage": chained["coverage"],
                 "classical bias": chained["bias"],
@@ -88,7 +91,7 @@ def times(folder: Path) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=25)
+    parser.add_argument("--replicates", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--resume", type=Path, default=Path("build/calibration"))
     parser.add_argument("--peers", type=Path)

@@ -99,7 +99,8 @@ class Fitting:
         model = self.model
         predicted, checks = self._predict(run.positions)
         prior = self._prior()
-        flags = trees.prior_driven(run.posterior, prior, model.confounded())
+        led = dict.fromkeys(model._led_by_priors(run.posterior), True)
+        flags = trees.prior_driven(run.posterior, prior, {**model.confounded(), **led})
         for parameter, names in model._resting_on.items():
             flags = flags.assign({name: flags[name] | flags[parameter] for name in names})
 

@@ -340,6 +340,10 @@ class Model(_RemembersArguments, ABC):
         """
         return {}
 
+    def _led_by_priors(self, posterior: xr.Dataset) -> tuple[str, ...]:
+        """Further quantities that rest on the priors, where only the draws can show that."""
+        return ()
+
     def constants(self) -> xr.Dataset:
         """Inputs that later steps need beside the posterior, such as weights at age.
 

@@ -76,17 +76,13 @@ def catch_options(
     coming = ComingYear(stock)
     limit = stock.limit(options.limit)
     catches = {stored.NO_FISHING: 0.0, stored.PRESENT_F: coming.catch_at(stock.f[:, -1])}
-    if np.isfinite(np.median(stock.f01)):
-        catches[stored.AT_F01] = coming.catch_at(stock.f01)
-    catches[stored.AT_FMSY] = coming.catch_at(stock.fmsy)
-    catches[stored.BY_THE_RULE] = coming.catch_by_rule(rule)
-    if point is not None:
-        catches[stored.BY_POINT_ESTIMATES] = ComingYear(point).catch_at(point.fmsy)
+    if stock.is_size_known:
+        catches |= _by_reference_points(coming, stock, point, rule)
 
     has_draws = len(limit) > 1
     safe_catches = np.sort(coming.largest_safe_catches(limit))
     largest = safe_catches[int(options.risk * len(safe_catches))]
-    if has_draws and largest >= 0:
+    if has_draws and stock.is_size_known and largest >= 0:
         catches[stored.LARGEST_SAFE] = float(largest)
     catches |= {f"a catch of {catch:,.10g}": float(catch) for catch in options.catches}
 
@@ -103,7 +99,22 @@ def catch_options(
     )
     if not has_draws:
         return table.drop_vars([name for name in rows[0] if name.startswith("probability")])
+    if not stock.is_size_known:
+        return table
 
     trials = np.linspace(0, _BEYOND_THE_OPTIONS * max(catches.values()), _TRIAL_CATCHES)
     risks = np.searchsorted(safe_catches, trials) / len(safe_catches)
     return table.assign(risk_of_catch=xr.DataArray(risks, {"trial_catch": trials}))
+
+
+def _by_reference_points(
+    coming: ComingYear, stock: Stock, point: Stock | None, rule: HarvestRule
+) -> dict[str, float]:
+    catches = {}
+    if np.isfinite(np.median(stock.f01)):
+        catches[stored.AT_F01] = coming.catch_at(stock.f01)
+    catches[stored.AT_FMSY] = coming.catch_at(stock.fmsy)
+    catches[stored.BY_THE_RULE] = coming.catch_by_rule(rule)
+    if point is not None:
+        catches[stored.BY_POINT_ESTIMATES] = ComingYear(point).catch_at(point.fmsy)
+    return catches

@@ -42,6 +42,7 @@ def give_advice(
         parts[stored.MSY_POINT] = _point_estimates(point)
     if posterior is not None:
         parts[stored.MSY_DRAWS] = _draws(posterior)
+    if posterior is not None and posterior.is_size_known:
         parts[stored.HARVEST_RULE] = under_the_rule(posterior, rule, options)
     for extra, data in parts.items():
         extra.store(

@@ -48,11 +48,19 @@ def status(result: Result) -> list[str]:
     ]
 
 
+def no_safe_catch(result: Result) -> list[str]:
+    """A sentence if the table of catch options advises none."""
+    table = stored.CATCH_OPTIONS.of(result)
+    if table is None or stored.AT_FMSY in table["option"]:
+        return []
+    return ["No catch can be called safe, since these data do not show how large the stock is."]
+
+
 def catch_at_fmsy(result: Result) -> list[str]:
     """The catch that Fmsy gives, with its risk and the largest catch within the user's."""
     table = stored.CATCH_OPTIONS.of(result)
-    if table is None:
-        return []
+    if table is None or no_safe_catch(result):
+        return no_safe_catch(result)
     row = table.sel(option=stored.AT_FMSY)
     sentence = f"Fmsy gives a catch of {_catch(row)} in {table.attrs['year']}"
     if "probability_below" not in table:
@@ -68,7 +76,7 @@ def all_the_advice(result: Result) -> list[str]:
     if table is None:
         return []
     sentences = [table.attrs["doubt"], *status(result), *catch_at_fmsy(result)]
-    if "probability_below" in table:
+    if "risk_of_catch" in table:
         sentences += [_largest_safe(table), _of_point_estimates(table)]
     projected = stored.HARVEST_RULE.of(result)
     if projected is not None:

@@ -50,6 +50,7 @@ class Stock:
     f01: np.ndarray
     project: Callable[[], Projection]  # gives the same luck each time
     undetermined: tuple[str, ...] = ()  # those of the reference points that rest on priors
+    is_size_known: bool = True  # False if the priors, and not the data, say how large it is
     method: str = ""  # for point estimates, the name of that which gave the reference points
     source: str = ""  # and in words, all that they come from
     doubt: str = ""  # a sentence on why the advice should not be relied on

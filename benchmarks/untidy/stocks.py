@@ -71,13 +71,15 @@ STUDIES = (
         "schaefer",
         {GIVEN_CATCHES: partial(models.SurplusProduction, gradual_fishing=False)},
         (
-            Case("fished down and rebuilt", {}, (DEFAULT, GIVEN_CATCHES)),
+            Case("fished down and rebuilt", {}),
             Case("slow, Fox, already fished", {"r": 0.12, "shape": 1, "initial_depletion": 0.6}),
             Case("fast and variable", {"r": 0.9, "process_sd": 0.2}),
             Case("lightly fished", {"peak_f": 0.8, "last_f": 0.5}),
             Case("errors in runs", {"persistence": 0.5}),
             Case("only falls", {"last_f": 2.4, "peak_f": 1.6}, (DEFAULT, GIVEN_CATCHES)),
-            Case("catchability creeps", {"creep": 0.02}),
+            Case("commercial, no creep", {"commercial": 1}),
+            Case("creep of 1%", {"creep": 0.01}),
+            Case("creep of 2%", {"creep": 0.02}),
         ),
     ),
 )

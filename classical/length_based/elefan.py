@@ -9,14 +9,18 @@ from scipy.stats import qmc
 
 from ...core import InputError, LengthFrequency, Source, read_length_frequency
 from ...core.errors import require_positive
-from ...core.estimates import Estimates
+from ...core.estimates import UNDETERMINED, Estimates
 from ...core.length_series import largest_length, require_a_series
 from ...core.spelling import option
+from .moving_modes import has_moving_modes
 from .scores import Curves, Scorer
 
 # All are judgements.
 _K_RANGE = (0.05, 5)  # per year
-_LINF_RANGE = (0.55, 1.8)  # times the largest fish
+# Times the largest fish. With a far higher L∞, many slow cohorts would hit every mode.
+_LINF_RANGE = (0.55, 1.3)
+_CLASSES = 30  # up to the largest fish, so that a young cohort spans about as many as the window
+_WINDOW = 5
 _NEAR_A_LIMIT = 0.02  # as a share of a range
 _RIVAL_RATIO = 1.5  # a curve whose K differs by more than this factor is a rival
 _SEARCH_SEED = 0
@@ -63,7 +67,7 @@ def elefan(
     t_anchor: float | None = None,
     amplitude: float | None = None,
     ts: float | None = None,
-    moving_average: int = 5,
+    moving_average: int | None = None,
     damp_small_counts: bool = False,
     count_peaks_once: bool = True,
     max_age: float | None = None,
@@ -86,9 +90,10 @@ def elefan(
         A known amplitude of seasonal growth, C. At 1, growth stops once a year.
     ts : float, optional
         A known time of year at which growth is fastest.
-    moving_average : int, default 5
+    moving_average : int, optional
         The odd number of classes in the moving average. It should be about the number that the
-        youngest cohort spans.
+        youngest cohort spans. By default it is 5, and fine classes are joined so that about 30
+        reach the largest fish. If you give it, the classes are used as they are.
     damp_small_counts : bool, default False
         Whether to lower the scores of peaks that have few fish, as TropFishR's `addl.sqrt` does.
     count_peaks_once : bool, default True
@@ -104,7 +109,8 @@ def elefan(
         ELEFAN has no standard errors. `rn` is the score, from 0 to 1, and `curve` [parameter] has
         all five parameters. `rival_curve` and `rival_rn` are those of the best curve whose K
         differs by more than half. `score` [sample, length] has the restructured samples, and
-        `surface` [trial_linf, trial_k] the best Rn at each pair.
+        `surface` [trial_linf, trial_k] the best Rn at each pair. If no mode is seen to move,
+        the estimates are flagged, and the attribute `has_modes` is 0.
 
     Notes
     -----
@@ -116,7 +122,7 @@ def elefan(
 
     Rn is 10^(ESP/ASP) / 10, where ESP is the sum of the scores that the cohorts hit, and ASP that
     of each peak's highest. It is a step function with many peaks of nearly equal height. So the
-    search is global, over a K from 0.05 to 5 and an L∞ from 0.55 to 1.8 times the largest fish.
+    search is global, over a K from 0.05 to 5 and an L∞ from 0.55 to 1.3 times the largest fish.
 
     TropFishR's restructuring and scores are matched to 1e-9. With `damp_small_counts` they differ
     wherever a sample's first class is empty, since TropFishR then takes counts from other classes.
@@ -145,6 +151,12 @@ def elefan(
     data, _ = read_length_frequency(data).with_at_least(1)
     require_a_series(data, "ELEFAN")
     require_positive(linf=linf, k=k, max_age=max_age, amplitude=amplitude or None)
+    joined = 1
+    if moving_average is None:
+        moving_average = _WINDOW
+        width = np.median(np.diff(data.closed_edges))
+        joined = max(round(largest_length(data) / _CLASSES / width), 1)
+        data = _in_wider_classes(data, joined)
     if moving_average < 3 or moving_average % 2 != 1:
         raise InputError(f"{option('moving_average')} must be an odd number, 3 or more.")
 
@@ -163,11 +175,13 @@ def elefan(
     result = Estimates(
         "elefan", sample=list(data.samples), length=data.mids, parameter=list(Curves._fields)
     )
+    has_modes = has_moving_modes(data)
     best = dict(zip(Curves._fields, curves[:, 0], strict=True))
     for name, share in zip(space.free, points[0], strict=True):
         is_at_limit = name in space.ranges and min(share, 1 - share) < _NEAR_A_LIMIT
+        doubt = "at the limit of the search" if is_at_limit else ""
         if name not in ("t_anchor", "ts"):
-            result.add(name, best[name], doubt="at the limit of the search" if is_at_limit else "")
+            result.add(name, best[name], doubt=doubt if has_modes else UNDETERMINED)
     result.detail("rn", rn[0])
     result.detail("curve", curves[:, 0], ("parameter",))
     result.detail("score", scorer.scores, ("sample", "length"))
@@ -178,7 +192,20 @@ def elefan(
         result.detail("rival_curve", curves[:, rivals[0]], ("parameter",))
     if "k" in space.free:
         _add_surface(result, scorer, space, best)
-    return result.dataset(asp=scorer.available, moving_average=moving_average)
+    return result.dataset(
+        asp=scorer.available,
+        moving_average=moving_average,
+        classes_joined=joined,
+        has_modes=int(has_modes),
+    )
+
+
+def _in_wider_classes(data: LengthFrequency, joined: int) -> LengthFrequency:
+    """The same samples, with so many classes in each new one."""
+    starts = np.arange(0, len(data.mids), joined)
+    counts = np.add.reduceat(data.counts, starts, axis=1)
+    edges = np.append(data.edges[starts], data.edges[-1])
+    return LengthFrequency(edges, counts, data.samples, data.times, unit=data.unit)
 
 
 def _search(

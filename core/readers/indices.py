@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Unpack
 
 import numpy as np
+import pandas as pd
 
 from .. import tables
 from ..choices import IndexOf
@@ -19,6 +21,7 @@ from ..tables import Layout, ReadOptions, Role, Source, Table
 from ..tables.headers import meaning_of, numbered, words_of
 from ..tables.roles import FLEET, MONTH, QUARTER, YEAR
 from ..tables.vocabulary import ASIDE, LABELS
+from .index_errors import MOST_CV, is_error_of, names_an_error
 from .yearly import INDEX_NAME, Total, read_index_columns, with_a_column_for_each_series
 
 # The words of a name that leave no doubt of what it measures, in the order in which they count.
@@ -90,16 +93,52 @@ def read_indices(
     return tuple(surveys)
 
 
-def read_totals(source: Source, options: ReadOptions) -> list[Total]:
+def read_totals(source: Source, options: ReadOptions, with_errors: bool = False) -> list[Total]:
     """Every series in a file beside the main one, in its order."""
     with tables.other_file():
-        return _totals_in(source, options)
+        return _totals_in(source, options, with_errors)
 
 
-def _totals_in(source: Source, options: ReadOptions) -> list[Total]:
-    return tables.read_table(
-        tables.load_table(source, rearrange=_rearranged, **options), [_BY_YEAR]
-    )
+def headers_in(source: Source, options: ReadOptions) -> list[str]:
+    """Those of such a file, once it has a column for each series."""
+    return tables.load_table(source, rearrange=_rearranged, **options).headers
+
+
+def with_errors_from(source: Source, options: ReadOptions, totals: Sequence[Total]) -> list[Total]:
+    """The same indices, with the errors in a file that is laid out as theirs is, as JABBA's is.
+
+    Each is the SD of a log, which is about a CV.
+    """
+    with tables.other_file():
+        table = tables.load_table(source, rearrange=_rearranged, **options)
+        errors = tables.read_table(table, [_ERRORS_BY_YEAR])
+
+    with_errors = []
+    for total in totals:
+        own = [it for it in errors if is_error_of(it.name, total.name)]
+        if len(totals) == len(errors) == 1:
+            own = errors
+        if own:
+            by_year = pd.Series(own[0].values, own[0].years).reindex(total.years)
+            if by_year.median() > MOST_CV:
+                table.fail(
+                    f"the errors of {total.name} are about {by_year.median():.3g}. Give each as a "
+                    "CV, such as 0.2, and not in percent or in the index's unit."
+                )
+            total = total._replace(log_sd=by_year.where(by_year >= 0).to_numpy())
+        with_errors.append(total)
+
+    if all(before is after for before, after in zip(totals, with_errors, strict=True)):
+        table.fail(
+            f"it has errors for {listing(it.name for it in errors)}, but the indices are "
+            f"{listing(it.name for it in totals)}. Give its columns their names."
+        )
+    return with_errors
+
+
+def _totals_in(source: Source, options: ReadOptions, with_errors: bool = False) -> list[Total]:
+    layout = replace(_BY_YEAR, read=partial(_totals, with_errors=with_errors))
+    return tables.read_table(tables.load_table(source, rearrange=_rearranged, **options), [layout])
 
 
 def _rearranged(table: Table) -> Table:
@@ -113,11 +152,11 @@ def _rearranged(table: Table) -> Table:
     return with_a_column_for_each_series(table)
 
 
-def _totals(table: Table) -> list[Total]:
+def _totals(table: Table, with_errors: bool = False) -> list[Total]:
     """A series with no name of its own is named after its file."""
     stem = Path(table.name).stem
     totals = []
-    for total in read_index_columns(table):
+    for total in read_index_columns(table, with_errors):
         if (total.values < 0).any():
             table.guess(f"Read the negative values of {total.name} as missing.")
         if total.name.isdigit() or not table.has_header:
@@ -160,6 +199,18 @@ _BY_YEAR = Layout(
     unheaded=("year", "index"),
     keys=tuple(role.name for role in _KEYS),
     can_add=False,
+)
+_ERRORS_BY_YEAR = replace(
+    _BY_YEAR,
+    name="yearly errors",
+    needs=(
+        _KEYS[0],
+        Role(
+            "index",
+            headed=lambda it: names_an_error(it) or (bool(it) and _could_name_an_index(it)),
+            fewest=1,
+        ),
+    ),
 )
 
 

@@ -13,11 +13,11 @@ from ..groups import Groups
 from ..production import FEWEST_OF_A_SERIES, CatchAndIndex
 from ..questions import Answer
 from ..tables import Columns, Layout, ReadOptions, Role, Source, Table
-from ..tables.conditions import if_present
 from ..tables.headers import key
 from ..tables.numbers import is_missing
 from ..tables.roles import EFFORT, FLEET, MONTH, QUARTER, YEAR
-from .indices import read_totals
+from .index_choice import IndexSources, split_names, surveys_among
+from .indices import headers_in
 from .yearly import (
     INDEX_NAME,
     INDEX_TIME,
@@ -41,6 +41,8 @@ def read_catch_and_index(
     catch: Columns | None = None,
     index: Columns | None = None,
     index_files: Sequence[Source] = (),
+    index_sd: Source | None = None,
+    survey_index: Columns | None = None,
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
 ) -> CatchAndIndex | Groups[CatchAndIndex]:
@@ -55,9 +57,14 @@ def read_catch_and_index(
     catch : str or list of str, optional
         The column of catch, if its header is unusual. Several, such as fleets, are added up.
     index : str or list of str, optional
-        The columns of the indices, if their headers are unusual, or to use only some.
+        The columns of the indices, if their headers are unusual, or to use only some. This and
+        `ignore` may also name those of `index_files`.
     index_files : list of path or DataFrame, default ()
         Further tables of indices by year, in any layout that `read_indices` takes.
+    index_sd : path or DataFrame, optional
+        A table like that of the indices, with the CV of each value, as JABBA's file of errors is.
+    survey_index : str or list of str, optional
+        The indices that are from surveys, if their names do not say so.
     group : str or list of str, optional
         The column, or columns, that tell several stocks apart.
     {shared options}
@@ -70,7 +77,7 @@ def read_catch_and_index(
     Notes
     -----
     A blank catch, or a year with no row, is unknown and is never read as zero. An index that is
-    blank, zero or negative is missing.
+    blank, zero or negative is missing. A column such as `cv` or `cpue_se` gives its errors.
 
     The catches of fleets, quarters or months are added up by year. An index is placed by its own
     column of times, such as SPiCT's `timeI`, if it has one. Catch over effort is of the middle of
@@ -87,16 +94,32 @@ def read_catch_and_index(
     >>> stock.index["catch per effort"].tolist()
     [10.0, 9.0, 6.0, 5.0, 6.0, nan]
     """
-    named = {"catch": catch, "index": index}
     if isinstance(source, CatchAndIndex):
         tables.refuse_table_options(
-            "data already read", group=group, index_files=index_files, **named, **options
+            "data already read",
+            catch=catch,
+            index=index,
+            index_files=index_files,
+            index_sd=index_sd is not None or None,
+            survey_index=survey_index,
+            group=group,
+            **options,
         )
         return source
 
-    table = tables.load_table(source, named, rearrange=_rearranged, **options)
     notation = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
-    return tables.read_table(table, _layouts(bool(index_files)), group, index_files, notation)
+    beside = [header for file in index_files for header in headers_in(file, notation)]
+    left_out, _ = split_names(options.get("ignore"), beside)
+    if beside:
+        own = tables.load_table(source, rearrange=_rearranged, **options | {"ignore": None}).headers
+        beside = [header for header in beside if header not in own]
+    chosen, index = split_names(index, beside)
+    _, options["ignore"] = split_names(options.get("ignore"), beside)
+    sources = IndexSources(index_files, index_sd, notation, chosen, left_out)
+
+    named = {"catch": catch, "index": index}
+    table = tables.load_table(source, named, rearrange=_rearranged, **options)
+    return tables.read_table(table, _layouts(bool(index_files)), group, sources, survey_index)
 
 
 def _rearranged(table: Table) -> Table:
@@ -117,26 +140,19 @@ def _rearranged(table: Table) -> Table:
     return replace(table, headers=list(columns), cells=cells, notation={})
 
 
-def _stock(table: Table, files: Sequence[Source], notation: ReadOptions) -> CatchAndIndex:
+def _stock(table: Table, sources: IndexSources, survey_index: Columns | None) -> CatchAndIndex:
     times, _ = times_of_rows(table)
     catch_of_row = _catch_of_rows(table)
     for column in table.columns_of("year"):
         problem = "is missing, though there is a catch"
         table.refuse(np.isnan(times) & np.isfinite(catch_of_row), column, problem)
 
-    indices = read_index_columns(table)
-    for source in files:  # the rows that were chosen are chosen there too
-        indices += read_totals(source, notation | ReadOptions(where=if_present(table.conditions)))
-        table.notes += indices[-1].notes
-    if not indices and "effort" in table:
-        indices = _catch_per_effort(table, catch_of_row, times)
-
-    names = [index.name for index in indices]
-    if len(set(names)) < len(names):
-        raise InputError(
-            f"Two of the indices {listing(names)} have one name. Rename or remove one."
-        )
-    return _on_common_years(table, _yearly_catch(table, catch_of_row, times), indices)
+    own = read_index_columns(table, with_errors=True)
+    if not own and not sources.files and "effort" in table:
+        own = _catch_per_effort(table, catch_of_row, times)
+    indices = sources.gathered(table, own)
+    surveys = surveys_among([index.name for index in indices], survey_index)
+    return _on_common_years(table, _yearly_catch(table, catch_of_row, times), indices, surveys)
 
 
 def _catch_of_rows(table: Table) -> np.ndarray:
@@ -203,7 +219,9 @@ def _catch_per_effort(table: Table, catch: np.ndarray, times: np.ndarray) -> lis
     return split_index(table, "catch per effort", rates, np.floor(times) + _MID_YEAR, is_timed=True)
 
 
-def _on_common_years(table: Table, catch: pd.Series, indices: Sequence[Total]) -> CatchAndIndex:
+def _on_common_years(
+    table: Table, catch: pd.Series, indices: Sequence[Total], surveys: Sequence[str] | None
+) -> CatchAndIndex:
     """The stock from its first catch to the year after its last."""
     if catch.empty:
         raise InputError(f"{table.name} has no catch in any year.")
@@ -226,8 +244,14 @@ def _on_common_years(table: Table, catch: pd.Series, indices: Sequence[Total]) -
         table.fail("no index has two values in the years of the catch.")
 
     timing = {it.name: it.timing for it in indices if it.name in usable and it.timing is not None}
+    log_sd = {
+        it.name: pd.Series(it.log_sd, it.years).reindex(years).where(usable[it.name].notna())
+        for it in indices
+        if it.name in usable and it.log_sd is not None
+    }
     unit = table.unit(table["catch"])
-    return CatchAndIndex(years, catch.reindex(years), usable, unit, table.account(), timing)
+    notes = table.account()
+    return CatchAndIndex(years, catch.reindex(years), usable, unit, notes, timing, log_sd, surveys)
 
 
 def _usable_values(table: Table, name: str, values: pd.Series, years: np.ndarray) -> pd.Series:

@@ -10,6 +10,7 @@ from ..tables import Role, Table
 from ..tables.headers import meaning_of, words_of
 from ..tables.roles import holds_words, holds_years
 from ..tables.vocabulary import ASIDE, ASIDE_WORDS, LABELS, MEANING_OF
+from .index_errors import error_columns, log_sd_in, names_an_error
 from .series import label_of, names_a_year, parts_of_year, years_of
 
 _FEWEST_YEARS_ACROSS = 2
@@ -26,6 +27,7 @@ class Total(NamedTuple):
     values: np.ndarray
     timing: float | None = None  # the share of the year that has passed, if the file says
     notes: tuple[str, ...] = ()
+    log_sd: np.ndarray | None = None  # the known error of each value, if the file gives that
 
 
 def with_a_column_for_each_series(table: Table) -> Table:
@@ -33,6 +35,7 @@ def with_a_column_for_each_series(table: Table) -> Table:
     across = [column for column in table.columns if names_a_year(table.headers[column])]
     by_meaning = {table.meaning(column): column for column in table.columns}
     frame = pd.DataFrame(table.cells)
+    errors = []
 
     if len(across) >= _FEWEST_YEARS_ACROSS and "year" not in by_meaning:
         beside = [column for column in table.columns if column not in across]
@@ -48,13 +51,18 @@ def with_a_column_for_each_series(table: Table) -> Table:
         labels = [it for it in labels if table.meaning(it) not in ("year", "series")]
         frame = frame.rename(columns={by_meaning["year"]: "year", by_meaning["value"]: "value"})
         frame["name"] = table.texts(by_meaning["series"])
+        errors = [column for column in table.columns if names_an_error(table.headers[column])]
     else:
         return table
 
     if frame.duplicated([*labels, "year", "name"]).any():
         table.fail("a series has several values for one year. Give each series its own name.")
     turned = frame.pivot(index=[*labels, "year"], columns="name", values="value")
-    turned = turned[pd.unique(frame["name"])].reset_index()
+    turned = turned[pd.unique(frame["name"])]
+    for column in errors:
+        own = frame.pivot(index=[*labels, "year"], columns="name", values=column)
+        turned = turned.join(own.add_suffix(f" {table.headers[column]}"))
+    turned = turned.reset_index()
     headers = [*(table.headers[it] for it in labels), *map(str, turned.columns[len(labels) :])]
     return table.turned(headers, turned)
 
@@ -106,7 +114,7 @@ def times_of_rows(table: Table) -> tuple[np.ndarray, bool]:
     return years, bool((years % 1 > 0).any())
 
 
-def read_index_columns(table: Table) -> list[Total]:
+def read_index_columns(table: Table, with_errors: bool = False) -> list[Total]:
     """A series for each column of indices, and for each name or fleet that has its own values."""
     refuse_logarithms(table, "index")
     columns = table.columns_of("index")
@@ -114,6 +122,7 @@ def read_index_columns(table: Table) -> list[Total]:
     if len(time_columns) not in (0, 1, len(columns)):
         table.fail(f"{table.titles(time_columns)} are not the times of {table.titles(columns)}.")
 
+    errors = error_columns(table, columns) if with_errors else {}
     totals = []
     for number, column in enumerate(columns):
         values = table.numbers(column, lowest=-np.inf)
@@ -130,12 +139,18 @@ def read_index_columns(table: Table) -> list[Total]:
         known = np.isfinite(values)
         if known.sum() > 2 and (np.abs(values - times)[known] < _NEAR_THE_YEAR).all():
             table.fail(f"{table.titles([column])} tracks the year, so it is a time and no index.")
-        totals += split_index(table, table.headers[column], values, times, is_timed)
+        log_sd = log_sd_in(table, errors[column], column) if column in errors else None
+        totals += split_index(table, table.headers[column], values, times, is_timed, log_sd)
     return totals
 
 
 def split_index(
-    table: Table, name: str, values: np.ndarray, times: np.ndarray, is_timed: bool
+    table: Table,
+    name: str,
+    values: np.ndarray,
+    times: np.ndarray,
+    is_timed: bool,
+    log_sd: np.ndarray | None = None,
 ) -> list[Total]:
     """One column as yearly series. A year's value is the mean of those taken during it."""
     rows = pd.DataFrame({"time": times, "value": values, "name": name})
@@ -158,5 +173,10 @@ def split_index(
         # Zeros and codes such as -99 stay, for a note, only where a year has nothing else.
         by_year = means.combine_first(own["value"].groupby(years).first())
         timing = float((usable["time"] % 1).mean()) if is_timed and len(usable) else None
-        totals.append(Total(str(label), by_year.index.to_numpy(), by_year.to_numpy(), timing))
+        total = Total(str(label), by_year.index.to_numpy(), by_year.to_numpy(), timing)
+        if log_sd is not None:
+            errors = pd.Series(log_sd)[usable.index].groupby(years)
+            of_mean = errors.mean() / np.sqrt(errors.size())
+            total = total._replace(log_sd=of_mean.reindex(by_year.index).to_numpy())
+        totals.append(total)
     return totals

@@ -11,7 +11,7 @@ from . import laws, predictive
 from .graph import Dims, Graph, Values
 
 # `parameters` always holds `mu`, the log of each value's median; `sigma`, the SD of its error; and
-# `carried`, the share of the error before it that it keeps.
+# `carried`, the share of the error before it that it keeps, both in their own SDs.
 
 
 def declared_links(graph: Graph, links: Links) -> Links:
@@ -23,7 +23,7 @@ def log_density(
     log_values: Array, previous: Array, xp: ArrayLibrary, mu: Array, sigma: Array, carried: Array
 ) -> Array:
     """That of each log value, given the one before it."""
-    standardised = shocks(log_values - mu, carried, previous, xp) / sigma
+    standardised = shocks((log_values - mu) / sigma, carried, previous, xp)
     return -0.5 * (standardised**2 + xp.log(1 - carried**2) + log(2 * pi)) - xp.log(sigma)
 
 
@@ -32,18 +32,18 @@ def law(dims: Dims, values: np.ndarray, links: Links, parameters: Values) -> law
         return log_density(xp.log(value), links.previous, xp, **given) - xp.log(value)
 
     def draw(rng: np.random.Generator, mu: Array, sigma: Array, carried: Array) -> np.ndarray:
-        errors = rng.normal(0 * mu, sigma * np.sqrt(1 - carried**2))
+        errors = rng.normal(0 * mu * sigma, np.sqrt(1 - carried**2))
         for now, before in enumerate(links.previous):
             errors[..., now] += carried[..., now] * errors[..., before]
-        return np.exp(mu + errors)
+        return np.exp(mu + sigma * errors)
 
     return laws.Law(dims, values, parameters, density, draw)
 
 
 def standardised(values: np.ndarray, links: Links, parameters: Values) -> np.ndarray:
     """What is new in each value's error, in SDs."""
-    errors = np.log(values) - parameters["mu"]
-    return shocks(errors, parameters["carried"], links.previous, NUMPY) / parameters["sigma"]
+    errors = (np.log(values) - parameters["mu"]) / parameters["sigma"]
+    return shocks(errors, parameters["carried"], links.previous, NUMPY)
 
 
 def outlier_check(

@@ -11,7 +11,6 @@ import numpy as np
 
 from ...core.equations import Array, ArrayLibrary, normal_cdf
 from ...core.equations.length_based import length_after
-from ...core.equations.lengths import deviates
 
 # Each component holds the cohorts from one of these to the next, counted from that which last
 # passed the reference length. Old cohorts overlap, so several share one. The counts are judgements.
@@ -19,6 +18,7 @@ _FIRST_COHORTS = np.array([-3, -2, -1, 0, 1, 2, 3, 4, 5, 7, 11, 19, 35])
 _COHORTS_IN = np.diff(_FIRST_COHORTS)
 _MIDDLE_COHORT = _FIRST_COHORTS[:-1] + (_COHORTS_IN - 1) / 2
 _SOFTNESS = 10  # how sharply numbers begin to fall, and a mean length begins to count
+_SHARPNESS = 20  # with which the room for growth ends at L∞
 
 # Fish that are born all year round are stood for by overlapping cohorts, this far apart in K × age.
 ALL_YEAR = 0  # in place of a number of cohorts a year
@@ -83,9 +83,14 @@ def above_edges(
 
     # A cohort that is not yet born has a mean below zero, and the SD that it will be born with.
     grown = reference * xp.softplus(_SOFTNESS * mean / reference) / _SOFTNESS
-    from_birth_dates = curve.birth_sd * curve.k * (curve.linf - grown)
-    sd = xp.sqrt((curve.cv * grown) ** 2 + from_birth_dates**2)
-    return normal_cdf(-deviates(edges, mean, sd, "normal", xp), xp)
+    among_fish = (curve.cv * grown) ** 2
+
+    # An early birth takes no fish past its asymptote, so its effect shrinks to nothing at L∞.
+    linf = curve.linf[..., None]
+    room_at_edge = linf * xp.softplus(_SHARPNESS * (1 - edges / linf)) / _SHARPNESS
+    from_birth_dates = (curve.birth_sd * curve.k) ** 2 * (curve.linf - grown)
+    sd = xp.sqrt(among_fish[..., None] + from_birth_dates[..., None] * room_at_edge)
+    return normal_cdf((mean[..., None] - edges) / sd, xp)
 
 
 def in_classes(numbers: Array, above: Array, xp: ArrayLibrary) -> Array:

@@ -75,10 +75,11 @@ class LengthGrowth(Model):
     -----
     **Equations.** A cohort passes the reference length R, the lower quartile of the fish, at
     `passing_time` plus a whole number of intervals, and its own `timing` later. At a time a after
-    that, counted as in Somers' seasonal curve, its lengths are normal::
+    that, counted as in Somers' seasonal curve, the share of its fish that are shorter than L
+    is the normal one, with::
 
         mean = linf − (linf − R) exp(−k a)
-        sd² = (cv × mean)² + (birth_sd × interval × k × (linf − mean))²
+        sd² = (cv × mean)² + (birth_sd × interval × k)² × (linf − mean) × max(linf − L, 0)
         number = exp(recruit − k × decline_over_k × max(a, 0))
 
         timing ~ Normal(0, timing_sd),    recruit ~ Normal(0, recruit_sd)
@@ -96,8 +97,9 @@ class LengthGrowth(Model):
     from the likeliest alone, and `build` gives the model around that one.
 
     **No modes.** One more solution has fish born all year round, with a prior chance of a fifth and
-    a `cohorts_per_year` of 0. It says nothing of K. Unless cohorts beat it by 20 to 1, it alone is
-    sampled, and K and L∞ are marked as resting on the priors.
+    a `cohorts_per_year` of 0. It says nothing of K. Cohorts must beat it by 20 to 1, and by more if
+    the samples depart widely from them. Otherwise it alone is sampled, and K and L∞ are marked as
+    resting on the priors.
 
     **Priors.** Print the model to see them, with their values for your data. Besides the curve's
     and those above, ``offset`` is about the time at which the peak passes, in intervals; ``season``
@@ -134,7 +136,7 @@ class LengthGrowth(Model):
     settings = Settings(
         target_accept=0.985,
         tune=300,
-        thin=2,
+        share_of_budget=0.25,
         most_growth=4,  # one visit to a long tail makes a short run's ESS look worse than it is
         jitter=0.05,
         precondition=True,
@@ -147,7 +149,6 @@ class LengthGrowth(Model):
             "entry_range",
         ),
     )
-    _vanishing = samples.VANISHING
     _options_of_priors = MappingProxyType({"season": {"seasonal": True}})
 
     def __init__(
@@ -179,6 +180,9 @@ class LengthGrowth(Model):
         self._solution = solution
         self._cohorts = Cohorts(self._times, solution.timing)
         self.has_modes = solution.timing.per_year != ALL_YEAR
+        self._vanishing = samples.VANISHING
+        if not self.has_modes:  # the departures then stand for any cohorts too, and may be large
+            self._vanishing = samples.VANISHING | {"departure_sd": np.inf}
         self.options = (
             "season" in self.priors,
             self.has_modes,

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ...core import InputError
+from ...core import InputError, LengthFrequency
 from ...core.constants import USUAL_M_OVER_K
 from ...core.draws import draws_of
 from ...core.equations import Array
 from ...core.errors import require_positive
-from ...core.length_series import whole_maturity
+from ...core.largest_fish import against_linf, guessed_linf
+from ...core.length_series import require_one_unit, whole_maturity
 from ...core.spelling import option
 from ..engine.graph import Graph
 from ..priors import Prior, lognormal
@@ -37,6 +38,10 @@ class Numbers(NamedTuple):
     linf_sd: float
     m_sd: float
 
+    @property
+    def likely_m_over_k(self) -> float:
+        return self.m / self.k if self.m and self.k else self.m_over_k or USUAL_M_OVER_K
+
 
 class Values(NamedTuple):
     """Each has an axis of one, for the samples. K is None where it is unknown."""
@@ -51,19 +56,27 @@ class Values(NamedTuple):
 class LifeHistory:
     """The `priors` that follow from what was given, and the values that follow from them."""
 
-    def __init__(self, given: Numbers, growth: xr.DataTree | None, rough_linf: float) -> None:
+    def __init__(self, given: Numbers, growth: xr.DataTree | None, data: LengthFrequency) -> None:
         check_together(given, has_growth=growth is not None)
         self.priors: dict[str, Prior] = {}
         self.k: Prior | None = None  # what is known of K, whether or not it has a prior of its own
         self._k_line: tuple[float, float] | None = None  # log K against log L∞
+        self.conflict = ""  # a sentence on why the L∞ that was given is not used
 
         if growth is not None:
-            self._take_growth(growth)
+            self._take_growth(growth, given, data)
         else:
-            linf_sd = _ROUGH_LINF_SD if given.linf is None else given.linf_sd
-            self.priors["linf"] = around(given.linf or rough_linf, linf_sd)
+            if given.linf is not None:
+                require_one_unit(data, given.linf, given.maturity)
+                self.priors["linf"] = around(given.linf, given.linf_sd)
+                self.conflict = against_linf(data, given.linf, given.likely_m_over_k, given.linf_sd)
             if given.k is not None:
                 self.k = self.priors["k"] = around(given.k, K_LOG_SD)
+
+        rough_linf = guessed_linf(data, given.maturity)
+        self.is_linf_guessed = bool(self.conflict) or "linf" not in self.priors
+        if self.is_linf_guessed:
+            self.priors["linf"] = around(rough_linf, _ROUGH_LINF_SD)
 
         if given.m is not None:
             self.priors["m"] = around(given.m, given.m_sd)
@@ -78,7 +91,7 @@ class LifeHistory:
         else:
             self.priors["maturity_l50"] = around(l50, _MATURITY_SD)
 
-    def _take_growth(self, growth: xr.DataTree) -> None:
+    def _take_growth(self, growth: xr.DataTree, given: Numbers, data: LengthFrequency) -> None:
         """A lognormal approximation, in which a higher L∞ goes with a lower K."""
         posterior = growth["posterior"]
         is_other_curve = (
@@ -90,11 +103,29 @@ class LifeHistory:
             raise InputError("This growth posterior has several groups. Select one.")
 
         log_linf, log_k = (np.log(draws_of(posterior[name])) for name in ("linf", "k"))
+        linf, k = np.exp(np.median([log_linf, log_k], axis=1))
+        linf_sd = log_linf.std()
+        if growth.attrs["model"] == "length_growth":
+            # Its fish are about to be counted again, so what they said there counts for half.
+            linf_sd *= np.sqrt(2)
+        linf_sd = np.hypot(linf_sd, _CURVE_TO_STOCK_SD)
+        self.k = around(k, log_k.std())
+        require_one_unit(data, linf)
+
+        m_over_k = given._replace(k=k).likely_m_over_k
+        self.conflict = against_linf(data, linf, m_over_k)
+        if given.maturity is not None and given.maturity[0] >= linf:
+            self.conflict = (
+                f"An L∞ of {linf:.3g} is too low for fish of which half mature at "
+                f"{given.maturity[0]:.3g}."
+            )
+        if self.conflict:
+            self.priors["k"] = self.k = around(k, max(log_k.std(), K_LOG_SD))
+            return
+
         slope, intercept = np.polyfit(log_linf, log_k, 1)
         self._k_line = (intercept, slope)
-        self.k = around(np.exp(np.median(log_k)), log_k.std())
-        linf_sd = np.hypot(log_linf.std(), _CURVE_TO_STOCK_SD)
-        self.priors["linf"] = around(np.exp(np.median(log_linf)), linf_sd)
+        self.priors["linf"] = around(linf, linf_sd)
         self.priors["k_departure"] = around(1, (log_k - slope * log_linf).std())
 
     def define(self, graph: Graph) -> Values:

@@ -41,6 +41,9 @@ SOLUTIONS = "solutions"  # the group of the tree that lists them
 # All are judgements.
 _CHANCE_OF_COHORTS = {1: 0.6, 2: 0.2, ALL_YEAR: 0.2}  # a priori, by their number in a year
 _CLEAR_MODES = log(20)  # the log odds by which cohorts must beat births all year round
+# Real samples differ in more ways than the model knows, and spare cohorts can mimic those. So where
+# the departures are greater than this, the log odds must grow with their variance.
+_USUAL_DEPARTURE = 0.45
 _K_QUANTILES = (0.04, 0.15, 0.35, 0.6, 0.8, 0.95)  # of its prior, at which climbs start
 _PASSING_TIMES = np.arange(3) / 3  # as shares of the interval between cohorts
 _LEAST_START = 1.1  # of L∞, over the reference length
@@ -60,8 +63,8 @@ _TOWARDS_FAR_PEAK = 2 / 3
 
 # The joint peak of an SD and its effects says little, so these stay at their priors' medians.
 _HELD = ("recruit_sd", "timing_sd")
-# Departures that are large enough explain any sample, modes and all. So the search allows only
-# those of a few hauls, an SD of 0.7.
+# Departures that are large enough explain any sample, modes and all. So a climb begins with
+# only those of a few hauls, an SD of 0.7.
 _MOST_DEPARTURE = log(0.7)
 
 
@@ -82,13 +85,13 @@ class _Climb:
         self._density = density
         self._moving = ~np.isin(density.names, _HELD)
         self._position = start
-        self._limits = [
-            (None, _MOST_DEPARTURE if name == "departure_sd" else None) for name in density.names
-        ]
         self.height = -np.inf
-        self.advance(_FIRST_STEPS)
+        self.advance(_FIRST_STEPS, _MOST_DEPARTURE)
 
-    def advance(self, steps: int) -> None:
+    def advance(self, steps: int, most_departure: float | None = None) -> None:
+        names = self._density.names
+        limits = [(None, most_departure if name == "departure_sd" else None) for name in names]
+
         def depth(position: np.ndarray) -> tuple[float, np.ndarray]:
             value, gradient = self._density(position)
             if not np.isfinite(value):
@@ -100,7 +103,7 @@ class _Climb:
             self._position,
             method="L-BFGS-B",
             jac=True,
-            bounds=self._limits,
+            bounds=limits,
             options={"maxiter": steps},
         )
         self._position = found.x
@@ -138,8 +141,9 @@ def search(model: LengthGrowth, cohorts_per_year: Sequence[int]) -> list[Solutio
             solutions += [climb.solution() for climb in _distinct(model, climbs)]
         modeless = _without_modes(model)
 
-    likeliest = max(solution.log_probability for solution in solutions)
-    is_beaten = likeliest > modeless.log_probability + _CLEAR_MODES
+    likeliest = max(solutions, key=lambda solution: solution.log_probability)
+    untidiness = max(float(likeliest.start["departure_sd"]) / _USUAL_DEPARTURE, 1) ** 2
+    is_beaten = likeliest.log_probability > modeless.log_probability + untidiness * _CLEAR_MODES
     if is_beaten:
         solutions.append(modeless)
     solutions.sort(key=lambda solution: -solution.log_probability)
@@ -243,13 +247,14 @@ class RivalsFitting(Fitting):
     ) -> tuple[Density, Run]:
         whole = self.model
         fits = []
+        budget = self.settings.share_of_budget
         solutions = _confined(whole, self._solutions)
         for solution, rough_chance in zip(
             solutions, softmax([it.log_probability for it in solutions]), strict=True
         ):
             self.model = whole._near(solution)
             self.settings = replace(
-                self.settings, share_of_budget=max(rough_chance, _LEAST_SHARE_OF_WORK)
+                self.settings, share_of_budget=budget * max(rough_chance, _LEAST_SHARE_OF_WORK)
             )
             density, run = super()._sample(sampler, draws, progress)
             prior = log(_CHANCE_OF_COHORTS[solution.timing.per_year])

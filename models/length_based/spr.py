@@ -14,7 +14,6 @@ from ...core.length_series import (
     by_year,
     pooled,
     require_one_unit,
-    rough_linf,
     spans_seasons,
     trimmed,
 )
@@ -43,6 +42,11 @@ _FIRST_CAUGHT = 0.3  # the quantile of length at which the prior of selectivity 
 _HEAVY_F_OVER_K = 2.0  # this changes only the sampler's path
 _WEIGHT_EXPONENT = 3  # a fish's eggs go as this power of its length
 
+# Few large fish may mean hard fishing, or a smaller L∞ and next to none. A lognormal prior has so
+# much room for next to none that it made SPR two or three times too high for hard-fished stocks.
+# This one is flat near zero.
+_FISHING = Prior("Exponential(0.4)")
+
 
 class LengthSPR(Model):
     """Selectivity, F/M and the spawning potential ratio of each year, from the catch's lengths.
@@ -56,7 +60,8 @@ class LengthSPR(Model):
         about 30 or fewer span the fish.
     linf : float, optional
         L∞, in the unit of the lengths. Without it or `growth` it is guessed from the largest fish,
-        and SPR is marked as resting on the priors.
+        and SPR is marked as resting on the priors. So it is if there are more large fish than an
+        unfished stock with this L∞ would have.
     k : float, optional
         K, per year. Only Z needs it.
     m : float, optional
@@ -69,7 +74,7 @@ class LengthSPR(Model):
         What `LengthGrowth`, `Fabens` or a von Bertalanffy `Growth` fit returned, in place of `linf`
         and `k`.
     linf_sd : float, default 0.1
-        The SD of the log of `linf`. Zero all but fixes it.
+        The SD of the log of `linf`. Zero all but fixes it, whatever the fish say.
     m_sd : float, default 0.31
         The same for `m` or `m_over_k`.
     dome : float, default 0
@@ -107,7 +112,8 @@ class LengthSPR(Model):
     ``selectivity_range`` runs from 50% to 95% selection.
 
     With `growth`, the prior of `linf` is a lognormal fit to its draws, with 0.05 added to the SD in
-    quadrature. K follows L∞ as it does in those draws, times a `k_departure`.
+    quadrature. The variance from `LengthGrowth` is first doubled, since the same fish count again
+    here. K follows L∞ as it does in those draws, times a `k_departure`.
 
     **Reported quantities.** These are the parameters; `spr` and `selectivity_l95` by `sample`;
     `steady_share` (sample, length), the catch that even year classes would give; and where K is
@@ -176,13 +182,16 @@ class LengthSPR(Model):
             m = Prior(priors["m"]).quantile(0.5)
 
         given = Numbers(linf, k, m, m_over_k, maturity, linf_sd, m_sd)
-        self._life = LifeHistory(given, growth, rough_linf(self.data))
+        self._life = LifeHistory(given, growth, self.data)
+        if self._life.conflict:
+            self.cautions += (f"{self._life.conflict} So L∞ is guessed from the largest fish.",)
         self._samples = samples.Samples(trimmed(by_year(self.data), _MOST_CLASSES), from_zero=True)
         super().__init__(self._default_priors(), priors)
-        self._is_linf_guessed = linf is None and growth is None and "linf" not in priors
+        self._is_linf_guessed = self._life.is_linf_guessed and "linf" not in priors
 
         lowest, usual, highest = (self.priors["linf"].quantile(it) for it in _LIKELY)
-        require_one_unit(self.data, usual, maturity)
+        if "linf" in priors:
+            require_one_unit(self.data, usual, maturity)
         self._lattice = Lattice(self._samples.table.edges, (lowest, usual, highest))
         self._kept_by_dome = _dome(self._lattice.mids, self.data, usual, dome)
 
@@ -205,7 +214,7 @@ class LengthSPR(Model):
         return {
             **self._life.priors,
             "cv": lognormal(_USUAL_CV, 0.25),
-            "f_over_m": lognormal(1, 1.2),
+            "f_over_m": _FISHING,
             "selectivity_l50": lognormal(first_caught, 0.4),
             "selectivity_range": lognormal(0.25 * first_caught, 0.7),
             "recruit_sd": lognormal(0.6, 0.3),

@@ -9,7 +9,7 @@ from ...classical.production.search import timing_of
 from ...core import CatchAndIndex
 from ...core.equations import NUMPY
 from ...core.equations.production import during_year
-from ...core.production import FEWEST_INDEX_YEARS, FEWEST_OF_A_SERIES
+from ...core.production import FEWEST_INDEX_YEARS
 from ..engine.graph import Graph, Values
 from ..engine.trees import Labelled
 from ..fitting import Fitting
@@ -61,13 +61,7 @@ class ProductionPeels:
     def _before(self, year: int) -> CatchAndIndex:
         """The indices before this year, and the catches that its own indices depend on."""
         data = self._model.data
-        kept = data.years <= year
-        indices = {
-            name: np.where(data.years < year, it, np.nan)[kept] for name, it in data.index.items()
-        }
-        indices = {
-            name: it for name, it in indices.items() if np.isfinite(it).sum() >= FEWEST_OF_A_SERIES
-        }
+        indices = {name: np.where(data.years < year, it, np.nan) for name, it in data.index.items()}
 
         catch = np.r_[data.catch, np.nan]
         # The last catch of a series must be known, and the whole model's guess will do for it.
@@ -76,9 +70,7 @@ class ProductionPeels:
         catch = np.where(is_last, np.interp(data.years, data.years[known], catch[known]), catch)
         if not any(data.timing.values()):
             catch[data.years == year] = np.nan
-        return CatchAndIndex(
-            data.years[kept], catch[kept], indices, data.catch_unit, (), data.timing
-        )
+        return data._in_years(data.years <= year, catch, indices)
 
 
 class _Predicting(Fitting):
@@ -99,7 +91,8 @@ class _Predicting(Fitting):
         place = np.flatnonzero(model.data.years == self._year)
         timing = timing_of(model.data)
         at_start, at_end = state["biomass"][:, place], state["biomass"][:, place + (timing > 0)]
-        expected = state["q"] * during_year(at_start, at_end, timing)
+        crept = np.exp(state["creep"] * (self._year - model._creep.middle_years))
+        expected = state["q"] * crept * during_year(at_start, at_end, timing)
 
         # Part of each index's last error lasts until then.
         observed = model.observed()

@@ -1,5 +1,6 @@
 """A stock known only by its catch and indices, whose production varies from year to year."""
 
+from collections.abc import Sequence
 from types import MappingProxyType
 
 import numpy as np
@@ -22,7 +23,9 @@ from ..model import Model, Priors
 from ..priors import Prior, lognormal
 from ..simulators.production import Productivity, surveyed, under_catches
 from . import fishing
+from .creep import Creep
 from .dynamics import Dynamics
+from .scale import follows_its_prior
 
 _CAPACITY_OVER_CATCH = 6  # the largest catch is typically about a sixth of K. A judgement.
 _CATCHABILITY_LOG_SD = 5
@@ -47,9 +50,11 @@ class SurplusProduction(Model):
     gradual_fishing : bool, default True
         Whether F changes gradually, as in SPiCT, so that the catches also tell something of the
         stock. Otherwise they are taken as given, which makes Fmsy too low for a hard-fished stock.
-    index_timing : float, optional
-        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
-        default it is as the data say, or else 0.
+    creep : bool, default True
+        Whether catchability may rise with the years, for each index that is not from a survey.
+    index_timing : float or list of float, optional
+        The share of the year that has passed when the indices are taken, or when each is: 0.5 for
+        mid-year. By default it is as the data say, or else 0.
     priors : dict, optional
         Replacements for the default priors, by name. Print the model to see those. Any prior on
         `r` is cut off at 2. `process_variance` and `index_variance` may be given in place of the
@@ -60,9 +65,11 @@ class SurplusProduction(Model):
     P is the biomass at the start of the year over the carrying capacity K, and p = shape − 1 ::
 
         log P(t + 1) ~ Normal(log(P + (r/p) P (1 − P^p) − C(t)/K), process_sd)
-        log I(t) = log(q K P(t)) + e(t)
+        log I(t) = log(q K P(t)) + creep × t + e(t)
 
-    The errors e are AR(1), with the SD `index_sd`. There is no correction for bias, and the median
+    Here t is counted from the middle of the index's years, and a survey has no creep. The errors e
+    are AR(1). Their variance is that of `index_sd`, plus any that the data give for that value.
+    There is no correction for bias, and the median
     of P is never below 0.001. Above K, where production per head g is negative, the stock is
     multiplied by exp(g) and not by 1 + g. With gradual fishing, log F is a random walk with noise
     about it, over the years that have a catch. Catches are exact, but an unknown one is lognormal
@@ -72,10 +79,10 @@ class SurplusProduction(Model):
     `f_over_fmsy` by `year`. F is the catch over the biomass at the start of the year. Biomass runs
     a year past the catch. `r` belongs to its shape, so only `fmsy` = r/shape compares across forms.
 
-    The estimates are marked as prior-driven if the indices only fall, or if a stock that produced
-    nothing would explain them about as well.
+    The estimates are marked as prior-driven if the indices only fall, if a stock that produced
+    nothing would explain them about as well, or if MSY follows the prior on K.
 
-    With `shape=2`, and no free start, autocorrelation or gradual fishing, this is Meyer and
+    With `shape=2`, and no free start, autocorrelation, gradual fishing or creep, this is Meyer and
     Millar's model, but for that softening above K.
 
     References
@@ -112,6 +119,8 @@ class SurplusProduction(Model):
         {
             "initial_depletion": {"free_start": True},
             "index_persistence": {"autocorrelated": True},
+            "creep": {"creep": True},
+            "creep_departure": {"creep": True},
             **{name: {"gradual_fishing": True} for name in fishing.PRIORS},
         }
     )
@@ -128,7 +137,8 @@ class SurplusProduction(Model):
         free_start: bool = True,
         autocorrelated: bool = True,
         gradual_fishing: bool = True,
-        index_timing: float | None = None,
+        creep: bool = True,
+        index_timing: float | Sequence[float] | None = None,
         priors: Priors = None,
     ) -> None:
         self.data = read_catch_and_index(data).with_timing(index_timing)
@@ -144,6 +154,8 @@ class SurplusProduction(Model):
         self._index = table[self._series, self._place]
         self._links = links_of(*(self.data.years[np.isfinite(row)] for row in table))
         self._mean_log_index = np.nanmean(np.log(table), axis=1)
+        self._known_sd = np.array(list(self.data.log_sd.values()))[self._series, self._place]
+        self._creep = Creep(self.data, table, creep)
 
         super().__init__(self._default_priors(shape, free_start, priors or {}), priors)
         self.coords = {
@@ -151,12 +163,14 @@ class SurplusProduction(Model):
             "survey": list(self.data.index),
             "survey_value": np.arange(len(self._index)),
             **self._dynamics.coords,
+            **self._creep.coords,
             **({} if self._fishing is None else self._fishing.coords),
         }
         self.options = (
             *self._dynamics.options,
             autocorrelated,
             self._fishing is None,
+            len(self._creep.names),
         )
 
     def _default_priors(
@@ -164,7 +178,7 @@ class SurplusProduction(Model):
     ) -> dict[str, Prior]:
         capacity = _CAPACITY_OVER_CATCH * np.nanmax(self.data.catch)
         log_q = self._mean_log_index - np.log(capacity / 2)
-        defaults = {"r": lognormal(0.35, 0.8), "carrying_capacity": lognormal(capacity, 1.2)}
+        defaults = {"r": lognormal(0.45, 0.8), "carrying_capacity": lognormal(capacity, 1.2)}
         if shape is None:
             defaults["shape"] = lognormal(1.6, 0.35)
         if free_start:
@@ -177,9 +191,10 @@ class SurplusProduction(Model):
         defaults["process_sd"] = Prior("TruncatedNormal(0.05, 0.1, lower=0.05)")
         defaults["index_sd"] = Prior("TruncatedNormal(0.15, 0.3, lower=0.05)")
         if self._autocorrelated:
-            defaults["index_persistence"] = Prior("Beta(1.5, 3)")
+            defaults["index_persistence"] = Prior("Beta(1, 3)")
         if self._fishing is not None:
             defaults |= fishing.PRIORS
+        defaults |= self._creep.priors
 
         for sd, variance in _AS_VARIANCE.items():
             if given and variance in given:
@@ -216,9 +231,12 @@ class SurplusProduction(Model):
             persistence = graph.prior("index_persistence", ("survey",), upper=1)
             carried = carried_shares(persistence[..., series], links)
 
+        creep = 0 * sd + self._creep.declare(graph)
+        since_middle = self.data.years[self._place] - self._creep.middle_years[self._series]
+        crept = creep[..., series] * graph.data("since_middle", since_middle)
         errors = {
-            "mu": xp.log(q)[..., series] + log_seen,
-            "sigma": sd[..., series],
+            "mu": xp.log(q)[..., series] + crept + log_seen,
+            "sigma": xp.sqrt(sd[..., series] ** 2 + graph.data("known_sd", self._known_sd) ** 2),
             "carried": carried,
         }
         laws.observe(
@@ -227,7 +245,8 @@ class SurplusProduction(Model):
             lambda: runs.log_density(log_index, links.previous, xp, **errors),
             lambda: self._law(errors),
         )
-        return {**stock, **errors, "q": q, "index_sd": sd, "persistence": persistence}
+        of_indices = {"q": q, "index_sd": sd, "persistence": persistence, "creep": creep}
+        return stock | errors | of_indices
 
     def _sd(self, graph: Graph, name: str, dims: tuple[str, ...] = ()) -> Array:
         if name in self.priors:
@@ -289,8 +308,13 @@ class SurplusProduction(Model):
     def confounded(self) -> dict[str, bool]:
         return dict.fromkeys(NEED_CONTRAST, bool(lack_of_contrast(self.data)))
 
+    def _led_by_priors(self, posterior: xr.Dataset) -> tuple[str, ...]:
+        return (
+            NEED_CONTRAST if follows_its_prior(posterior, self.priors["carrying_capacity"]) else ()
+        )
+
     def generate(self, state: Values, rng: np.random.Generator) -> tuple[CatchAndIndex, Labelled]:
         stock = Productivity(*(float(state[name]) for name in Productivity._fields))
         biomass = under_catches(stock, state["biomass"][0], state["catch"], state["process_error"])
-        of_indices = (state["q"], state["index_sd"], state["persistence"])
+        of_indices = (state["q"], state["index_sd"], state["persistence"], state["creep"])
         return surveyed(rng, self.data, biomass, *of_indices), {}

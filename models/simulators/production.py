@@ -55,15 +55,18 @@ def surveyed(
     catchability: np.ndarray,
     sd: np.ndarray,
     persistence: np.ndarray,
+    creep: np.ndarray,
 ) -> CatchAndIndex:
-    """The design's catches, with new values of each index wherever it has one."""
+    """The design's catches, with new values of each index wherever it has one.
+
+    The catchability is that of the middle of an index's years.
+    """
     indices = {}
     for number, (name, planned) in enumerate(design.index.items()):
         seen = biomass + design.timing[name] * np.diff(biomass, append=biomass[-1])
-        errors = in_runs(rng, len(biomass), sd[number], persistence[number])
-        indices[name] = np.where(
-            np.isnan(planned), np.nan, catchability[number] * seen * np.exp(errors)
-        )
-    return CatchAndIndex(
-        design.years, np.r_[design.catch, np.nan], indices, design.catch_unit, NOTES, design.timing
-    )
+        since_middle = design.years - design.years[np.isfinite(planned)].mean()
+        q = catchability[number] * np.exp(creep[number] * since_middle)
+        errors = in_runs(rng, len(biomass), 1.0, persistence[number])
+        errors *= np.hypot(sd[number], design.log_sd[name])
+        indices[name] = np.where(np.isnan(planned), np.nan, q * seen * np.exp(errors))
+    return design._with(index=indices, notes=NOTES)

@@ -7,7 +7,8 @@ import xarray as xr
 
 from .... import models
 from ....core import InputError, LengthFrequency, Result
-from ....core.length_series import by_year, pooled, rough_linf
+from ....core.largest_fish import against_linf, guessed_linf
+from ....core.length_series import by_year, pooled, require_one_unit
 from ....core.spelling import option
 from ....models.length_based.growth import default_priors
 from ....models.length_based.life_history import K_LOG_SD, around
@@ -62,20 +63,20 @@ def analyse(label: str | None, data: LengthFrequency, request: Request, choices:
     choices.check(data)
 
     growth = None
-    linf = choices.linf
-    k = choices.k
     if choices.growth is not None:
         curve = curve_for(run, choices.growth, choices.growth_group, label, data)
         growth = curve.posterior
         linf, k = linf_and_k(curve)
-    elif linf is None and not choices.estimates_growth(data):
-        _caution_on_linf(run, data)
+        choices = choices._replace(linf=linf, k=k, growth=None)
+    if _is_contradicted(run, data, choices):
+        growth = None
+        choices = choices._replace(linf=None)
     _note_on_years(run, data)
 
-    run_methods(run, data, choices, linf, k)
+    is_linf_guessed = run_methods(run, data, choices)
+    if is_linf_guessed and not (run.bayes and choices.estimates_growth(data)):
+        _caution_on_linf(run, data, choices)
     if run.bayes:
-        if growth is None:
-            choices = choices._replace(linf=linf, k=k)
         _fit_models(run, data, choices, growth)
     findings.add(run, data, choices)
     return run.finish()
@@ -92,11 +93,27 @@ def _with_medians_of_priors(run: Analysis, data: LengthFrequency, choices: Choic
     return choices._replace(**medians)
 
 
-def _caution_on_linf(run: Analysis, data: LengthFrequency) -> None:
+def _is_contradicted(run: Analysis, data: LengthFrequency, choices: Choices) -> bool:
+    """Whether the fish are too long for the L∞ that was given. If so, the user is told."""
+    if choices.linf is None or "linf" in run.priors:
+        return False
+    require_one_unit(data, choices.linf)
+    conflict = against_linf(data, choices.linf, choices.numbers.likely_m_over_k, choices.linf_sd)
+    if conflict:
+        run.caution(
+            "linf_fits",
+            f"{conflict} So it was not used. Check that it is of this stock, and of the same kind "
+            f"of length. To insist on it, give it as {option('linf')} with {option('linf_sd', 0)}.",
+        )
+    return bool(conflict)
+
+
+def _caution_on_linf(run: Analysis, data: LengthFrequency, choices: Choices) -> None:
+    linf = number(guessed_linf(data, choices.maturity))
     run.caution(
         "linf_known",
-        f"L∞ was guessed from the largest fish, as {number(rough_linf(data))}. Hard fishing "
-        f"removes those, and so would go unseen. Give {option('linf')} or {option('growth')}.",
+        f"L∞ was guessed from the largest fish, as {linf}. Hard fishing removes those, and so "
+        f"would go unseen. Give {option('linf')} or {option('growth')}.",
     )
 
 
@@ -133,7 +150,14 @@ def _fit_models(
         make = partial(make, data, linf=choices.linf, k=choices.k, priors=priors)
     else:
         make = partial(make, data, growth=growth, priors=priors)
-    tree = run.fit(make(), why=_WHY_SPR)
+    try:
+        model = make()
+    except InputError as error:
+        if not run.result.posteriors:
+            raise
+        run.caution("spr_fitted", f"SPR has no posterior from this growth curve. {error}")
+        return
+    tree = run.fit(model, why=_WHY_SPR)
     if growth is not None:
         _carry_doubts(tree, growth, is_linf_given=bool(choices.linf) or "linf" in run.priors)
     sensitivity.add(run, make, tree, choices.dome)

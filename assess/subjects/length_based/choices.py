@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....core import LengthFrequency, Result
+from ....core.largest_fish import guessed_linf
 from ....core.length_series import require_one_unit, spans_seasons
 from ....models.length_based.life_history import Numbers, check_together
 
@@ -24,7 +25,7 @@ class Choices(NamedTuple):
     seasonal: bool | None
     cohorts_per_year: int | None
     dome: float
-    moving_average: int
+    moving_average: int | None
     limb: tuple[float, float] | None
     plus_group: bool | None
 
@@ -40,9 +41,12 @@ class Choices(NamedTuple):
             return True
         return self.k is None and (spans_seasons(data) or self.m is not None)
 
+    @property
+    def numbers(self) -> Numbers:
+        return Numbers(*(getattr(self, name) for name in Numbers._fields))
+
     def check(self, data: LengthFrequency) -> None:
         """Refuse, before anything is fitted, what these lengths and any priors rule out."""
-        numbers = Numbers(*(getattr(self, name) for name in Numbers._fields))
-        check_together(numbers, self.growth is not None, will_have_k=self.estimates_growth(data))
-        if self.linf is not None:
-            require_one_unit(data, self.linf, self.maturity)
+        will_have_k = self.estimates_growth(data)
+        check_together(self.numbers, self.growth is not None, will_have_k)
+        require_one_unit(data, self.linf or guessed_linf(data, self.maturity), self.maturity)

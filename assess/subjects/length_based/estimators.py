@@ -7,8 +7,8 @@ import xarray as xr
 
 from .... import classical
 from ....core import InputError, LengthFrequency
-from ....core.constants import USUAL_M_OVER_K
-from ....core.length_series import by_year, rough_linf
+from ....core.largest_fish import against_linf, guessed_linf
+from ....core.length_series import by_year
 from ....core.spelling import option
 from ...analysis.run import Analysis
 from ...vocabulary import title_of
@@ -26,10 +26,10 @@ def needs_a_curve(methods: list[str]) -> bool:
     return methods != ["powell_wetherall"]
 
 
-def run_methods(
-    run: Analysis, data: LengthFrequency, choices: Choices, linf: float | None, k: float | None
-) -> None:
-    """`linf` and `k` are as far as they are known."""
+def run_methods(run: Analysis, data: LengthFrequency, choices: Choices) -> bool:
+    """Returns whether the methods that need L∞ had to guess it."""
+    linf = choices.linf
+    k = choices.k
     elefan = partial(
         classical.elefan,
         data,
@@ -40,12 +40,12 @@ def run_methods(
     if choices.estimates_growth(data) and needs_a_curve(methods):
         found = run.estimate("elefan", partial(elefan, linf=linf, k=k))
         if found is not None:
-            linf, k = found["curve"].sel(parameter=["linf", "k"]).values.tolist()
+            linf, k = _to_pass_on(run, data, choices, found, elefan)
     elif "elefan" in run.asked:
         run.estimate("elefan", elefan)
 
     years = by_year(data)
-    estimators = _estimators(linf or rough_linf(data), k, choices)
+    estimators = _estimators(linf or guessed_linf(data, choices.maturity), k, choices)
     for method in methods:
         if method == "lbspr":
             run.estimate(method, partial(estimators[method], years))
@@ -53,12 +53,38 @@ def run_methods(
             run.estimate(method, partial(_pooled_and_by_year, estimators[method], years))
         elif method in run.asked and method in NEED_K:
             raise InputError(
-                f"The {title_of(method)} method needs {option('k')}, or dated samples."
+                f"The {title_of(method)} method needs {option('k')}, or dated samples with modes."
             )
+    return linf is None and needs_a_curve(methods)
+
+
+def _to_pass_on(
+    run: Analysis,
+    data: LengthFrequency,
+    choices: Choices,
+    found: xr.Dataset,
+    elefan: Callable[..., xr.Dataset],
+) -> tuple[float | None, float | None]:
+    """L∞ and K for the other methods: ELEFAN's, as far as a careful user would take them."""
+    if not found.attrs["has_modes"]:
+        run.note("ELEFAN sees no mode move, so the other classical methods do not use its curve.")
+        return choices.linf, choices.k
+
+    linf, k = found["curve"].sel(parameter=["linf", "k"]).values.tolist()
+    is_below_maturity = choices.maturity is not None and linf <= choices.maturity[0]
+    m_over_k = choices.numbers._replace(k=k).likely_m_over_k
+    if choices.linf is None and (is_below_maturity or against_linf(data, linf, m_over_k)):
+        linf = guessed_linf(data, choices.maturity)
+        k = float(elefan(linf=linf, k=choices.k)["curve"].sel(parameter="k"))
+        run.note(
+            f"ELEFAN's L∞ is too low for these fish. So the other classical methods use "
+            f"{linf:.3g}, from the largest of them, with its best K of {k:.3g}."
+        )
+    return linf, k
 
 
 def _estimators(linf: float, k: float | None, choices: Choices) -> dict[str, Estimator]:
-    m_over_k = choices.m / k if choices.m and k else choices.m_over_k or USUAL_M_OVER_K
+    m_over_k = choices.numbers._replace(k=k).likely_m_over_k
     limb = choices.limb
     estimators: dict[str, Estimator] = {
         "powell_wetherall": partial(classical.powell_wetherall, k=k, limb=limb),

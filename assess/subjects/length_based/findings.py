@@ -22,7 +22,6 @@ _SERIOUS_RIVAL = 0.05  # its probability
 _OTHER_K = 1.3  # the ratio of two Ks that are worth telling apart
 _NEARLY_AS_GOOD = 0.9  # of ELEFAN's best Rn
 _FAST_K = 0.5  # per year: with faster growth, one season's lengths are far from the year's
-_FEW_SURVIVORS = 0.1  # the share of fish that live another year
 
 SPR_RISK = Extra("spr_risk")  # `probability_below`, by `sample` and `limit`
 SOLUTIONS = Extra("solutions")  # as in the posterior of `LengthGrowth`
@@ -38,21 +37,20 @@ def add(run: Analysis, data: LengthFrequency, choices: Choices) -> None:
         _caution_on_one_season(run, data, tree["posterior"].to_dataset())
 
     growth = growth_fit(result)
+    elefan = by_method(result.classical, "elefan")
+    lacks_modes = elefan is not None and not elefan.attrs["has_modes"]
     if growth is not None:
         SOLUTIONS.store(result, growth[rivals.SOLUTIONS].to_dataset())
-        if has_modes(growth):
-            _add_growth(
-                run, growth["posterior"].to_dataset(), growth[rivals.SOLUTIONS].to_dataset()
-            )
-            if tree is not None:
-                _caution_on_few_old_fish(run, tree["posterior"]["z"])
-        else:
-            run.caution(
-                "modes_seen",
-                "These samples show no modes that can be followed through time, so they give no "
-                f"growth curve, whatever ELEFAN finds. Give {option('linf')} and {option('k')} "
-                f"from another study, or {option('growth')} from aged or tagged fish.",
-            )
+        lacks_modes = not has_modes(growth)
+    if lacks_modes:
+        run.caution(
+            "modes_seen",
+            "These samples show no modes that can be followed through time, so they give no "
+            f"growth curve, whatever ELEFAN finds. Give {option('linf')} and {option('k')} "
+            f"from another study, or {option('growth')} from aged or tagged fish.",
+        )
+    elif growth is not None:
+        _add_growth(run, growth["posterior"].to_dataset(), growth[rivals.SOLUTIONS].to_dataset())
     _add_classical(run)
 
     if choices.maturity is None:
@@ -112,16 +110,6 @@ def _caution_on_one_season(run: Analysis, data: LengthFrequency, draws: xr.Datas
         )
 
 
-def _caution_on_few_old_fish(run: Analysis, z: xr.DataArray) -> None:
-    if np.exp(-z.median()) < _FEW_SURVIVORS:
-        run.caution(
-            "old_fish_seen",
-            f"Fewer than {percent(_FEW_SURVIVORS)} of these fish live another year, so the curve "
-            "rests on young ones. K and SPR are then too high more often than their intervals "
-            f"allow. If you know L∞ from a time of lighter fishing, give {option('linf')}.",
-        )
-
-
 def _add_growth(run: Analysis, draws: xr.Dataset, solutions: xr.Dataset) -> None:
     k = spread(draws["k"], unit="a year")
     run.say(f"from the modes, L∞ is {spread(draws['linf'])} and K is {k}.")
@@ -165,6 +153,11 @@ def _add_classical(run: Analysis) -> None:
                 f"{_curve_and_score(elefan['rival_curve'], elefan['rival_rn'])}."
             )
         run.say(sentence)
+        if elefan.attrs["classes_joined"] > 1:
+            run.note(
+                f"For ELEFAN, joined each {elefan.attrs['classes_joined']} length classes into "
+                f"one. To keep them, give {option('moving_average')}."
+            )
 
     line = by_method(run.result.classical, "length_catch_curve")
     if line is not None:

@@ -55,14 +55,14 @@ def length_based(
         ranges.RISING,
         For("thompson_bell", "lbspr", MODEL),
     ] = None,
-    linf_sd: Annotated[float, ranges.LOG_SD, For(MODEL), Needs("linf")] = LINF_LOG_SD,
+    linf_sd: Annotated[float, ranges.LOG_SD, Needs("linf")] = LINF_LOG_SD,
     m_sd: Annotated[float, ranges.LOG_SD, For(MODEL), Needs("m", "m_over_k")] = M_LOG_SD,
     seasonal: Annotated[bool | None, For(ELEFAN, MODEL), For(ELEFAN, ESTIMATED_GROWTH)] = None,
     cohorts_per_year: Annotated[
         int | None, ranges.between(1, 2), For(MODEL), For(ESTIMATED_GROWTH)
     ] = None,
     dome: Annotated[float, ranges.BELOW_ONE, For(MODEL)] = 0,
-    moving_average: Annotated[int, ranges.ODD_FROM_THREE, For(ELEFAN)] = 5,
+    moving_average: Annotated[int | None, ranges.ODD_FROM_THREE, For(ELEFAN)] = None,
     limb: Annotated[
         tuple[float, float] | None,
         kinds.PAIR,
@@ -110,9 +110,10 @@ def length_based(
         The lengths at which 50% and 95% of fish are mature. By default half are mature at two
         thirds of L∞, which is very uncertain.
     linf_sd : float, default 0.1
-        The uncertainty of `linf` in the posterior, as the SD of its log. Zero fixes it.
+        The uncertainty of `linf`, as the SD of its log. Zero fixes it, even if the fish are too
+        long for it.
     m_sd : float, default 0.31
-        The same for `m` or `m_over_k`.
+        That of `m` or `m_over_k`, in the posterior.
     seasonal : bool, optional
         Whether growth speeds up and slows down through the year. By default the model allows that,
         and ELEFAN does not, as is its custom.
@@ -122,8 +123,9 @@ def length_based(
     dome : float, default 0
         The share of selectivity that is lost at L∞, for the model of SPR: 0.5 if the largest fish
         are half as easily caught as the commonest.
-    moving_average : int, default 5
-        The odd number of classes in ELEFAN's moving average.
+    moving_average : int, optional
+        The odd number of classes in ELEFAN's moving average, if it is to use the classes as they
+        are. By default it is 5, and fine classes are joined.
     limb : pair of float, optional
         The shortest and longest length on the falling limb of the catch, for the catch curve and
         the methods of mean length. By default each chooses its own.

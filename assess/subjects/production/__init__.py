@@ -51,8 +51,15 @@ SUBJECT = Subject(
                     "The correlation of both kinds of error in successive years.",
                     may_be_zero=True,
                 ),
+                "commercial": Setting(
+                    0.0,
+                    "1 if the index is the fishery's own, and 0 for a survey.",
+                    may_be_zero=True,
+                ),
                 "creep": Setting(
-                    0.0, "The yearly rise in catchability, such as 0.02.", may_be_negative=True
+                    0.0,
+                    "The yearly rise in catchability, such as 0.02. The index is then commercial.",
+                    may_be_negative=True,
                 ),
             },
             Later(__name__, "studies", "design"),

@@ -1,7 +1,8 @@
 """Surplus production, both ways."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -17,15 +18,18 @@ from ....core import CatchAndIndex, InputError, Result
 from ....core.errors import listing, quietly
 from ....core.notes import Caution, Guess
 from ....core.spelling import option
+from ....models.engine.trees import priors_of
+from ....models.production.scale import follows_its_prior
 from ...advice.giving import give_advice
 from ...advice.options import AdviceOptions
 from ...analysis.later_steps import Step
 from ...analysis.run import Analysis
+from ...analysis.sensitivity import Headline
 from ...options.shared import Request
 from ...refits.retrospective import add_retrospective, peels_to_run
 from ...vocabulary import title_of
 from ...wording import number, percent, spread
-from . import SUBJECT, sensitivity
+from . import SUBJECT
 from .stock import leading_point, stock_of_point, stock_of_posterior
 
 _WELL_FISHED = 0.5  # of the largest catch: a first year with more is no fishery's beginning
@@ -43,7 +47,8 @@ class Choices(NamedTuple):
     free_start: bool | None
     autocorrelated: bool
     gradual_fishing: bool
-    index_timing: float | None
+    creep: bool
+    index_timing: float | Sequence[float] | None
     peels: int | None
     executor: Executor | None
     advice: AdviceOptions
@@ -83,6 +88,8 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
     if run.bayes:
         tree = _fit_model(run, data, choices, later)
         posterior = stock_of_posterior(tree, data, run.seed)
+        if "carrying_capacity" not in run.priors and _size_follows_prior(tree):
+            posterior = replace(posterior, is_size_known=False)
     _of_classical(run, data, choices)
 
     point = leading_point(run.result.classical)
@@ -113,13 +120,24 @@ def _fit_model(
         free_start=choices.free_start is not False,
         autocorrelated=choices.autocorrelated,
         gradual_fishing=choices.gradual_fishing,
+        creep=choices.creep,
         priors=run.priors,
     )
     peels = peels_to_run(model, choices.peels)
     tree = run.fit(model, why=_allowances(model))
 
+    if "creep" in model.priors:
+        _note_on_creep(run, data, tree["posterior"]["creep"])
+
     lacking = lack_of_contrast(data)
-    if lacking:
+    if _size_follows_prior(tree):
+        run.caution(
+            "contrast",
+            "The index does not answer clearly to the catches, so a far larger stock would explain "
+            "it as well, and MSY comes from the priors. An index that falls as the catch rises "
+            "would settle it, and so would a prior on carrying_capacity.",
+        )
+    elif lacking:
         run.caution(
             "contrast",
             f"{lacking} So MSY comes from the priors. Years in which the stock recovers would "
@@ -130,11 +148,31 @@ def _fit_model(
         f"MSY is {spread(draws['msy'], unit=data.catch_unit)}, at a biomass of "
         f"{spread(draws['bmsy'])} and a harvest rate of {spread(draws['fmsy'], percent)} a year."
     )
-    sensitivity.add(run, model, tree)
+    latest = draws["b_over_bmsy"].isel(year=-2)
+    run.sensitivity.add_priors(
+        tree,
+        Headline.of("MSY", draws["msy"]),
+        Headline.of(f"B/Bmsy in {int(latest['year'])}", latest),
+    )
     if peels:
         add = partial(add_retrospective, run, model, tree, peels, choices.executor)
         later.append(Step("the retrospective", add))
     return tree
+
+
+def _size_follows_prior(tree: xr.DataTree) -> bool:
+    return follows_its_prior(tree["posterior"].to_dataset(), priors_of(tree)["carrying_capacity"])
+
+
+def _note_on_creep(run: Analysis, data: CatchAndIndex, creep: xr.DataArray) -> None:
+    commercial = listing(name for name in data.index if name not in data.surveys)
+    run.note(
+        Guess(
+            f"Took {commercial} to come from the fishery, whose catchability may creep upwards. "
+            f"Name any survey with {option('survey_index')}."
+        )
+    )
+    run.say(f"catchability has risen by {spread(creep, percent)} a year.")
 
 
 def _allowances(model: models.SurplusProduction) -> str:
@@ -142,6 +180,7 @@ def _allowances(model: models.SurplusProduction) -> str:
         "shape": "the shape of the production curve is unknown",
         "initial_depletion": "the stock may have been fished before the first year",
         "index_persistence": "the errors of an index may last",
+        "creep": "the fishery's catchability may rise",
         "f_step_sd": "catches follow the stock, as F changes gradually",
     }
     allowed = [phrase for name, phrase in phrases.items() if name in model.priors]

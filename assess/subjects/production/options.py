@@ -31,12 +31,15 @@ def production(
     free_start: bool | None = None,
     autocorrelated: Annotated[bool, For(MODEL)] = True,
     gradual_fishing: Annotated[bool, For(MODEL)] = True,
-    index_timing: Annotated[float | None, ranges.SHARE] = None,
+    creep: Annotated[bool, For(MODEL)] = True,
+    index_timing: Annotated[float | Sequence[float] | None, kinds.NUMBERS, ranges.SHARE] = None,
     peels: Peels = None,
     executor: Workers = None,
     catch: Columns = None,
     index: Columns = None,
     index_files: Annotated["Sequence[Source]", kinds.FILES] = (),
+    index_sd: Annotated["Source | None", kinds.FILE, For(MODEL)] = None,
+    survey_index: Annotated[Columns, For(MODEL)] = None,
     group: Columns = None,
     methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     **shared: Any,
@@ -61,9 +64,12 @@ def production(
     gradual_fishing : bool, default True
         Whether the model takes F to change gradually, so that the catches also tell something of
         the stock.
-    index_timing : float, optional
-        The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
-        default it is as the data say, or else 0.
+    creep : bool, default True
+        Whether the model lets catchability rise with the years, for each index that is not from a
+        survey.
+    index_timing : float or list of float, optional
+        The share of the year that has passed when the indices are taken: 0.5 for mid-year. Give one
+        for all, or one for each. By default it is as the data say, or else 0.
     peels : int, optional
         The number of last years that the retrospective leaves out in turn. By default it is 3, or
         fewer for a short series; 0 skips it.
@@ -76,6 +82,11 @@ def production(
         The headers of the indices, if they are unusual, or to use only some.
     index_files : list of file name or DataFrame, optional
         A file of further indices by year. Several may be given.
+    index_sd : file name or DataFrame, optional
+        A file like that of the indices, with the CV of each value, as JABBA's file of errors is.
+    survey_index : str or list of str, optional
+        The indices that are from surveys. By default they are those with a word such as "survey" or
+        "acoustic" in their name.
     group : str or list of str, optional
         Analyse each stock that this column, or several columns, tell apart.
     {shared options}

@@ -36,6 +36,7 @@ class _Fishery:
     process_sd: float = 0.1
     index_sd: float = 0.2
     persistence: float = 0.0
+    commercial: float = 0.0
     creep: float = 0.0
 
     def simulate(self, seed: int) -> models.Simulated:
@@ -54,7 +55,8 @@ class _Fishery:
         errors = in_runs(rng, self.years, self.index_sd, self.persistence)
         index = catchability * biomass[:-1] * np.exp(errors)
         years = _FIRST_YEAR + np.arange(self.years)
-        data = CatchAndIndex(years, rates * biomass[:-1], {"survey": index}, "t", NOTES)
+        name = "cpue" if self.commercial or self.creep else "survey"
+        data = CatchAndIndex(years, rates * biomass[:-1], {name: index}, "t", NOTES)
 
         truth = {"msy": fmsy * bmsy, "fmsy": fmsy, "b_over_bmsy": ("year", biomass / bmsy)}
         return models.Simulated(

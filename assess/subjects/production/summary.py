@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ....core import Result
-from ...advice.sentences import catch_at_fmsy, status
+from ...advice.sentences import catch_at_fmsy, no_safe_catch, status
 from ...advice.table import advice_in
 from ...report.summary import Summary, key_quantity
 from .stock import leading_point
@@ -35,7 +35,7 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
     answer = [f"MSY is {msy.stated(unit)}{msy.source}.", *status(result), *catch_at_fmsy(result)]
     if msy.is_prior_driven:
         answer = [f"These data do not determine MSY. With the priors it is {msy.stated(unit)}."]
-        answer += status(result)
+        answer += [*status(result), *no_safe_catch(result)]
     units = dict.fromkeys(_IN_WEIGHT, unit or "the catch's unit")
     return Summary(
         answer,
