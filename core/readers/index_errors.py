@@ -1,6 +1,7 @@
 """The known errors of yearly indices: in columns beside them, or in a file of their own."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -37,22 +38,20 @@ def _subject_of(header: str) -> str:
 def error_columns(table: Table, indices: Sequence[int]) -> dict[int, int]:
     """The column of errors of each index that has one.
 
-    It bears the index's name. If it bears none, it is the only one for the only index, or else
-    comes straight after its index.
+    It bears the index's name. Those that bear none go with the indices in turn if there is one for
+    each, and otherwise each goes with an index that it comes straight after.
     """
     errors = [it for it in table.free() if names_an_error(table.headers[it])]
     errors = [column for column in errors if table.is_numeric(column)]
     unnamed = [it for it in errors if not _subject_of(table.headers[it]).strip("0123456789")]
+    unnamed = [column for column in unnamed if column - 1 not in table.columns_of("catch")]
 
-    found = {}
-    for index in indices:
-        named = [it for it in errors if is_error_of(table.headers[it], table.headers[index])]
-        if named:
-            found[index] = named[0]
-        elif index + 1 in unnamed:
-            found[index] = index + 1
-        elif len(indices) == len(unnamed) == 1 and unnamed[0] - 1 not in table.columns_of("catch"):
-            found[index] = unnamed[0]
+    found = {index: index + 1 for index in indices if index + 1 in unnamed}
+    if len(unnamed) == len(indices):
+        found = dict(zip(sorted(indices), unnamed, strict=True))
+    for index, column in product(indices, errors):
+        if is_error_of(table.headers[column], table.headers[index]):
+            found[index] = column
     return found
 
 

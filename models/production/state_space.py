@@ -187,9 +187,10 @@ class SurplusProduction(Model):
         width = max(_CATCHABILITY_LOG_SD, np.ptp(log_q))
         defaults["catchability"] = lognormal(np.exp(log_q.mean()), width)
 
-        # No real stock or index is steadier than their floor, and the sampler fails near zero.
+        # No real stock is steadier than its floor, and the sampler fails near zero. An index that
+        # is smoother than its floor may still be wrong, and would outweigh all the others.
         defaults["process_sd"] = Prior("TruncatedNormal(0.05, 0.1, lower=0.05)")
-        defaults["index_sd"] = Prior("TruncatedNormal(0.15, 0.3, lower=0.05)")
+        defaults["index_sd"] = Prior("TruncatedNormal(0.15, 0.3, lower=0.1)")
         if self._autocorrelated:
             defaults["index_persistence"] = Prior("Beta(1, 3)")
         if self._fishing is not None:

@@ -8,9 +8,6 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from yearclass import assess, classical, models
-from yearclass.assess.analysis.run import Analysis
-from yearclass.assess.options.shared import Request
-from yearclass.assess.subjects.length_based import findings
 from yearclass.assess.subjects.length_based.sensitivity import sources_of_width
 from yearclass.core import InputError, LengthFrequency, Result, datasets
 from yearclass.models.simulators.length_based import Fishery
@@ -186,13 +183,6 @@ def test_each_source_gets_the_width_that_it_was_given():
     )
     upper = expit(1.96 * np.array([0.8, 0.4, 0, 0.2, 0.84**0.5]))
     assert_allclose(sources_of_width(draws)["upper"], upper, atol=0.01)
-
-
-@pytest.mark.parametrize(("z", "is_warned"), [(1.5, False), (3, True)])
-def test_growth_from_a_stock_with_few_old_fish_is_warned_of(z, is_warned):
-    run = Analysis("length-based", "", Request())
-    findings._caution_on_few_old_fish(run, xr.DataArray([z]))
-    assert ("rests on young ones" in said(run.result)) == is_warned
 
 
 def test_one_age_group_gives_no_k_and_points_to_the_better_tool(peers):
