@@ -9,11 +9,11 @@ import numpy as np
 from ...core import CatchAndIndex
 from ...core.equations import Array
 from ..engine.graph import Graph
-from ..priors import normal
+from ..priors import Prior, normal
 
 # Whole fleets gain 2% to 4% a year (Palomares and Pauly 2019), and standardising an index takes out
-# some or all of that.
-_USUAL = normal(0.01, 0.0075)
+# some or all of that. The tails are heavy, for an index from which nothing was taken out.
+_USUAL = Prior("StudentT(4, 0.01, 0.006)")
 _BETWEEN_INDICES = normal(0, 0.0075)  # a judgement
 
 

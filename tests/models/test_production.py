@@ -51,6 +51,7 @@ def test_albacore_matches_jags_under_meyer_and_millars_priors(peers, further):
         free_start=False,
         autocorrelated=False,
         gradual_fishing=False,
+        creep=False,
         priors=priors,
     )
     draws = model.fit(1, draws=4000)["posterior"].to_dataset().squeeze()

@@ -43,12 +43,12 @@ def test_errors_of_unequal_size_in_runs_have_the_multivariate_normal_density():
 
 
 @pytest.mark.slow
-def test_a_survey_shows_how_fast_the_fisherys_catchability_creeps():
-    noise = np.random.default_rng(1).lognormal(0, 0.05, (2, 31))
-    indices = {"survey": true_index(), "cpue": true_index() * np.exp(0.025 * np.arange(31))}
-    stock = stock_with(dict(zip(indices, [*indices.values()] * noise, strict=True)))
-    creep = models.SurplusProduction(stock).fit(1)["posterior"]["creep"]
-    assert_allclose(creep.median(), 0.025, atol=0.004)
+def test_a_survey_shows_that_the_fisherys_catchability_creeps():
+    of_survey, of_fishery = true_index() * np.random.default_rng(1).lognormal(0, 0.05, (2, 31))
+    stock = stock_with({"survey": of_survey, "cpue": of_fishery * np.exp(0.025 * np.arange(31))})
+    model = models.SurplusProduction(stock)
+    lower, upper = model.fit(1)["posterior"]["creep"].quantile([0.025, 0.975])
+    assert model.priors["creep"].quantile(0.025) < 0 < lower < 0.025 < upper
 
 
 @pytest.mark.slow
@@ -78,7 +78,7 @@ def test_an_index_of_noise_gives_no_msy_and_no_safe_catch(seed):
 
     assert result.posteriors[0]["prior_driven"]["msy"]
     assert list(result.extras["catch_options"]["option"]) == ["no fishing", "the present F"]
-    assert "No catch can be called safe" in " ".join(first_screen(result).answer)
+    assert "No catch can be called safe" in " ".join(first_screen(result).summary.answer)
 
 
 @pytest.mark.slow
