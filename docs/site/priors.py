@@ -12,11 +12,13 @@ Those that have a unit scale with the data. Here they are for the simulated data
 `yearclass design`, as `docs/site/priors.py` prints them. For your own data and options, look in \
 the report, or print the model. [Any can be replaced](verdicts.md#priors).
 """
+SETTINGS = {"production": {"commercial": 1}}  # a survey has no prior on creep
 
 
 def page() -> str:
     with quietly():
-        sections = [f"## {kind}\n\n```text\n{make_design(kind).model}\n```\n" for kind in DESIGNS]
+        models = {kind: make_design(kind, **SETTINGS.get(kind, {})).model for kind in DESIGNS}
+    sections = [f"## {kind}\n\n```text\n{model}\n```\n" for kind, model in models.items()]
     return "\n".join([OPENING, *sections])
 
 
