@@ -143,6 +143,7 @@ class LengthSPR(Model):
         target_accept=0.98,
         tune=400,
         thin=2,
+        most_growth=2,  # a poorly known selectivity falls only a little short at the first attempt
         precondition=True,
         loose=(*samples.PRIORS, "recruit_sd", "steady_share"),
     )
