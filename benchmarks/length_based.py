@@ -1,7 +1,8 @@
 """K, Z and SPR from lengths alone, both ways. Run: python benchmarks/length_based.py
 
 Prints a Markdown table of coverage and error on simulated fish. An interrupted run resumes.
-With `--peers FOLDER`, it times the fits of the peers' files instead.
+With `--elefan`, it measures ELEFAN on clear modes instead; and with `--peers FOLDER`, it times the
+fits of the peers' files.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from calibration import Runner, interval_score
 from tables import markdown
@@ -18,6 +20,7 @@ from untidy.study import DEFAULT
 from yearclass import classical, models
 from yearclass.assess.studies.designs import make_design
 from yearclass.assess.studies.recovery import score
+from yearclass.models.simulators.length_based import Fishery
 
 CASES = (
     ("length-based", "K = 0.5, F = M", {}),
@@ -54,6 +57,29 @@ def rows_of(runner: Runner, kind: str, case: str, settings: dict) -> list[dict[s
             }
         )
     return rows
+
+
+def single_lengths(k: float, rng: np.random.Generator) -> pd.DataFrame:
+    """A year of 300 fish a month, from cohorts that stand well apart, measured to the millimetre."""
+    fishery = Fishery(k=k, cv=0.06, birth_sd=0.05, selectivity=(0.15, 0.25))
+    data = fishery.samples(rng, (np.arange(12) + 0.5) / 12, fish=300, hauls=0)
+    sample, length_class = np.indices(data.counts.shape).reshape(2, -1)
+    fish = data.counts.ravel().astype(int)
+    lengths = rng.uniform(*(data.edges[np.repeat(length_class + end, fish)] for end in (0, 1)))
+    dates = [f"{data.samples[it]}-15" for it in np.repeat(sample, fish)]
+    return pd.DataFrame({"date": dates, "length": lengths.round(1)})
+
+
+def elefan_row(k: float, replicates: int, seed: int) -> dict[str, object]:
+    rng = np.random.default_rng(seed)
+    fits = [classical.elefan(single_lengths(k, rng)) for _ in range(replicates)]
+    errors = np.array([float(fit["k"]) / k - 1 for fit in fits])
+    return {
+        "K": str(k),
+        "bias": errors.mean(),
+        "typical error": np.median(np.abs(errors)),
+        "flagged": np.mean([bool(fit["k_flag"].item()) for fit in fits]),
+    }
 
 
 def times(folder: Path) -> pd.DataFrame:
@@ -95,13 +121,20 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--resume", type=Path, default=Path("build/calibration"))
     parser.add_argument("--peers", type=Path)
+    parser.add_argument("--elefan", action="store_true")
+    parser.add_argument("--only", choices=sorted({kind for kind, _, _ in CASES}))
     options = parser.parse_args()
+    if options.elefan:
+        rows = [elefan_row(k, options.replicates, options.seed) for k in (0.25, 0.5, 1.0)]
+        print(markdown(pd.DataFrame(rows), "{:.0%}"))
+        return
     if options.peers:
         print(markdown(times(options.peers / "further"), "{:.1f}"))
         return
 
     runner = Runner(options.replicates, options.seed, None, options.resume)
-    rows = [row for case in CASES for row in rows_of(runner, *case)]
+    cases = [case for case in CASES if options.only in (None, case[0])]
+    rows = [row for case in cases for row in rows_of(runner, *case)]
     print(markdown(pd.DataFrame(rows), "{:.0%}"))
 
 
