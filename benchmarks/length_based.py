@@ -60,7 +60,7 @@ def rows_of(runner: Runner, kind: str, case: str, settings: dict) -> list[dict[s
 
 
 def single_lengths(k: float, rng: np.random.Generator) -> pd.DataFrame:
-    """A year of 300 fish a month, from cohorts that stand well apart, measured to the millimetre."""
+    """A year of 300 fish a month, from cohorts that stand well apart, measured to the mm."""
     fishery = Fishery(k=k, cv=0.06, birth_sd=0.05, selectivity=(0.15, 0.25))
     data = fishery.samples(rng, (np.arange(12) + 0.5) / 12, fish=300, hauls=0)
     sample, length_class = np.indices(data.counts.shape).reshape(2, -1)

@@ -100,7 +100,7 @@ def read_catch_and_index(
             catch=catch,
             index=index,
             index_files=index_files,
-            index_sd=index_sd is not None or None,
+            index_sd=None if index_sd is None else [index_sd],
             survey_index=survey_index,
             group=group,
             **options,
@@ -108,6 +108,8 @@ def read_catch_and_index(
         return source
 
     notation = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
+
+    # `index` and `ignore` may name columns of this table, or of the files beside it.
     beside = [header for file in index_files for header in headers_in(file, notation)]
     left_out, _ = split_names(options.get("ignore"), beside)
     if beside:

@@ -184,7 +184,7 @@ class LengthSPR(Model):
 
         given = Numbers(linf, k, m, m_over_k, maturity, linf_sd, m_sd)
         self._life = LifeHistory(given, growth, self.data)
-        if self._life.conflict:
+        if self._life.conflict and "linf" not in priors:
             self.cautions += (f"{self._life.conflict} So L∞ is guessed from the largest fish.",)
         self._samples = samples.Samples(trimmed(by_year(self.data), _MOST_CLASSES), from_zero=True)
         super().__init__(self._default_priors(), priors)
