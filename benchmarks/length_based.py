@@ -67,7 +67,7 @@ def single_lengths(k: float, rng: np.random.Generator) -> pd.DataFrame:
     fish = data.counts.ravel().astype(int)
     lengths = rng.uniform(*(data.edges[np.repeat(length_class + end, fish)] for end in (0, 1)))
     dates = [f"{data.samples[it]}-15" for it in np.repeat(sample, fish)]
-    return pd.DataFrame({"date": dates, "length": lengths.round(1)})
+    return pd.DataFrame({"date": dates, "length": np.ceil(10 * lengths) / 10})
 
 
 def elefan_row(k: float, replicates: int, seed: int) -> dict[str, object]:

@@ -109,8 +109,9 @@ def test_the_search_needs_no_bounds_to_reach_the_best_known_score(case, form):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("amplitude", [0, 0.8])
-def test_elefan_finds_the_curve_of_sharp_cohorts(amplitude):
-    fit = classical.elefan(sharp_cohorts(amplitude=amplitude), seasonal=amplitude > 0)
+def test_elefan_finds_the_curve_of_sharp_cohorts_in_their_own_classes(amplitude):
+    data = sharp_cohorts(amplitude=amplitude)
+    fit = classical.elefan(data, seasonal=amplitude > 0, moving_average=5)
     curve = fit["curve"].to_series()
     assert_allclose(curve[["linf", "k"]], [60, 0.6], rtol=0.1)
     assert_allclose(curve[["t_anchor", "amplitude"]], [0.25, amplitude], atol=0.2)
