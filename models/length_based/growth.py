@@ -136,7 +136,6 @@ class LengthGrowth(Model):
     settings = Settings(
         target_accept=0.985,
         tune=300,
-        share_of_budget=0.25,
         most_growth=4,  # one visit to a long tail makes a short run's ESS look worse than it is
         jitter=0.05,
         precondition=True,

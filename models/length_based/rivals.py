@@ -247,14 +247,13 @@ class RivalsFitting(Fitting):
     ) -> tuple[Density, Run]:
         whole = self.model
         fits = []
-        budget = self.settings.share_of_budget
         solutions = _confined(whole, self._solutions)
         for solution, rough_chance in zip(
             solutions, softmax([it.log_probability for it in solutions]), strict=True
         ):
             self.model = whole._near(solution)
             self.settings = replace(
-                self.settings, share_of_budget=budget * max(rough_chance, _LEAST_SHARE_OF_WORK)
+                self.settings, share_of_budget=max(rough_chance, _LEAST_SHARE_OF_WORK)
             )
             density, run = super()._sample(sampler, draws, progress)
             prior = log(_CHANCE_OF_COHORTS[solution.timing.per_year])
