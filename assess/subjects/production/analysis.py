@@ -172,7 +172,8 @@ def _note_on_creep(run: Analysis, data: CatchAndIndex, creep: xr.DataArray) -> N
             f"Name any survey with {option('survey_index')}."
         )
     )
-    run.say(f"catchability has risen by {spread(creep, percent)} a year.")
+    if data.surveys:  # without one, the draws only repeat the prior
+        run.say(f"catchability has risen by {spread(creep, percent)} a year.")
 
 
 def _allowances(model: models.SurplusProduction) -> str:
