@@ -172,6 +172,12 @@ CASES = {
         first("index"),
         {"--index other": 100, "--column effort=other": 1.5},
     ),
+    "errors on no known scale": (
+        "production --method schaefer",
+        table("year,catch,cpue,cv", YEARLY, ",2{n}"),
+        total("catch"),
+        {"--ignore cv": 1060},
+    ),
     "a run of columns for each species": (
         "depletion --where site=A",
         "site,coho1,coho2,cutt1,cutt2|A,60,20,9,4|B,50,20,8,3",
