@@ -60,6 +60,7 @@ nav:
       - lengths.md
       - length-based.md
       - cohorts.md
+      - cohort-files.md
       - recruitment.md
       - production.md
       - advice.md
