@@ -9,9 +9,9 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .equations.cohorts import spawning_biomass
-from .errors import InputError, listing, warn
+from .errors import InputError, choose, listing, warn
 from .limits import within_limit
-from .notes import Caution
+from .pooling import PlusGroup, surveys_for_plus_group
 from .spelling import option
 from .surveys import Survey
 
@@ -24,13 +24,10 @@ BIOLOGY_FIELDS: tuple[BiologyField, ...] = get_args(BiologyField)
 
 _TABLES = ("catch", "catch_sd", *BIOLOGY_FIELDS)
 _PROPORTIONS = ("maturity", "f_before_spawning", "m_before_spawning", "fleet_shares")
-_MAY_HAVE_GAPS = ("catch", "catch_sd", "catch_weight", "fleet_shares")
+_MAY_HAVE_GAPS = ("catch", "catch_sd", "catch_weight", "fleet_shares", "fleet_weights")
 
 # Mean F is for the main ages of the catch. How many follow the most caught one is a judgement.
 _FISHED_AGES_AFTER_PEAK = 2
-# A survey still measures a plus group if the ages that it lacks are no more than this share of
-# that group's catch. It too is a judgement: in simulations, leaving it out then gains nothing.
-_FEW_OF_A_PLUS_GROUP = 1 / 3
 
 
 class Biology(TypedDict, total=False):
@@ -90,7 +87,16 @@ class CatchAtAge:
         The unit of the weights, such as "kg". It too is only a label.
     fleet_shares : dict of str to numpy.ndarray, optional
         For a catch that is the sum of several fleets, or of landings and discards, the share of
-        each in the numbers caught [year, age].
+        each in the numbers caught [year, age]. It is NaN for all of them in a year when only the
+        total is known.
+    fleet_weights : dict of str to numpy.ndarray, optional
+        For any of those fleets, the mean weight of a fish in its own catch [year, age], in
+        `weight_unit`. NaN is unknown.
+    unrecorded : dict of str to tuple of int, optional
+        For any of those fleets, the years in which its catch was not recorded. There, `catch`,
+        `fleet_shares` and the weights hold a stand-in for it, which is not an observation.
+    f_ages : tuple of two int, optional
+        The first and last ages of mean F, as the stock's own settings give them.
 
     Notes
     -----
@@ -130,6 +136,9 @@ class CatchAtAge:
     catch_unit: str = ""
     weight_unit: str = ""
     fleet_shares: Mapping[str, np.ndarray] = field(default_factory=dict)
+    fleet_weights: Mapping[str, np.ndarray] = field(default_factory=dict)
+    unrecorded: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    f_ages: tuple[int, int] | None = None
 
     def __post_init__(self) -> None:
         _require_consecutive(self.years, "years")
@@ -137,8 +146,7 @@ class CatchAtAge:
 
         for name, values in self._tables().items():
             object.__setattr__(self, name, self.spread(values, name))  # the class is frozen
-        shares = self._each_share(lambda share: self.spread(share, "fleet_shares"))
-        object.__setattr__(self, "fleet_shares", shares)
+        self._check_fleets()
 
         if not self._years_with_catch.any():
             raise InputError("The table has no catch above zero.")
@@ -312,7 +320,7 @@ class CatchAtAge:
 
         biology: Biology = {}
         for name, table in self._biology().items():
-            biology[name] = np.concatenate([table, table[-1:]])
+            biology[name] = _with_last_year(table)
         return replace(
             self,
             years=np.r_[self.years, next_year],
@@ -320,6 +328,7 @@ class CatchAtAge:
             catch_sd=None if self.catch_sd is None else _with_missing_year(self.catch_sd),
             effort=None if self.effort is None else _with_missing_year(self.effort),
             fleet_shares=self._each_share(_with_missing_year),
+            fleet_weights={name: _with_last_year(it) for name, it in self.fleet_weights.items()},
             **biology,
         )
 
@@ -336,7 +345,8 @@ class CatchAtAge:
         CatchAtAge
             A copy that ends at this age. The plus group's biology is the mean over its ages,
             weighted by their catches. A survey whose ages miss over a third of the plus group's
-            catch does not measure it, and so loses the ages that are in it.
+            catch does not measure it, and so loses the ages that are in it. Any of `f_ages`
+            that are in the plus group become that group.
         """
         if not self.ages[0] < age <= self.ages[-1]:
             raise InputError(
@@ -346,11 +356,17 @@ class CatchAtAge:
         if age == self.ages[-1]:
             return replace(self, plus_group=True)
 
-        surveys, cautions = self._surveys_for_plus_group(age)
-        plus_group = _PlusGroup(self.catch, old=self.ages >= age)
+        surveys, cautions = surveys_for_plus_group(self.surveys, self.ages, self.catch, age)
+        old = self.ages >= age
+        plus_group = PlusGroup(self.catch, old)
         biology: Biology = {}
         for name, table in self._biology().items():
             biology[name] = plus_group.averaged(table)
+        fleet_weights = {
+            name: PlusGroup(self.catch * self.fleet_shares[name], old).averaged(weights)
+            for name, weights in self.fleet_weights.items()
+        }
+        f_ages = self.f_ages and (min(self.f_ages[0], age), min(self.f_ages[1], age))
         return replace(
             self,
             ages=self.ages[self.ages <= age],
@@ -358,6 +374,8 @@ class CatchAtAge:
             catch=plus_group.pooled_catch(),
             catch_sd=None if self.catch_sd is None else plus_group.averaged(self.catch_sd),
             fleet_shares=self._each_share(plus_group.averaged),
+            fleet_weights=fleet_weights,
+            f_ages=f_ages,
             surveys=tuple(surveys),
             notes=(*self.notes, *cautions),
             **biology,
@@ -380,6 +398,10 @@ class CatchAtAge:
         biology: Biology = {}
         for name, table in self._biology().items():
             biology[name] = table[keep]
+        unrecorded = {
+            name: tuple(year for year in years if year <= last_year)
+            for name, years in self.unrecorded.items()
+        }
         return replace(
             self,
             years=self.years[keep],
@@ -387,6 +409,8 @@ class CatchAtAge:
             catch_sd=None if self.catch_sd is None else self.catch_sd[keep],
             effort=None if self.effort is None else self.effort[keep],
             fleet_shares=self._each_share(lambda share: share[keep]),
+            fleet_weights={name: weights[keep] for name, weights in self.fleet_weights.items()},
+            unrecorded=unrecorded,
             **biology,
         )
 
@@ -465,20 +489,16 @@ class CatchAtAge:
         Parameters
         ----------
         chosen : tuple of two int, optional
-            The first and last of them. By default, the most caught age and up to two after it,
-            short of the oldest age.
+            The first and last of them. By default they are `f_ages`. Failing those, they are the
+            age that gives the most catch and up to two after it, short of the oldest age. That
+            catch is in weight if there are catch weights, and a plus group is passed over.
 
         Returns
         -------
         numpy.ndarray of bool
             For each age, whether it counts towards mean F.
         """
-        if chosen:
-            first, last = chosen
-        else:
-            first = self.ages[np.nansum(self.catch, axis=0).argmax()]
-            last = max(first, min(first + _FISHED_AGES_AFTER_PEAK, self.ages[-2]))
-
+        first, last = chosen or self.f_ages or self._most_caught_ages()
         if not self.ages[0] <= first <= last <= self.ages[-1]:
             raise InputError(
                 f"Ages {first} to {last} are not within the table's ages, {self.ages[0]} to "
@@ -500,7 +520,7 @@ class CatchAtAge:
         -------
         numpy.ndarray
             Each fleet's part of mean F [..., fleet, year], in the order of `fleet_shares`. It is
-            NaN in a year whose catch is missing.
+            NaN in a year whose catch is missing, or known only as a total.
         """
         ages = np.flatnonzero(fished)
         shares = np.array([share[:, ages] for share in self.fleet_shares.values()])
@@ -513,9 +533,10 @@ class CatchAtAge:
         -------
         xarray.Dataset
             `catch` and each other table that is known [year, age], under its own name; `effort`
-            [year]; `fleet_share` [fleet, year, age]; and `survey_1`, `survey_2`, … [year, age] or
-            for a total [year], within the catch's years and ages.
-            The attributes are `plus_group` (0 or 1), `catch_unit` and `weight_unit`.
+            [year]; `fleet_share` and `fleet_weight` [fleet, year, age]; `unrecorded` [fleet, year],
+            which is 0 or 1; and `survey_1`, `survey_2`, … [year, age] or for a total [year], within
+            the catch's years and ages, with any known errors as `survey_1_sd`, ….
+            The attributes are `plus_group` (0 or 1), `catch_unit`, `weight_unit` and any `f_ages`.
         """
         tables = {name: (BY_YEAR_AND_AGE, table) for name, table in self._tables().items()}
         dataset = xr.Dataset(tables, {"year": self.years, "age": self.ages})
@@ -526,18 +547,20 @@ class CatchAtAge:
             shares = np.array(list(self.fleet_shares.values()))
             dataset["fleet_share"] = (("fleet", *BY_YEAR_AND_AGE), shares)
             dataset.coords["fleet"] = list(self.fleet_shares)
+        if self.fleet_weights:
+            unknown = np.full(self.catch.shape, np.nan)
+            weights = [self.fleet_weights.get(name, unknown) for name in self.fleet_shares]
+            dataset["fleet_weight"] = (("fleet", *BY_YEAR_AND_AGE), np.array(weights))
+        if self.unrecorded:
+            marks = [np.isin(self.years, self.unrecorded.get(it, ())) for it in self.fleet_shares]
+            dataset["unrecorded"] = (("fleet", "year"), np.array(marks, int))
 
         for number, survey in enumerate(self.surveys, start=1):
-            index = xr.DataArray(
-                survey.index,
-                coords={"year": survey.years, "age": survey.ages},
-                dims=BY_YEAR_AND_AGE,
-                attrs={"long_name": survey.name, "timing": survey.timing},
-            )
-            if survey.is_total:
-                index = index.isel(age=0, drop=True).assign_attrs(measures=survey.measures)
-            dataset[f"survey_{number}"] = index
+            for name, values in survey.to_dataset(f"survey_{number}").items():
+                dataset[name] = values
 
+        if self.f_ages:
+            dataset.attrs["f_ages"] = list(self.f_ages)
         return dataset.assign_attrs(
             plus_group=int(self.plus_group),
             catch_unit=self.catch_unit,
@@ -548,31 +571,35 @@ class CatchAtAge:
     def _years_with_catch(self) -> np.ndarray:
         return np.any(self.catch > 0, axis=1)
 
-    def _surveys_for_plus_group(self, age: int) -> tuple[list[Survey], list[Caution]]:
-        """The surveys, without any values that count only a part of a plus group at this age."""
-        caught = np.nansum(self.catch, axis=0)
-        surveys = []
-        cautions = []
-        for survey in self.surveys:
-            oldest = survey.oldest_age
-            missed = caught[self.ages > oldest].sum()
-            if oldest < age or missed <= _FEW_OF_A_PLUS_GROUP * caught[self.ages >= age].sum():
-                surveys.append(survey)
-                continue
+    def _check_fleets(self) -> None:
+        """Make whole tables of what is by fleet. Without any fleets, none of it is kept."""
+        weights = {}
+        unrecorded = {}
+        if self.fleet_shares:
+            for name, table in self.fleet_weights.items():
+                choose(name, self.fleet_shares, "fleet")
+                weights[name] = self.spread(table, "fleet_weights")
+            for name, years in self.unrecorded.items():
+                choose(name, self.fleet_shares, "fleet")
+                if len(outside := np.setdiff1d(years, self.years)):
+                    raise InputError(f"{listing(outside)} of `unrecorded` is not among the years.")
+                if len(years):
+                    unrecorded[name] = tuple(map(int, years))
 
-            what = survey.name
-            is_kept = survey.ages < age
-            if is_kept.any() and not survey.is_total:
-                what = f"age {listing(survey.ages[~is_kept])} of {survey.name}"
-                ages = survey.ages[is_kept]
-                surveys.append(replace(survey, ages=ages, index=survey.index[:, is_kept]))
-            cautions.append(
-                Caution(
-                    f"Left out {what}: it counts no fish older than {oldest:g}, and so does not "
-                    f"measure the plus group, {age}+."
-                )
-            )
-        return surveys, cautions
+        shares = self._each_share(lambda share: self.spread(share, "fleet_shares"))
+        object.__setattr__(self, "fleet_shares", shares)
+        object.__setattr__(self, "fleet_weights", weights)
+        object.__setattr__(self, "unrecorded", unrecorded)
+
+    def _most_caught_ages(self) -> tuple[int, int]:
+        catch = self.catch
+        if self.catch_weight is not None and (self.catch_weight > 0).any():
+            catch = catch * self.catch_weight
+        by_age = np.nansum(catch, axis=0)
+        if self.plus_group:
+            by_age = by_age[:-1]
+        first = self.ages[by_age.argmax()]
+        return first, max(first, min(first + _FISHED_AGES_AFTER_PEAK, self.ages[-2]))
 
     def _each_share(self, change: Callable[[np.ndarray], np.ndarray]) -> dict[str, np.ndarray]:
         return {name: change(share) for name, share in self.fleet_shares.items()}
@@ -609,37 +636,6 @@ def _with_missing_year(values: np.ndarray) -> np.ndarray:
     return np.concatenate([values, np.full_like(values[-1:], np.nan, float)])
 
 
-class _PlusGroup:
-    """Turns the columns of the `old` ages, in any table by year and age, into one column."""
-
-    def __init__(self, catch: np.ndarray, old: np.ndarray) -> None:
-        self.catch = catch
-        self.old = old
-
-        caught = np.nan_to_num(catch[:, old])
-        self.total = caught.sum(axis=1, keepdims=True)
-
-        # In a year with no catch of old fish, the youngest of them stands for them all.
-        any_caught = self.total > 0
-        only_youngest = np.arange(old.sum()) == 0
-        shares = caught / np.where(any_caught, self.total, 1)
-        self.shares = np.where(any_caught, shares, only_youngest)
-
-    def pooled_catch(self) -> np.ndarray:
-        """The catch, with the old ages added up."""
-        # Empty cells after a year's last age are part of that age. One before it is a gap.
-        known = np.isfinite(self.catch[:, self.old])
-        known_after_gap = ~known[:, :-1] & known[:, 1:]
-        whole = known[:, 0] & ~known_after_gap.any(axis=1)
-
-        oldest = np.where(whole, self.total[:, 0], np.nan)
-        return np.column_stack([self.catch[:, ~self.old], oldest])
-
-    def averaged(self, table: np.ndarray) -> np.ndarray:
-        """The table, with the old ages averaged by their shares of the catch."""
-        old_values = table[:, self.old]
-        mean = (np.nan_to_num(old_values) * self.shares).sum(axis=1)
-
-        # Rounding must not lift a mean of proportions above 1.
-        oldest = np.minimum(mean, old_values.max(axis=1))
-        return np.column_stack([table[:, ~self.old], oldest])
+def _with_last_year(values: np.ndarray) -> np.ndarray:
+    """The values with their last row once more."""
+    return np.concatenate([values, values[-1:]])

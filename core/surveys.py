@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import get_args
 
 import numpy as np
+import xarray as xr
 
 from .choices import IndexOf
 from .errors import InputError, choose
@@ -41,6 +42,9 @@ class Survey:
         What a total is proportional to. An index at age does not use this.
     summed_ages : tuple of two int, optional
         The first and last ages in a total. By default, all.
+    sd : numpy.ndarray, optional
+        The known error of each value [year, age], as the standard deviation of its log. NaN is
+        unknown. One number, or a column with one for each year, is spread over the table.
 
     Examples
     --------
@@ -63,11 +67,22 @@ class Survey:
     notes: tuple[str, ...] = ()
     measures: IndexOf = "ssb"
     summed_ages: tuple[int, int] | None = None
+    sd: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         if not 0 <= self.timing <= 1:
             raise InputError(f"The timing of survey {self.name} must be from 0 to 1 of a year.")
         choose(self.measures, get_args(IndexOf), "kind of index")
+        if self.sd is None:
+            return
+
+        try:
+            sd = np.broadcast_to(np.asarray(self.sd, float), self.index.shape).copy()
+        except ValueError:
+            raise InputError(f"The sd of survey {self.name} needs its index's shape.") from None
+        if ((sd < 0) | np.isinf(sd)).any():
+            raise InputError(f"The sd of survey {self.name} must be numbers from 0 up, or NaN.")
+        object.__setattr__(self, "sd", sd)  # the class is frozen
 
     def pooled_from(self, age: int) -> "Survey":
         """Add up one age and all older ones into a plus group.
@@ -81,6 +96,7 @@ class Survey:
         -------
         Survey
             The pooled survey, or this one if it does not have both that age and an older one.
+            The plus group's `sd` is the mean over its ages, weighted by their values.
         """
         old = self.ages >= age
         if old.sum() < 2 or age not in self.ages:
@@ -90,7 +106,35 @@ class Survey:
         has_first_age = np.isfinite(old_index[:, 0])
         total = np.where(has_first_age, np.nansum(old_index, axis=1), np.nan)
         index = np.column_stack([self.index[:, ~old], total])
-        return replace(self, ages=self.ages[self.ages <= age], index=index, plus_group=True)
+
+        sd = None
+        if self.sd is not None:
+            # The ages come from the same hauls, so their errors are not taken to cancel.
+            errors = np.where(old_index > 0, old_index * self.sd[:, old], 0).sum(axis=1)
+            sd = np.column_stack([self.sd[:, ~old], errors / np.where(total > 0, total, np.nan)])
+        return replace(self, ages=self.ages[self.ages <= age], index=index, sd=sd, plus_group=True)
+
+    def younger_than(self, age: int) -> "Survey":
+        """Leave out one age and all older ones.
+
+        Parameters
+        ----------
+        age : int
+            The first age to leave out.
+
+        Returns
+        -------
+        Survey
+            A copy with the younger ages.
+        """
+        kept = self.ages < age
+        return replace(
+            self,
+            ages=self.ages[kept],
+            index=self.index[:, kept],
+            sd=None if self.sd is None else self.sd[:, kept],
+            plus_group=self.plus_group and bool(kept.all()),
+        )
 
     @property
     def is_total(self) -> bool:
@@ -124,4 +168,28 @@ class Survey:
             A copy whose later values are missing.
         """
         is_late = self.years[:, None] > last_year
-        return replace(self, index=np.where(is_late, np.nan, self.index))
+        sd = None if self.sd is None else np.where(is_late, np.nan, self.sd)
+        return replace(self, index=np.where(is_late, np.nan, self.index), sd=sd)
+
+    def to_dataset(self, name: str) -> xr.Dataset:
+        """Label the survey, as it is stored in a result.
+
+        Parameters
+        ----------
+        name : str
+            What to call the index. Its known errors, if it has any, are `NAME_sd`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Each by [year, age], or for a total by [year].
+        """
+        attributes = {"long_name": self.name, "timing": self.timing}
+        dataset = xr.Dataset(coords={"year": self.years, "age": self.ages})
+        dataset[name] = (("year", "age"), self.index, attributes)
+        if self.sd is not None:
+            dataset[f"{name}_sd"] = (("year", "age"), self.sd)
+        if self.is_total:
+            dataset[name].attrs["measures"] = self.measures
+            return dataset.isel(age=0, drop=True)
+        return dataset
