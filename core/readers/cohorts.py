@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .. import tables
-from ..cohorts import Biology, BiologyField, CatchAtAge, shares_of
+from ..cohorts import Biology, BiologyField, CatchAtAge
 from ..groups import Groups
 from ..notes import Caution, Guess, Summary, announced
 from ..spelling import option
@@ -19,6 +19,7 @@ from ..tables import Columns, ReadOptions, Role, Source, Table
 from ..tables.conditions import conditions_of, if_present
 from ..tables.roles import FLEET, MONTH, QUARTER
 from . import flr
+from .fleet_rows import with_fleets
 from .grid import in_one_unit
 from .lowestoft import heading_of
 from .plus_groups import oldest_looks_like_plus_group, pool_if_plus_age_changes
@@ -189,15 +190,9 @@ def _from_table(table: Table, additions: Additions, notation: ReadOptions) -> Ca
     """The catch of a wide or long table, with the effort and biology in its other columns."""
     places = places_of(table, "catch")
     catch = places.grid("catch")
-    numbers = places.values("catch")
     parts = [it for it in table.columns_of("fleet", "quarter", "month") if table.varies(it)]
     if parts:
         table.guess(f"Added up the catches that differ in {table.titles(parts)}.")
-
-    by_fleet = {}
-    if "fleet" in table and table["fleet"] in parts:
-        fleets = table.texts(table["fleet"])[places.row]
-        by_fleet = {it: places.totals(numbers * (fleets == it)) for it in dict.fromkeys(fleets)}
 
     biology, weight_unit = _biology_columns(places)
     plus_age = places.youngest_plus_age
@@ -211,9 +206,10 @@ def _from_table(table: Table, additions: Additions, notation: ReadOptions) -> Ca
         notes=table.account(),
         catch_unit=catch.unit,
         weight_unit=weight_unit,
-        fleet_shares=shares_of(by_fleet) if by_fleet else {},
         **biology,
     )
+    if "fleet" in table and table["fleet"] in parts:
+        data = with_fleets(data, places)
     data = data if plus_age is None else data.pooled_from(plus_age)
     return _finish(data, additions, notation | ReadOptions(where=if_present(table.conditions)))
 

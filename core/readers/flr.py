@@ -95,8 +95,7 @@ def read_stock(table: Table) -> CatchAtAge:
         if f"{part}.n" in table:
             numbers = places.values(f"{part}.n")
             weights = _grid(places, f"{part}.wt", numbers) if f"{part}.wt" in table else None
-            name = part if part in _PARTS else ""
-            fleets.append(Fleet(_grid(places, f"{part}.n"), weights, name))
+            fleets.append(Fleet(_grid(places, f"{part}.n"), weights, part))
 
     # A year's M is the sum of its seasons'. The stock is as it was when the year began.
     seasons = table.rough_numbers(table["season"]) if has_seasons else np.ones(len(table))

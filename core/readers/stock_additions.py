@@ -98,6 +98,8 @@ def _with_biology(
         grid = weights.get(field, grids[field])
         notes += grid.notes
         tables[field] = grid.filled(data.years, data.ages, notes)
+    if "catch_weight" in biology:
+        data = replace(data, fleet_weights={})  # they were the parts of the weights replaced
     return replace(data, weight_unit=unit, notes=tuple(dict.fromkeys(notes)), **tables)
 
 

@@ -65,6 +65,11 @@ class StockFile(NamedTuple):
         """Whether the suffix is one that SAM's users give to a fleet: a letter, or '00002'."""
         return not self.is_plain and re.fullmatch(r"[a-z]|000\d\d", self.suffix) is not None
 
+    @property
+    def fleet(self) -> str:
+        """What the fleet is called in results: 'B' or '2'. A file with no suffix is the first."""
+        return self.suffix.upper().lstrip("0") or "1"
+
 
 def find_files(source: Path, encoding: str | None, notes: list[str]) -> list[StockFile]:
     """The stock's files, from its folder, its index file, or any one of its Lowestoft files."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +52,11 @@ class _Folder:
         self.used[file.path] = file.role
         return grid
 
+    def read_fleet(self, file: StockFile) -> Fleet:
+        """A fleet's catch, with its weights if it has a file of its own."""
+        own = [it for it in self.having("catch_weight") if it.suffix == file.suffix]
+        return Fleet(self.read(file), self.read(_only(own)) if own else None, file.fleet)
+
     def read_role(self, role: str, suffix: str = "") -> Grid | None:
         """Read the one file for a role, if there is any. `suffix` asks for a certain fleet's."""
         files = self.having(role)
@@ -70,8 +76,11 @@ def read_folder(
     """
     folder = _Folder(source, options)
     landed_share = _landed_share(folder)
+    parts: list[Fleet] = []
     if folder.having("catch"):
         fleets = _fleets(folder, has_discards=landed_share is not None)
+        if len(fleets) == 1:
+            parts = _parts_of_total(folder, fleets[0].numbers, landed_share)
     elif folder.having("landings"):
         fleets = _landings_and_discards(folder)
     else:
@@ -90,7 +99,7 @@ def read_folder(
     given = {path.resolve() for path in read_elsewhere}
     surveys = _surveys(folder, survey_timing, given)
     notes = _account_for_files(folder, source, given)
-    return assemble(fleets, biology, surveys, notes, landed_share)
+    return assemble(fleets, biology, surveys, notes, parts)
 
 
 def aggregate_indices(source: Path) -> list[Path]:
@@ -155,7 +164,7 @@ def _fleets(folder: _Folder, has_discards: bool) -> list[Fleet]:
         weights = folder.read_role("catch_weight", file.suffix)
         if not (weights or has_discards or any("discards" in it.role for it in folder.files)):
             weights = folder.read_role("landings_weight", file.suffix)
-        fleets.append(Fleet(numbers, weights))
+        fleets.append(Fleet(numbers, weights, file.fleet if len(files) > 1 else "catch"))
 
     discards = folder.read_role("discards")
     if discards is None:
@@ -189,6 +198,28 @@ def _fleets(folder: _Folder, has_discards: bool) -> list[Fleet]:
     return fleets
 
 
+def _parts_of_total(folder: _Folder, total: Grid, landed_share: Grid | None) -> list[Fleet]:
+    """What divides a whole catch: its fleets, or else its landings and discards."""
+    of_fleets = [file for file in folder.having("catch") if file.is_fleet]
+    if len(of_fleets) > 1:
+        return [folder.read_fleet(file) for file in of_fleets]
+
+    if folder.having("landings") and folder.having("discards"):
+        numbers = {part: folder.read_role(part) for part in ("landings", "discards")}
+    elif landed_share and len(total.years) and len(total.ages):
+        # Only their ratio counts, so the shares themselves serve as the numbers.
+        landed = landed_share.catch_weights(total.years, total.ages, folder.notes)
+        grid = Grid(landed_share.name, total.years, total.ages, landed)
+        numbers = {"landings": grid, "discards": replace(grid, values=1 - landed)}
+    else:
+        return []
+    return [
+        Fleet(grid, folder.read_role(f"{part}_weight"), part)
+        for part, grid in numbers.items()
+        if grid
+    ]
+
+
 def _catch_files(folder: _Folder) -> list[StockFile]:
     """The file of the whole catch, or else those of its fleets."""
     files = folder.having("catch")
@@ -204,7 +235,9 @@ def _catch_files(folder: _Folder) -> list[StockFile]:
 
     parts = [read_by_age(file.path, folder.options) for file in fleets]
     ratio = _ratio_by_year(parts, [folder.read(first)])
-    adds_up = (abs(ratio - 1) <= _REVISION).all()
+    all_recorded = ratio[ratio.index.isin(_years_in_all(parts))]
+    is_close = len(all_recorded) > 0 and (all_recorded >= 1 - _REVISION).all()
+    adds_up = is_close and (ratio <= 1 + _REVISION).all()
     # SAM may number further fleets from 2, after a cn.dat that is the first.
     is_first_fleet = not first.suffix and min(file.suffix for file in fleets) == "00002"
     if adds_up and not is_first_fleet:
@@ -223,6 +256,12 @@ def _ratio_by_year(parts: list[Grid], wholes: list[Grid]) -> pd.Series:
     """The fish in `parts` over those in `wholes`, in each year in which the parts have any."""
     in_parts = _fish_by_year(parts)
     return in_parts / _fish_by_year(wholes).reindex(in_parts.index, fill_value=0)
+
+
+def _years_in_all(grids: list[Grid]) -> set[int]:
+    """The years for which every one of the grids has numbers."""
+    tables = [pd.DataFrame(grid.values, grid.years) for grid in grids]
+    return set.intersection(*(set(table.index[(table >= 0).any(axis=1)]) for table in tables))
 
 
 def _fish_by_year(grids: list[Grid]) -> pd.Series:

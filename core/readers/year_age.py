@@ -68,15 +68,17 @@ class Places:
             has_value = self.totals(np.ones(len(values))) > 0
             by_cell = np.where(has_value, self.totals(values), np.nan)
         else:
-            weights = np.where(np.isnan(values), 0, np.nan_to_num(weights) + _NEGLIGIBLE_WEIGHT)
-            total_weight = self.totals(weights)
-            shares = weights / np.where(total_weight > 0, total_weight, 1)[self._cells]
-            by_cell = np.where(
-                total_weight > 0, self.totals(np.nan_to_num(values) * shares), np.nan
-            )
+            by_cell = self.means(values, weights)
 
         unit = self.table.unit(self.table[role])
         return Grid(self.table.name, self.years, self.ages, by_cell, bool(self.plus.any()), unit)
+
+    def means(self, values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The weighted mean of the known values in each cell of a grid."""
+        weights = np.where(np.isnan(values), 0, np.nan_to_num(weights) + _NEGLIGIBLE_WEIGHT)
+        total_weight = self.totals(weights)
+        shares = weights / np.where(total_weight > 0, total_weight, 1)[self._cells]
+        return np.where(total_weight > 0, self.totals(np.nan_to_num(values) * shares), np.nan)
 
     def effort(self) -> np.ndarray:
         """The effort of each year. The rows of its ages repeat it, and its quarters add up."""

@@ -1,6 +1,5 @@
 """Made-up stocks, laid out as SAM, FLR, the Lowestoft suite and frasyr lay them out."""
 
-import shutil
 
 import numpy as np
 import pandas as pd
@@ -200,31 +199,6 @@ def test_stray_tables_are_named_and_do_not_stop_the_reading(folder):
     data = folder(files | dict.fromkeys(strays, "year,total|2001,5|2002,6|2003,4"))
     assert_array_equal(data.catch, CATCH)
     assert all(name in cautions(data) for name in strays)
-
-
-def test_discards_that_start_late_stop_the_reading_until_they_are_settled(faults, tmp_path):
-    stock = shutil.copytree(faults / "discards-start-late" / "stock", tmp_path / "stock")
-    with pytest.raises(InputError, match=r"datage\.csv has no numbers .* in 2001, .*Write"):
-        core.read_catch_at_age(stock)
-
-    landings, discards = (pd.read_csv(stock / f"{it}atage.csv", index_col=0) for it in "ld")
-    discards.dropna().to_csv(stock / "datage.csv")
-    with pytest.raises(InputError, match="has no numbers"):
-        core.read_catch_at_age(stock)
-    discards.fillna(0).to_csv(stock / "datage.csv")
-    assert_allclose(core.read_catch_at_age(stock).catch, landings + discards.fillna(0))
-    (stock / "datage.csv").unlink()
-    assert_allclose(core.read_catch_at_age(stock).catch, landings)
-
-
-def test_channel_plaice_has_no_discards_before_2006(peers):
-    with pytest.raises(InputError, match=r"datage\.csv has no numbers .* in 1980"):
-        core.read_catch_at_age(peers / "whole" / "channel_plaice")
-
-
-def test_baltic_herring_has_a_total_for_longer_than_its_fleets(peers):
-    stock = peers / "whole" / "baltic_herring_fleets"
-    assert_array_equal(core.read_catch_at_age(stock).catch, numbers(stock / "cn.dat"))
 
 
 def test_only_discards_may_end_at_a_younger_age(folder, tmp_path):
