@@ -26,9 +26,8 @@ from ...core.fitted_growth import curves_of
 from ...core.notes import Caution
 from ...core.units import length_factor
 from ..advice.options import AdviceOptions
-from ..analysis.choice_of_m import choose_m, prior_around
+from ..analysis.choice_of_m import choose_m
 from ..analysis.earlier import growth_groups
-from ..analysis.grouping import each_labelled_group
 from ..subjects.cohorts.analysis import read_stock
 from ..subjects.lengths.analysis import landings_for
 from .settings import STAGES, Biology, Section, StockFile
@@ -60,7 +59,8 @@ def sections_to_run(stock: StockFile) -> dict[str, Section]:
     if "cohorts" in sections and "file" not in sections["cohorts"]:
         if not has_landings:
             raise InputError("[cohorts] needs a file, or else [lengths] with landings.")
-        if natural_mortality(stock.biology) is None:
+        has_own_m = "m" in sections["cohorts"] or _has_prior_on_m(sections["cohorts"])
+        if natural_mortality(stock.biology) is None and not has_own_m:
             raise InputError(_NEEDS_M)
 
     if "recruitment" in sections and "file" not in sections["recruitment"]:
@@ -149,36 +149,52 @@ def _length_based(options: Section, biology: Biology, earlier: Earlier) -> Resul
 
 def _cohorts(options: Section, biology: Biology, earlier: Earlier) -> Result:
     source = options.pop("file") if "file" in options else earlier["lengths"]
-    stocks = read_stock(source, **_take_for(read_catch_at_age, options))
+    if biology.m is not None:
+        options.setdefault("m", biology.m)
+    read = read_stock(source, **_take_for(read_catch_at_age, options))
 
-    def analyse(label: str | None, catch: CatchAtAge) -> Result:
-        data = _with_maturity(catch, biology)
-        data = _with_weights(data, biology, earlier.get("growth"), label)
-        result = _cohorts_with_m(data, biology, dict(options))
+    def with_biology(label: str | None, catch: CatchAtAge) -> CatchAtAge:
+        data = _with_m(catch, biology, options)
+        data = _with_maturity(data, biology)
+        return _with_weights(data, biology, earlier.get("growth"), label)
+
+    stocks = read.apply(with_biology) if isinstance(read, Groups) else with_biology(None, read)
+    result = assess.cohorts(stocks, **_doubt_about_m(biology, options) | options)
+
+    for stored in result.inputs.values():
+        catch = read[stored.attrs["group"]] if isinstance(read, Groups) else read
         for weights in ("catch_weight", "stock_weight"):
-            if getattr(catch, weights) is None and getattr(data, weights) is not None:
-                result.inputs["catch"][weights].attrs[_FROM_GROWTH] = 1
-        return result
-
-    return each_labelled_group(stocks, analyse)
+            if weights in stored and getattr(catch, weights) is None:
+                stored[weights].attrs[_FROM_GROWTH] = 1
+    return result
 
 
 def _recruitment(options: Section, biology: Biology, earlier: Earlier) -> Result:
     return assess.recruitment(earlier["cohorts"], **options)
 
 
-def _cohorts_with_m(data: CatchAtAge, biology: Biology, options: Section) -> Result:
-    """The catch's own M keeps its pattern by age and year, and takes the mean of [biology]."""
-    m = natural_mortality(biology, None if data.m is None else float(data.m.mean()))
+def _with_m(data: CatchAtAge, biology: Biology, options: Section) -> CatchAtAge:
+    """An M by age or year keeps its pattern, and takes any mean that [biology] gives."""
+    m = natural_mortality(biology)
     if m is None:
-        raise InputError(_NEEDS_M)
+        if data.m is None and not _has_prior_on_m(options):
+            raise InputError(_NEEDS_M)
+        return data
+    if data.m is None or np.ptp(data.m) == 0:
+        return data.with_m(m)
+    return data.with_m(data.m * (m / data.m.mean()))
 
+
+def _doubt_about_m(biology: Biology, options: Section) -> Section:
+    """As for `cohorts`, M is known unless it is said not to be. One from longevity is not."""
     is_in_doubt = biology.m_sd is not None or biology.max_age is not None
-    prior = prior_around(m, biology.log_sd_of_m)
-    if is_in_doubt and prior is not None and options["bayes"]:
-        options["priors"] = {"m": prior} | options.get("priors", {})
-    by_age = m if data.m is None else data.m * (m / data.m.mean())
-    return assess.cohorts(data, m=by_age, **options)
+    if is_in_doubt and not _has_prior_on_m(options):
+        return {"m_sd": biology.log_sd_of_m}
+    return {}
+
+
+def _has_prior_on_m(options: Section) -> bool:
+    return "m" in options.get("priors", {})
 
 
 def _with_maturity(data: CatchAtAge, biology: Biology) -> CatchAtAge:

@@ -173,6 +173,66 @@ def test_a_stock_file_can_put_m_in_doubt(stock, model_for, tmp_path, biology, si
     assert repr(stopped.value.args[0].priors["m"]) == f"LogNormal(median=0.3, sigma={sigma})"
 
 
+M_BY_AGE = [0.5, 0.3, 0.2, 0.2]  # whose mean is 0.3
+
+
+def test_m_in_doubt_keeps_its_pattern_about_its_mean(stock, model_for):
+    model = model_for(stock, m=M_BY_AGE, m_sd=0.2)
+    assert repr(model.priors["m"]) == "LogNormal(median=0.3, sigma=0.2)"
+    assert model.data.m[0].tolist() == M_BY_AGE
+    assert "m" not in model_for(stock, m=M_BY_AGE, m_sd=0).priors
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"priors": {"m": "Gamma(3, 10)"}}, "or a prior named m, and not both"),
+        ({"m": 0}, "needs an M above zero"),
+        ({"bayes": False}, "applies only to the Bayesian model"),
+    ],
+)
+def test_an_sd_of_m_that_can_have_no_effect_is_refused(stock, model_for, options, message):
+    with pytest.raises(InputError, match=message):
+        model_for(stock, m_sd=0.2, **options)
+
+
+@pytest.mark.parametrize(
+    ("has_own_m", "biology", "section", "options"),
+    [
+        (True, "", "", {}),
+        (True, "m = 0.4", "", {"m": 0.4}),
+        (True, "m_sd = 0.2", "", {"m_sd": 0.2}),
+        (False, "m = 0.4\nm_sd = 0.1", "m_sd = 0.2", {"m": 0.4, "m_sd": 0.2}),
+        (False, "", "priors = {m = 'Gamma(3, 10)'}", {"priors": {"m": "Gamma(3, 10)"}}),
+        (
+            True,
+            "",
+            "f_ages = [1, 2]\nsurvey_timing = 0.1\nplus_group = false",
+            {"f_ages": (1, 2), "survey_timing": 0.1, "plus_group": False},
+        ),
+    ],
+)
+def test_a_stock_file_builds_the_model_that_the_same_options_do(
+    stock, model_for, tmp_path, has_own_m, biology, section, options
+):
+    table = stock.to_dataset()[["catch"]].assign(m=("age", M_BY_AGE)).to_dataframe()
+    table[["catch", "m"] if has_own_m else ["catch"]].to_csv(tmp_path / "catch.csv")
+    (survey,) = stock.surveys
+    indices = pd.DataFrame(survey.index, survey.years, [f"age_{age}" for age in survey.ages])
+    indices.to_csv(tmp_path / "survey.csv", index_label="year")
+    (tmp_path / "stock.toml").write_text(
+        f"[biology]\n{biology}\n[cohorts]\nfile = 'catch.csv'\nsurveys = ['survey.csv']\n{section}"
+    )
+
+    direct = model_for(tmp_path / "catch.csv", surveys=[tmp_path / "survey.csv"], **options)
+    with pytest.raises(Chosen) as stopped:
+        assess.run_stock(tmp_path / "stock.toml", tmp_path / "out")
+    (by_run,) = stopped.value.args
+    assert_same_model(by_run, direct)
+    assert repr(by_run.priors) == repr(direct.priors)
+    xr.testing.assert_identical(by_run.constants(), direct.constants())
+
+
 def test_flexible_surveys_need_a_survey(stock, model_for):
     with pytest.raises(InputError, match="only to a stock with a survey"):
         model_for(replace(stock, surveys=()), flexible_surveys=True)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ....classical.cohorts.summaries import ages_up_to
-from ....core import CatchAtAge, Groups, Result, Source, read_catch_at_age
+from ....core import CatchAtAge, Groups, InputError, Result, Source, read_catch_at_age
 from ....core.choices import Zeros
 from ....core.errors import listing
 from ....core.fitted_stock import TUNED_VPA, best_first
@@ -19,6 +19,7 @@ from ....core.tables import refuse_table_options
 from ....core.tables.conditions import if_present
 from ....core.tables.selection import conditions_for
 from ....models.population.population import without_empty_years
+from ....models.priors import Prior, lognormal
 from ...analysis.choice_of_m import choose_m
 from ...analysis.earlier import is_result
 from ...analysis.later_steps import Step
@@ -105,13 +106,17 @@ def with_uses(given: Given, stock: CatchAtAge | Groups[CatchAtAge], choices: Cho
     return given.with_methods(partial(suitable_methods, choices=choices), stock)
 
 
-def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[Step]) -> Result:
+def analyse(
+    data: CatchAtAge, request: Request, choices: Choices, m_sd: float, later: list[Step]
+) -> Result:
     """The analysis of one stock. Its refits are added to `later`, and complete the result."""
     run = Analysis.of(SUBJECT, request)
     if data.m is None:
         data = data.with_m(choose_m(prior=run.priors.get("m")))
     data = inspected(run, data, choices.zeros)
     run.take("catch", data)
+    if m_sd:
+        run.priors["m"] = _prior_on_mean_m(data, m_sd)
 
     # Whatever these data cannot take is refused before anything is fitted.
     ages = ages_up_to(data, choices.oldest)
@@ -151,6 +156,13 @@ def analyse(data: CatchAtAge, request: Request, choices: Choices, later: list[St
             advise()
     later += refits
     return result
+
+
+def _prior_on_mean_m(data: CatchAtAge, log_sd: float) -> Prior:
+    mean = float(data.natural_mortality(None).mean())
+    if mean == 0:
+        raise InputError(f"{option('m_sd')} is the SD of log M, and so needs an M above zero.")
+    return lognormal(mean, log_sd)
 
 
 def _fit_model(

@@ -13,7 +13,9 @@ from ....core.choices import (
     TuningObjective,
     Zeros,
 )
+from ....core.errors import InputError
 from ....core.options import ReadOptions, taking
+from ....core.spelling import option
 from ...advice.options import AdviceOptions
 from ...options import kinds, ranges
 from ...options.given import checked
@@ -50,6 +52,7 @@ def cohorts(
     data: Annotated["CatchAtAge | Groups[CatchAtAge] | Result | Source", kinds.FILE],
     *,
     m: Annotated[ByAge, ranges.ZERO_OR_MORE] = None,
+    m_sd: Annotated[float, ranges.LOG_SD, For(MODEL)] = 0,
     model: Annotated[CohortModel, For(MODEL)] = "auto",
     use_effort: bool = True,
     start: Annotated[float | None, ranges.POSITIVE, For("multi_cohort", "tanaka")] = None,
@@ -101,11 +104,14 @@ def cohorts(
     Parameters
     ----------
     data : file name, DataFrame, CatchAtAge or Result
-        A table of catch in numbers by year and age, a folder of Lowestoft or frasyr files, or the
-        result.nc of a lengths analysis.
+        A table of catch in numbers by year and age, a folder of Lowestoft or frasyr files, an
+        ASAP file, or the result.nc of a lengths analysis.
     m : float, array or file name, optional
         Natural mortality, per year: one value, one for each age, or a file by year and age. It is
         needed unless the data have their own.
+    m_sd : float, default 0
+        The SD of log M in the posterior, such as 0.31 for an M from longevity. M keeps its pattern
+        by age and year. Zero takes it as known.
     model : {"auto", "separable", "state-space"}, default "auto"
         The Bayesian model. In the separable one selectivity is fixed, and in the state-space one F
         moves by age and year. auto takes the second wherever there is a survey or an index.
@@ -135,23 +141,24 @@ def cohorts(
         Whether the catch is taken at mid-year (pope) or all through the year (baranov). By default
         it is pope, except in the state-space model.
     f_ages : pair of int, optional
-        The first and last ages of mean F. By default they are the most caught age and up to two
-        after it.
+        The first and last ages of mean F. By default they are those of the stock's own SAM or ASAP
+        settings, or else the age most caught by weight and up to two after it.
     selectivity : {"fixed", "drifting"}, optional
         Whether the separable model's selectivity at age is fixed, as by default, or drifts from
         year to year. Giving it chooses that model.
     flexible_surveys : bool, optional
         Whether the state-space model lets an index follow a power of the stock, have errors that
         last, and be noisier at some ages. By default it does.
-    recruitment : {"ar1", "random_walk"}, default "ar1"
-        Whether the model's log recruitment keeps returning to a mean (ar1), or wanders freely.
+    recruitment : {"ar1", "random_walk", "beverton_holt", "ricker"}, default "ar1"
+        Whether the model's log recruitment keeps returning to a mean (ar1), wanders freely
+        (random_walk), or follows from the spawners by one of the two curves.
     zeros : {"missing", "censored"}, default "missing"
         Whether a zero catch means that the catch is unknown, or that it is below the smallest
         recorded at that age.
     error : {"lognormal", "normal"}, default "lognormal"
         The distribution of the errors in the catch. Only the separable model has normal ones.
     peels : int, optional
-        The number of last years that the retrospective leaves out in turn. By default it is 3, or
+        The number of last years that the retrospective leaves out in turn. By default it is 5, or
         fewer for a short series; 0 skips it.
     leave_out : bool, default False
         Fit the model again without each survey or index in turn.
@@ -169,8 +176,8 @@ def cohorts(
     effort : str, optional
         The header of the column of effort, if it is unusual.
     plus_group : bool, optional
-        Whether the oldest age is a plus group. By default it is if it is headed like 7+, and
-        always in a folder or an FLR stock.
+        Whether the oldest age is a plus group. By default it is if it is headed like 7+ or its
+        catches look like a plus group's, and always in a folder or an FLR stock.
     plus_age : int, optional
         Pool this age and all older ones into a plus group.
     weights : float, array or file name, optional
@@ -221,7 +228,7 @@ def cohorts(
     The methods are "tuned_vpa", "vpa", "single_cohort", "multi_cohort" and "tanaka"; see the
     functions of those names in `yearclass.classical` for their sources. The main priors are
     `fishing_mortality`, `recruits`, `recruit_sd`, `catch_sd` and `survey_sd`. M is fixed unless
-    there is a prior `m`.
+    there is `m_sd`, or a prior `m` on its mean.
 
     References
     ----------
@@ -240,6 +247,8 @@ def cohorts(
     'The multi-cohort analysis gives a mean recruitment of 9,250,000.'
     """
     given = checked(cohorts, locals())
+    if m_sd and "m" in (priors or {}):
+        raise InputError(f"Give {option('m_sd')} or a prior named m, and not both.")
 
     from ....core import read_catch_at_age
     from ...analysis.grouping import each_group
@@ -256,6 +265,5 @@ def cohorts(
     )
     given = with_uses(given, stock, choices)
     later: list[Step] = []
-    return each_group(
-        stock, partial(analyse, request=given.request, choices=choices, later=later), later
-    )
+    analyse_one = partial(analyse, request=given.request, choices=choices, m_sd=m_sd, later=later)
+    return each_group(stock, analyse_one, later)

@@ -32,6 +32,7 @@ _FOLLOW_THE_SCALE = (
     "harvest_rate",
     "fishing_mortality",
     "mean_f",
+    "fleet_f",
 )
 _LOG_STEP = 1e-4  # for the slope of a log prior
 _HIGHER_M = 1.3  # about one SD of an empirical M
@@ -42,20 +43,22 @@ _M_FACTORS = np.linspace(0.5, 1.5, 5)  # about as far either way as the paper go
 def prior_leverage(tree: xr.DataTree) -> dict[str, float]:
     """The change in log mean recruitment for each unit by which a prior moves, on its log scale.
 
-    That is the posterior covariance of log recruitment with the slope of the log prior.
+    That is the posterior covariance of log recruitment with the slope of the log prior. Where each
+    fleet has its own prior on F, they all move together.
     """
     draws = tree["posterior"].to_dataset()
     log_size = np.log(draws["mean_recruits"].values.ravel())
-    priors = priors_of(tree)
 
-    leverage = {}
-    for name in _SCALING_PRIORS:
-        prior = priors[name].distribution
+    leverage: dict[str, float] = {}
+    for name, prior in priors_of(tree).items():
+        kind = next((it for it in _SCALING_PRIORS if name.endswith(it)), None)
+        if kind is None:
+            continue
         values = draws[variable_of(name, draws)].values.ravel()
-        above = prior.scipy("logpdf", values * np.exp(_LOG_STEP))
-        below = prior.scipy("logpdf", values * np.exp(-_LOG_STEP))
+        above = prior.distribution.scipy("logpdf", values * np.exp(_LOG_STEP))
+        below = prior.distribution.scipy("logpdf", values * np.exp(-_LOG_STEP))
         slope = np.nan_to_num((below - above) / (2 * _LOG_STEP), posinf=0, neginf=0)
-        leverage[name] = float(np.cov(log_size, slope)[0, 1])
+        leverage[kind] = leverage.get(kind, 0) + float(np.cov(log_size, slope)[0, 1])
     return leverage
 
 
@@ -71,12 +74,15 @@ def judge_scale(run: Analysis, tree: xr.DataTree) -> None:
         source = "The priors, more than the data,"
 
     on_doubling = [
-        f"{percent(2 ** leverage[name] - 1)} for {label}" for name, label in _SCALING_PRIORS.items()
+        f"{percent(2 ** leverage[name] - 1)} for {label}"
+        for name, label in _SCALING_PRIORS.items()
+        if name in leverage
     ]
+    more_recruits = _more_recruits_for_higher_m(run.result.inputs["catch"])
     message = (
         f"{source} set the absolute size of the stock: doubling a prior's median would change it "
         f"by {listing(on_doubling)}. It also rests on M: were M {percent(_HIGHER_M - 1)} higher, "
-        f"the same catches would need {percent(_more_recruits_for_higher_m(tree))} more recruits."
+        f"the same catches would need {percent(more_recruits)} more recruits."
     )
     if "index" not in tree["observed_data"]:
         message += (
@@ -149,11 +155,11 @@ def profile_m(run: Analysis, data: CatchAtAge, refit: Callable[..., xr.Dataset])
     )
 
 
-def _more_recruits_for_higher_m(tree: xr.DataTree) -> float:
+def _more_recruits_for_higher_m(data: xr.Dataset) -> float:
     """By what share the recruits that the catches themselves account for would rise."""
-    m = tree["constant_data"]["m"].mean("year")
+    m = data["m"].mean("year")
     m_before_capture = m.cumsum() - m / 2
-    catch = tree["observed_data"]["catch"].sum("year")
+    catch = data["catch"].sum("year")
 
     recruits = float((catch * np.exp(m_before_capture)).sum())
     with_higher_m = float((catch * np.exp(_HIGHER_M * m_before_capture)).sum())

@@ -18,7 +18,7 @@ def add(run: Analysis, tree: xr.DataTree, data: CatchAtAge) -> None:
     labels = {size_of(draws): size_label(tree), "mean_f": "mean F"}
 
     # These answers are means over the years, since the last years' F is held as it is.
-    remedy = "" if "m" in draws else f"A prior named m, in {option('priors')}, allows for it."
+    remedy = "" if "m" in draws else f"To allow for it, give {option('m_sd')}."
     as_given = _long_run_means(tree, data, 1)
     for condition, factor in OTHER_M.items():
         changed = _long_run_means(tree, data, factor)
