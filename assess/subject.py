@@ -158,6 +158,8 @@ class Subject:
         Functions that each give a `Ledger` of a source paper's values beside ours.
     dimensions
         The dimensions of the quantities, other than `group`.
+    tables
+        The further CSV files of its results, by path. Each function gives one group's DataFrame.
     titles
         How to write those methods and models whose names do not read well as they are.
     estimates_lead
@@ -182,6 +184,7 @@ class Subject:
     designs: tuple[StudyDesign, ...]
     published: tuple[Later, ...]
     dimensions: tuple[Dimension, ...] = ()
+    tables: Mapping[str, Later] = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)
     estimates_lead: bool = False
     command_forms: tuple[CommandForm, ...] = ()

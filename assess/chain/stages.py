@@ -49,7 +49,8 @@ class Stages:
                 self.reused.append(name)
                 if self.progress:
                     print(f"The {name} stage is unchanged, and was not refitted.", file=sys.stderr)
-                if result.tolerance != tolerance:
+                has_tables = all((self.out / name / it).is_file() for it in STAGES[name].tables)
+                if result.tolerance != tolerance or not has_tables:
                     result.tolerance = tolerance
                     write(result, self.out / name)
             self.results[name] = result

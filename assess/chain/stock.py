@@ -18,12 +18,12 @@ from ...core.spelling import option
 from ..batch import run_many
 from ..csv_files import csv_bytes
 from ..options import ranges
-from ..report.outputs import require_free, write, write_files
+from ..report.outputs import FILES, require_free, write, write_files
 from ..report.shell import command_text
 from ..subjects.whole_stock.summary import PROBABILITY_ABOVE
 from .advice import advise
 from .feeds import sections_to_run
-from .settings import read_settings
+from .settings import STAGES, read_settings
 from .stages import Stages
 
 
@@ -152,17 +152,17 @@ def require_free_for_stocks(files: Sequence[Path], out: Path) -> None:
         folders = [out / name for name in _stock_names([file.absolute() for file in files])]
 
     inputs = list(files)
-    of_stages = []
+    names_in = dict.fromkeys(folders, FILES)
     for file, folder in zip(files, folders, strict=True):
         with suppress(InputError):  # it is reported when that stock is run
             sections = sections_to_run(read_settings(file))
             inputs += files_among(sections)
-            of_stages += [folder / name for name in sections]
+            names_in |= {folder / name: (*STAGES[name].tables, *FILES) for name in sections}
 
     if len(files) > 1:
         require_free(out, ["stocks.csv"], inputs)
-    for folder in [*folders, *of_stages]:
-        require_free(folder, inputs=inputs)
+    for folder, names in names_in.items():
+        require_free(folder, names, inputs)
 
 
 def _require_possible(seed: int | None, tolerance: float | None) -> None:

@@ -31,7 +31,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for subject in SUBJECTS:
-    app.command(subject.command)(analysis_command(subject.analyse, subject.command_forms))
+    command = analysis_command(subject.analyse, subject.command_forms, subject.tables)
+    app.command(subject.command)(command)
 app.command("compare")(compare_command())
 app.command()(tools.run)
 # The settings of a design depend on its kind, so the command reads them itself.

@@ -53,9 +53,9 @@ class Cluster(NamedTuple):
 
 
 def analysis_command(
-    analyse: Callable[..., "Result"], forms: Sequence[CommandForm] = ()
+    analyse: Callable[..., "Result"], forms: Sequence[CommandForm] = (), tables: Iterable[str] = ()
 ) -> Callable[..., None]:
-    """The command that calls `analyse`, writes the five files and prints the answer."""
+    """The command that calls `analyse`, writes its files and prints the answer."""
     declared = options_of(analyse)
     replaced = {"bayes", "progress", "executor"}.union(*(form.replaces for form in forms))
     direct = {name: option for name, option in declared.items() if name not in replaced}
@@ -79,10 +79,11 @@ def analysis_command(
         # Imported only now, so that `--help` stays quick.
         from ..analysis.later_steps import keeping_early_results
         from ..batch import dask_executor
-        from ..report.outputs import require_free, write
+        from ..report.outputs import FILES, require_free, write
 
         inputs = files_among(arguments)
-        out = folder_for_results(run.out, inputs, partial(require_free, inputs=inputs))
+        check_folder = partial(require_free, names=[*tables, *FILES], inputs=inputs)
+        out = folder_for_results(run.out, inputs, check_folder)
 
         def written(result: "Result") -> Path:
             for name, option in offered.items():

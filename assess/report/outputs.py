@@ -13,13 +13,14 @@ from .ownership import require_replaceable
 from .result_tables import tables_of
 
 # Every analysis writes these. The folder's record lists any others that one wrote.
-FILES = ("estimates.csv", "comparison.csv", "checks.csv", "result.nc", "report.html")
+FILES: Sequence[str] = ("estimates.csv", "comparison.csv", "checks.csv", "result.nc", "report.html")
 
 
 def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Result] = ()) -> Path:
-    """Write the five files of an analysis, all together or not at all.
+    """Write the files of an analysis, all together or not at all.
 
-    They are `report.html`, `estimates.csv`, `comparison.csv`, `checks.csv` and `result.nc`.
+    They are `report.html`, `estimates.csv`, `comparison.csv`, `checks.csv` and `result.nc`. Catch
+    at age also gets its yearly summary, and N and F by year and age, in the folder `tables`.
 
     Parameters
     ----------

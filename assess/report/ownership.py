@@ -5,7 +5,7 @@ an early release. They are then known by their contents.
 """
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from io import BytesIO
 from pathlib import Path
 
@@ -40,7 +40,7 @@ class WouldReplace(InputError):
 
 
 def require_replaceable(
-    folder: Path, set_name: str, names: Iterable[str], inputs: Sequence[Path]
+    folder: Path, set_name: str, names: Sequence[str], inputs: Sequence[Path]
 ) -> None:
     """Refuse if a file of these names, or of the earlier set, is an input or is not ours."""
     record = record_of(folder, set_name)
@@ -49,6 +49,10 @@ def require_replaceable(
     for path in (folder / name for name in present):
         if path.exists() and any(path.samefile(given) for given in inputs if given.exists()):
             raise WouldReplace(f"The results would replace {path}, which is one of their inputs.")
+
+    for subfolder in {(folder / name).parent for name in names} - {folder}:
+        if os.path.lexists(subfolder) and not subfolder.is_dir():
+            raise WouldReplace(f"The results need a folder where there is the file {subfolder}.")
 
     for name in present:
         if not _is_ours(folder, name, record):

@@ -31,6 +31,11 @@ SUBJECT = Subject(
     drawn=("ssb", "total_abundance", "mean_f", "recruits", "relative_recruits", "mean_age"),
     estimates_lead=True,
     dimensions=(Dimension("year"), Dimension("age")),
+    tables={
+        "tables/summary.csv": Later(__name__, "tables", "summary_table"),
+        "tables/abundance.csv": Later(__name__, "tables", "abundance_table"),
+        "tables/fishing_mortality.csv": Later(__name__, "tables", "fishing_mortality_table"),
+    },
     titles={
         "multi_cohort": "multi-cohort",
         "single_cohort": "single-cohort",

@@ -20,6 +20,7 @@ from ...vocabulary import describe, title_of
 from ...wording import capital, number, with_unit
 from . import SUBJECT
 from .effort_figures import effort_figures
+from .fishery_figures import fishery_figures
 from .forecast import FORECAST
 from .leave_out import WITHOUT_SURVEY
 from .mean_age import AGE_COMPOSITION
@@ -41,6 +42,7 @@ def figures(result: Result) -> Figures:
     """The answer first, and then how well it fits."""
     yield from trend_figure(result)
     yield from advice_figures(result)
+    yield from fishery_figures(result)
 
     composition = AGE_COMPOSITION.of(result)
     if composition is not None:
@@ -58,7 +60,7 @@ def figures(result: Result) -> Figures:
         yield "Multi-cohort analysis over a range of M", _over_m(profile)
 
     for tree in result.posteriors:
-        yield from _fit_to_catch(tree)
+        yield from _fit_to_catches(tree)
         if "index" in tree["observed_data"]:
             yield from _fit_to_surveys(tree)
 
@@ -151,17 +153,28 @@ def _starts(profile: xr.Dataset) -> Plot:
     return figure
 
 
-def _fit_to_catch(tree: xr.DataTree) -> Figures:
-    observed = _above_zero(tree["observed_data"]["catch"])
-    predicted = _above_zero(tree["posterior_predictive"]["catch"])
+def _fit_to_catches(tree: xr.DataTree) -> Figures:
+    """The fit to the whole catch, which is `catch`, and to each fleet's, which is `NAME_catch`."""
+    for name, replicates in tree["posterior_predictive"].data_vars.items():
+        if name.endswith("catch") and "age" in replicates.dims:
+            observed = _above_zero(tree["observed_data"][name])
+            fleet = name.removesuffix("catch").removesuffix("_")
+            yield from _fit_to_catch(observed, _above_zero(replicates), fleet)
+
+
+def _fit_to_catch(observed: xr.DataArray, predicted: xr.DataArray, fleet: str) -> Figures:
     residuals = standardised(np.log(observed), np.log(predicted))
-    yield "Catch residuals by age and year", bubbles(residuals, "Year", "Age")
+    fitted_ages = residuals.dropna("age", how="all")["age"].values
+    if not len(fitted_ages):
+        return
+
+    whose = f" ({fleet})" if fleet else ""
+    yield f"Catch residuals by age and year{whose}", bubbles(residuals, "Year", "Age")
 
     by_age = [
-        _Series(f"age {age}", observed.sel(age=age), predicted.sel(age=age))
-        for age in observed["age"].values
+        _Series(f"age {age}", observed.sel(age=age), predicted.sel(age=age)) for age in fitted_ages
     ]
-    yield "Catch at each age, and the model's 95% prediction", _fits(by_age)
+    yield f"Catch at each age{whose}, and the model's 95% prediction", _fits(by_age)
 
 
 def _above_zero(catch: xr.DataArray) -> xr.DataArray:
