@@ -37,10 +37,12 @@ def _compare(
     ----------
     estimates : Path
         A table with the columns quantity and estimate, and one for each dimension, such as year.
+        Or an assessment's summary, with a row for each year and columns such as Rec, SSB and Fbar.
+        Or another result.nc, such as last year's, whose medians are judged.
     result : Path
         The result.nc of the analysis whose posterior is to judge.
     out : Path, optional
-        Also write the five files of an analysis into this folder.
+        Also write the files of an analysis into this folder.
     level : float
         The share of the posterior inside each printed interval.
     tolerance : float, optional
@@ -56,7 +58,8 @@ def _compare(
 
     from ...core import Result
     from ..report.outputs import require_free, write
-    from ..verdicts.comparison import compare
+    from ..verdicts.comparison import compare, posterior_trees
+    from ..verdicts.findings import verdict_findings
     from ..verdicts.judged import judged_result
     from ..verdicts.point_estimates import read_estimates
 
@@ -67,8 +70,8 @@ def _compare(
     if tolerance is not None:
         fitted.tolerance = tolerance
     with printing_warnings():
-        given = read_estimates(estimates, fitted.posteriors, group, reading)
-        comparison = compare(given.rows, fitted, level=level)
+        given = read_estimates(estimates, posterior_trees(fitted), group, reading)
+        comparison = compare(given.rows, given.trees, level=level, tolerance=fitted.tolerance)
 
     if out is not None:
         console = Console(quiet)
@@ -77,4 +80,5 @@ def _compare(
         write(judged, out)
     if not quiet:
         what_was_read = given.notes[0]
-        print(what_was_read, comparison, sep="\n\n")
+        verdicts = "\n".join(verdict_findings(comparison.to_frame()))
+        print(what_was_read, comparison, verdicts, sep="\n\n")

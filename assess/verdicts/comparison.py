@@ -168,6 +168,9 @@ def compare(
     estimates : Result, Dataset, list of Dataset, file name or DataFrame
         Classical results; or anyone's table with the columns `quantity` and `estimate`, one for
         each dimension, and optionally `method`, `se`, and the 95% limits `lower` and `upper`.
+
+        Or another assessment: a summary with a row for each year and columns such as Rec, SSB, TSB
+        and Fbar; or the name of its result.nc, whose medians are then the point estimates.
     posterior : DataTree, list of DataTree or Result, optional
         What a model's `fit` returned, or an analysis. Without it, `estimates` must be a `Result`,
         which is compared with its own posteriors.
@@ -215,14 +218,19 @@ def compare(
     ranges.POSITIVE_SHARE.require(option("tolerance"), tolerance)
 
     if isinstance(estimates, Result) and posterior is None:
-        rows = _point_rows(estimates, estimates.posteriors, group, where)
+        rows = _point_rows(estimates, group, where)
         table, _ = _judge_all(rows, estimates.posteriors, level, interval, tolerance)
         return Comparison(table, tolerance)
 
-    trees = _posterior_trees(posterior)
-    table, unmatched = _judge_all(
-        _point_rows(estimates, trees, group, where), trees, level, interval, tolerance
-    )
+    trees = posterior_trees(posterior)
+    if isinstance(estimates, Result | xr.Dataset | list | tuple):
+        rows = _point_rows(estimates, group, where)
+    else:
+        given = read_estimates(estimates, trees, group, ReadOptions(where=where))
+        rows = [_Rows(given.rows)]
+        trees = given.trees
+
+    table, unmatched = _judge_all(rows, trees, level, interval, tolerance)
     if table.empty:
         names = dict.fromkeys(
             str(name) for tree in trees for name in reported_draws(tree).data_vars
@@ -242,7 +250,8 @@ def _are_ours(estimates: Points) -> bool:
     return isinstance(first, Result | xr.Dataset)
 
 
-def _posterior_trees(posterior: Posteriors | None) -> list[xr.DataTree]:
+def posterior_trees(posterior: Posteriors | None) -> list[xr.DataTree]:
+    """The fits that are to judge, of which there must be at least one."""
     if isinstance(posterior, Result):
         trees = posterior.posteriors
     elif isinstance(posterior, list | tuple):
@@ -265,11 +274,10 @@ class _Rows(NamedTuple):
 
 
 def _point_rows(
-    estimates: Points, trees: Sequence[xr.DataTree], group: str | None, where: Where
+    estimates: Result | xr.Dataset | Sequence[xr.Dataset] | Sequence[Row],
+    group: str | None,
+    where: Where,
 ) -> list[_Rows]:
-    if not isinstance(estimates, Result | xr.Dataset | list | tuple):
-        return [_Rows(read_estimates(estimates, trees, group, ReadOptions(where=where)).rows)]
-
     refuse_table_options("results", group=group, where=where)
     if isinstance(estimates, Result):
         estimates = estimates.classical

@@ -7,13 +7,13 @@ import pandas as pd
 import xarray as xr
 
 from ...core import InputError, Result
+from ...core.checks import reading_checks
 from ...core.errors import listing
 from ...core.estimates import Estimates
 from .comparison import Comparison
 from .findings import verdict_findings
-from .long_tables import Row, place_of
+from .long_tables import PointEstimates, Row, place_of
 from .of_result import verdicts_of
-from .point_estimates import PointEstimates
 
 
 def judged_result(given: PointEstimates, fitted: Result, comparison: Comparison) -> Result:
@@ -29,7 +29,9 @@ def judged_result(given: PointEstimates, fitted: Result, comparison: Comparison)
         subject="comparison",
         title="Point estimates against the posterior",
         classical=[_as_classical(rows) for rows in alike.values()],
+        posteriors=given.trees,
         extras={},
+        checks=[*fitted.checks, *reading_checks(given.notes)],
         notes=[*given.notes, f"The posterior is that of: {fitted.title}."],
     )
     result.findings = verdict_findings(verdicts_of(result))

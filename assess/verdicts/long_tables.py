@@ -1,7 +1,7 @@
 """Results as long tables, with a row for each estimate."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,17 @@ from ..wording import labels_of
 Row = dict[str, Any]
 VALUES = ("estimate", "se", "lower", "upper", "flag")
 POSTERIOR = "posterior"  # the `method` of a posterior's rows
+GIVEN = "given"  # that of someone's estimates, if they name none
 
 _GRIDS = dimensions_with(Role.GRID)
+
+
+class PointEstimates(NamedTuple):
+    """Someone's estimates, the notes on how they were read, and the posteriors to judge them."""
+
+    rows: list[Row]
+    notes: tuple[str, ...]
+    trees: list[xr.DataTree]
 
 
 def estimates(result: Result) -> pd.DataFrame:
@@ -47,7 +56,7 @@ def estimates(result: Result) -> pd.DataFrame:
     ['method', 'quantity', 'occasion', 'estimate']
     """
     rows = [row for point in result.classical for row in classical_rows(point)]
-    rows += [row for tree in result.posteriors for row in _posterior_rows(tree)]
+    rows += [row for tree in result.posteriors for row in posterior_rows(tree)]
     return long_table(rows, VALUES)
 
 
@@ -129,7 +138,8 @@ def doubt_about_element(of_whole: str, is_prior_driven: bool) -> str:
     return of_whole or ("prior-driven" if is_prior_driven else "")
 
 
-def _posterior_rows(tree: xr.DataTree) -> Iterator[Row]:
+def posterior_rows(tree: xr.DataTree) -> Iterator[Row]:
+    """A row for each element of each quantity, with its median, SD and 95% interval."""
     doubt = doubt_about(tree)
     for name, variable in reported_draws(tree).data_vars.items():
         if set(variable.dims) & set(_GRIDS):

@@ -37,6 +37,12 @@ class _Variable(NamedTuple):
     prior_driven: np.ndarray
 
 
+def group_of(tree: xr.DataTree) -> str | None:
+    """The label of a posterior that was fitted to only one group."""
+    labels = labels_of(tree["posterior"].to_dataset())
+    return str(labels[GROUP]) if GROUP in labels else None
+
+
 class Judge:
     """One posterior, ready to be looked up row by row."""
 
@@ -57,7 +63,7 @@ class Judge:
     @property
     def group(self) -> str | None:
         """The one group whose rows this can judge, if it was fitted to only one."""
-        return str(self._labels[GROUP]) if GROUP in self._labels else None
+        return group_of(self._tree)
 
     def for_point(self, point: xr.Dataset | None) -> "Judge":
         """The judge of one classical result, with any means taken as that result took them."""

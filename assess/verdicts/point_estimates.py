@@ -1,15 +1,18 @@
-"""Anyone's point estimates, read from a table in the form of `estimates.csv`."""
+"""Anyone's point estimates, from a table like `estimates.csv`, a yearly summary or a result."""
 
+import os
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...core import InputError, Source
 from ...core.draws import reported_draws
-from ...core.tables import Layout, ReadOptions, Table, load_table, read_table
+from ...core.readers.yearly_summary import is_yearly_summary
+from ...core.tables import Layout, ReadOptions, Table, load_table, read_table, refuse_table_options
 from ...core.tables import Role as ColumnRole
 from ...core.tables.headers import key
 from ...core.tables.reading import with_tried_answers
@@ -17,7 +20,8 @@ from ...core.tables.roles import holds_anything, holds_words, spelt
 from ..csv_files import unprotected
 from ..subject import Role
 from ..vocabulary import GROUP, VARIANTS, dimensions_with
-from .long_tables import POSTERIOR, Row
+from .long_tables import GIVEN, POSTERIOR, PointEstimates
+from .other_assessments import from_result, from_summary
 
 # These are read as dimensions even if the posterior lacks them, so that such rows match nothing.
 _ALWAYS_DIMENSIONS = (
@@ -36,20 +40,16 @@ _OUR_OWN_COLUMNS = (
     "difference",
     "widthratio",
 )
-_UNNAMED_METHOD = "given"
-
-
-class PointEstimates(NamedTuple):
-    """The rows of a table of estimates, and the notes on how it was read."""
-
-    rows: list[Row]
-    notes: tuple[str, ...]
 
 
 def read_estimates(
     source: Source, trees: Sequence[xr.DataTree], group: str | None, reading: ReadOptions
 ) -> PointEstimates:
     """Read the estimates that `trees` are to judge. Columns named as dimensions are labels."""
+    if isinstance(source, str | os.PathLike) and Path(source).suffix == ".nc":
+        refuse_table_options("a result", group=group, **reading)
+        return from_result(Path(source), trees)
+
     of_posteriors = [str(name) for tree in trees for name in reported_draws(tree).coords]
     dimensions = dict.fromkeys((*_ALWAYS_DIMENSIONS, *of_posteriors))
 
@@ -67,10 +67,12 @@ def read_estimates(
 
     def read(**options: Any) -> PointEstimates:
         table = load_table(source, **options)
+        if is_yearly_summary(table):
+            return from_summary(table, trees, group)
         table.ignored += [it for it in table.columns if key(table.headers[it]) in _OUR_OWN_COLUMNS]
         if group is not None:
             table.given[f"{GROUP} label"] = [table.locate(group)]
-        return read_table(table, [layout])
+        return read_table(table, [layout], None, trees)
 
     return with_tried_answers(read, reading)
 
@@ -81,7 +83,7 @@ def _holds_estimates(table: Table, column: int) -> bool:
     return table.is_numeric(column) or (is_headed_so and not holds_words(table, column))
 
 
-def _rows_of(table: Table) -> PointEstimates:
+def _rows_of(table: Table, trees: Sequence[xr.DataTree]) -> PointEstimates:
     table.leave_out_missing(table["quantity"])
     column_of = {role.removesuffix(" label"): table[role] for role in table.roles}
     if "method" in column_of:
@@ -91,11 +93,11 @@ def _rows_of(table: Table) -> PointEstimates:
             it: column_of[it] for it in column_of if it not in ("median", "lower", "upper")
         }
 
-    columns: dict[str, Sequence[object]] = {"method": [_UNNAMED_METHOD for _ in table.rows]}
+    columns: dict[str, Sequence[object]] = {"method": [GIVEN for _ in table.rows]}
     for name, column in column_of.items():
         texts = table.texts(column)
         if name == "method":
-            columns[name] = [unprotected(text) or _UNNAMED_METHOD for text in texts]
+            columns[name] = [unprotected(text) or GIVEN for text in texts]
         elif name == "quantity":
             columns[name] = [text.lower().replace(" ", "_") for text in texts]
         elif name in ("estimate", "se", "lower", "upper"):
@@ -109,7 +111,7 @@ def _rows_of(table: Table) -> PointEstimates:
     ]
     if not rows:
         raise InputError(f"{table.name} has no point estimates.")
-    return PointEstimates(rows, table.account())
+    return PointEstimates(rows, table.account(), list(trees))
 
 
 def _label(text: str, dimension: str) -> str | int:
