@@ -1,4 +1,4 @@
-"""Catch at age from a table or a folder, with the biology and surveys that go with it."""
+"""Catch at age from a table, a folder or an ASAP file, with its biology and surveys."""
 
 import os
 from collections.abc import Sequence
@@ -12,15 +12,18 @@ import pandas as pd
 from .. import tables
 from ..cohorts import Biology, BiologyField, CatchAtAge
 from ..groups import Groups
-from ..notes import Caution, Guess, Summary, announced
+from ..notes import Guess, Summary, announced
 from ..spelling import option
 from ..surveys import Survey
 from ..tables import Columns, ReadOptions, Role, Source, Table
 from ..tables.conditions import conditions_of, if_present
 from ..tables.roles import FLEET, MONTH, QUARTER
 from . import flr
+from .asap import read_asap
+from .asap_file import is_asap_file
 from .fleet_rows import with_fleets
 from .grid import in_one_unit
+from .known_errors import log_sd_beside
 from .lowestoft import heading_of
 from .plus_groups import oldest_looks_like_plus_group, pool_if_plus_age_changes
 from .stock_additions import ROLE_OF_FIELD, Additions, ByAge, with_additions
@@ -44,6 +47,7 @@ def read_catch_at_age(
     indices: Sequence[Source] = (),
     index_of: str | Sequence[str] | None = None,
     index_timing: float = 0,
+    index_sd: Source | Sequence[Source] | None = None,
     group: Columns | None = None,
     **options: Unpack[ReadOptions],
 ) -> CatchAtAge | Groups[CatchAtAge]:
@@ -52,13 +56,13 @@ def read_catch_at_age(
     Parameters
     ----------
     source : path, pandas.DataFrame or CatchAtAge
-        A table or a folder, in one of the forms under Notes. Data that are already read come back
+        A table, a folder or an ASAP file, as under Notes. Data that are already read come back
         with whatever the other arguments add.
     effort : str, optional
         The header of the effort column, if it is unusual.
     plus_group : bool, optional
-        Whether the oldest age is a plus group. By default it is if it is headed like "7+", and
-        always in a folder or an FLR stock.
+        Whether the oldest age is a plus group. By default it is if it is headed like "7+" or has
+        too many fish for one age, and always in a folder, an FLR stock or an ASAP file.
     weights : float, array_like, path or pandas.DataFrame, optional
         The mean weight of a fish in the catch, in any unit: one number, one for each age, an array
         by year and age, or a table by age or by year and age. A year that a table lacks takes the
@@ -82,6 +86,10 @@ def read_catch_at_age(
         What they measure, as for `read_indices`. Given alone, it is of a folder's `index.csv`.
     index_timing : float, default 0
         The share of the year that has passed when they are taken. For SSB, 0 means at spawning.
+    index_sd : path or pandas.DataFrame, or a list of them, optional
+        The known errors of the surveys and indices, as SDs of logs, or as CVs if the file's name
+        has "cv" in it. A table has `year` and a column named after each survey or index. Or it is
+        by year and age, and its file is named after its survey, if there are several.
     group : str or list of str, optional
         The column, or columns, that tell stocks apart.
     {shared options}
@@ -98,11 +106,13 @@ def read_catch_at_age(
     - Years down: `year`, `age_1`, `age_2`, …, and perhaps `effort`.
     - Years across: `age`, and a column for each year.
     - Long: `year`, `age`, `catch`, and perhaps `effort`, `weight`, `stock_weight`, `maturity` and
-      `m`.
+      `m`. A column headed like "CV", straight after the catch, gives its known errors.
     - Any of those with a column of fleets, quarters or months, whose catches are added up.
     - FLR's long form, of a stock or of one quantity.
     - A folder of Lowestoft files, or of tables such as frasyr's `caa.csv`, `waa.csv`, `maa.csv`
-      and `M.csv`. An index file, or any one Lowestoft file, stands for its folder.
+      and `M.csv`. An index file, or any one Lowestoft file, stands for its folder. SAM's
+      `model.cfg` gives the ages of mean F.
+    - An input file of ASAP 3, with its biology, fleets, indices, CVs and ages of mean F.
 
     An empty cell is missing, and never zero. `where` also chooses rows in the files of biology and
     surveys, if they have its columns. `encoding` and `decimal` apply to every file.
@@ -135,9 +145,10 @@ def read_catch_at_age(
         biology={field: given for field, given in biology.items() if given is not None},
         surveys=surveys,
         survey_timing=survey_timing,
-        indices=[indices] if isinstance(indices, str | os.PathLike | pd.DataFrame) else indices,
+        indices=_listed(indices),
         index_of=index_of,
         index_timing=index_timing,
+        index_sd=() if index_sd is None else _listed(index_sd),
     )
     # The encoding and the decimal mark carry over to the files of biology and surveys.
     notation = ReadOptions(encoding=options.get("encoding"), decimal=options.get("decimal"))
@@ -150,6 +161,10 @@ def read_catch_at_age(
         of_table["where"] = [condition for condition in conditions if condition.required]
         tables.refuse_table_options("data already read", **of_table)
         return with_additions(source, additions, notation | ReadOptions(where=conditions))
+    if isinstance(source, str | os.PathLike) and is_asap_file(Path(source)):
+        tables.refuse_table_options("an ASAP file", **of_table)
+        data = _with_summary(read_asap(Path(source), notation["encoding"]))
+        return _finish(data, additions, notation)
     if isinstance(source, str | os.PathLike) and is_stock_folder(Path(source)):
         tables.refuse_table_options("a folder of files", **of_table)
         return _read_folder(Path(source), additions, notation)
@@ -165,20 +180,33 @@ def is_stock_folder(path: Path) -> bool:
     return os.path.isdir(path) or heading_of(path) is not None  # noqa: PTH112 (never raises)
 
 
+def _listed(sources: Source | Sequence[Source]) -> Sequence[Source]:
+    return [sources] if isinstance(sources, str | os.PathLike | pd.DataFrame) else sources
+
+
 def _read_folder(path: Path, additions: Additions, options: ReadOptions) -> CatchAtAge:
     if additions.index_of and not additions.indices:
         additions = replace(additions, indices=aggregate_indices(path))
-    given = [*additions.indices, *additions.surveys, *additions.biology.values()]
+    given = [
+        *additions.indices,
+        *additions.surveys,
+        *additions.index_sd,
+        *additions.biology.values(),
+    ]
     read_elsewhere = [Path(it) for it in given if isinstance(it, str | os.PathLike)]
 
     data = read_folder(path, options, additions.survey_timing, read_elsewhere)
+    return _finish(_with_customary_plus_group(_with_summary(data), additions), additions, options)
+
+
+def _with_summary(data: CatchAtAge) -> CatchAtAge:
+    """The data with the size of the catch added to their first note, which says what was read."""
     years, ages = data.years[np.isfinite(data.catch).any(axis=1)], data.ages
     summary = Summary(
         f"{data.notes[0]} The catch is {np.nansum(data.catch):,.0f} in all, of ages {ages[0]} to "
         f"{ages[-1]} in {years[0]} to {years[-1]}."
     )
-    data = _with_customary_plus_group(replace(data, notes=(summary, *data.notes[1:])), additions)
-    return _finish(data, additions, options)
+    return replace(data, notes=(summary, *data.notes[1:]))
 
 
 def _from_flr(table: Table, additions: Additions, notation: ReadOptions) -> CatchAtAge:
@@ -203,6 +231,7 @@ def _from_table(table: Table, additions: Additions, notation: ReadOptions) -> Ca
         catch.ages,
         catch.values,
         effort=places.effort() if "effort" in table else None,
+        catch_sd=log_sd_beside(places, "catch"),
         notes=table.account(),
         catch_unit=catch.unit,
         weight_unit=weight_unit,
@@ -259,12 +288,12 @@ def _finish(data: CatchAtAge, additions: Additions, options: ReadOptions) -> Cat
     notes = list(data.notes)
     undeclared = additions.plus_group is None and not data.plus_group
     if undeclared and oldest_looks_like_plus_group(data):
+        data = replace(data, plus_group=True)
         notes.append(
-            Caution(
-                f"The oldest age, {data.ages[-1]}, looks like a plus group: it has too many fish "
-                "for one age. It was taken as one age, which can inflate the stock without limit. "
-                f"Give {option('plus_group', True)}, or {option('plus_group', False)} if it is "
-                "one age."
+            Guess(
+                f"The oldest age, {data.ages[-1]}, looks like a plus group, and was taken as one: "
+                f"it has too many fish for one age. If it is one age, give "
+                f"{option('plus_group', False)}."
             )
         )
     for survey in data.surveys:

@@ -27,6 +27,11 @@ def is_error_of(header: str, index: str) -> bool:
     return key(header) == key(index) or _subject_of(header) == _subject_of(index) != ""
 
 
+def names_no_subject(header: str) -> bool:
+    """Whether a header is like 'CV' or 'se2', which do not say what they are the errors of."""
+    return not _subject_of(header).strip("0123456789")
+
+
 def _subject_of(header: str) -> str:
     """'cpue2' for 'log SE of CPUE 2', '2' for 'cv2', and '' for 'CV'."""
     text = " ".join(words_of(header))
@@ -43,7 +48,7 @@ def error_columns(table: Table, indices: Sequence[int]) -> dict[int, int]:
     """
     errors = [it for it in table.free() if names_an_error(table.headers[it])]
     errors = [column for column in errors if table.is_numeric(column)]
-    unnamed = [it for it in errors if not _subject_of(table.headers[it]).strip("0123456789")]
+    unnamed = [it for it in errors if names_no_subject(table.headers[it])]
     unnamed = [column for column in unnamed if column - 1 not in table.columns_of("catch")]
 
     found = {index: index + 1 for index in indices if index + 1 in unnamed}

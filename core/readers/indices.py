@@ -63,6 +63,7 @@ def read_indices(
     source : path or pandas.DataFrame
         A table with `year` and a column for each index; or with a column for each year and a row
         for each index, as frasyr has; or with `year`, a column of names and a column of values.
+        A column headed like "CV", "SE" or "log SE" beside an index gives its known errors.
     index_of : str or list of str, optional
         What the indices measure: "ssb", "biomass" or "numbers". Give one for all, or one for each.
         Ages may follow, as in "numbers:0", "biomass:2-5" or "biomass:3+". It is needed unless each
@@ -88,7 +89,7 @@ def read_indices(
     >>> seine.measures, seine.summed_ages, plankton.index.ravel().tolist()
     ('numbers', (0, 0), [310.0, 280.0])
     """
-    surveys = as_surveys(_totals_in(source, options), index_of, timing)
+    surveys = as_surveys(_totals_in(source, options, with_errors=True), index_of, timing)
     announced(note for survey in surveys for note in survey.notes)
     return tuple(surveys)
 
@@ -141,10 +142,14 @@ def _totals_in(source: Source, options: ReadOptions, with_errors: bool = False) 
     return tables.read_table(tables.load_table(source, rearrange=_rearranged, **options), [layout])
 
 
-def _rearranged(table: Table) -> Table:
+def columns_of_ages(table: Table) -> list[int]:
+    """The columns that show a table to be by age: 'age', or 'age_1' and the like."""
     stems = {it: label.stem for it in table.columns if (label := numbered(table.headers[it]))}
-    ages = [it for it in table.columns if "age" in (table.meaning(it), stems.get(it))]
-    if ages:
+    return [it for it in table.columns if "age" in (table.meaning(it), stems.get(it))]
+
+
+def _rearranged(table: Table) -> Table:
+    if ages := columns_of_ages(table):
         raise InputError(
             f"{table.name} is by age ({table.titles(ages)}), and {option('indices')} takes one "
             f"total for each year. Give it with {option('surveys')}."
@@ -232,6 +237,7 @@ def as_surveys(
             notes=(*total.notes, note),
             measures=kind.measures,
             summed_ages=kind.ages,
+            sd=None if total.log_sd is None else total.log_sd[order, None],
         )
         surveys.append(survey)
     return surveys

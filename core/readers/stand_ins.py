@@ -80,7 +80,12 @@ class StandIns:
                 "year that has the same other catches, so there is nothing to estimate it from. "
                 "Write estimates there, or 0 where there were none."
             )
-        return usable[np.argsort(abs(usable - year), kind="stable")[:_NEAREST_YEARS]]
+        return nearest_to(year, usable)
+
+
+def nearest_to(year: int, years: np.ndarray) -> np.ndarray:
+    """The few of these years that are nearest to that one."""
+    return years[np.argsort(abs(years - year), kind="stable")[:_NEAREST_YEARS]]
 
 
 def early_zeros_of_discards(years: np.ndarray, catches: Mapping[str, np.ndarray]) -> list[Caution]:

@@ -17,6 +17,7 @@ from ..tables import ReadOptions, Source
 from .biology import read_by_age
 from .grid import Grid, in_one_unit
 from .indices import as_surveys, read_totals
+from .known_errors import with_errors
 from .surveys import read_surveys
 
 ByAge: TypeAlias = ArrayLike | Source
@@ -43,6 +44,7 @@ class Additions:
     indices: Sequence[Source]
     index_of: str | Sequence[str] | None
     index_timing: float
+    index_sd: Sequence[Source]
 
 
 def with_additions(data: CatchAtAge, additions: Additions, options: ReadOptions) -> CatchAtAge:
@@ -58,6 +60,8 @@ def with_additions(data: CatchAtAge, additions: Additions, options: ReadOptions)
         )
     if additions.surveys or additions.indices:
         data = _with_surveys(data, additions, options)
+    for source in additions.index_sd:
+        data = _having_surveys(data, with_errors(data.surveys, source, options))
 
     if additions.plus_age is None:
         return data
@@ -125,9 +129,14 @@ def _with_surveys(data: CatchAtAge, additions: Additions, options: ReadOptions) 
         else:
             surveys += read_surveys(source, additions.survey_timing, options)
 
-    totals = [total for source in additions.indices for total in read_totals(source, options)]
+    totals = []
+    for source in additions.indices:
+        totals += read_totals(source, options, with_errors=True)
     if totals:
         surveys += as_surveys(totals, additions.index_of, additions.index_timing)
+    return _having_surveys(data, surveys).with_survey_year()
 
+
+def _having_surveys(data: CatchAtAge, surveys: Sequence[Survey]) -> CatchAtAge:
     notes = dict.fromkeys([*data.notes, *(note for survey in surveys for note in survey.notes)])
-    return replace(data, surveys=tuple(surveys), notes=tuple(notes)).with_survey_year()
+    return replace(data, surveys=tuple(surveys), notes=tuple(notes))

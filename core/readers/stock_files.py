@@ -92,12 +92,16 @@ def find_files(source: Path, encoding: str | None, notes: list[str]) -> list[Sto
             "file of catch in place of the folder. If they are one stock, begin their names alike."
         )
     others = [file for file in files if file not in chosen and not _is_replaced(file, chosen)]
-    others = [file for file in others if file.suffix not in _UNWANTED_SUFFIXES]
+    others = [file for file in others if not _is_unwanted(file)]
     if chosen:
         others = [file for file in others if file.stock in ("", *stocks)]
     if source == index:  # it seldom lists the tuning file
         others = [file for file in others if file.role == "surveys"]
     return _without_strays([file for file in chosen + others if file.role])
+
+
+def _is_unwanted(file: StockFile) -> bool:
+    return re.split(r"[\W_]", file.suffix)[-1] in _UNWANTED_SUFFIXES
 
 
 def _without_strays(files: list[StockFile]) -> list[StockFile]:

@@ -1,8 +1,8 @@
 """A stock's folder: Lowestoft files, or a table for each quantity as frasyr and TAF have."""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +18,9 @@ from ..surveys import Survey
 from ..tables import ReadOptions
 from .biology import read_by_age
 from .grid import Grid
+from .known_errors import as_log_sd, with_errors
 from .lowestoft import Heading, heading_of
+from .sam_settings import find_settings
 from .stock_files import WHOLE_CATCH, StockFile, find_files
 from .stock_parts import Fleet, assemble
 from .surveys import read_surveys
@@ -36,7 +38,9 @@ _REVISION = 0.1
 class _Folder:
     """Reads files by their role, and remembers which it has used."""
 
-    def __init__(self, source: Path, options: ReadOptions) -> None:
+    def __init__(self, source: Path, options: ReadOptions, given: set[Path]) -> None:
+        self.path = source if source.is_dir() else source.parent
+        self.given = given  # the files that are read elsewhere
         self.options = options
         self.notes: list[str] = []
         self.used: dict[Path, str] = {}  # with each file's role
@@ -51,6 +55,12 @@ class _Folder:
         grid = read_by_age(file.path, self.options, lowestoft=file.heading is not None)
         self.used[file.path] = file.role
         return grid
+
+    def errors_of(self, path: Path) -> Path | None:
+        """The file that is named like this one, with _cv or _sd at the end, if there is one."""
+        stems = [f"{path.stem.lower()}_{ending}" for ending in ("cv", "sd")]
+        found = [it for it in files_in(self.path) if it.stem.lower() in stems]
+        return found[0] if len(found) == 1 and found[0].resolve() not in self.given else None
 
     def read_fleet(self, file: StockFile) -> Fleet:
         """A fleet's catch, with its weights if it has a file of its own."""
@@ -74,7 +84,7 @@ def read_folder(
 
     The files in `read_elsewhere` were given by name, and so are not surveys here, nor unused.
     """
-    folder = _Folder(source, options)
+    folder = _Folder(source, options, given={path.resolve() for path in read_elsewhere})
     landed_share = _landed_share(folder)
     parts: list[Fleet] = []
     if folder.having("catch"):
@@ -96,10 +106,18 @@ def read_folder(
         if grid is not None:
             biology[field] = grid
 
-    given = {path.resolve() for path in read_elsewhere}
-    surveys = _surveys(folder, survey_timing, given)
-    notes = _account_for_files(folder, source, given)
-    return assemble(fleets, biology, surveys, notes, parts)
+    surveys = _surveys(folder, survey_timing)
+    settings = find_settings(folder.path, folder.notes)
+    if settings:
+        folder.used[settings.path] = "settings"
+        surveys = settings.applied_to(surveys, folder.notes)
+
+    data = assemble(fleets, biology, surveys, [], parts)
+    if settings:
+        data = replace(data, f_ages=settings.ages_of_mean_f(data.ages, folder.notes))
+    if len(fleets) == 1:
+        data = _with_catch_errors(data, folder, folder.path / fleets[0].numbers.name)
+    return replace(data, notes=(*_account_for_files(folder, source), *data.notes))
 
 
 def aggregate_indices(source: Path) -> list[Path]:
@@ -109,7 +127,7 @@ def aggregate_indices(source: Path) -> list[Path]:
     return [path for path in files_in(source) if _FRASYR_INDEX.fullmatch(path.name.lower())]
 
 
-def _account_for_files(folder: _Folder, source: Path, given: set[Path]) -> list[str]:
+def _account_for_files(folder: _Folder, source: Path) -> list[str]:
     """The folder's notes, between a list of the files that were read and of those that were not."""
     if "catch_weight" in folder.used.values():
         for file in folder.having("landings_weight") + folder.having("discards_weight"):
@@ -119,8 +137,8 @@ def _account_for_files(folder: _Folder, source: Path, given: set[Path]) -> list[
 
     unused = []
     indices = aggregate_indices(source)
-    for path in files_in(source if source.is_dir() else source.parent):
-        if path in folder.used or path.resolve() in given:
+    for path in files_in(folder.path):
+        if path in folder.used or path.resolve() in folder.given:
             continue
         heading = heading_of(path)
         if path in indices and heading is None:
@@ -280,9 +298,10 @@ def _landings_and_discards(folder: _Folder) -> list[Fleet]:
     ]
 
 
-def _surveys(folder: _Folder, timing: float, given: set[Path]) -> list[Survey]:
+def _surveys(folder: _Folder, timing: float) -> list[Survey]:
     """Every fleet of every tuning file and table of surveys, each once."""
-    files = [it for it in folder.files if it.role == "surveys" and it.path.resolve() not in given]
+    files = [file for file in folder.files if file.role == "surveys"]
+    files = [file for file in files if file.path.resolve() not in folder.given]
     files.sort(key=lambda file: (file.heading is None, not file.is_plain))
 
     surveys: list[Survey] = []
@@ -303,8 +322,41 @@ def _surveys(folder: _Folder, timing: float, given: set[Path]) -> list[Survey]:
         elif new:
             folder.used[file.path] = "surveys"
             file_of |= {survey.name: file for survey in new}
-            surveys += new
+            surveys += _with_survey_errors(new, folder, file.path)
     return surveys
+
+
+def _with_survey_errors(surveys: list[Survey], folder: _Folder, path: Path) -> Sequence[Survey]:
+    """The surveys of one file, with any errors from a file beside it."""
+    errors = folder.errors_of(path)
+    if errors is None:
+        return surveys
+    with _if_readable(folder, errors):
+        return with_errors(surveys, errors, folder.options)
+    return surveys
+
+
+def _with_catch_errors(data: CatchAtAge, folder: _Folder, path: Path) -> CatchAtAge:
+    """The stock whose catch is in this file, with any errors from a file beside it."""
+    errors = folder.errors_of(path)
+    if errors is None:
+        return data
+    with _if_readable(folder, errors):
+        values = read_by_age(errors, folder.options, "sd").at(data.years, data.ages)
+        log_sd, note = as_log_sd(values, errors.name, "the catch")
+        return replace(data, catch_sd=log_sd, notes=(*data.notes, note))
+    return data
+
+
+@contextmanager
+def _if_readable(folder: _Folder, errors: Path) -> Iterator[None]:
+    """Nobody asked for this file of errors, so the stock does without it if it cannot be read."""
+    try:
+        yield
+    except InputError as error:
+        folder.notes.append(Caution(f"{errors.name} could not be used. {error}"))
+    else:
+        folder.used[errors] = "errors"
 
 
 def _is_copy(survey: Survey, others: list[Survey]) -> bool:

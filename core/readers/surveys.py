@@ -17,6 +17,7 @@ from ..tables import ReadOptions, Role, Source, Table
 from ..tables.headers import words_of
 from ..tables.vocabulary import LABELS
 from . import flr
+from .known_errors import log_sd_beside
 from .lowestoft import heading_of, read_tuning
 from .series import label_of
 from .year_age import layouts_by_year_and_age, places_of
@@ -47,7 +48,8 @@ def read_survey(
     Notes
     -----
     If there is a column of effort, the values are divided by it, unless they are headed "index" or
-    "cpue". For an index that is a total over the ages, see `read_indices`.
+    "cpue". A column headed like "CV", "SE" or "log SE", straight after the values, gives their
+    known errors. For an index that is a total over the ages, see `read_indices`.
 
     Examples
     --------
@@ -128,7 +130,9 @@ def _one_survey(table: Table, timing: float) -> Survey:
             f"Divided the values in {table.name} by {table.titles(table.roles['effort'])}. If they "
             "are per unit of effort already, remove that column."
         )
-    return Survey(name, grid.years, grid.ages, index, timing, grid.plus_group, table.account())
+    log_sd = log_sd_beside(places, "index")
+    notes = table.account()
+    return Survey(name, grid.years, grid.ages, index, timing, grid.plus_group, notes, sd=log_sd)
 
 
 def _refuse_total(table: Table) -> None:

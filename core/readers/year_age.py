@@ -127,8 +127,8 @@ def layouts_by_year_and_age(
         long,
         replace(
             wide,
-            needs=(years_down, Role(value.name, headed=_names_an_age, fewest=1)),
-            possible=_is_across(_names_an_age, value.name),
+            needs=(years_down, Role(value.name, headed=names_an_age, fewest=1)),
+            possible=_is_across(names_an_age, value.name),
         ),
         replace(
             wide,
@@ -227,7 +227,8 @@ def _holds_ages_down(table: Table, column: int) -> bool:
     return AGE.holds(table, column) and not holds_years(table, column)
 
 
-def _names_an_age(header: str) -> bool:
+def names_an_age(header: str) -> bool:
+    """Whether a header is like '3', 'age_3' or 'plus'."""
     label = label_of(header)
     if label is None:
         return key(header) in PLUS_WORDS

@@ -31,6 +31,7 @@ _LIMIT_OF = {
     **dict.fromkeys(("low", "lo", "lower", "lwr", "lcl", "lci"), "lower"),
     **dict.fromkeys(("high", "hi", "upper", "upr", "ucl", "uci"), "upper"),
 }
+_PERCENTILES = {"2.5%": "lower", "97.5%": "upper"}
 _ANY_LIMIT = "|".join(_LIMIT_OF)
 _ANY_QUANTITY = "|".join(_QUANTITY_OF)
 # What is left of a header without its spaces, signs and ages.
@@ -59,9 +60,9 @@ class YearlySummary(NamedTuple):
 
 def is_yearly_summary(table: Table) -> bool:
     """Whether the table has a column for each quantity, and not a row for each."""
-    is_long = any(table.meaning(column) == "quantity" for column in table.columns)
-    has_series = any(_named_by(header)[0] for header in table.headers)
-    return not is_long and (has_series or any(name in table.given for name in _SPELLINGS))
+    meanings = {table.meaning(column) for column in table.columns}
+    meanings |= {_named_by(header)[0] for header in table.headers}
+    return "quantity" not in meanings and any(name in meanings for name in _SPELLINGS)
 
 
 def read_yearly_summary(table: Table, group: str | None) -> YearlySummary | Groups[YearlySummary]:
@@ -87,8 +88,11 @@ def read_yearly_summary(table: Table, group: str | None) -> YearlySummary | Grou
 def _with_whole_headers(table: Table) -> Table:
     """The table with 'SSB lower' for a bare 'Low', and 'Year' over years that R left unheaded."""
     headers = list(table.headers)
+    if headers[0] == "R(age" and len(headers) > 1:  # as R prints it, and so split at its space
+        headers[:2] = ["", " ".join(headers[:2])]
+
     last_quantity = ""
-    for column, header in enumerate(table.headers):
+    for column, header in enumerate(headers):
         quantity, limit = _named_by(header)
         if limit and not quantity:
             headers[column] = f"{last_quantity} {limit}".strip()
@@ -126,6 +130,9 @@ def _names(quantity: str, limit: str, header: str) -> bool:
 
 def _named_by(header: str) -> tuple[str, str]:
     """The quantity and the limit that a header names. Either may be ''."""
+    if header in _PERCENTILES:
+        return "", _PERCENTILES[header]
+
     letters = _FILLER.sub("", "".join(words_of(header)))
     found = _HEADER.fullmatch(letters)
     if found is None:

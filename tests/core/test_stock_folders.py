@@ -1,6 +1,5 @@
 """Made-up stocks, laid out as SAM, FLR, the Lowestoft suite and frasyr lay them out."""
 
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from yearclass import classical, core
 from yearclass.core import InputError
-from yearclass.core.notes import Caution
+from yearclass.core.notes import Caution, Guess
 
 CATCH = np.array([[100.0, 60, 30], [110, 55, 28], [90, 62, 33]])
 TUNING = "Surveys|101|{}|2001 2003|1 1 0 0.5|1 2|1 {} 4|1 5 6|2 7 8|"
@@ -508,3 +507,21 @@ def test_rows_cannot_be_chosen_from_a_survey_that_is_already_read(file):
     survey = core.read_survey(file(TUNING.format("Spring", 3), "fleet.txt"))
     with pytest.raises(InputError, match="not to data already read"):
         core.read_survey(survey, where="year>2001")
+
+
+def test_an_oldest_age_with_too_many_fish_is_taken_as_a_plus_group(file):
+    table = file("year,age_1,age_2,age_3|2001,100,60,90|2002,110,55,95|2003,90,62,85")
+    data = core.read_catch_at_age(table)
+    assert data.plus_group
+    assert any(isinstance(it, Guess) and "plus_group=False" in it for it in data.notes)
+    assert not core.read_catch_at_age(table, plus_group=False).plus_group
+    assert not core.read_catch_at_age(file(years_across(CATCH))).plus_group
+
+
+def test_icelandic_haddock_keeps_the_ages_that_only_its_surveys_see(peers):
+    stock = peers / "whole" / "icelandic_haddock"
+    data = core.read_catch_at_age(stock, m=0.2)
+    assert (data.ages[0], data.last_catch_year, data.years[-1]) == (2, 2014, 2015)
+    assert_allclose(data.surveys[0].index, pd.read_csv(stock / "survey_smb.csv", index_col=0))
+    weights = pd.read_csv(stock / "wstock.csv", index_col=0)
+    assert_allclose(data.stock_weight, weights.loc[:2015, "2":])
