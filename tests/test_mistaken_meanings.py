@@ -220,10 +220,10 @@ def test_live_dead_pairs_are_named(run):
 
 def test_a_vpa_that_explodes_says_so(run):
     line = "cohorts unmarked-plus-group/catch.csv --m 0.2 --terminal-f 0.2"
-    done = run(line)
-    assert "looks like a plus group" in done.printed
+    done = run(f"{line} --no-plus-group")
     assert "explodes" in done.result.classical[0]["mean_recruits_flag"].item()
-    mended = run(f"{line} --plus-group")
+    mended = run(line)
+    assert "looks like a plus group" in mended.printed
     assert_allclose(mended.values("vpa", "mean_recruits"), 1060, atol=5)
     assert "Take care" not in mended.printed
 

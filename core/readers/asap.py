@@ -131,7 +131,7 @@ def _catch(
         if not len(aged):
             raise InputError(f"{file.name} has no proportions at age for the catch of {name}.")
 
-        for row in np.flatnonzero(not_aged):
+        for row in np.flatnonzero(not_aged).tolist():
             proportions[row] = lent[nearest_to(row, aged)].mean(axis=0)
         log_sd[not_aged] = np.hypot(np.nan_to_num(log_sd[not_aged]), _scatter(lent[aged]))
         notes.append(
