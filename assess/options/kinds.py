@@ -88,6 +88,9 @@ FILE = Kind("a file name in quotes", str, Path, "FILE", names_files=True)
 RESULT_FILE = Kind("a file name in quotes", str, Path, "RESULT.nc", names_files=True)
 FOLDER = Kind("a folder name in quotes", str, Path, "DIR", names_files=True)
 FILES = Kind("a list of file names", _TextList, list[Path], "FILE", names_files=True)
+FILE_OR_FILES = Kind(
+    "a file name, or a list of them", str | _TextList, list[Path], "FILE", names_files=True
+)
 NUMBERS_OR_FILE = Kind(
     "a number, a list of them, or a file name",
     float | _NumberList | str,

@@ -233,6 +233,30 @@ def test_a_stock_file_builds_the_model_that_the_same_options_do(
     xr.testing.assert_identical(by_run.constants(), direct.constants())
 
 
+def test_known_errors_reach_the_model_by_the_command_and_by_run(
+    stock, command, file, monkeypatch, tmp_path
+):
+    (survey,) = stock.surveys
+    stock.to_dataset()["catch"].to_dataframe().to_csv(tmp_path / "catch.csv")
+    index = pd.DataFrame(survey.index, survey.years, [f"age_{age}" for age in survey.ages])
+    index.to_csv(tmp_path / "survey.csv", index_label="year")
+    (0 * index + 0.25).to_csv(tmp_path / "errors.csv", index_label="year")
+    keys = "file = 'catch.csv'|m = 0.3|surveys = ['survey.csv']|index_sd = 'errors.csv'"
+    file(f"[cohorts]|{keys}", "stock.toml")
+    errors = []
+
+    def note(run, model, **_):
+        errors.append(model.data.to_dataset()["survey_1_sd"].dropna("age").values)
+        raise InputError("Far enough.")
+
+    monkeypatch.setattr(analysis.Analysis, "fit", note)
+    monkeypatch.chdir(tmp_path)
+    flags = ["--survey", "survey.csv", "--index-sd", "errors.csv"]
+    command("cohorts", "catch.csv", "--m", 0.3, *flags)
+    command("run", "stock.toml")
+    assert_allclose(errors, np.full((2, *survey.index.shape), 0.25))
+
+
 def test_flexible_surveys_need_a_survey(stock, model_for):
     with pytest.raises(InputError, match="only to a stock with a survey"):
         model_for(replace(stock, surveys=()), flexible_surveys=True)

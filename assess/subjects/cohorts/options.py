@@ -91,6 +91,9 @@ def cohorts(
     indices: Annotated["Sequence[Source]", kinds.FILES] = (),
     index_of: Annotated[str | Sequence[str] | None, kinds.WORDS] = None,
     index_timing: Annotated[float, ranges.SHARE, Needs("indices", "index_of")] = 0,
+    index_sd: Annotated[
+        "Source | Sequence[Source] | None", kinds.FILE_OR_FILES, For(MODEL), For(INDEX)
+    ] = None,
     group: Columns = None,
     methods: Annotated[Methods, kinds.METHODS.among(*METHODS)] = None,
     priors: Annotated[AnyPriors, ForModelOrAsValues("m")] = None,
@@ -201,6 +204,9 @@ def cohorts(
     index_timing : float, default 0
         The share of the year that has passed when those indices are taken. For SSB, 0 means at
         spawning.
+    index_sd : file name or DataFrame, or a list of them, optional
+        A file of the known errors of the surveys and indices: SDs of logs, or CVs if its name has
+        "cv" in it. It has a column for each index, or is by year and age. Several may be given.
     group : str or list of str, optional
         Analyse each stock that this column, or several columns, tell apart.
     {shared options}
