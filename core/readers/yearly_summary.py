@@ -171,6 +171,8 @@ def _summary_of(table: Table) -> YearlySummary:
         values = pd.DataFrame(columns, index=years).dropna(subset="estimate")
         title = table.titles([table[quantity]])
         series.append(YearlySeries(quantity, title, values, _ages_of(table, quantity)))
+    if all(it.values.empty for it in series):
+        table.fail("it has no values of recruits, SSB, biomass or mean F.")
     return YearlySummary(series, table.account())
 
 

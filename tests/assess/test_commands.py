@@ -150,7 +150,8 @@ def test_the_large_fish_demo_gives_inokos_table(demo):
 )
 def test_no_bayes(command, tmp_path, name):
     assert command("demo", name, "--no-bayes", "--quiet", "--out", tmp_path) == (0, "")
-    assert {path.name for path in tmp_path.glob("[!.]*")} == FIVE
+    further = {"tables"} if name == "cohorts" else set()
+    assert {path.name for path in tmp_path.glob("[!.]*")} == FIVE | further
     assert "posterior" not in set(table(tmp_path, "estimates")["method"])
     assert "<img" in (tmp_path / "report.html").read_text("utf-8")
 

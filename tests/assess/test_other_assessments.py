@@ -49,6 +49,8 @@ def saved(path, *trees):
         "Year,Recruitment,Low_Recruitment,High_Recruitment,StockSize,Low_StockSize,High_StockSize,"
         "FishingPressure,Low_FishingPressure,High_FishingPressure",
         ",R(age 1),Low,High,SSB,Low,High,Fbar(2-3),Low,High",
+        "Year,Recruitment,2.5%,97.5%,SSB,2.5%,97.5%,F,2.5%,97.5%",
+        "     R(age 1) Low High SSB Low High Fbar(2-3) Low High",
         "X,R.age.1.,Low,High,SSB,Low.1,High.1,Fbar.2.3.,Low.2,High.2",
         "year,recruits,recruits_lower,recruits_upper,ssb,ssb_lower,ssb_upper,mean_f,mean_f_lower,"
         "mean_f_upper",
@@ -57,6 +59,8 @@ def saved(path, *trees):
 def test_summaries_as_they_are_published(file, header):
     """Each interval is 19% either way, like the posterior's, but for SSB's, which is twice that."""
     rows = [f"{year},1000,810,1190,1600,992,2208,0.6,0.524,0.676" for year in (2002, 2003)]
+    if "," not in header:
+        rows = [row.replace(",", " ") for row in rows]
     table = judged(file("|".join([header, *rows])))
     assert list(table["quantity"]) == 2 * ["recruits"] + 2 * ["ssb"] + 2 * ["mean_f"]
     assert list(table["year_class"].fillna(table["year"])) == 3 * [2002, 2003]
@@ -98,6 +102,7 @@ def test_another_unit_is_named(ssb, said, estimate):
     ("text", "message"),
     [
         ("Year,SSB|1990,5|1991,6", "does not reach 1990 and 1991"),
+        ("Year,SSB|2001,NA|2002,NA", "it has no values"),
         ("Year,R(age 0)|2001,5|2002,6", "no fish of age 0"),
         ("Year,F,Fbar|2001,1,2|2002,1,2", "'F' and 'Fbar' name the same quantity"),
         ("Year,SSB|2001,5|2001,6|2002,7", "appears twice"),
@@ -140,6 +145,7 @@ def test_the_medians_of_another_subject(root):
     assert_allclose(table.query("quantity == 'z'")["estimate"], then["estimate"])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("undrawn")
 def test_the_command_reads_our_own_summary_and_keeps_its_warnings(command, root, tmp_path):
     released = root / "tests" / "release" / "0.2.0" / "outputs" / "cohorts" / "result.nc"

@@ -175,6 +175,20 @@ def test_run_puts_back_a_table_that_was_deleted(file, tmp_path):
     assert list(pd.read_csv(summary)["catch"]) == [190, 180, 200, 130]
 
 
+@pytest.mark.usefixtures("undrawn")
+def test_run_gives_each_group_its_rows(catch_file, file, tmp_path):
+    north = pd.read_csv(catch_file, index_col="year")
+    pd.concat({"North": north, "South": 2 * north}, names=["area"]).to_csv(catch_file)
+    keys = "file = 'catch.csv'|group = 'area'|terminal_f = 0.5|weights = [1, 2, 4]"
+    stock = file(f"[biology]|m = 0.2|age_mature = 2|[cohorts]|{keys}", "stock.toml")
+    assess.run_stock(stock, tmp_path / "out", bayes=False)
+
+    summary = pd.read_csv(tmp_path / "out" / "cohorts" / "tables" / "summary.csv")
+    last = summary.query("year == 2004").set_index("group")
+    assert last["catch"].to_dict() == {"North": 200, "South": 400}
+    assert_allclose(last["ssb"], np.array([120, 240]) * np.exp(0.1) / (1 - np.exp(-0.5)))
+
+
 def test_selectivity_is_f_over_mean_f_in_each_period(released):
     """F doubles each year, and its pattern changes for the last three."""
     result = Result.load(released / "result.nc")
