@@ -1,6 +1,7 @@
 """What each index measures in a stock's table, for every method that is fitted to indices.
 
 A series is one age of a survey, or its plus group, or a total. Each has its own catchability.
+An age below the catch's youngest is an index of the recruits of a later year.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,12 @@ from .surveys import Survey
 
 _WORDS = {"ssb": "SSB", "biomass": "biomass", "numbers": "numbers"}
 
+# A zero says that there were fewer fish than the survey can find. These judgements make of it a
+# rough value: this share of its series' smallest, with this SD on the log scale.
+_ZERO_OVER_SMALLEST = 0.5
+_SD_OF_ZERO = 0.8
+_YEARS_FROM_A_COUNT = 3  # further from any fish of its age, a zero may mean that none was aged
+
 
 class Series(NamedTuple):
     """Values that are proportional to Σ weight × N × exp(−f_share × F − m_share × M), over ages.
@@ -23,12 +30,20 @@ class Series(NamedTuple):
 
     survey: str
     label: str
-    rows: np.ndarray  # the position of each value's year in the stock's table
+    rows: np.ndarray  # the position in the stock's table of the year that each value measures
     values: np.ndarray  # all above zero
     weight: np.ndarray
     f_share: np.ndarray
     m_share: np.ndarray
     age: int  # the first age of an index at age, or −1 for a total
+    sd: np.ndarray  # the known error of each log value, or zero
+    is_zero: np.ndarray  # marks the values that stand for zeros
+    lag: int = 0  # for fish too young for the table, the years until they are its recruits
+
+    @property
+    def surveyed_rows(self) -> np.ndarray:
+        """The position of the year in which each value was taken."""
+        return self.rows - self.lag
 
     @property
     def columns(self) -> np.ndarray:
@@ -43,6 +58,8 @@ class Series(NamedTuple):
             weight=self.weight[kept],
             f_share=self.f_share[kept],
             m_share=self.m_share[kept],
+            sd=self.sd[kept],
+            is_zero=self.is_zero[kept],
         )
 
     def measured(self, abundance: np.ndarray, f: np.ndarray, m: np.ndarray) -> np.ndarray:
@@ -75,7 +92,7 @@ class IndexSeries(NamedTuple):
 
 
 def index_series(data: CatchAtAge) -> IndexSeries:
-    """The series of the data's surveys, within the years and ages of the catch."""
+    """The series of the data's surveys, within the years of the catch and up to its oldest age."""
     found = IndexSeries([], [])
     for name, survey in named_surveys(data).items():
         if data.plus_group:
@@ -83,13 +100,19 @@ def index_series(data: CatchAtAge) -> IndexSeries:
         in_years = _usable_years(data, survey, found.cautions)
         columns = _usable_columns(data, survey, found.cautions)
 
-        zeros = int((survey.index[np.ix_(in_years, columns)] == 0).sum())
+        is_counted = _counted_zeros(survey)
+        zeros = int(((survey.index == 0) & ~is_counted)[np.ix_(in_years, columns)].sum())
         if zeros:
-            found.cautions.append(f"{zeros} zeros in {survey.name} were treated as missing.")
+            found.cautions.append(
+                f"{zeros} zeros in {survey.name} were treated as missing, since it found nothing "
+                "in their years, or nothing of their ages for years around."
+            )
 
         for column in columns:
-            usable = in_years & (survey.index[:, column] > 0)
-            if usable.any():
+            is_reached = survey.years + _lag(data, survey, column) <= data.years[-1]
+            is_positive = survey.index[:, column] > 0
+            if (in_years & is_reached & is_positive).any():
+                usable = in_years & is_reached & (is_positive | is_counted[:, column])
                 found.series.append(_series(data, name, survey, column, usable))
     return found
 
@@ -113,8 +136,21 @@ def _usable_years(data: CatchAtAge, survey: Survey, cautions: list[str]) -> np.n
     return usable
 
 
+def _counted_zeros(survey: Survey) -> np.ndarray:
+    """Marks the zeros that mean few fish, and not that nobody looked, by (year, age)."""
+    is_positive = survey.index > 0
+    is_near = np.abs(survey.years[:, None] - survey.years) <= _YEARS_FROM_A_COUNT
+    was_taken = is_positive.any(axis=1, keepdims=True)
+    return (survey.index == 0) & was_taken & (is_near @ is_positive)
+
+
+def _lag(data: CatchAtAge, survey: Survey, column: int) -> int:
+    """The years until the fish of a column reach the table's youngest age."""
+    return 0 if survey.is_total else max(int(data.ages[0] - survey.ages[column]), 0)
+
+
 def _usable_columns(data: CatchAtAge, survey: Survey, cautions: list[str]) -> np.ndarray:
-    """The positions of the survey's ages that the catch table has, or of its total."""
+    """The positions of the survey's ages that the catch table reaches, or of its total."""
     if survey.is_total:
         lacking = _biology_lacking(data, survey)
         if lacking:
@@ -123,7 +159,9 @@ def _usable_columns(data: CatchAtAge, survey: Survey, cautions: list[str]) -> np
             )
         return np.arange(0 if lacking else 1)
 
-    usable = np.isin(survey.ages, data.ages)
+    usable = survey.ages <= data.ages[-1]
+    if survey.plus_group and survey.ages[-1] < data.ages[0]:
+        usable[-1] = False  # it mixes the stock with fish that have yet to join it
     if not usable.all():
         left_out = listing(survey.ages[~usable])
         cautions.append(f"Left out age {left_out} of {survey.name}, which the catch lacks.")
@@ -142,7 +180,8 @@ def _biology_lacking(data: CatchAtAge, survey: Survey) -> str:
 
 def _series(data: CatchAtAge, name: str, survey: Survey, column: int, usable: np.ndarray) -> Series:
     age = int(survey.ages[column])
-    f_share = m_share = np.full(data.catch.shape, survey.timing, float)
+    lag = _lag(data, survey, column)
+    f_share = m_share = np.full(data.catch.shape, 0 if lag else survey.timing, float)
 
     if survey.is_total:
         label = f"{name}, {_WORDS[survey.measures]}"
@@ -155,17 +194,32 @@ def _series(data: CatchAtAge, name: str, survey: Survey, column: int, usable: np
         weight = np.ones(data.catch.shape) * (data.ages >= age)
     else:
         label = f"{name}, age {age}"
-        weight = np.ones(data.catch.shape) * (data.ages == age)
+        weight = np.ones(data.catch.shape) * (data.ages == age + lag)
 
-    rows = (survey.years[usable] - data.years[0]).astype(int)
+    rows = (survey.years[usable] + lag - data.years[0]).astype(int)
     has_no_fish = ~(weight[rows] > 0).any(axis=1)
     if has_no_fish.any():
         raise InputError(
             f"{name} measures {_WORDS[survey.measures]} in {listing(data.years[rows][has_no_fish])}"
             ", when the weights or maturity of its ages are all zero."
         )
+
     values = survey.index[usable, column]
-    return Series(name, label, rows, values, weight[rows], f_share[rows], m_share[rows], age)
+    is_zero = values == 0
+    known_sd = 0.0 if survey.sd is None else np.nan_to_num(survey.sd[usable, column])
+    return Series(
+        survey=name,
+        label=label,
+        rows=rows,
+        values=np.where(is_zero, _ZERO_OVER_SMALLEST * values[~is_zero].min(), values),
+        weight=weight[rows],
+        f_share=f_share[rows],
+        m_share=m_share[rows],
+        age=age,
+        sd=np.where(is_zero, _SD_OF_ZERO, known_sd),
+        is_zero=is_zero,
+        lag=lag,
+    )
 
 
 def _weight_in_total(data: CatchAtAge, survey: Survey) -> np.ndarray:

@@ -181,6 +181,10 @@ def tuned_vpa(
     table = _with_any_index_year(read_catch_at_age(data).with_m(m))
     caught = table.until(table.last_catch_year)
     all_series, cautions = index_series(table)
+    zeros = sum(series.is_zero.sum() for series in all_series)
+    if zeros:
+        cautions.append(f"Tuned VPA left out {zeros} zeros, which have no logarithm.")
+    all_series = [series.only(~series.is_zero) for series in all_series]
     pattern = _selectivity(table, selectivity)
     tuning = Tuning(
         BackCalculation(

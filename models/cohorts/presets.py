@@ -5,7 +5,7 @@ from typing import get_args
 from numpy.typing import ArrayLike
 
 from ...core import CatchAtAge, Source
-from ...core.choices import CatchError, Equation, Recruitment, Selectivity, Zeros
+from ...core.choices import CatchError, Equation, Recruitment, RecruitProcess, Selectivity, Zeros
 from ...core.errors import choose
 from .. import population as parts
 from ..engine.sampler import Settings
@@ -20,6 +20,8 @@ _OPTIONS_OF_PRIORS: dict[str, dict[str, object]] = {
     "recruit_correlation": {"recruitment": "ar1"},
     "survey_catchability": {"surveys": None},
     "survey_sd": {"surveys": None},
+    "survey_tails": {"surveys": None},
+    "density_dependence": {"recruitment": "beverton_holt"},
     "survey_year_sd": {"surveys": None, "model": "state-space"},
     **{name: {"model": "state-space"} for name in _OF_STATES},
     **{name: {"surveys": None, "flexible_surveys": True} for name in OF_FLEXIBLE_SURVEYS},
@@ -53,7 +55,7 @@ class MultiCohort(Population):
     equation : {"pope", "baranov"}, default "pope"
         Whether the catch is taken at mid-year, or all through the year.
     f_ages : tuple of int, optional
-        The first and last age of mean F. By default, the most caught age and up to two after it.
+        The first and last age of mean F. By default, those of the data's `fished_ages`.
     priors : dict, optional
         Priors in place of the defaults, by name, such as ``{"m": "Normal(0.2, 0.05)"}``.
 
@@ -98,7 +100,7 @@ class MultiCohort(Population):
         m: ArrayLike | None = None,
         use_effort: bool = True,
         selectivity: Selectivity = "fixed",
-        recruitment: Recruitment = "ar1",
+        recruitment: RecruitProcess = "ar1",
         zeros: Zeros = "missing",
         error: CatchError = "lognormal",
         equation: Equation = "pope",
@@ -129,8 +131,8 @@ class MultiCohort(Population):
 class StateSpace(Population):
     """A state-space catch-at-age model, in the manner of SAM.
 
-    F moves by age and year, survival is noisy, and all the ages of a survey may be high or low
-    together in a year. This is the Bayesian counterpart of `classical.tuned_vpa`.
+    Each fleet's F moves by age and year, survival is noisy, and all the ages of a survey may be
+    high or low together in a year. This is the Bayesian counterpart of `classical.tuned_vpa`.
 
     Parameters
     ----------
@@ -142,17 +144,18 @@ class StateSpace(Population):
         default, the data's own. It is taken as known, unless `priors` has one named "m".
     use_effort : bool, default True
         Whether F is expected to change as the data's effort does, if they have any.
-    recruitment : {"ar1", "random_walk"}, default "ar1"
-        How log recruitment changes from one year to the next.
+    recruitment : {"ar1", "random_walk", "beverton_holt", "ricker"}, default "ar1"
+        How log recruitment changes from one year to the next. With the last two, it is AR(1) about
+        that stock–recruit curve.
     zeros : {"missing", "censored"}, default "missing"
         Whether a catch of zero is left out, or lies below the smallest catch of its age.
     equation : {"baranov", "pope"}, default "baranov"
         Whether the catch is taken all through the year, or at mid-year.
     f_ages : tuple of int, optional
-        The first and last age of mean F. By default, the most caught age and up to two after it.
+        The first and last age of mean F. By default, those of the data's `fished_ages`.
     flexible_surveys : bool, default True
-        Whether an index may follow a power of the stock, have errors that last from year to year,
-        and be noisier at some ages than at others. If not, it is in proportion to the stock.
+        Whether an index may drift, follow a power of the stock, have errors that last from year to
+        year, and be noisier at some ages. If not, it is in proportion to the stock.
     priors : dict, optional
         Priors in place of the defaults, by name, such as ``{"m": "Normal(0.2, 0.05)"}``.
 
@@ -207,7 +210,7 @@ class StateSpace(Population):
         super().__init__(
             data,
             m=m,
-            recruitment=parts.Recruitment(recruitment),
+            recruitment=_recruitment(recruitment),
             surveys=parts.FlexibleSurveys() if flexible_surveys else parts.Surveys(),
             use_effort=use_effort,
             zeros=zeros,
@@ -215,3 +218,10 @@ class StateSpace(Population):
             f_ages=f_ages,
             priors=priors,
         )
+
+
+def _recruitment(kind: Recruitment) -> parts.Recruitment:
+    if kind == "ar1" or kind == "random_walk":
+        return parts.Recruitment(kind)
+    choose(kind, get_args(Recruitment), "recruitment")
+    return parts.FromSpawners(kind)

@@ -61,7 +61,7 @@ class Projection:
         self._step_survivors = steps.pop("survivors")
         self._step_recruits = steps.pop("recruits")
         if recruits is not None:
-            self._step_recruits = partial(recruits.step, Future({}, {}, self._sizes, rng))
+            self._step_recruits = partial(recruits.step, Future({}, {}, self._sizes, rng, {}))
         self._step_fleets = steps
 
         # Each fleet's F at age, for each unit of the stock's mean F.

@@ -101,6 +101,8 @@ def first_left_out(data: CatchAtAge, peel: int) -> list[Series]:
     ends = last_years(data)
     found = []
     for series in index_series(data).series:
+        if series.lag:  # it measures recruits that come after the peel's table
+            continue
         years = data.years[series.rows]
         is_first_lost = years == ends[series.survey] - peel + 1
         is_wanted = is_first_lost & (years > data.last_catch_year - peel)

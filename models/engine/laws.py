@@ -97,6 +97,20 @@ def lognormal(
     return Law(dims, values, {"mu": mu, "sigma": sigma}, density, draw, "LogNormal", missing)
 
 
+def log_student_t(
+    dims: Dims, values: np.ndarray, nu: Array, mu: Array, sigma: Array, missing: np.ndarray
+) -> Law:
+    """Values whose logarithms have Student's t, about `mu` and with the scale `sigma`."""
+
+    def density(value: Array, xp: ArrayLibrary, nu: Array, mu: Array, sigma: Array) -> Array:
+        return likelihoods.student_t(xp.log(value), nu, mu, sigma, xp) - xp.log(value)
+
+    def draw(rng: np.random.Generator, nu: Array, mu: Array, sigma: Array) -> np.ndarray:
+        return np.exp(mu + sigma * rng.standard_t(nu, mu.shape))
+
+    return Law(dims, values, {"nu": nu, "mu": mu, "sigma": sigma}, density, draw, missing=missing)
+
+
 def sample_sd(dims: Dims, values: np.ndarray, sigma: Array, fish: np.ndarray) -> Law:
     """The SDs of normal samples: (fish − 1)·(SD/sigma)² is χ². A NaN is missing."""
     shape = np.maximum(fish - 1, 1) / 2

@@ -38,6 +38,11 @@ def normal(value: Array, mean: Array, sd: Array, xp: ArrayLibrary) -> Array:
     return FAMILIES["Normal"].log_density(value, xp, mean, sd)
 
 
+def student_t(value: Array, nu: Array, mean: Array, scale: Array, xp: ArrayLibrary) -> Array:
+    """Values with heavy tails, which are the heavier as `nu` is smaller."""
+    return FAMILIES["StudentT"].log_density(value, xp, nu, mean, scale)
+
+
 def poisson(count: Array, mean: Array, xp: ArrayLibrary) -> Array:
     """Counts whose variance is their mean."""
     return count * xp.log(mean) - mean

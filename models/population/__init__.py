@@ -4,6 +4,7 @@ from .catches import Catches, GroupedCatches
 from .fishing import Fishing, MovingF, SeparableF
 from .fleet import Fleet
 from .flexible_surveys import FlexibleSurveys
+from .from_spawners import FromSpawners
 from .mortality import KnownM, UncertainM
 from .noisy_survival import NoisySurvival
 from .observation import Observation, Stock
@@ -18,6 +19,7 @@ __all__ = [
     "Fishing",
     "Fleet",
     "FlexibleSurveys",
+    "FromSpawners",
     "Future",
     "GroupedCatches",
     "Guide",

@@ -9,6 +9,7 @@ import pandas as pd
 from ...classical.cohorts.back_calculation import BackCalculation, Stock
 from ...core import CatchAtAge
 from ...core.choices import Equation, Zeros
+from ...core.index_series import index_series
 
 TYPICAL_F = 0.3  # per year: the median of the default priors, and the sampler's start
 YOUNG_AGES = 2  # of those that are caught. Each may have its own error, and a less steady F.
@@ -36,8 +37,12 @@ class Context:
     whole: "Context | None" = None
 
     def of_fleet(self, name: str) -> "Context":
-        """The data's effort is that of all the fleets together, and so none of them has it."""
+        """Its catch is missing where it was not recorded, or is known only as part of a total.
+
+        The data's effort is that of all the fleets together, and so none of them has it.
+        """
         catch = self.data.catch * self.data.fleet_shares[name]
+        catch[np.isin(self.data.years, self.data.unrecorded.get(name, ()))] = np.nan
         data = replace(self.data, catch=catch, effort=None, fleet_shares={})
         return replace(self, data=data, fleet=name, whole=self)
 
@@ -60,10 +65,48 @@ class Context:
         return self.data.never_caught & (self.zeros != "censored")
 
     @property
+    def has_no_f(self) -> np.ndarray:
+        """Marks the unfished ages by (year, age), and the years in which only other fleets fish."""
+        catch = self.data.catch
+        is_idle = np.zeros(len(catch), bool)
+        if self.whole is not None:
+            others_fish = (self.whole.data.catch > 0).any(axis=1)
+            is_idle = (catch == 0).all(axis=1) & others_fish
+        return self.unfished | is_idle[:, None]
+
+    @cached_property
     def own_ages(self) -> np.ndarray:
-        """The positions of the ages that are caught, but for the oldest of three or more."""
+        """The positions of the ages that have an F of their own. Older ones have the last's."""
         caught = np.flatnonzero(~self.unfished)
-        return caught[:-1] if len(caught) > 2 else caught
+        if len(caught) <= YOUNG_AGES or not self._takes_most_old_fish:
+            return caught
+        last = max(self._oldest_counted, caught[YOUNG_AGES])
+        return caught[:-1][caught[:-1] <= last]
+
+    @property
+    def _takes_most_old_fish(self) -> bool:
+        if self.whole is None:
+            return True
+        data = self.whole.data
+        old = np.s_[:, min(self._oldest_counted, len(data.ages) - 2) :]
+        taken = {name: np.nansum((data.catch * it)[old]) for name, it in data.fleet_shares.items()}
+        return taken[self.fleet] == max(taken.values())
+
+    @property
+    def _oldest_counted(self) -> int:
+        """The position of the oldest age that a survey counts, or that is a main one in the catch.
+
+        Few older fish in the catch may mean few alive, or many that escape the gear. Nothing can
+        tell which, and a free F would let the stock hide any number of them.
+        """
+        data = (self.whole or self).data
+        all_series = index_series(data).series
+        if not all_series:
+            return len(data.ages)
+        # A total, or a survey's plus group, does not say how old its fish are.
+        counted = [it.columns[0] for it in all_series if len(it.columns) == 1]
+        main_ages = np.flatnonzero(replace(data, f_ages=None).fished_ages())
+        return int(max([*counted, *main_ages]))
 
     @property
     def nearest_own_age(self) -> np.ndarray:
@@ -81,10 +124,10 @@ class Context:
     @cached_property
     def rough_stock(self) -> Stock:
         """A VPA that always has a value, above zero, in every cell. A fleet has its share of F."""
-        catch = _filled(self.data.catch)
         if self.whole is not None:
             stock = self.whole.rough_stock
-            return stock._replace(f=stock.f * catch / _filled(self.whole.data.catch))
+            return stock._replace(f=stock.f * _filled(self.whole.data.fleet_shares[self.fleet]))
+        catch = _filled(self.data.catch)
 
         # The oldest age is worked back as a plus group, since a single age there can explode.
         calculation = BackCalculation(catch, self.m, plus_group=True, equation="pope")
@@ -96,7 +139,7 @@ class Context:
 
 
 def _filled(catch: np.ndarray) -> np.ndarray:
-    """The catches, with zeros and gaps interpolated from the same age in other years."""
+    """Catches or their shares, with zeros and gaps interpolated from the same age in other years."""
     log_catch = pd.DataFrame(np.log(np.where(catch > 0, catch, np.nan)))
     filled = np.exp(log_catch.interpolate(limit_direction="both").to_numpy())
     return np.where(np.isnan(filled), _TRACE * np.nanmean(filled), filled)

@@ -19,8 +19,12 @@ from .part import Future, Part
 from .scope import Scope
 from .selectivity import Selectivity
 
-# Added to log F at an age that is never caught. It leaves F near zero, and its logarithm finite.
+# Added to log F where nothing is fished. It leaves F near zero, and its logarithm finite.
 _LOG_NO_F = -20.0
+
+# A judgement: selectivity always drifts a little. As the steps of F become the same at all ages,
+# the states are squeezed into a funnel through which the sampler mixes very slowly.
+_MOST_CORRELATION = 0.9
 
 # Judgements that scale the sampler. They do not change the posterior.
 _INFORMATION_PER_AGE = 8.0  # 1/variance of a year's log F, from its catch at one age
@@ -80,8 +84,8 @@ class SeparableF(Fishing):
         by_age = log_typical[..., None] + graph.use(self.selectivity)
 
         log_f = by_age[..., None, :]
-        if self.context.unfished.any():
-            log_f = log_f + graph.data("unfished", _LOG_NO_F * self.context.unfished)
+        if self.context.has_no_f.any():
+            log_f = log_f + graph.data("unfished", _LOG_NO_F * self.context.has_no_f)
         log_f = log_f + self._log_level(graph)[..., None]
 
         if self._drifting:
@@ -109,12 +113,15 @@ class MovingF(Fishing):
 
         log F[y, a] = log F[y − 1, a] + step[y, a]
         step[y, oldest] ~ Normal(0, f_step_sd)
-        step[y, a] ~ Normal(ρ step[y, a + 1], f_step_sd √(1 − ρ²)),   ρ = f_step_correlation
+        step[y, a] ~ Normal(ρ step[y, a + 1], f_step_sd √(1 − ρ²)),   ρ = f_step_correlation ≤ 0.9
 
     The steps of the first two ages that are caught have the further variance young_step_sd², and
-    the two oldest share one F. Where there is effort, it is F over relative effort that takes these
-    steps. In the first year, F is fishing_mortality at the oldest ages, and changes by
-    selectivity_step on the log scale from age to age. In a forecast, selectivity goes on drifting.
+    the two oldest share one F. So do all that are older than any survey counts, past the main ages
+    of the catch. Of several fleets, only the one that takes most old fish is held level in this
+    way. Where there is effort, it is F over relative effort that takes these steps.
+
+    In the first year, F is fishing_mortality at the oldest ages, and changes by selectivity_step
+    on the log scale from age to age. In a forecast, selectivity goes on drifting.
     """
 
     priors: Mapping[str, Prior] = {
@@ -135,16 +142,16 @@ class MovingF(Fishing):
 
         effort = self.context.effort
         by_year = np.zeros(len(data.years)) if effort is None else _log_relative(effort)
-        self._offset = by_year[:, None] + _LOG_NO_F * self.context.unfished
+        self._log_effort = by_year[:, None]
 
     def define(self, graph: Scope) -> Array:
         xp = graph.xp
         own = self.context.own_ages
-        start = (np.log(self.context.rough_stock.f) - self._offset)[:, own]
+        start = (np.log(self.context.rough_stock.f) - self._log_effort)[:, own]
         first_year = self._first_year(graph, start[0])[..., None, :]
 
         sd = graph.prior("f_step_sd")[..., None, None]
-        rho = graph.prior("f_step_correlation", upper=1)[..., None, None]
+        rho = graph.prior("f_step_correlation", upper=_MOST_CORRELATION)[..., None, None]
         young_sd = graph.prior("young_step_sd")[..., None, None]
         place = graph.data("place_of_age", _place_of_ages(len(own)))
         shock_sd = _sd_of_shocks(sd, rho, young_sd, place, xp)
@@ -165,7 +172,8 @@ class MovingF(Fishing):
 
         walk = graph.joint("f_walk", dims, start[1:], transform, draw, direct=True)["walk"]
         column = graph.data("f_column", self.context.nearest_own_age)
-        return walk[..., column] + graph.data("offset", self._offset)
+        offset = self._log_effort + _LOG_NO_F * self.context.has_no_f
+        return walk[..., column] + graph.data("offset", offset)
 
     def _first_year(self, graph: Scope, start: np.ndarray) -> Array:
         """Log F in the first year: that of the oldest ages, and steps to the others."""

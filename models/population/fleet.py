@@ -1,5 +1,6 @@
 """A fleet: a process for its F, and what is observed of its catch."""
 
+import re
 from collections.abc import Sequence
 
 from ...core import CatchAtAge
@@ -18,8 +19,8 @@ class Fleet(Part):
     Parameters
     ----------
     name : str, optional
-        One of the data's `fleet_shares`. Its F by year and age is then reported as `NAME_f`. A
-        fleet with no name takes the whole catch.
+        One of the data's `fleet_shares`. Its F by year and age is then reported as `NAME_f`, with
+        an underscore for any spaces or signs. A fleet with no name takes the whole catch.
     fishing : Fishing, default MovingF()
         The process for its F.
     catches : Catches, default GroupedCatches()
@@ -36,7 +37,8 @@ class Fleet(Part):
         catches: Catches | None = None,
         observations: Sequence[Observation] = (),
     ) -> None:
-        self.name = name
+        self.label = name
+        self.name = re.sub(r"\W+", "_", name)
         self.fishing = fishing or MovingF()
         self.catches = catches or GroupedCatches()
         self.observations = [self.catches, *observations]
@@ -44,7 +46,7 @@ class Fleet(Part):
     def prepare(self, data: CatchAtAge) -> None:
         self.catches.remedy = self.fishing.remedy
         if self.name:
-            self.context = self.context.of_fleet(self.name)
+            self.context = self.context.of_fleet(self.label)
 
     def define(self, graph: Scope) -> Values:
         f = graph.xp.exp(graph.use(self.fishing))

@@ -3,36 +3,47 @@
 import numpy as np
 
 from ...core import CatchAtAge
-from ...core.equations import Array, ArrayLibrary
+from ...core.equations import NUMPY, Array, ArrayLibrary
 from ..engine.graph import Values
 from ..priors import Prior, lognormal
 from ..simulators.cohorts import SurveyDesign
 from .observation import Stock
 from .scope import Scope
+from .survey_drift import VISIT, Drift
 from .surveys import Surveys
+from .tails import capped
 
 # Judgements. Each is centred on, or leans towards, the value that gives the plain surveys.
 PRIORS = {
     "survey_power": lognormal(1, 0.15),
     "survey_persistence": Prior("Beta(1.5, 3)"),
-    "survey_sd_ratio": lognormal(1, 0.3),
+    "survey_sd_ratio": lognormal(1, 0.4),
+    "survey_drift_sd": lognormal(0.05, 0.6),
 }
 
 
 class FlexibleSurveys(Surveys):
-    """An index may follow a power of the stock, have errors that last, and be noisier at some ages.
+    """An index may drift, follow a power of the stock, have errors that last, and vary by age.
 
     Let X be what a series measures, and Ī the geometric mean of its values. The error of `Surveys`,
     with its year effect, becomes the shock ε[y]::
 
-        log I[y] = log Ī + survey_power[s] × log(survey_catchability × X[y] / Ī) + e[y]
+        log I[y] = log Ī + survey_power[s] × log(survey_catchability × X[y] / Ī) + d[s, y] + e[y]
+        d[s, y] ~ Normal(d[s, y − 1], survey_drift_sd[s])
         e[y] = φ e[y − 1] + survey_sd_ratio × √(1 − φ²) ε[y],   φ = survey_persistence[s]
 
-    Each series has its own survey_sd_ratio. Across a gap of n years, φ is raised to the power n.
+    Each series has its own survey_sd_ratio. Across a gap of n years, φ is raised to the power n. An
+    error beyond three SDs lasts as one of three would. The drift d is reported as `survey_drift`.
     """
 
-    variances = (*Surveys.variances, "survey_persistence", "survey_sd_ratio")
-    vanishing = (*Surveys.vanishing, "survey_persistence")
+    variances = (
+        *Surveys.variances,
+        "survey_persistence",
+        "survey_sd_ratio",
+        "survey_drift_sd",
+        "survey_drift",
+    )
+    vanishing = (*Surveys.vanishing, "survey_persistence", "survey_drift_sd")
 
     def __init__(self) -> None:
         super().__init__(year_effects=True)
@@ -42,6 +53,8 @@ class FlexibleSurveys(Surveys):
         if not self.labels:
             return
         self.priors = {**self.priors, **PRIORS}
+        self._drift = Drift(self.survey, self.year, len(data.years))
+        self.coords = {**self.coords, VISIT: self._drift.visits}
         self._log_typical = np.array([np.log(it.values).mean() for it in self.all_series])
 
         # The value before each one in its series. A first value has only itself.
@@ -55,8 +68,11 @@ class FlexibleSurveys(Surveys):
     def expected(self, state: Values, label: str, measured: np.ndarray) -> np.ndarray:
         number = self.labels.index(label)
         typical = np.exp(self._log_typical[number])
-        power = state["power"][..., np.argmax(self.series == number)]
-        return typical * (super().expected(state, label, measured) / typical) ** power
+        last_value = np.flatnonzero(self.series == number)[-1]
+        power = state["power"][..., last_value]
+        drift = state["drift"][..., -1, self.survey[last_value]]
+        following = typical * (super().expected(state, label, measured) / typical) ** power
+        return following * np.exp(drift)
 
     def _state(self, graph: Scope, stock: Stock) -> Values:
         xp = graph.xp
@@ -68,12 +84,19 @@ class FlexibleSurveys(Surveys):
         log_typical = graph.data("log_typical_index", self._log_typical[self.series])
         state["mu"] = log_typical + state["power"] * (state["mu"] - log_typical)
 
+        drift_sd = graph.prior("survey_drift_sd", ("survey",))[..., None, :]
+        drift = graph.keep("survey_drift", ("year", "survey"), drift_sd * self._drift.define(graph))
+        state["drift"] = drift
+        state["mu"] = state["mu"] + drift[..., graph.data("year_of_value", self.year), survey]
+
         state["persistence"] = graph.prior("survey_persistence", ("survey",), upper=1)[..., survey]
         years_since = graph.data("years_since", 1.0 * self._years_since)
         has_previous = graph.data("has_previous", self._years_since > 0)
         state["carried"] = has_previous * xp.exp(years_since * xp.log(state["persistence"]))
 
         state["ratio"] = graph.prior("survey_sd_ratio", ("survey_age",))[..., series]
+        known_sd = self._known_sd(graph) / state["ratio"]  # so that the ratio leaves it as it is
+        state["sigma"] = xp.sqrt(state["survey_sd"] ** 2 + known_sd**2)
         state.setdefault("tau", 0 * state["sigma"])
         return state
 
@@ -81,14 +104,17 @@ class FlexibleSurveys(Surveys):
         self, residuals: Array, state: Values, order: Values, xp: ArrayLibrary
     ) -> Array:
         scale = state["ratio"] * xp.sqrt(1 - state["carried"] ** 2)
-        shocks = (residuals - state["carried"] * residuals[..., order["previous_value"]]) / scale
+        lasting = capped(residuals, _whole_sd(state, xp), xp)
+        shocks = (residuals - state["carried"] * lasting[..., order["previous_value"]]) / scale
         return super()._log_density(shocks, state, order, xp) - xp.log(scale)
 
     def _new_residuals(self, state: Values, rng: np.random.Generator) -> np.ndarray:
         carried = state["carried"]
         residuals = super()._new_residuals(state, rng) * state["ratio"] * np.sqrt(1 - carried**2)
+        sd = _whole_sd(state, NUMPY)
         for now, before in enumerate(self._order["previous_value"]):
-            residuals[..., now] += carried[..., now] * residuals[..., before]
+            lasting = capped(residuals[..., before], sd[..., before], NUMPY)
+            residuals[..., now] += carried[..., now] * lasting
         return residuals
 
     def _design(self, series: list[int], values: list[np.intp], state: Values) -> SurveyDesign:
@@ -97,4 +123,9 @@ class FlexibleSurveys(Surveys):
             power=state["power"][values[0]],
             persistence=state["persistence"][values[0]],
             sd_ratio=state["ratio"][values],
+            drift=state["drift"][:, self.survey[values[0]]],
         )
+
+
+def _whole_sd(state: Values, xp: ArrayLibrary) -> Array:
+    return state["ratio"] * xp.sqrt(state["sigma"] ** 2 + state["tau"] ** 2)

@@ -29,58 +29,124 @@ class NoisySurvival(Survival):
 
     ::
 
-        log N[y + 1, a + 1] ~ Normal(log N[y, a] − Z[y, a], √(survival_sd² + 0.05²))
+        log N[y + 1, a + 1] = log N[y, a] − Z[y, a] + noise[y + 1, a + 1]
+        SD of the noise = √(survival_sd² + 0.05²)
+
+    The noise stands for all that M and the catch leave out: predators, migration, unreported catch.
+    Those strike several ages together, and go on for years. So the noise is AR(1) both ways, with
+    the correlations survival_age_correlation and survival_persistence (Stock and others 2021).
 
     A plus group also keeps its own survivors. The first year's log N is within an SD of 2 of a
     steady state, and its older fish have no `recruits`.
+
+    Parameters
+    ----------
+    correlated : bool, default True
+        Whether the noise has those correlations. If not, it is independent, as in SAM.
+
+    References
+    ----------
+    Stock, B. C., Xu, H., Miller, T. J., Thorson, J. T. and Nye, J. A. (2021). Implementing
+    two-dimensional autocorrelation in either survival or natural mortality improves a state-space
+    assessment model for Southern New England-Mid Atlantic yellowtail flounder. Fisheries Research
+    237:105873.
     """
 
-    priors: Mapping[str, Prior] = {"survival_sd": lognormal(0.1, 0.5)}
-    variances = vanishing = ("survival_sd",)
+    priors: Mapping[str, Prior] = {
+        "survival_sd": lognormal(0.1, 0.5),
+        "survival_persistence": Prior("Beta(2, 2)"),
+        "survival_age_correlation": Prior("Beta(2, 2)"),
+    }
+    variances = vanishing = tuple(priors)
     is_sampled = True
+
+    def __init__(self, *, correlated: bool = True) -> None:
+        self._correlated = correlated
 
     def prepare(self, data: CatchAtAge) -> None:
         self.coords = {"older_age": data.ages[1:]}
+        if not self._correlated:
+            self.priors = {"survival_sd": self.priors["survival_sd"]}
 
     def define(self, graph: Scope, recruitment: Part, z: Array, log_caught_share: Array) -> Values:
         xp = graph.xp
         log_start = np.log(self.context.rough_stock.abundance)
-        typical, log_recruits = graph.use(recruitment, Guide("year", log_start[:, 0]))
-        log_recruits = log_recruits[..., None]
-
+        guide = Guide("year", log_start[:, 0], z=z)
+        typical, log_recruits, *of_spawners = graph.use(recruitment, guide)
         steady = typical[..., None] + self._log_steady_share(z[..., 0, :], xp)
-        survival_sd = _whole_sd(graph.prior("survival_sd"), xp)[..., None, None]
-        years = self.context.data.years
-        is_first = graph.data("is_first_year", years[:, None] == years[0])
-        noise_sd = _FIRST_YEAR_SD * is_first + survival_sd * (1 - is_first)
+        years, ages = log_start[:, 1:].shape
         dims = ("year", "older_age")
 
-        # The prior is on the noise, and the sampler moves log N. The Jacobian is constant.
+        # How much of the noise of the year before, and of the age below, each cell takes over.
+        year, age = np.indices((years, ages))
+        from_year = graph.data("follows_year", year > 1)
+        from_age = graph.data("follows_age", (year > 0) & (age > 0))
+        from_year = from_year * self._correlation(graph, "survival_persistence")
+        from_age = from_age * self._correlation(graph, "survival_age_correlation")
+
+        sd = _whole_sd(graph.prior("survival_sd"), xp)[..., None, None]
+        is_first = graph.data("is_first_year", year == 0)
+        shock_sd = _FIRST_YEAR_SD * is_first + (1 - is_first) * _sd_left(
+            sd, from_year, from_age, xp
+        )
+
+        def with_recruits(earlier: list[Array], older: Array) -> Array:
+            """Log N at every age, in the year that follows the earlier ones."""
+            log_r = log_recruits[..., len(earlier), None]
+            for effect in of_spawners:
+                log_r = log_r + effect([*earlier, xp.concatenate([log_r, older], -1)])[..., None]
+            return xp.concatenate([log_r, older], -1)
+
+        # The prior is on the shocks, and the sampler moves log N. The Jacobian is constant.
         def transform(older: Array) -> tuple[Values, Array]:
-            log_n = xp.concatenate([log_recruits, older], -1)
+            log_n = xp.concatenate([log_recruits[..., None], older], -1)
+            if of_spawners:
+                by_year: list[Array] = []
+                for row in range(years):
+                    by_year.append(with_recruits(by_year, older[..., row, :]))
+                log_n = _table(by_year, xp)
+
             survivors = self._log_survivors((log_n - z)[..., :-1, :], xp)
             noise = older - xp.concatenate([steady[..., None, :], survivors], -2)
-            values = {"survival_noise": noise, "log_n": log_n}
-            return values, likelihoods.normal(noise, 0.0, noise_sd, xp)
+            fresh = noise - from_year * xp.concatenate([noise[..., :1, :], noise[..., :-1, :]], -2)
+            shocks = fresh - from_age * xp.concatenate([fresh[..., :1], fresh[..., :-1]], -1)
+            values = {"survival_shock": shocks, "survival_noise": noise, "log_n": log_n}
+            return values, likelihoods.normal(shocks, 0.0, shock_sd, xp)
 
         def draw(prior: PriorGraph) -> Values:
-            law = Distribution("Normal", {"mu": 0.0, "sigma": noise_sd})
-            noise = prior.variable("survival_noise", law, dims, Bounds())
-            by_year = []
-            expected = steady
-            for year in range(len(years)):
-                older = expected + noise[..., year, :]
-                log_n = xp.concatenate([log_recruits[..., year, :], older], -1)
-                expected = self._log_survivors(log_n - z[..., year, :], xp)
-                by_year.append(log_n[..., None, :])
-            return {"survival_noise": noise, "log_n": xp.concatenate(by_year, -2)}
+            law = Distribution("Normal", {"mu": 0.0, "sigma": shock_sd})
+            shocks = prior.variable("survival_shock", law, dims, Bounds())
+            fresh = _through_ages(shocks, from_age[..., -1:], ages)
+            noise = [fresh[..., 0, :]]
+            by_year = [with_recruits([], steady + noise[0])]
+            for row in range(1, years):
+                noise.append(from_year[..., row, :] * noise[-1] + fresh[..., row, :])
+                survivors = self._log_survivors(by_year[-1] - z[..., row - 1, :], xp)
+                by_year.append(with_recruits(by_year, survivors + noise[-1]))
+            return {"survival_noise": _table(noise, xp), "log_n": _table(by_year, xp)}
 
-        return graph.joint("older_fish", dims, log_start[:, 1:], transform, draw, direct=True)
+        state = graph.joint("older_fish", dims, log_start[:, 1:], transform, draw, direct=True)
+        if self._correlated:
+            graph.keep("last_survival_noise", ("older_age",), state["survival_noise"][..., -1, :])
+        return state
+
+    def _correlation(self, graph: Scope, name: str) -> Array:
+        return graph.prior(name, upper=1)[..., None, None] if self._correlated else 0.0
 
     @staticmethod
     def step(future: Future, survivors: np.ndarray) -> np.ndarray:
-        sd = _whole_sd(future.draws["survival_sd"], NUMPY)[:, None]
-        return survivors * future.rng.lognormal(0, sd, survivors.shape)
+        draws = future.draws
+        sd = _whole_sd(draws["survival_sd"], NUMPY)[:, None]
+        if "survival_persistence" not in draws:
+            return survivors * future.rng.lognormal(0, sd, survivors.shape)
+
+        ages = survivors.shape[1]
+        from_year = draws["survival_persistence"][:, None]
+        from_age = draws["survival_age_correlation"][:, None]
+        shocks = future.rng.normal(0, _sd_left(sd, from_year, from_age * (np.arange(ages) > 0)))
+        last_noise = future.memory.get("noise", draws["last_survival_noise"])
+        future.memory["noise"] = from_year * last_noise + _through_ages(shocks, from_age, ages)
+        return survivors * np.exp(future.memory["noise"])
 
     def recruits(self, state: Values, xp: ArrayLibrary) -> tuple[Array, Array]:
         """Their mean is over the years up to the last catch."""
@@ -114,3 +180,19 @@ class NoisySurvival(Survival):
 
 def _whole_sd(survival_sd: Array, xp: ArrayLibrary) -> Array:
     return xp.sqrt(survival_sd**2 + _LEAST_SURVIVAL_SD**2)
+
+
+def _sd_left(sd: Array, from_year: Array, from_age: Array, xp: ArrayLibrary = NUMPY) -> Array:
+    """That of a cell's own shock, beside what it takes over from its neighbours."""
+    return sd * xp.sqrt((1 - from_year**2) * (1 - from_age**2))
+
+
+def _through_ages(shocks: Array, correlation: Array, ages: int) -> Array:
+    """A shock at one age reaches each older one, fading by the correlation at every age."""
+    distance = np.subtract.outer(np.arange(ages), np.arange(ages))
+    reach = correlation[..., None] ** np.abs(distance) * (distance >= 0)
+    return (reach * shocks[..., None, :]).sum(-1)
+
+
+def _table(by_year: list[Array], xp: ArrayLibrary) -> Array:
+    return xp.concatenate([row[..., None, :] for row in by_year], -2)

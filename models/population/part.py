@@ -23,6 +23,7 @@ class Future(NamedTuple):
     constants: Mapping[str, np.ndarray]  # the data's biology, and the part's own `constants`
     sizes: list[np.ndarray]  # of the stock in every year so far, each by draw
     rng: np.random.Generator
+    memory: dict[str, np.ndarray]  # whatever the part's earlier steps left in it
 
 
 class Part:

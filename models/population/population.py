@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self, get_args
 
 import numpy as np
@@ -27,6 +27,7 @@ from ..priors import Prior, PriorLike
 from ..simulators import NOTES
 from . import steps
 from .assembly import Assembly, scoped
+from .catches import TotalCatches, only_as_total
 from .context import Context
 from .fleet import Fleet
 from .flexible_surveys import FlexibleSurveys
@@ -36,6 +37,7 @@ from .observation import Observation, Stock
 from .part import Part, within
 from .recruitment import Recruitment
 from .scope import Scope
+from .split import drawn_shares
 from .surveys import Surveys
 from .survival import Survival
 
@@ -59,8 +61,11 @@ class Population(Model):
         How many fish join at the youngest age.
     survival : Survival, default NoisySurvival()
         How each year's numbers follow from the last's.
-    fleets : sequence of Fleet, default [Fleet()]
-        One with no name, or one for each of the data's `fleet_shares`.
+    fleets : sequence of Fleet, optional
+        One for each of the data's `fleet_shares`, or one with no name for the whole catch. In years
+        when only the fleets' total is known, their sum is fitted to that. By default they are
+        fitted apart if any has `unrecorded` years. Otherwise the whole F is fitted, and each
+        fleet's share of it at each age is a random walk through its shares of the catch.
     surveys : Surveys, default FlexibleSurveys()
         The errors of the data's surveys and indices, if they have any.
     observations : sequence of Observation, optional
@@ -74,9 +79,10 @@ class Population(Model):
         Whether the catch is N (F/Z) (1 − exp(−Z)), taken all through the year, or
         N exp(−M/2) (1 − exp(−F)), taken at mid-year.
     f_ages : tuple of int, optional
-        The first and last age of mean F. By default, the most caught age and up to two after it.
+        The first and last age of mean F. By default, those of the data's `fished_ages`.
     priors : dict, optional
-        Priors in place of the parts' defaults, by name. Print the model to see them all.
+        Priors in place of the parts' defaults, by name. Print the model to see them all. One that
+        lacks a fleet's name, as "catch_sd" does, is for every fleet.
 
     Notes
     -----
@@ -122,7 +128,7 @@ class Population(Model):
     name = "population"
     # The chains are long and thinned, since each draw that is kept holds whole tables.
     settings = Settings(
-        precondition=True, target_accept=0.9, tune=300, draws=500, thin=6, jitter=0.1
+        precondition=True, target_accept=0.88, tune=250, draws=500, thin=5, jitter=0.1
     )
 
     def __init__(
@@ -151,7 +157,7 @@ class Population(Model):
 
         # One memo, so that a part which two others hold is still one part.
         copy = partial(deepcopy, memo={})
-        self._fleets: list[Fleet] = copy(list(fleets)) or [Fleet()]
+        self._fleets: list[Fleet] = copy(list(fleets)) or _usual_fleets(data)
         usual_mortality = KnownM() if prior_on_m is None else UncertainM()
         self._mortality: Part = copy(mortality) or usual_mortality
         self._recruitment: Part = copy(recruitment) or Recruitment()
@@ -159,18 +165,29 @@ class Population(Model):
         self._surveys: Surveys = copy(surveys) or FlexibleSurveys()
         self._of_stock: list[Observation] = [self._surveys, *copy(list(observations))]
         _require_whole_catch(self._fleets, data)
+        if self._fleets[0].name and (only_as_total(data) > 0).any():
+            self._of_stock.append(TotalCatches())
 
         processes = [*self._fleets, self._mortality, self._recruitment, self._survival]
         self._parts = parts = Assembly([*processes, *self._of_stock], self._context)
         self.cautions = (*cautions, *parts.cautions)
         self.coords = {**data.coords, **parts.coords}
         if data.fleet_shares:
-            named = [fleet.name for fleet in self._fleets if fleet.name]
+            named = [fleet.label for fleet in self._fleets if fleet.name]
             self.coords["fleet"] = named or list(data.fleet_shares)
         self.options = parts.form
         self.settings = replace(self.settings, loose=parts.variances)
         self._vanishing = dict.fromkeys(parts.vanishing, 0)
-        super().__init__(parts.priors, priors)
+        super().__init__(parts.priors, self._for_each_fleet(priors))
+
+    def _for_each_fleet(self, priors: Priors) -> Priors:
+        """The user's priors, with each that names no fleet given to all that have such a one."""
+        known = self._parts.priors
+        spread = {}
+        for name, prior in (priors or {}).items():
+            of_fleets = [it.scoped(name) for it in self._fleets if it.scoped(name) in known]
+            spread |= dict.fromkeys(of_fleets or [name], prior)
+        return spread | {name: prior for name, prior in (priors or {}).items() if name in known}
 
     def define(self, graph: Graph) -> Values:
         xp = graph.xp
@@ -265,6 +282,19 @@ class Population(Model):
         arguments["priors"] = {name: self.priors[name] for name in still_used}
         return constructor(part, **arguments)
 
+    def quantities(self, state: Values, rng: np.random.Generator) -> Labelled:
+        quantities = super().quantities(state, rng)
+        if self.data.fleet_shares and "fleet_f" not in quantities:
+            f = state["f"][:, None, :, self._context.fished]
+            shares = rng.choice(self._shares_of_fleets, len(f))
+            quantities["fleet_f"] = (("fleet", "year"), (f * shares).mean(-1))
+        return quantities
+
+    @cached_property
+    def _shares_of_fleets(self) -> np.ndarray:
+        """Draws that every fit of these data picks from, by its own seed."""
+        return drawn_shares(self.data, self._context.fished, np.random.default_rng(0))
+
     def _derived_quantities(self, state: Values, xp: ArrayLibrary) -> Labelled:
         f = state["f"]
         harvest_rate = -xp.expm1(-f)
@@ -303,8 +333,6 @@ class Population(Model):
             tables = [self._parts.state_of(it, state)["f"][..., None, :, :] for it in self._fleets]
             by_fleet = xp.concatenate(tables, -3)[..., fished].mean(-1)
             quantities["fleet_f"] = (("fleet", "year"), by_fleet)
-        elif data.fleet_shares:
-            quantities["fleet_f"] = (("fleet", "year"), data.f_by_fleet(f, self._context.fished))
         return quantities
 
 
@@ -320,8 +348,18 @@ def _with_m(
     return data.with_m(m)
 
 
+def _usual_fleets(data: CatchAtAge) -> list[Fleet]:
+    """One for the whole catch, unless some was not recorded, and each has enough to follow."""
+    for name, share in data.fleet_shares.items():
+        is_recorded = ~np.isin(data.years, data.unrecorded.get(name, ()))
+        is_caught = (data.catch * share > 0)[is_recorded]
+        if is_caught.any(axis=0).sum() < 2 or is_caught.any(axis=1).sum() < 2:
+            return [Fleet()]
+    return [Fleet(name) for name in data.fleet_shares] if data.unrecorded else [Fleet()]
+
+
 def _require_whole_catch(fleets: Sequence[Fleet], data: CatchAtAge) -> None:
-    names = sorted(fleet.name for fleet in fleets)
+    names = sorted(fleet.label for fleet in fleets)
     if names not in ([""], sorted(data.fleet_shares)):
         known = ", ".join(data.fleet_shares) or "none"
         raise InputError(

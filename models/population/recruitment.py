@@ -14,12 +14,13 @@ from .scope import Scope
 
 
 class Guide(NamedTuple):
-    """The dimension of the recruits. The rest changes the sampler's path, and not the posterior."""
+    """The dimension of the recruits, and how the sampler should move them."""
 
     dim: str
     start: np.ndarray  # of what the sampler moves, which is log R plus any offset
     offset: Array | None = None  # makes of each log R something that the data pin down
     known: np.ndarray | None = None  # marks the year classes that have an offset
+    z: Array | None = None  # by (…, year, age), if recruits can be worked out year by year
 
 
 class Recruitment(Part):
@@ -40,8 +41,8 @@ class Recruitment(Part):
 
     variances = ("recruit_sd", "recruit_correlation")
 
-    def __init__(self, process: choices.Recruitment = "ar1") -> None:
-        self._is_ar1 = choose(process, get_args(choices.Recruitment), "recruitment") == "ar1"
+    def __init__(self, process: choices.RecruitProcess = "ar1") -> None:
+        self._is_ar1 = choose(process, get_args(choices.RecruitProcess), "recruitment") == "ar1"
 
     def prepare(self, data: CatchAtAge) -> None:
         self.priors = {
@@ -51,7 +52,7 @@ class Recruitment(Part):
         if self._is_ar1:
             self.priors["recruit_correlation"] = Prior("Beta(2, 2)")
 
-    def define(self, graph: Scope, guide: Guide) -> tuple[Array, Array]:
+    def define(self, graph: Scope, guide: Guide) -> tuple[Array, ...]:
         """The log of the typical recruitment, and log R along the guide's dimension."""
         log_typical, offset = _log_typical_and_offset(graph, guide)
         correlation = graph.prior("recruit_correlation", upper=1) if self._is_ar1 else None
@@ -70,7 +71,7 @@ class Recruitment(Part):
 
 
 def _log_typical_and_offset(graph: Scope, guide: Guide) -> tuple[Array, Array]:
-    _, start, offset, known = guide
+    start, offset, known = guide.start, guide.offset, guide.known
     if offset is None or known is None:
         return graph.xp.log(graph.prior("recruits", start=np.exp(start.mean()))), 0.0
 

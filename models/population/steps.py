@@ -49,7 +49,8 @@ def steps_of(
     for quantity, (kind, scope) in (recorded(fit) or _UNCHANGING).items():
         if kind not in kinds:
             raise InputError(f"This fit has a part of the class {kind}. Define or import it first.")
-        future = Future(within(scope, draws), constants | within(scope, constants), sizes, rng)
+        own_constants = constants | within(scope, constants)
+        future = Future(within(scope, draws), own_constants, sizes, rng, memory={})
         steps[quantity] = partial(kinds[kind].step, future)
     return steps
 

@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...core import CatchAtAge
 from ...core.checks import Check
-from ...core.equations import Array, ArrayLibrary, cumulative_from_zero
+from ...core.equations import NUMPY, Array, ArrayLibrary, cumulative_from_zero
 from ...core.index_series import index_series
 from ...core.spelling import option
 from ..engine import laws, likelihoods, predictive
@@ -16,12 +16,20 @@ from ..priors import Prior, lognormal
 from ..simulators.cohorts import SurveyDesign, surveyed
 from .observation import Observation, Stock
 from .scope import Scope
+from .tails import TAILS, capped, degrees_of_freedom
 
 # Judgements that place the prior on catchability, which is wide.
 _SURVEYED_OVER_RECRUITS = 0.2  # the fish at a typical surveyed age, as a share of the recruits
 _CATCHABILITY_LOG_SD = 5
 
-_OF_THE_LAW = ("mu", "sigma", "tau", "carried", "ratio")  # whichever of these the state has
+_OF_THE_LAW = (
+    "mu",
+    "sigma",
+    "tau",
+    "tails",
+    "carried",
+    "ratio",
+)  # whichever of these the state has
 
 
 class Surveys(Observation):
@@ -29,20 +37,22 @@ class Surveys(Observation):
 
     For an index I of survey s, taken when the share t of the year has passed::
 
-        log I ~ Normal(log(survey_catchability × N exp(−t Z)) + δ[s, y], survey_sd[s])
+        log I ~ StudentT(survey_tails, log(survey_catchability × N exp(−t Z)) + δ, survey_sd[s])
 
     Each series, such as one age of a survey, has its own catchability. Its prior is centred on a
     rough index per fish. A survey's own plus group, or an index that is a total, sums N exp(−t Z)
-    over its ages, times any weight and maturity.
+    over its ages, times any weight and maturity. An age below the catch's measures the recruits of
+    a later year. The variance of any known error is added.
 
     Parameters
     ----------
     year_effects : bool, default True
         Whether all the series of a survey share δ ~ Normal(0, survey_year_sd[s]) in each year. It
-        is integrated out. A survey with one series has none.
+        is integrated out as if the errors were normal, one age at a time, and the tails are those
+        of each age given the younger ones. A survey with one series has none.
     """
 
-    variances: tuple[str, ...] = ("survey_sd", "survey_year_sd")
+    variances: tuple[str, ...] = ("survey_sd", "survey_year_sd", "survey_tails")
     vanishing: tuple[str, ...] = ("survey_year_sd",)
 
     def __init__(self, *, year_effects: bool = True) -> None:
@@ -61,7 +71,7 @@ class Surveys(Observation):
         values = sorted(
             (self.names.index(series.survey), row, number, position)
             for number, series in enumerate(found.series)
-            for position, row in enumerate(series.rows)
+            for position, row in enumerate(series.surveyed_rows)
         )
         self.survey, self.year, self.series, self._position = np.array(values).T
         self.log_index = np.log(self._of_each_value("values"))
@@ -70,7 +80,6 @@ class Surveys(Observation):
         _, first, block = np.unique(survey_and_year, return_index=True, return_inverse=True)
         self._order = {
             "first_of_year": first[block],  # the position of the first value of its survey and year
-            "earlier_in_year": 1.0 * (np.arange(len(values)) - first[block]),
         }
 
         self.coords = {
@@ -81,7 +90,10 @@ class Surveys(Observation):
         self.priors = {
             "survey_catchability": self._catchability_prior(),
             "survey_sd": lognormal(0.3, 0.6 if self._year_effects else 0.7),
+            "survey_tails": TAILS,
         }
+        if self._of_each_value("sd").any():
+            self.vanishing = (*self.vanishing, "survey_sd")
 
         # A survey with one series has no use for a year effect, which its own error would mimic.
         surveys_of_series = [series.survey for series in found.series]
@@ -118,9 +130,6 @@ class Surveys(Observation):
     def law(self, state: Values) -> laws.Law:
         """The distribution of the indices themselves, in their own units."""
         index = np.exp(self.log_index)
-        dims = ("survey_value",)
-        if "tau" not in state:
-            return laws.lognormal(dims, index, state["mu"], state["sigma"])
 
         def density(value: Array, xp: ArrayLibrary, **given: Array) -> Array:
             log_value = xp.log(value)
@@ -130,7 +139,7 @@ class Surveys(Observation):
             return np.exp(given["mu"] + self._new_residuals(given, rng))
 
         parameters = {name: state[name] for name in _OF_THE_LAW if name in state}
-        return laws.Law(dims, index, parameters, density, draw)
+        return laws.Law(("survey_value",), index, parameters, density, draw)
 
     def replicate(self, state: Values, rng: np.random.Generator) -> Values:
         return {"index": self.law(state).sample(rng)}
@@ -173,8 +182,13 @@ class Surveys(Observation):
     def _design(self, series: list[int], values: list[np.intp], state: Values) -> SurveyDesign:
         """What a simulator needs to take one survey again. The state is read at its `values`."""
         own = [self.all_series[it] for it in series]
-        year_sd = state["tau"][values[0]] if "tau" in state else 0
-        return SurveyDesign(own, state["q"][series], state["sigma"][values[0]], year_sd)
+        return SurveyDesign(
+            own,
+            catchability=state["q"][series],
+            sd=state["survey_sd"][values[0]],
+            year_sd=state["tau"][values[0]] if "tau" in state else 0,
+            tails=state["tails"].item(),
+        )
 
     def _state(self, graph: Scope, stock: Stock) -> Values:
         """Each series' q; and each log value's mean, its SD, and the SD `tau` of any δ."""
@@ -187,27 +201,32 @@ class Surveys(Observation):
 
         mean = log_present + graph.xp.log(q)[..., graph.data("survey_series", self.series)]
         sd = graph.prior("survey_sd", ("survey",))[..., graph.data("survey_number", self.survey)]
-        state = {"q": q, "mu": mean, "sigma": sd}
+        tails = degrees_of_freedom(graph, "survey_tails")[..., None]
+        state = {"q": q, "mu": mean, "survey_sd": sd, "tails": tails}
+        state["sigma"] = graph.xp.sqrt(sd**2 + self._known_sd(graph) ** 2)
         if "survey_year_sd" in self.priors:
             state["tau"] = self._year_sd(graph)
         return state
 
+    def _known_sd(self, graph: Scope) -> Array:
+        return graph.data("known_index_sd", self._of_each_value("sd"))
+
     def _log_density(
         self, residuals: Array, state: Values, order: Values, xp: ArrayLibrary
     ) -> Array:
-        """That of each residual, given the earlier ones of its year, which tell of δ."""
-        sd = state["sigma"]
-        if "tau" not in state:
-            return likelihoods.normal(residuals, 0.0, sd, xp)
-
-        running = cumulative_from_zero(residuals, xp)
-        sum_of_earlier = running[..., :-1] - running[..., order["first_of_year"]]
-        share = state["tau"] ** 2 / (sd**2 + order["earlier_in_year"] * state["tau"] ** 2)
-        return likelihoods.normal(residuals, share * sum_of_earlier, sd * xp.sqrt(1 + share), xp)
+        mean, sd = _given_earlier(residuals, state, order["first_of_year"], xp)
+        return likelihoods.student_t(residuals, state["tails"], mean, sd, xp)
 
     def _new_residuals(self, state: Values, rng: np.random.Generator) -> np.ndarray:
-        year_effects = state["tau"] * rng.standard_normal(state["tau"].shape)
-        return rng.normal(year_effects[..., self._order["first_of_year"]], state["sigma"])
+        """Each year's first values are drawn, then its second given those, and so on."""
+        first_of_year = self._order["first_of_year"]
+        place_in_year = np.arange(len(first_of_year)) - first_of_year
+        errors = rng.standard_t(state["tails"], state["mu"].shape)
+        residuals = np.zeros(errors.shape)
+        for place in np.unique(place_in_year):
+            mean, sd = _given_earlier(residuals, state, first_of_year, NUMPY)
+            residuals = np.where(place_in_year == place, mean + sd * errors, residuals)
+        return residuals
 
     def _catchability_prior(self) -> Prior:
         """One prior serves every series, so it is wider if their units are far apart."""
@@ -230,21 +249,21 @@ class Surveys(Observation):
     def _log_present(self, graph: Scope, log_n: Array, f: Array, m: Array) -> Array:
         """The log of what each value measures. Most values are of one age, and need no sum."""
         xp = graph.xp
-        is_sum = np.array([it.age < 0 or len(it.columns) > 1 for it in self.all_series])[
-            self.series
-        ]
+        sums = np.array([it.age < 0 or len(it.columns) > 1 for it in self.all_series])
+        is_sum = sums[self.series]
+        rows = self._of_each_value("rows")
         weight = self._of_each_value("weight")
         f_share = self._of_each_value("f_share")
         m_share = self._of_each_value("m_share")
 
         parts = []
         if not is_sum.all():
-            year = graph.data("survey_year", self.year[~is_sum])
+            year = graph.data("survey_year", rows[~is_sum])
             age = graph.data("survey_age_index", weight[~is_sum].argmax(axis=1))
             timing = graph.data("timing", f_share[~is_sum, 0])
             parts.append(log_n[..., year, age] - timing * (f + m)[..., year, age])
         if is_sum.any():
-            year = graph.data("summed_year", self.year[is_sum])
+            year = graph.data("summed_year", rows[is_sum])
             lost = graph.data("f_share", f_share[is_sum]) * f[..., year, :]
             lost = lost + graph.data("m_share", m_share[is_sum]) * m[..., year, :]
             present = xp.exp(log_n[..., year, :] - lost)
@@ -279,8 +298,26 @@ class Surveys(Observation):
         sd = np.hypot(state["sigma"], state.get("tau", 0))
         residuals = (log_index - state["mu"]) / (sd * state.get("ratio", 1))
         order = np.lexsort((self.year, self.series))
-        in_order = residuals[:, order]
+        in_order = capped(residuals[:, order], 1, NUMPY)
 
         same_series = np.diff(self.series[order]) == 0
         of_survey = self.survey[order][1:, None] == np.arange(len(self.names))
         return (in_order[:, 1:] * in_order[:, :-1]) @ (same_series[:, None] * of_survey)
+
+
+def _given_earlier(
+    residuals: Array, state: Values, first_of_year: Array, xp: ArrayLibrary
+) -> tuple[Array, Array]:
+    """The mean and SD of each residual, given the earlier ones of its year, which tell of δ."""
+    if "tau" not in state:
+        return 0.0, state["sigma"]
+
+    def sum_of_earlier(values: Array) -> Array:
+        running = cumulative_from_zero(values, xp)
+        return running[..., :-1] - running[..., first_of_year]
+
+    variance = state["sigma"] ** 2
+    shared_variance = state["tau"] ** 2
+    telling = capped(residuals, xp.sqrt(variance + shared_variance), xp)
+    variance_left = shared_variance / (1 + shared_variance * sum_of_earlier(1 / variance))
+    return variance_left * sum_of_earlier(telling / variance), xp.sqrt(variance + variance_left)

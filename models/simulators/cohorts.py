@@ -27,6 +27,8 @@ class SurveyDesign(NamedTuple):
     power: float = 1  # of the stock, which the index follows about each series' geometric mean
     persistence: float = 0  # the correlation of a series' errors in successive years
     sd_ratio: np.ndarray | float = 1  # multiplies the errors of each series
+    drift: np.ndarray | float = 0  # in log catchability, by year
+    tails: float | None = None  # the degrees of freedom of the errors, unless they are normal
 
 
 def fished_stock(
@@ -56,6 +58,7 @@ def noisy_catch(
     catch_sd: np.ndarray | float,
     equation: Equation,
     normal_error: bool = False,
+    tails: np.ndarray | None = None,
 ) -> np.ndarray:
     """A catch wherever the design has one above zero. Its SD is of the log, unless it is normal."""
     survival = np.exp(-f - m)
@@ -66,7 +69,7 @@ def noisy_catch(
     else:
         true_catch = (stock - survivors) * f / (f + m)
 
-    noise = catch_sd * rng.standard_normal(true_catch.shape)
+    noise = catch_sd * _errors(rng, tails, true_catch.shape)
     catch = np.maximum(true_catch + noise, 0) if normal_error else true_catch * np.exp(noise)
     return np.where(design.catch > 0, catch, np.nan)
 
@@ -143,7 +146,9 @@ def surveyed(
     m: np.ndarray,
 ) -> Survey:
     """One of the design's surveys, taken again."""
-    errors = rng.normal(0, survey.sd, stock.shape)
+    errors = survey.sd * _errors(
+        rng, survey.tails, (len(stock), max(stock.shape[1], len(survey.series)))
+    )
     if survey.year_sd:
         errors += rng.normal(0, survey.year_sd, (len(stock), 1))
     fresh_share = np.sqrt(1 - survey.persistence**2)
@@ -152,20 +157,33 @@ def surveyed(
     sd_ratio = np.broadcast_to(survey.sd_ratio, len(survey.series))
 
     index = np.full((len(stock), len(survey.series)), np.nan)
+    known_sd = index.copy()
     for column, (series, q) in enumerate(zip(survey.series, survey.catchability, strict=True)):
         rows = series.rows
+        taken = series.surveyed_rows
         alive = stock[rows] * np.exp(-series.f_share * f[rows] - series.m_share * m[rows])
         in_proportion = q * (alive * series.weight).sum(axis=1)
         typical = np.exp(np.log(in_proportion).mean())
-        index[rows, column] = in_proportion * (in_proportion / typical) ** (survey.power - 1)
-        index[rows, column] *= np.exp(sd_ratio[column] * errors[rows, series.columns[0]])
+        index[taken, column] = in_proportion * (in_proportion / typical) ** (survey.power - 1)
+        index[taken, column] *= np.exp(sd_ratio[column] * errors[taken, column])
+        if series.sd.any():
+            known_sd[taken, column] = series.sd
+            index[taken, column] *= rng.lognormal(0, series.sd)
 
     oldest = survey.series[-1]
     return replace(
         named_surveys(design)[oldest.survey],
         years=design.years,
         ages=np.array([series.age for series in survey.series]),
-        index=index,
+        index=index * np.exp(np.reshape(survey.drift, (-1, 1))),
+        sd=known_sd if np.isfinite(known_sd).any() else None,
         plus_group=oldest.age >= 0 and len(oldest.columns) > 1,
         notes=(),
     )
+
+
+def _errors(
+    rng: np.random.Generator, tails: np.ndarray | float | None, shape: tuple[int, ...]
+) -> np.ndarray:
+    """Standard normal errors, or Student's with so many degrees of freedom."""
+    return rng.standard_normal(shape) if tails is None else rng.standard_t(tails, shape)

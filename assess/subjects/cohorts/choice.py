@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from numpy.typing import ArrayLike
 
@@ -14,6 +14,7 @@ from ....core.choices import (
     Equation,
     Recruitment,
     Selectivity,
+    SpawnerCurve,
     TuningObjective,
     Zeros,
 )
@@ -72,16 +73,16 @@ def chosen_model(data: CatchAtAge, choices: Choices, priors: Mapping[str, Prior]
 
     if is_state_space:
         reasons = (
-            f"It was chosen {because}. F may move by age and year, survival is noisy, and all the "
-            "ages of a survey may be high or low together, since a model without those gives "
-            "intervals that are too narrow. For a fixed selectivity, give "
+            f"It was chosen {because}. F may move by age and year, survival may be poor or good "
+            "for years, and all the ages of a survey may be high or low together, since a model "
+            "without those gives intervals that are too narrow. For a fixed selectivity, give "
             f"{option('model', 'separable')}."
         )
         model = models.StateSpace(data, priors=priors, **given)
         if "survey_power" in model.priors:
             reasons += (
-                " An index may also follow a power of the stock, have errors that last from year "
-                "to year, and be noisier at some ages. To hold it in proportion to the stock, as "
+                " An index may also drift, follow a power of the stock, have errors that last, "
+                "and be noisier at some ages. To hold it in proportion to the stock, as "
                 f"tuned VPA does, give {option('flexible_surveys', False)}."
             )
         return ChosenModel(model, reasons, peels_to_run(model, choices.peels))
@@ -104,6 +105,8 @@ def _is_state_space(data: CatchAtAge, choices: Choices) -> tuple[bool, str]:
     for_state_space = []
     if choices.flexible_surveys:
         for_state_space.append(option("flexible_surveys", True))
+    if choices.recruitment in get_args(SpawnerCurve):
+        for_state_space.append(option("recruitment", choices.recruitment))
 
     if choices.model == "separable":
         for_separable.append(option("model", choices.model))
