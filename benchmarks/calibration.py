@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import kstest
 from tables import markdown
-from untidy import STUDIES, mortality, tagging
+from untidy import STUDIES, mortality, stocks, tagging
 from untidy.study import DEFAULT, Case, Study
 
 from yearclass import models
@@ -142,6 +142,9 @@ def ranks_row(runner: Runner, kind: str, form: str) -> dict[str, object]:
         design = design._replace(model=mortality.for_ranks(design.model.data))
     if kind == "production":  # a stock from the prior meets the same catches, whatever its size
         model = models.SurplusProduction(design.model.data, gradual_fishing=False)
+        design = design._replace(model=model)
+    if kind == "state-space":
+        model = models.StateSpace(design.model.data, f_ages=(2, 5), priors=stocks.PRIORS_FOR_RANKS)
         design = design._replace(model=model)
     table = runner.from_the_prior(design, kind, form)
 

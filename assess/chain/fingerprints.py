@@ -11,6 +11,7 @@ from ...core import InputError, Result
 from ...core.file_sets import digest_of
 from ...core.files import files_in
 from ...core.readers.cohorts import is_stock_folder
+from ...core.readers.sam_settings import settings_files
 from ...core.result import Extra
 
 _STAGE = Extra("stage")
@@ -44,12 +45,15 @@ def _digest(value: object) -> str:
 
 def _digest_of_path(path: Path) -> str:
     """Files count by their content, so that moving a project refits nothing."""
-    if path.is_dir():
-        return _digest({file.name: _digest_of_content(file) for file in files_in(path)})
-    if is_stock_folder(path):  # one Lowestoft file stands for all those beside it
-        beside = [file for file in files_in(path.parent) if is_stock_folder(file)]
-        return _digest([path.name, {file.name: _digest_of_content(file) for file in beside}])
-    return _digest_of_content(path)
+    if not is_stock_folder(path):
+        return _digest_of_content(path)
+
+    folder = path if path.is_dir() else path.parent
+    files = files_in(folder)
+    if not path.is_dir():  # one Lowestoft file stands for all those beside it, and their errors
+        files = [it for it in files if is_stock_folder(it) or it.stem.endswith(("_cv", "_sd"))]
+    contents = {file.name: _digest_of_content(file) for file in (*files, *settings_files(folder))}
+    return _digest([path.is_dir() or path.name, contents])
 
 
 def _digest_of_content(path: Path) -> str:

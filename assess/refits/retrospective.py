@@ -15,7 +15,7 @@ from ...core.spelling import option
 from ...models import Population, SurplusProduction
 from ...models.cohorts.refits import CohortPeels
 from ...models.production.refits import ProductionPeels
-from ...models.refits import Peels
+from ...models.refits import Peels, summarised
 from ..analysis.run import Analysis
 from ..vocabulary import describe
 from . import hindcast
@@ -25,7 +25,6 @@ RETROSPECTIVE = Extra("retrospective")
 
 ModelOfYears = Population | SurplusProduction
 
-_USUAL_PEELS = 3
 _LARGEST_RHO = 0.2  # a common rule of thumb for long-lived fish
 
 
@@ -61,6 +60,14 @@ def mohns_rho(full: xr.DataArray, peels: Sequence[xr.DataArray]) -> float:
     return float(np.mean([end / full.sel(year=end["year"]) - 1 for end in ends]))
 
 
+def held(draws: xr.DataArray, earlier: xr.Dataset) -> float:
+    """The share of today's draws that are within an earlier fit's interval for its last year."""
+    lower = earlier[f"{draws.name}_lower"].dropna("year").isel(year=-1)
+    upper = earlier[f"{draws.name}_upper"].sel(year=lower["year"])
+    today = draws.sel(year=lower["year"])
+    return float(((today >= lower) & (today <= upper)).mean())
+
+
 def retrospective(
     model: ModelOfYears,
     posterior: xr.DataTree,
@@ -73,7 +80,7 @@ def retrospective(
 
     In catch at age, the catch and each survey lose their own last years, so a survey that runs a
     year past the catch still does so in every peel. A production model loses the last years that
-    have any index. The fits are short, since only their medians are wanted.
+    have any index. The fits are short, so their limits are rough.
 
     Parameters
     ----------
@@ -93,7 +100,9 @@ def retrospective(
     Dataset
         The posterior medians of `ssb` (or else `total_abundance`), `mean_f` and `recruits`, by
         `peel` and `year`, where peel 0 is the full fit. A production model has `b_over_bmsy`,
-        `f_over_fmsy` and `biomass` instead. Each has its Mohn's rho as `NAME_rho`.
+        `f_over_fmsy` and `biomass` instead. Each has its 95% limits as `NAME_lower` and
+        `NAME_upper`, and its Mohn's rho as `NAME_rho`. `NAME_held` [peel] is the share of the full
+        fit's draws for the peel's last year that lie within the peel's interval.
         `reliable` says whether each peel's medians had 100 effective draws, an R-hat of at most
         1.05 and no divergence.
 
@@ -117,20 +126,23 @@ def retrospective(
     tasks = {f"Peel {peel} of the retrospective": peel for peel in range(1, peels + 1)}
     refits = run_refits(refit, tasks, executor, progress)
 
-    fits = {0: peeling.medians(posterior)}
+    draws = peeling.draws(posterior)
+    fits = {0: summarised(draws).assign(reliable=bool(posterior.attrs["reliable"]))}
     fits |= {peel: fit.drop_dims("predicted", errors="ignore") for peel, fit in refits.items()}
     result = xr.concat(list(fits.values()), "peel", join="outer").assign_coords(peel=list(fits))
     full, *peeled = fits.values()
-    for name in full.drop_vars("reliable"):
+    for name in map(str, draws.data_vars):
         rho = mohns_rho(full[name], [fit[name] for fit in peeled]) if peeled else np.nan
         result[f"{name}_rho"] = rho
+        result[f"{name}_held"] = ("peel", [np.nan, *(held(draws[name], it) for it in peeled)])
     return result.merge(hindcast.skill(peeling.predictions(refits)), join="outer")
 
 
 def peels_to_run(model: ModelOfYears, asked: int | None) -> int:
     """The number that was asked for, if the data allow it, or else the usual number."""
     if asked is None:
-        return min(_USUAL_PEELS, _peels_of(model).most // 2)
+        peeling = _peels_of(model)
+        return min(peeling.usual, peeling.most // 2)
     if asked:
         _require_possible(model, asked)
     return asked
@@ -165,6 +177,12 @@ def _check_of_rho(peeled: xr.Dataset) -> Check:
     rhos = {describe(it).label: float(peeled[f"{it}_rho"]) for it in quantities_in(peeled)}
     parts = [f"{rho:z.2f} for {label}" for label, rho in rhos.items()]
     message = f"Over {peeled.sizes['peel'] - 1} peels, Mohn's rho is {listing(parts)}."
+
+    size = quantities_in(peeled)[0]
+    message += (
+        f" Their last 95% intervals for {describe(size).label} hold "
+        f"{float(peeled[f'{size}_held'].mean()):.0%} of what all the data now say."
+    )
 
     rho = next(iter(rhos.values()))
     if abs(rho) > _LARGEST_RHO:

@@ -166,7 +166,7 @@ def fit_replicate(design: Design, same_priors: bool, seed: int) -> Replicate:
     rows: list[list[str | float]] = []
     for name, scored in design.quantities.items():
         true_values = np.ravel(truth[name].values[scored])
-        draws = draws_of(tree["posterior"][name])[:, scored].reshape(-1, len(true_values))
+        draws = np.array([np.ravel(draw[scored]) for draw in draws_of(tree["posterior"][name])])
         answers = {POSTERIOR: _posterior_answer(draws, true_values, rng)}
         for point in points:
             if name in point:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from types import EllipsisType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -10,11 +10,7 @@ from ...core import InputError
 from ...core.spelling import option
 from ...models.model import Model, Simulated
 
-if TYPE_CHECKING:
-    pass
-
-
-Elements = slice | EllipsisType
+Elements = slice | EllipsisType | tuple[EllipsisType, slice]
 EVERY_ELEMENT = ...
 
 SIMULATION_SEED = 0  # a demo's simulated data stay the same whatever the sampler's seed

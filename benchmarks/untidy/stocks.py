@@ -14,6 +14,13 @@ PROPORTIONAL = "proportional"  # the state-space model, with surveys that are no
 GIVEN_CATCHES = "given catches"  # the production model, without gradual fishing
 STACKED = "stacked"  # the mixture of all three stock–recruit curves, which the analysis reports
 
+# The default priors allow stocks that are fished out within a year, which nobody would assess.
+PRIORS_FOR_RANKS = {
+    "fishing_mortality": "LogNormal(median=0.3, sigma=0.4)",
+    "selectivity_step": "Normal(0.3, 0.3)",
+    "f_step_sd": "LogNormal(median=0.15, sigma=0.3)",
+}
+
 
 class Stacked:
     """Stands in for a model, and is fitted by the whole analysis of recruitment."""
@@ -46,6 +53,19 @@ STUDIES = (
             Case("drift and year effects", {}, (DEFAULT, PLAIN)),
             Case(
                 "a biased survey too", {"power": 1.3, "persistence": 0.5}, (DEFAULT, PROPORTIONAL)
+            ),
+        ),
+    ),
+    Study(
+        "state-space",
+        "years",
+        (20,),
+        ("ssb", "fleet_f"),
+        "tuned_vpa",
+        {},
+        (
+            Case(
+                "two fleets, freaks, drift", {"second_f": 0.2, "freaks": 0.02, "survey_drift": 0.07}
             ),
         ),
     ),

@@ -1,4 +1,4 @@
-"""Short fits of a catch-at-age model to part of its data, for checks that need only medians."""
+"""Short fits of a catch-at-age model to part of its data."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,7 +13,7 @@ from ..engine.graph import Graph, Values
 from ..engine.trees import Labelled
 from ..fitting import Fitting
 from ..population.population import Population
-from ..refits import Prediction, short_draws
+from ..refits import Prediction, short_draws, summarised
 
 _FEWEST_YEARS = 4  # that a peel may be left with
 _REPORTED = ("ssb", "total_abundance", "mean_f", "recruits", "predicted_index")
@@ -22,17 +22,18 @@ _REPORTED = ("ssb", "total_abundance", "mean_f", "recruits", "predicted_index")
 class CohortPeels:
     """The peels of a catch-at-age model."""
 
+    usual = 5  # as at ICES
+
     def __init__(self, model: Population) -> None:
         self._model = model
         caught_years = model.data.last_catch_year - int(model.data.years[0]) + 1
         self.most = max(caught_years - _FEWEST_YEARS, 0)
 
-    def medians(self, posterior: xr.DataTree) -> xr.Dataset:
+    def draws(self, posterior: xr.DataTree) -> xr.Dataset:
         draws = posterior["posterior"].to_dataset().reset_coords(drop=True)
         series = draws[["ssb" if "ssb" in draws else "total_abundance", "mean_f"]]
         series["recruits"] = draws["abundance"].isel(age=0, drop=True)
-        medians = up_to_last_catch(series.median(("chain", "draw")), self._model.data)
-        return medians.assign(reliable=bool(posterior.attrs["reliable"]))
+        return up_to_last_catch(series, self._model.data)
 
     def fit(self, peel: int, seed: int) -> xr.Dataset:
         return peeled_fit(self._model, peel, seed)
@@ -58,7 +59,7 @@ def predictions(data: CatchAtAge, peeled: Mapping[int, xr.Dataset]) -> list[Pred
 
 
 def peeled_fit(model: Population, peel: int, seed: int) -> xr.Dataset:
-    """The medians without the last years of each series, and what they predict for the first.
+    """The fit without the last years of each series, and what it predicts for the first.
 
     The catch and every survey each lose their own last years. Beside `refit`'s variables,
     `predicted_index` [predicted] is each series' median in the first year that its survey lost.
@@ -75,12 +76,12 @@ def peeled_fit(model: Population, peel: int, seed: int) -> xr.Dataset:
         part, catch=np.where(is_hidden[:, None], np.nan, part.catch), surveys=tuple(surveys)
     )
 
-    medians = refit(model._of_part(part), seed, first_left_out(data, peel))
-    return medians.sel(year=slice(None, data.years[-1] - peel))
+    summary = refit(model._of_part(part), seed, first_left_out(data, peel))
+    return summary.sel(year=slice(None, data.years[-1] - peel))
 
 
 def fit_without(model: Population, survey: str, seed: int) -> xr.Dataset:
-    """The medians without one survey, which is named as in the posterior."""
+    """The fit without one survey, which is named as in the posterior."""
     kept = [
         replace(it, name=name) for name, it in named_surveys(model.data).items() if name != survey
     ]
@@ -112,16 +113,15 @@ def first_left_out(data: CatchAtAge, peel: int) -> list[Series]:
 
 
 def refit(model: Population, seed: int, to_predict: list[Series] | None = None) -> xr.Dataset:
-    """The yearly medians of the stock's size, `mean_f` and `recruits`; and `reliable`."""
+    """The stock's size, `mean_f` and `recruits` by year, `summarised`; and `reliable`."""
     draws, is_reliable = short_draws(_ShortFitting(model, seed, to_predict or []), _REPORTED)
-    medians = draws.median(("chain", "draw"))
-    return up_to_last_catch(medians, model.data).assign(reliable=is_reliable)
+    return summarised(up_to_last_catch(draws, model.data)).assign(reliable=is_reliable)
 
 
-def up_to_last_catch(medians: xr.Dataset, data: CatchAtAge) -> xr.Dataset:
+def up_to_last_catch(draws: xr.Dataset, data: CatchAtAge) -> xr.Dataset:
     """With no mean F in the years that have no catch to estimate it from."""
-    has_catch = medians["year"] <= data.last_catch_year
-    return medians.assign(mean_f=medians["mean_f"].where(has_catch))
+    has_catch = draws["year"] <= data.last_catch_year
+    return draws.assign(mean_f=draws["mean_f"].where(has_catch))
 
 
 class _ShortFitting(Fitting):

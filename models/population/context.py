@@ -139,7 +139,7 @@ class Context:
 
 
 def _filled(catch: np.ndarray) -> np.ndarray:
-    """Catches or their shares, with zeros and gaps interpolated from the same age in other years."""
+    """Catches or shares, with zeros and gaps interpolated from the same age in other years."""
     log_catch = pd.DataFrame(np.log(np.where(catch > 0, catch, np.nan)))
     filled = np.exp(log_catch.interpolate(limit_direction="both").to_numpy())
     return np.where(np.isnan(filled), _TRACE * np.nanmean(filled), filled)

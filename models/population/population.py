@@ -183,7 +183,7 @@ class Population(Model):
     def _for_each_fleet(self, priors: Priors) -> Priors:
         """The user's priors, with each that names no fleet given to all that have such a one."""
         known = self._parts.priors
-        spread = {}
+        spread: dict[str, PriorLike] = {}
         for name, prior in (priors or {}).items():
             of_fleets = [it.scoped(name) for it in self._fleets if it.scoped(name) in known]
             spread |= dict.fromkeys(of_fleets or [name], prior)

@@ -13,7 +13,7 @@ from ...core.production import FEWEST_INDEX_YEARS
 from ..engine.graph import Graph, Values
 from ..engine.trees import Labelled
 from ..fitting import Fitting
-from ..refits import Prediction, short_draws
+from ..refits import Prediction, short_draws, summarised
 from .state_space import SurplusProduction
 
 _YEARLY = ["b_over_bmsy", "f_over_fmsy", "biomass"]
@@ -22,16 +22,17 @@ _YEARLY = ["b_over_bmsy", "f_over_fmsy", "biomass"]
 class ProductionPeels:
     """Each peel loses one more of the last years that have an index, and predicts it."""
 
+    usual = 3
+
     def __init__(self, model: SurplusProduction) -> None:
         self._model = model
         self._indices = model.observed()["index"]
         self._years_with_index = np.unique(self._indices["index_year"])
         self.most = max(len(self._years_with_index) - FEWEST_INDEX_YEARS, 0)
 
-    def medians(self, posterior: xr.DataTree) -> xr.Dataset:
-        medians = posterior["posterior"].to_dataset()[_YEARLY].median(("chain", "draw"))
-        medians = medians.reset_coords(drop=True).sel(year=slice(None, self._years_with_index[-1]))
-        return medians.assign(reliable=bool(posterior.attrs["reliable"]))
+    def draws(self, posterior: xr.DataTree) -> xr.Dataset:
+        draws = posterior["posterior"].to_dataset()[_YEARLY].reset_coords(drop=True)
+        return draws.sel(year=slice(None, self._years_with_index[-1]))
 
     def fit(self, peel: int, seed: int) -> xr.Dataset:
         lost_year = int(self._years_with_index[-peel])
@@ -40,9 +41,9 @@ class ProductionPeels:
             _Predicting(part, seed, lost_year), [*_YEARLY, "predicted_index"]
         )
 
-        medians = draws.median(("chain", "draw")).assign_coords(predicted=list(part.data.index))
+        summary = summarised(draws).assign_coords(predicted=list(part.data.index))
         kept_years = slice(None, self._years_with_index[-peel - 1])
-        return medians.sel(year=kept_years).assign(reliable=is_reliable)
+        return summary.sel(year=kept_years).assign(reliable=is_reliable)
 
     def predictions(self, peeled: Mapping[int, xr.Dataset]) -> list[Prediction]:
         table = self._indices.to_dataframe().set_index(["index_survey", "index_year"])["index"]

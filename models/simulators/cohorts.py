@@ -9,12 +9,12 @@ import numpy as np
 from ...core import CatchAtAge, Survey
 from ...core.choices import Equation
 from ...core.index_series import Series, named_surveys
-from . import NOTES
 
-# Of `drifting_stock`. All are judgements of what is usual.
+# Of the stocks of planned studies. All are judgements of what is usual.
 _STEEPNESS = 1.5  # of selectivity, in log odds for each year of age
 _F_STEP_SD = 0.15
 _RECRUIT_SD = 0.5
+_FREAK_FACTORS = (5, 100)
 
 
 class SurveyDesign(NamedTuple):
@@ -29,23 +29,6 @@ class SurveyDesign(NamedTuple):
     sd_ratio: np.ndarray | float = 1  # multiplies the errors of each series
     drift: np.ndarray | float = 0  # in log catchability, by year
     tails: float | None = None  # the degrees of freedom of the errors, unless they are normal
-
-
-def fished_stock(
-    rng: np.random.Generator,
-    design: CatchAtAge,
-    *,
-    stock: np.ndarray,
-    f: np.ndarray,
-    m: np.ndarray,
-    catch_sd: np.ndarray | float,
-    surveys: Sequence[SurveyDesign],
-    equation: Equation,
-) -> CatchAtAge:
-    """The design, with new surveys and a new catch. The tables are by (year, age)."""
-    catch = noisy_catch(rng, design, stock=stock, f=f, m=m, catch_sd=catch_sd, equation=equation)
-    indices = [surveyed(rng, design, survey, stock, f, m) for survey in surveys]
-    return replace(design, catch=catch, surveys=tuple(indices), notes=NOTES)
 
 
 def noisy_catch(
@@ -74,31 +57,42 @@ def noisy_catch(
     return np.where(design.catch > 0, catch, np.nan)
 
 
-def drifting_stock(
-    rng: np.random.Generator,
-    design: CatchAtAge,
-    recruits: float,
-    f: float,
-    drift: float,
-    survival_sd: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Abundance and F by (year, age), under a logistic selectivity whose middle age wanders.
+def drifting_f(
+    rng: np.random.Generator, design: CatchAtAge, f: float, drift: float, of_young: bool = False
+) -> np.ndarray:
+    """F by (year, age), under a logistic selectivity whose middle age wanders.
 
-    `drift` is the SD of that age's yearly steps. The level of F wanders too, about `f`.
+    `drift` is the SD of that age's yearly steps. The level of F wanders too, about `f`. The
+    selectivity of a fleet `of_young` fish falls with age, from two years later.
     """
-    years, ages = design.catch.shape
+    years = len(design.years)
     middle_age = design.ages[1] + np.cumsum(rng.normal(0, drift, years))
-    selectivity = 1 / (1 + np.exp(-_STEEPNESS * (design.ages - middle_age[:, None])))
+    past_middle = design.ages - middle_age[:, None]
+    selectivity = 1 / (1 + np.exp(-_STEEPNESS * (2 - past_middle if of_young else past_middle)))
     walk = np.cumsum(rng.normal(0, _F_STEP_SD, years))
-    true_f = f * np.exp(walk - walk.mean())[:, None] * selectivity
+    return f * np.exp(walk - walk.mean())[:, None] * selectivity
 
-    survival = np.exp(-true_f - design.natural_mortality(None))
+
+def noisy_stock(
+    rng: np.random.Generator, design: CatchAtAge, recruits: float, f: np.ndarray, survival_sd: float
+) -> np.ndarray:
+    """Abundance by (year, age), with noise in its recruits and its survival."""
+    years, ages = design.catch.shape
+    survival = np.exp(-f - design.natural_mortality(None))
     year_classes = recruits * rng.lognormal(0, _RECRUIT_SD, years + ages - 1)
     first_year = steady_first_year(year_classes, survival[0], design.plus_group)
     luck = rng.lognormal(0, survival_sd, (years - 1, ages - 1))
-    return numbers_at_age(
-        first_year, year_classes[ages:], survival, design.plus_group, luck
-    ), true_f
+    return numbers_at_age(first_year, year_classes[ages:], survival, design.plus_group, luck)
+
+
+def with_freaks(rng: np.random.Generator, values: np.ndarray, share: float) -> np.ndarray:
+    """The values, of which about this share is many times too high or too low."""
+    if not share:
+        return values
+    least, most = np.log(_FREAK_FACTORS)
+    log_factor = rng.uniform(least, most, values.shape)
+    sign = rng.choice([-1, 0, 1], values.shape, p=[share / 2, 1 - share, share / 2])
+    return values * np.exp(sign * log_factor)
 
 
 def steady_first_year(recruits: np.ndarray, survival: np.ndarray, plus_group: bool) -> np.ndarray:

@@ -89,6 +89,17 @@ SUBJECT = Subject(
                     "The correlation of the survey's errors in successive years.",
                     may_be_zero=True,
                 ),
+                "survey_drift": Setting(
+                    0.0, "The SD of the yearly change in log catchability.", may_be_zero=True
+                ),
+                "second_f": Setting(
+                    0.0, "The true F of a second fleet, which takes young fish.", may_be_zero=True
+                ),
+                "freaks": Setting(
+                    0.0,
+                    "The share of catches and indices that are 5 to 100 times too high or low.",
+                    may_be_zero=True,
+                ),
             },
             Later(__name__, "studies", "state_space_design"),
         ),

@@ -20,6 +20,7 @@ from ...vocabulary import describe, title_of
 from ...wording import capital, number, with_unit
 from . import SUBJECT
 from .effort_figures import effort_figures
+from .findings import drift_by_survey
 from .fishery_figures import fishery_figures
 from .forecast import FORECAST
 from .leave_out import WITHOUT_SURVEY
@@ -63,6 +64,8 @@ def figures(result: Result) -> Figures:
         yield from _fit_to_catches(tree)
         if "index" in tree["observed_data"]:
             yield from _fit_to_surveys(tree)
+        if "survey_drift" in tree["posterior"]:
+            yield "Drift in each survey's catchability, relative to its mean", _drifts(tree)
 
     yield from retrospective_figure(result, partial(_heading, attrs=result.inputs["catch"].attrs))
     without = WITHOUT_SURVEY.of(result)
@@ -209,6 +212,17 @@ def _yearly_residuals(table: pd.DataFrame) -> Plot:
         ax.set_ylabel("SDs")
         style.whole_numbers(ax.xaxis)
         style.title(ax, str(name), f"series {position + 1}")
+    return figure
+
+
+def _drifts(tree: xr.DataTree) -> Plot:
+    drifts = drift_by_survey(tree)
+    figure, axes = style.panels(min(len(drifts), _MOST_PANELS), height=1.4)
+    for position, (ax, (name, drift)) in enumerate(zip(axes, drifts.items(), strict=False)):
+        style.band(ax, drift["year"], np.exp(drift - drift.mean("year")))
+        ax.axhline(1, color=DATA, linewidth=0.8)
+        style.whole_numbers(ax.xaxis)
+        style.title(ax, name, f"survey {position + 1}")
     return figure
 
 

@@ -1,7 +1,9 @@
 """What an analysis of catch at age found, in sentences."""
 
+import numpy as np
 import xarray as xr
 
+from ....core.checks import stored_checks
 from ....core.errors import listing
 from ....core.fitted_stock import AS_THE_CATCH, AS_THE_FILES, size_label, size_of
 from ....models.cohorts.projection import last_caught
@@ -9,6 +11,7 @@ from ...vocabulary import describe, title_of
 from ...wording import chance, number, percent, spread
 
 _YEARS_OF_TREND = 10
+_SURE_OF_DRIFT = 0.99  # high, since the two years that are furthest apart are chosen
 _UNITS_IN_WORDS = {
     AS_THE_CATCH: " in the unit of the catch",
     AS_THE_FILES: " in the files' numbers × weight (tonnes, if those are thousands and kg)",
@@ -18,7 +21,8 @@ _UNITS_IN_WORDS = {
 def of_posterior(tree: xr.DataTree) -> list[str]:
     """The trend of the stock, the present F, and the trend of recruitment."""
     fleets = of_fleets(tree["posterior"].to_dataset())
-    return [stock_trend(tree), _present_f(tree), *fleets, _recruitment_trend(tree), *_powers(tree)]
+    of_stock = [stock_trend(tree), _present_f(tree), *fleets, _recruitment_trend(tree)]
+    return [*of_stock, *_drifts(tree), *_powers(tree), *_freaks(tree)]
 
 
 def of_fleets(estimates: xr.Dataset) -> list[str]:
@@ -93,6 +97,40 @@ def _present_f(tree: xr.DataTree) -> str:
     year = last_caught(tree)
     mean_f = tree["posterior"]["mean_f"].sel(year=year)
     return f"mean F at {word} {listing(ages)} in {year} is {spread(mean_f)}."
+
+
+def _drifts(tree: xr.DataTree) -> list[str]:
+    """The largest change in each survey's catchability, where the data show it."""
+    if "survey_drift" not in tree["posterior"]:
+        return []
+    sentences = []
+    for name, drift in drift_by_survey(tree).items():
+        median = drift.median(("chain", "draw"))
+        earlier, later = sorted([int(median.idxmin()), int(median.idxmax())])
+        change = np.exp(drift.sel(year=later) - drift.sel(year=earlier))
+        if max((change > 1).mean(), (change < 1).mean()) > _SURE_OF_DRIFT:
+            sentences.append(
+                f"the index of {name} has drifted from the rest of the data: for the same stock, "
+                f"it was {spread(change)} times as high in {later} as in {earlier}. The model "
+                "allows for that. If its gear or area changed, give its periods as two surveys."
+            )
+    return sentences
+
+
+def drift_by_survey(tree: xr.DataTree) -> dict[str, xr.DataArray]:
+    """Draws of the drift in log catchability, in the years in which each survey was taken."""
+    observed = tree["observed_data"].to_dataset()
+    drift = tree["posterior"]["survey_drift"]
+    by_survey = {}
+    for name in drift["survey"].values:
+        years = np.unique(observed["index_year"][observed["index_survey"] == name])
+        by_survey[str(name)] = drift.sel(survey=name, year=years)
+    return by_survey
+
+
+def _freaks(tree: xr.DataTree) -> list[str]:
+    checks = [it for it in stored_checks(tree) if it.check.endswith("catch_freaks")]
+    return [check.message for check in checks if check.value]
 
 
 def _powers(tree: xr.DataTree) -> list[str]:

@@ -9,12 +9,21 @@ from scipy.special import expit
 
 from .... import classical, models
 from ....core import CatchAtAge, Result, Survey, datasets
+from ....core.cohorts import shares_of
 from ....core.index_series import index_series
 from ....models.model import Simulated
-from ....models.simulators.cohorts import SurveyDesign, drifting_stock, fished_stock
+from ....models.simulators import NOTES
+from ....models.simulators.cohorts import (
+    SurveyDesign,
+    drifting_f,
+    noisy_catch,
+    noisy_stock,
+    surveyed,
+    with_freaks,
+)
 from ...options.given import those_of_use
 from ...options.shared import Request
-from ..design import EVERY_ELEMENT, SIMULATION_SEED, Design, require_below_one
+from ..design import EVERY_ELEMENT, SIMULATION_SEED, Design, Elements, require_below_one
 from .options import cohorts
 from .published import LAST_AGE, OLDEST, M
 
@@ -73,9 +82,12 @@ def state_space_design(
     year_sd: float,
     power: float,
     persistence: float,
+    survey_drift: float,
+    second_f: float,
+    freaks: float,
 ) -> Design:
     """The same stock and survey, with a logistic selectivity that drifts, as no model assumes."""
-    require_below_one(persistence=persistence)
+    require_below_one(persistence=persistence, freaks=freaks)
 
     f_ages = (2, max(ages - 1, 2))
     steady = _steady_stock(years, ages, f, m)
@@ -85,32 +97,56 @@ def state_space_design(
     catchability = np.full(len(series), _SURVEY_CATCHABILITY)
     survey = SurveyDesign(series, catchability, survey_sd, year_sd, power, persistence)
 
+    true_m = planned.natural_mortality(None)
+    fished = planned.fished_ages(f_ages)
+
     def simulate(seed: int) -> Simulated:
         rng = np.random.default_rng(seed)
-        stock, true_f = drifting_stock(rng, planned, _RECRUITS, f, drift, survival_sd)
-        true_m = planned.natural_mortality(None)
-        data = fished_stock(
-            rng,
+        f_of_fleets = {"first": drifting_f(rng, planned, f, drift)}
+        if second_f:
+            f_of_fleets["second"] = drifting_f(rng, planned, second_f, drift, of_young=True)
+        true_f = np.sum(list(f_of_fleets.values()), axis=0)
+        stock = noisy_stock(rng, planned, _RECRUITS, true_f, survival_sd)
+
+        catches = {}
+        for name, own_f in f_of_fleets.items():
+            catch = noisy_catch(
+                rng,
+                planned,
+                stock=stock * (own_f / true_f),
+                f=true_f,
+                m=true_m,
+                catch_sd=catch_sd,
+                equation="baranov",
+            )
+            catches[name] = with_freaks(rng, catch, freaks)
+        taken = surveyed(rng, planned, survey, stock, true_f, true_m)
+        catchability = np.exp(np.cumsum(rng.normal(0, survey_drift, (years, 1)), axis=0))
+        data = replace(
             planned,
-            stock=stock,
-            catch_sd=catch_sd,
-            surveys=[survey],
-            equation="baranov",
-            f=true_f,
-            m=true_m,
+            catch=np.sum(list(catches.values()), axis=0),
+            fleet_shares=shares_of(catches) if second_f else {},
+            surveys=(replace(taken, index=with_freaks(rng, taken.index * catchability, freaks)),),
+            notes=NOTES,
         )
+
+        by_fleet = [own_f[:, fished].mean(axis=1) for own_f in f_of_fleets.values()]
         truth = {
             "ssb": ("year", planned.spawning_biomass(stock, true_f, true_m)),
-            "mean_f": ("year", true_f[:, planned.fished_ages(f_ages)].mean(axis=1)),
+            "mean_f": ("year", true_f[:, fished].mean(axis=1)),
+            "fleet_f": (("fleet", "year"), by_fleet),
         }
         return Simulated(data, xr.Dataset(truth, {"year": planned.years}))
 
     last_year = slice(-1, None)
+    quantities: dict[str, Elements] = {"ssb": last_year, "mean_f": last_year}
+    if second_f:
+        quantities["fleet_f"] = (EVERY_ELEMENT, last_year)
     return Design(
         model=models.StateSpace(planned, f_ages=f_ages),
         simulate=simulate,
         classical=[partial(classical.tuned_vpa, f_ages=f_ages, seed=SIMULATION_SEED)],
-        quantities={"ssb": last_year, "mean_f": last_year},
+        quantities=quantities,
     )
 
 
