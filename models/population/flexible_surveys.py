@@ -9,16 +9,18 @@ from ..priors import Prior, lognormal
 from ..simulators.cohorts import SurveyDesign
 from .observation import Stock
 from .scope import Scope
-from .survey_drift import VISIT, Drift
+from .survey_drift import Drift
 from .surveys import Surveys
 from .tails import capped
 
-# Judgements. Each is centred on, or leans towards, the value that gives the plain surveys.
+# Judgements. All but the last are centred on, or lean towards, what gives the plain surveys.
 PRIORS = {
     "survey_power": lognormal(1, 0.15),
     "survey_persistence": Prior("Beta(1.5, 3)"),
     "survey_sd_ratio": lognormal(1, 0.4),
     "survey_drift_sd": lognormal(0.05, 0.6),
+    # The data can hardly see this one. It is what made real stocks' intervals hold in hindsight.
+    "shared_drift_sd": lognormal(0.06, 0.2),
 }
 
 
@@ -29,11 +31,14 @@ class FlexibleSurveys(Surveys):
     with its year effect, becomes the shock ε[y]::
 
         log I[y] = log Ī + survey_power[s] × log(survey_catchability × X[y] / Ī) + d[s, y] + e[y]
-        d[s, y] ~ Normal(d[s, y − 1], survey_drift_sd[s])
         e[y] = φ e[y − 1] + survey_sd_ratio × √(1 − φ²) ε[y],   φ = survey_persistence[s]
 
     Each series has its own survey_sd_ratio. Across a gap of n years, φ is raised to the power n. An
-    error beyond three SDs lasts as one of three would. The drift d is reported as `survey_drift`.
+    error beyond three SDs lasts as one of three would.
+
+    The drift d is reported as `survey_drift`. It is the sum of two random walks: the survey's own,
+    with steps of survey_drift_sd[s], and one that all surveys share, with steps of shared_drift_sd.
+    Surveys seem to drift together when M or the reporting of the catch changes.
     """
 
     variances = (
@@ -41,6 +46,7 @@ class FlexibleSurveys(Surveys):
         "survey_persistence",
         "survey_sd_ratio",
         "survey_drift_sd",
+        "shared_drift_sd",
         "survey_drift",
     )
     vanishing = (*Surveys.vanishing, "survey_persistence", "survey_drift_sd")
@@ -53,8 +59,9 @@ class FlexibleSurveys(Surveys):
         if not self.labels:
             return
         self.priors = {**self.priors, **PRIORS}
-        self._drift = Drift(self.survey, self.year, len(data.years))
-        self.coords = {**self.coords, VISIT: self._drift.visits}
+        self._own_drift = Drift("own_drift", self.survey, self.year, len(data.years))
+        self._shared_drift = Drift("shared_drift", 0 * self.survey, self.year, len(data.years))
+        self.coords = {**self.coords, **self._own_drift.coords, **self._shared_drift.coords}
         self._log_typical = np.array([np.log(it.values).mean() for it in self.all_series])
 
         # The value before each one in its series. A first value has only itself.
@@ -84,9 +91,10 @@ class FlexibleSurveys(Surveys):
         log_typical = graph.data("log_typical_index", self._log_typical[self.series])
         state["mu"] = log_typical + state["power"] * (state["mu"] - log_typical)
 
-        drift_sd = graph.prior("survey_drift_sd", ("survey",))[..., None, :]
-        drift = graph.keep("survey_drift", ("year", "survey"), drift_sd * self._drift.define(graph))
-        state["drift"] = drift
+        own = graph.prior("survey_drift_sd", ("survey",))[..., None, :]
+        shared = graph.prior("shared_drift_sd")[..., None, None]
+        drift = own * self._own_drift.define(graph) + shared * self._shared_drift.define(graph)
+        state["drift"] = graph.keep("survey_drift", ("year", "survey"), drift)
         state["mu"] = state["mu"] + drift[..., graph.data("year_of_value", self.year), survey]
 
         state["persistence"] = graph.prior("survey_persistence", ("survey",), upper=1)[..., survey]

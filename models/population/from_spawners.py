@@ -65,8 +65,10 @@ class FromSpawners(Recruitment):
         typical, log_recruits = super().define(graph, guide)
         dependence = graph.prior("density_dependence")
         m = graph.data("spawners_m", self.context.m)
-        tables = {name: getattr(self.context.data, name) for name in _BIOLOGY}
-        biology = {name: graph.data(name, it) for name, it in tables.items() if it is not None}
+        biology = {}
+        for name in _BIOLOGY:
+            table = getattr(self.context.data, name)
+            biology[name] = graph.data(name, 0 * self.context.m if table is None else table)
 
         def log_effect(log_n: list[Array]) -> Array:
             row = max(len(log_n) - 1 - self._age, 0)

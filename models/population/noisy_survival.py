@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 import numpy as np
+import xarray as xr
 
-from ...core import CatchAtAge
+from ...core import CatchAtAge, InputError
 from ...core.equations import NUMPY, Array, ArrayLibrary
 from ..engine import likelihoods
 from ..engine.bounds import Bounds
@@ -22,6 +23,10 @@ _FIRST_YEAR_SD = 2.0  # of log N about a steady state. A judgement, and meant to
 # A judgement: survival is never steadier than this. As its noise nears zero, the states are
 # squeezed into a funnel in which the sampler diverges.
 _LEAST_SURVIVAL_SD = 0.05
+# About the medians of eight real stocks. They are not estimated, since a noise that lasts much
+# longer is a second M, under which the stock can be of almost any size.
+_PERSISTENCE = 0.45
+_AGE_CORRELATION = 0.55
 
 
 class NoisySurvival(Survival):
@@ -33,16 +38,18 @@ class NoisySurvival(Survival):
         SD of the noise = √(survival_sd² + 0.05²)
 
     The noise stands for all that M and the catch leave out: predators, migration, unreported catch.
-    Those strike several ages together, and go on for years. So the noise is AR(1) both ways, with
-    the correlations survival_age_correlation and survival_persistence (Stock and others 2021).
+    Those strike several ages together, and go on for years. So the noise is AR(1) both ways, as in
+    Stock and others (2021).
 
     A plus group also keeps its own survivors. The first year's log N is within an SD of 2 of a
     steady state, and its older fish have no `recruits`.
 
     Parameters
     ----------
-    correlated : bool, default True
-        Whether the noise has those correlations. If not, it is independent, as in SAM.
+    persistence : float, default 0.45
+        The correlation of an age's noise in successive years, from 0 to below 1.
+    age_correlation : float, default 0.55
+        That of neighbouring ages in one year. With both at 0 the noise is independent, as in SAM.
 
     References
     ----------
@@ -52,21 +59,20 @@ class NoisySurvival(Survival):
     237:105873.
     """
 
-    priors: Mapping[str, Prior] = {
-        "survival_sd": lognormal(0.1, 0.5),
-        "survival_persistence": Prior("Beta(2, 2)"),
-        "survival_age_correlation": Prior("Beta(2, 2)"),
-    }
-    variances = vanishing = tuple(priors)
+    priors: Mapping[str, Prior] = {"survival_sd": lognormal(0.1, 0.5)}
+    variances = vanishing = ("survival_sd",)
     is_sampled = True
 
-    def __init__(self, *, correlated: bool = True) -> None:
-        self._correlated = correlated
+    def __init__(
+        self, *, persistence: float = _PERSISTENCE, age_correlation: float = _AGE_CORRELATION
+    ) -> None:
+        if not (0 <= persistence < 1 and 0 <= age_correlation < 1):
+            raise InputError("The correlations of survival's noise must be from 0 to below 1.")
+        self._persistence = persistence
+        self._age_correlation = age_correlation
 
     def prepare(self, data: CatchAtAge) -> None:
         self.coords = {"older_age": data.ages[1:]}
-        if not self._correlated:
-            self.priors = {"survival_sd": self.priors["survival_sd"]}
 
     def define(self, graph: Scope, recruitment: Part, z: Array, log_caught_share: Array) -> Values:
         xp = graph.xp
@@ -79,16 +85,13 @@ class NoisySurvival(Survival):
 
         # How much of the noise of the year before, and of the age below, each cell takes over.
         year, age = np.indices((years, ages))
-        from_year = graph.data("follows_year", year > 1)
-        from_age = graph.data("follows_age", (year > 0) & (age > 0))
-        from_year = from_year * self._correlation(graph, "survival_persistence")
-        from_age = from_age * self._correlation(graph, "survival_age_correlation")
+        from_year = graph.data("from_year", self._persistence * (year > 1))
+        from_age = graph.data("from_age", self._age_correlation * ((year > 0) & (age > 0)))
 
         sd = _whole_sd(graph.prior("survival_sd"), xp)[..., None, None]
         is_first = graph.data("is_first_year", year == 0)
-        shock_sd = _FIRST_YEAR_SD * is_first + (1 - is_first) * _sd_left(
-            sd, from_year, from_age, xp
-        )
+        own_sd = _sd_left(sd, from_year, from_age, xp)
+        shock_sd = _FIRST_YEAR_SD * is_first + own_sd * (1 - is_first)
 
         def with_recruits(earlier: list[Array], older: Array) -> Array:
             """Log N at every age, in the year that follows the earlier ones."""
@@ -126,25 +129,26 @@ class NoisySurvival(Survival):
             return {"survival_noise": _table(noise, xp), "log_n": _table(by_year, xp)}
 
         state = graph.joint("older_fish", dims, log_start[:, 1:], transform, draw, direct=True)
-        if self._correlated:
-            graph.keep("last_survival_noise", ("older_age",), state["survival_noise"][..., -1, :])
+        graph.keep("last_survival_noise", ("older_age",), state["survival_noise"][..., -1, :])
         return state
 
-    def _correlation(self, graph: Scope, name: str) -> Array:
-        return graph.prior(name, upper=1)[..., None, None] if self._correlated else 0.0
+    def constants(self) -> xr.Dataset:
+        return xr.Dataset(
+            {
+                "survival_persistence": self._persistence,
+                "survival_age_correlation": self._age_correlation,
+            }
+        )
 
     @staticmethod
     def step(future: Future, survivors: np.ndarray) -> np.ndarray:
-        draws = future.draws
-        sd = _whole_sd(draws["survival_sd"], NUMPY)[:, None]
-        if "survival_persistence" not in draws:
-            return survivors * future.rng.lognormal(0, sd, survivors.shape)
-
+        from_year = future.constants.get("survival_persistence", np.array(0))
+        from_age = future.constants.get("survival_age_correlation", np.array(0))
         ages = survivors.shape[1]
-        from_year = draws["survival_persistence"][:, None]
-        from_age = draws["survival_age_correlation"][:, None]
+        sd = _whole_sd(future.draws["survival_sd"], NUMPY)[:, None]
         shocks = future.rng.normal(0, _sd_left(sd, from_year, from_age * (np.arange(ages) > 0)))
-        last_noise = future.memory.get("noise", draws["last_survival_noise"])
+
+        last_noise = future.memory.get("noise", future.draws.get("last_survival_noise", 0))
         future.memory["noise"] = from_year * last_noise + _through_ages(shocks, from_age, ages)
         return survivors * np.exp(future.memory["noise"])
 

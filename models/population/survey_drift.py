@@ -10,21 +10,21 @@ from ..engine.numpy_graphs import PriorGraph
 from ..families import Distribution
 from .scope import Scope
 
-VISIT = "survey_visit"
-
 
 class Drift:
     """A random walk for each survey, through its visits: the years in which it was taken.
 
     Each walk runs both ways from the survey's middle visit, so each other visit has a neighbour
-    that it steps from. `survey` and `year` are the positions of every value's, in that order.
+    that it steps from. `survey` and `year` have the positions of each value's.
     """
 
-    def __init__(self, survey: np.ndarray, year: np.ndarray, year_count: int) -> None:
+    def __init__(self, name: str, survey: np.ndarray, year: np.ndarray, year_count: int) -> None:
+        self._name = name
         survey_of_visit, year_of_visit = np.unique([survey, year], axis=1)
-        self.visits = np.arange(len(year_of_visit))
+        self._visits = np.arange(len(year_of_visit))
+        self.coords = {f"{name}_visit": self._visits}
 
-        self._neighbour = self.visits.copy()
+        self._neighbour = self._visits.copy()
         self._nearest_visit = np.zeros((year_count, survey.max() + 1), int)
         for number in np.unique(survey):
             own = np.flatnonzero(survey_of_visit == number)
@@ -35,27 +35,28 @@ class Drift:
 
     def define(self, graph: Scope) -> Array:
         """The walks by (…, year, survey), with yearly steps of SD 1."""
-        xp = graph.xp
-        neighbour = graph.data("neighbouring_visit", self._neighbour)
-        has_neighbour = graph.data("has_neighbour", self._gap > 0)
-        step_sd = graph.data("root_of_gap", np.sqrt(np.maximum(self._gap, 1)))
+        name = self._name
+        dims = tuple(self.coords)
+        neighbour = graph.data(f"{name}_neighbouring_visit", self._neighbour)
+        has_neighbour = graph.data(f"{name}_has_neighbour", self._gap > 0)
+        step_sd = graph.data(f"{name}_root_of_gap", np.sqrt(np.maximum(self._gap, 1)))
 
         # The prior is on the steps, and the sampler moves the walk. The Jacobian is constant.
         def transform(walk: Array) -> tuple[Values, Array]:
             steps = walk - has_neighbour * walk[..., neighbour]
-            log_prior = likelihoods.normal(steps, 0.0, step_sd, xp)
-            return {"drift_step": steps, "drift_walk": walk}, log_prior
+            log_prior = likelihoods.normal(steps, 0.0, step_sd, graph.xp)
+            return {f"{name}_step": steps, name: walk}, log_prior
 
         def draw(prior: PriorGraph) -> Values:
             law = Distribution("Normal", {"mu": 0.0, "sigma": step_sd})
-            steps = prior.variable("drift_step", law, (VISIT,), Bounds())
-            return {"drift_walk": (steps[..., None, :] * self._steps_to_each_visit()).sum(-1)}
+            steps = prior.variable(f"{name}_step", law, dims, Bounds())
+            return {name: (steps[..., None, :] * self._steps_to_each_visit()).sum(-1)}
 
-        walk = graph.joint("drift", (VISIT,), 0.0, transform, draw, direct=True)["drift_walk"]
-        return walk[..., graph.data("nearest_visit", self._nearest_visit)]
+        walk = graph.joint(f"{name}_walk", dims, 0.0, transform, draw, direct=True)[name]
+        return walk[..., graph.data(f"{name}_nearest_visit", self._nearest_visit)]
 
     def _steps_to_each_visit(self) -> np.ndarray:
         """Marks, in each visit's row, the steps that add up to the walk there."""
-        differences = np.eye(len(self.visits))
-        differences[self.visits, self._neighbour] -= self._gap > 0
+        differences = np.eye(len(self._visits))
+        differences[self._visits, self._neighbour] -= self._gap > 0
         return np.linalg.inv(differences)

@@ -13,6 +13,7 @@ from scipy import stats
 from yearclass import models
 from yearclass.assess.studies.designs import make_design
 from yearclass.core import InputError, Result
+from yearclass.core.cohorts import shares_of
 from yearclass.models import population as parts
 from yearclass.models.engine.numpy_graphs import DrawsGraph
 from yearclass.models.engine.taped import TapedDensity
@@ -95,7 +96,8 @@ def test_each_fleet_takes_its_own_share_of_the_deaths(stock):
     z = draws["fishing_mortality"] + stock.m
     baranov = draws["abundance"] * draws["line_f"] / z * (1 - np.exp(-z))
     caught = stock.catch * stock.fleet_shares["line"]
-    expected = stats.lognorm.logpdf(caught, draws["line_catch_sd"][:, None], scale=baranov)
+    tails, sd = draws["line_catch_tails"][:, None, None], draws["line_catch_sd"][:, None]
+    expected = stats.t.logpdf(np.log(caught), tails, np.log(baranov), sd) - np.log(caught)
     assert_allclose(pointwise["line_catch"], expected)
 
 
@@ -114,7 +116,54 @@ def test_two_fleets_recover_their_own_simulation(stock):
     assert tree.attrs["reliable"]
     assert (abs(logs.mean(("chain", "draw")) - np.log(true["fleet_f"])) / sd).max() < 3.5
     assert sd.median() < 0.2
-    assert {"trawl_catch_fit", "line_catch_fit"} <= set(tree["checks"]["check"].values)
+    assert {"trawl_catch_pattern", "line_catch_pattern"} <= set(tree["checks"]["check"].values)
+
+
+def test_a_total_is_fitted_in_the_years_before_its_parts(stock):
+    trawl = stock.fleet_shares["trawl"].copy()
+    trawl[:4] = np.nan
+    data = replace(stock, fleet_shares={"otter trawl": trawl, "line/gill": 1 - trawl})
+    model = models.Population(
+        data,
+        fleets=[parts.Fleet(name) for name in data.fleet_shares],
+        priors={"catch_tails": "Gamma(9, 1)", "line_gill_catch_tails": "Gamma(5, 1)"},
+    )
+    observed = model.observed()
+    assert_allclose(observed["total_catch"][:4], stock.catch[:4])
+    assert observed["total_catch"][4:].isnull().all()
+    assert_allclose(observed["otter_trawl_catch"], stock.catch * trawl)
+    assert model.coords["fleet"] == ["otter trawl", "line/gill"]
+    assert str(model.priors["otter_trawl_catch_tails"]) == "Gamma(alpha=9, beta=1)"
+    assert str(model.priors["line_gill_catch_tails"]) == "Gamma(alpha=5, beta=1)"
+
+
+def test_a_fleet_has_no_f_in_the_years_when_only_others_fish(stock):
+    trawl = stock.fleet_shares["trawl"].copy()
+    trawl[:4] = 0
+    data = replace(stock, fleet_shares={"trawl": trawl, "line": 1 - trawl})
+    fleets = [parts.Fleet("trawl"), parts.Fleet("line")]
+    draws, _ = near_the_start(models.Population(data, fleets=fleets))
+    assert draws["trawl_f"][:, :4].max() < 1e-6 < draws["trawl_f"][:, 4:].min()
+
+
+@pytest.mark.slow
+def test_unrecorded_years_are_estimated_and_not_taken_from_their_stand_in():
+    data, truth = make_design("state-space", years=16, ages=5, second_f=0.2).simulate(1)
+    by_fleet = {name: data.catch * share for name, share in data.fleet_shares.items()}
+    by_fleet["second"][:6] *= 5
+    data = replace(
+        data,
+        catch=sum(by_fleet.values()),
+        fleet_shares=shares_of(by_fleet),
+        unrecorded={"second": tuple(data.years[:6])},
+    )
+    tree = models.StateSpace(data, f_ages=(2, 4)).fit(1)
+
+    logs = np.log(tree["posterior"]["fleet_f"])
+    sd = logs.std(("chain", "draw"))
+    assert tree.attrs["reliable"]
+    assert (abs(logs.mean(("chain", "draw")) - np.log(truth["fleet_f"])) / sd).max() < 3.5
+    assert sd.sel(fleet="second", year=2001) > 1.5 * sd.sel(fleet="second", year=2010)
 
 
 @pytest.mark.parametrize("is_shared", [True, False])

@@ -15,6 +15,7 @@ from yearclass.core.checks import stored_checks
 from yearclass.models.cohorts import refits
 from yearclass.models.population import FlexibleSurveys, Surveys
 
+NO_TAILS = 1e7  # degrees of freedom
 STOCKS = ("north_sea_cod", "north_sea_herring", "northeast_atlantic_mackerel")
 
 
@@ -64,7 +65,9 @@ def test_it_reports_the_separable_models_quantities(simulated, fit):
         return {name: prior[name].dims for name in kept}
 
     data = simulated[0]
-    assert quantities(models.StateSpace(data)) == quantities(models.MultiCohort(data))
+    assert (
+        quantities(models.StateSpace(data)).items() >= quantities(models.MultiCohort(data)).items()
+    )
     recruits = fit["posterior"]["recruits"]
     assert recruits.sel(year_class=slice(None, 2000)).isnull().all()
     assert_allclose(
@@ -74,9 +77,9 @@ def test_it_reports_the_separable_models_quantities(simulated, fit):
 
 def test_year_effects_make_a_surveys_ages_multivariate_normal(simulated):
     surveys = prepared(Surveys(), simulated[0])
-    mean = surveys.log_index + np.random.default_rng(0).normal(0, 0.4, len(surveys.year))
+    mean = surveys.log_index + np.random.default_rng(0).uniform(-0.8, 0.8, len(surveys.year))
     ones = np.ones((1, len(surveys.year)))
-    state = {"mu": mean[None], "sigma": 0.3 * ones, "tau": 0.2 * ones}
+    state = {"mu": mean[None], "sigma": 0.3 * ones, "tau": 0.2 * ones, "tails": NO_TAILS * ones}
 
     same_year = surveys.year[:, None] == surveys.year
     covariance = 0.3**2 * np.eye(len(surveys.year)) + 0.2**2 * same_year
@@ -97,6 +100,7 @@ def test_a_survey_that_drifts_from_the_stock_fails_its_check(simulated, trend, p
     state = {
         "mu": (surveys.log_index - residuals) * ones,
         "sigma": residuals.std() * ones,
+        "tails": NO_TAILS * ones,
     }
 
     (check,) = surveys.fit_checks(state, surveys.replicate(state, rng))
@@ -111,6 +115,7 @@ def flexible_state(surveys, mean, draws=1):
         "mu": mean * ones,
         "sigma": 0.3 * ones,
         "tau": 0.2 * ones,
+        "tails": NO_TAILS * ones,
         "carried": np.where(surveys._years_since, 0.6**surveys._years_since, 0) * ones,
         "ratio": (0.7 + 0.2 * surveys.series) * ones,
     }
@@ -123,7 +128,7 @@ def test_flexible_errors_are_ar1_over_years_and_across_a_gap(simulated):
     surveys = prepared(
         FlexibleSurveys(), replace(simulated[0], surveys=(replace(survey, index=index),))
     )
-    mean = surveys.log_index + np.random.default_rng(0).normal(0, 0.4, len(surveys.year))
+    mean = surveys.log_index + np.random.default_rng(0).uniform(-0.3, 0.3, len(surveys.year))
 
     over_years = 0.6 ** np.abs(surveys.year[:, None] - surveys.year)
     over_ages = 0.3**2 * (surveys.series[:, None] == surveys.series) + 0.2**2
@@ -152,26 +157,33 @@ def test_the_power_and_persistence_of_a_survey_are_recovered():
     assert sds_off(posterior["ssb"], truth["ssb"]).max() < 3.5
 
 
-def test_a_hindcast_follows_the_power_about_the_typical_index(simulated):
+def test_a_hindcast_follows_the_power_and_the_last_drift(simulated):
     surveys = prepared(FlexibleSurveys(), simulated[0])
     typical = stats.gmean(simulated[0].surveys[0].index[:, 1])
     state = {"q": np.full((1, 4), 0.01), "power": np.full((1, len(surveys.year)), 1.5)}
+    state["drift"] = np.linspace(0, np.log(1.1), 15).reshape(1, 15, 1)
     four_times_typical = np.array([4 * typical / 0.01])
     assert surveys.expected(state, "survey, age 2", four_times_typical) == pytest.approx(
-        8 * typical
+        8 * 1.1 * typical
     )
 
 
 @pytest.mark.slow
-def test_a_mistyped_catch_is_named():
-    data = make_design("state-space", years=15, ages=5).simulate(1).data
+def test_freak_cells_are_named_and_leave_the_stock_as_it_was(simulated, fit):
+    data = simulated[0]
     catch = data.catch.copy()
-    catch[7, 3] /= 100
-    tree = models.StateSpace(replace(data, catch=catch)).fit(1)
+    catch[12, 3] /= 1000
+    index = data.surveys[0].index.copy()
+    index[13, 0] *= 100
+    spoilt = replace(data, catch=catch, surveys=(replace(data.surveys[0], index=index),))
+    tree = models.StateSpace(spoilt, f_ages=(2, 4)).fit(1)
 
-    (check,) = [check for check in stored_checks(tree) if check.check == "catch_fit"]
-    assert not check.passed
-    assert f"Furthest off: age 4 in 2008, with {catch[7, 3]:,.0f} against" in check.message
+    checks = {check.check: check for check in stored_checks(tree)}
+    assert all(check.passed for check in checks.values())
+    named = f"Furthest off: age 4 in 2013, with {catch[12, 3]:.3g} against"
+    assert named in checks["catch_freaks"].message
+    clean = fit["posterior"]["ssb"].median(("chain", "draw"))
+    assert sds_off(tree["posterior"]["ssb"], clean).max() < 1
 
 
 def test_the_steps_of_f_have_the_stated_sds_and_correlations(simulated):
@@ -243,8 +255,12 @@ def test_a_forecast_carries_the_noise_of_survival_forward(fit):
     fit["constant_data"]["maturity"].values[:] = [0, 0, 1, 0, 0]
     after = models.forecast(fit, f=[0], seed=1)["ssb_after"].sel(year=2015)
 
-    expected = fit["posterior"]["abundance"].sel(year=2015, age=2) * np.exp(-0.2) * 3**1.5
-    noise = np.log(after / expected) / np.hypot(fit["posterior"]["survival_sd"], 0.05)
+    draws = fit["posterior"]
+    expected = draws["abundance"].sel(year=2015, age=2) * np.exp(-0.2) * 3**1.5
+    persistence = fit["constant_data"]["survival_persistence"]
+    lasting = persistence * draws["last_survival_noise"].sel(older_age=3)
+    sd = np.hypot(draws["survival_sd"], 0.05) * np.sqrt(1 - persistence**2)
+    noise = (np.log(after / expected) - lasting) / sd
     assert stats.kstest(noise.values.ravel(), "norm").pvalue > 1e-3
 
 
