@@ -183,7 +183,7 @@ def tuned_vpa(
     all_series, cautions = index_series(table)
     zeros = sum(series.is_zero.sum() for series in all_series)
     if zeros:
-        cautions.append(f"Tuned VPA left out {zeros} zeros, which have no logarithm.")
+        cautions.append(f"Tuned VPA takes logarithms, so it left out the zeros ({zeros}).")
     all_series = [series.only(~series.is_zero) for series in all_series]
     pattern = _selectivity(table, selectivity)
     tuning = Tuning(

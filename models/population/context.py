@@ -74,6 +74,12 @@ class Context:
             is_idle = (catch == 0).all(axis=1) & others_fish
         return self.unfished | is_idle[:, None]
 
+    @property
+    def unknown_years(self) -> np.ndarray:
+        """Marks the years in which there was a catch, and this fleet's part of it is unknown."""
+        whole = (self.whole or self).data
+        return np.isnan(self.data.catch).all(axis=1) & (whole.catch > 0).any(axis=1)
+
     @cached_property
     def own_ages(self) -> np.ndarray:
         """The positions of the ages that have an F of their own. Older ones have the last's."""

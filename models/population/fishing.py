@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 import xarray as xr
+from scipy.linalg import toeplitz
 
 from ...core import CatchAtAge, InputError
 from ...core.equations import NUMPY, Array, ArrayLibrary, cumulative_from_zero
@@ -26,7 +27,12 @@ _LOG_NO_F = -20.0
 # the states are squeezed into a funnel through which the sampler mixes very slowly.
 _MOST_CORRELATION = 0.9
 
+# Judgements, for a fleet whose catch is unknown in some years.
+_PERSISTENCE_IF_UNKNOWN = 0.8
+_MOST_OVER_HIGHEST = 3
+
 # Judgements that scale the sampler. They do not change the posterior.
+_USUAL_STEP_SD = 0.2
 _INFORMATION_PER_AGE = 8.0  # 1/variance of a year's log F, from its catch at one age
 _DRIFT_INFORMATION = 30.0  # 1/variance of one wave in an age's drift
 
@@ -122,6 +128,10 @@ class MovingF(Fishing):
 
     In the first year, F is fishing_mortality at the oldest ages, and changes by selectivity_step
     on the log scale from age to age. In a forecast, selectivity goes on drifting.
+
+    Under a free walk, a fleet's F in the years when its catch is unknown could be hundreds of times
+    any that was seen. So if it has such years, each year keeps only 0.8 of the last one's departure
+    from a usual pattern, and in those years F levels off at three times its highest rough value.
     """
 
     priors: Mapping[str, Prior] = {
@@ -143,6 +153,7 @@ class MovingF(Fishing):
         effort = self.context.effort
         by_year = np.zeros(len(data.years)) if effort is None else _log_relative(effort)
         self._log_effort = by_year[:, None]
+        self._persistence = _PERSISTENCE_IF_UNKNOWN if self.context.unknown_years.any() else 1.0
 
     def define(self, graph: Scope) -> Array:
         xp = graph.xp
@@ -158,19 +169,30 @@ class MovingF(Fishing):
         dims = ("later_year", "f_age")
 
         # The prior is on the shocks, which are independent. The sampler moves log F itself, since
-        # each value is then tied to only a few others. The Jacobian of that change is constant.
+        # each value is then tied to only a few others. Where no catch holds it, it is stretched
+        # with the SD of the steps.
+        is_unknown = graph.data("is_unknown_year", self.context.unknown_years[:, None])
+        stretch = 1 + is_unknown[1:] * (sd / _USUAL_STEP_SD - 1)
+
         def transform(later_years: Array) -> tuple[Values, Array]:
-            walk = xp.concatenate([first_year, later_years], -2)
-            steps = walk[..., 1:, :] - walk[..., :-1, :]
+            departures = stretch * (later_years - first_year)
+            walk = xp.concatenate([first_year, first_year + departures], -2)
+            steps = departures - self._persistence * (walk - first_year)[..., :-1, :]
             shocks = xp.concatenate([steps[..., :-1] - rho * steps[..., 1:], steps[..., -1:]], -1)
-            return {"f_shock": shocks, "walk": walk}, likelihoods.normal(shocks, 0.0, shock_sd, xp)
+            log_prior = likelihoods.normal(shocks, 0.0, shock_sd, xp) + xp.log(stretch)
+            return {"f_shock": shocks, "walk": walk}, log_prior
 
         def draw(prior: PriorGraph) -> Values:
             law = Distribution("Normal", {"mu": 0.0, "sigma": shock_sd})
             steps = _steps_of(prior.variable("f_shock", law, dims, Bounds()), rho, len(own))
-            return {"walk": xp.concatenate([first_year, first_year + xp.cumsum(steps, -2)], -2)}
+            lasting = np.tril(toeplitz(self._persistence ** np.arange(len(start) - 1.0)))
+            return {"walk": xp.concatenate([first_year, first_year + xp.dot(lasting, steps)], -2)}
 
         walk = graph.joint("f_walk", dims, start[1:], transform, draw, direct=True)["walk"]
+        if self._persistence < 1:
+            ceiling = graph.data("ceiling", start.max() + np.log(_MOST_OVER_HIGHEST))
+            walk = walk - is_unknown * xp.softplus(2 * (walk - ceiling)) / 2
+
         column = graph.data("f_column", self.context.nearest_own_age)
         offset = self._log_effort + _LOG_NO_F * self.context.has_no_f
         return walk[..., column] + graph.data("offset", offset)
