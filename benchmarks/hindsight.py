@@ -2,7 +2,7 @@
 
 FOLDER holds the stocks, at the paths below. Each is fitted whole, and again with all its data cut
 4, 8 and 12 years before the last catch. An honest 95% interval for the last year of a cut holds, on
-average, 95% of the whole fit's draws for that year.
+average, 95% of the whole fit's draws for that year. The fits are short, as a retrospective's are.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from tables import markdown
 
 from yearclass import models
 from yearclass.core import CatchAtAge, YearclassWarning, read_catch_at_age
+from yearclass.models.cohorts.refits import short_fit
 
 # Each stock's path, its biology if its files lack any, and the ages of mean F that are published.
 STOCKS = {
@@ -39,9 +40,8 @@ QUANTITIES = ["ssb", "mean_f"]
 def fitted(data: CatchAtAge, f_ages: tuple[int, int], seed: int, kept: Path) -> xr.Dataset:
     """The draws of the default model. They are kept, so that a study can be taken up again."""
     if not kept.exists():
-        tree = models.StateSpace(data, f_ages=f_ages).fit(seed, progress=False)
-        draws = tree["posterior"].to_dataset()[QUANTITIES].drop_attrs()
-        draws.assign(reliable=bool(tree.attrs["reliable"])).to_netcdf(kept)
+        draws, is_reliable = short_fit(models.StateSpace(data, f_ages=f_ages), seed)
+        draws[QUANTITIES].assign(reliable=is_reliable).to_netcdf(kept)
     return xr.load_dataset(kept)
 
 

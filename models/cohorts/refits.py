@@ -114,8 +114,15 @@ def first_left_out(data: CatchAtAge, peel: int) -> list[Series]:
 
 def refit(model: Population, seed: int, to_predict: list[Series] | None = None) -> xr.Dataset:
     """The stock's size, `mean_f` and `recruits` by year, `summarised`; and `reliable`."""
-    draws, is_reliable = short_draws(_ShortFitting(model, seed, to_predict or []), _REPORTED)
+    draws, is_reliable = short_fit(model, seed, to_predict)
     return summarised(up_to_last_catch(draws, model.data)).assign(reliable=is_reliable)
+
+
+def short_fit(
+    model: Population, seed: int, to_predict: list[Series] | None = None
+) -> tuple[xr.Dataset, bool]:
+    """The draws behind a `refit`, and whether they passed its checks."""
+    return short_draws(_ShortFitting(model, seed, to_predict or []), _REPORTED)
 
 
 def up_to_last_catch(draws: xr.Dataset, data: CatchAtAge) -> xr.Dataset:

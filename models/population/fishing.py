@@ -150,6 +150,9 @@ class MovingF(Fishing):
             raise InputError("The state-space model needs catches of two or more ages.")
         self.coords = {"later_year": data.years[1:], "f_age": ages, "age_step": ages[1:]}
 
+        if self.context.fleet:  # which may take next to none of the oldest fish
+            self.priors = {**self.priors, "fishing_mortality": lognormal(TYPICAL_F / 3, 3)}
+
         effort = self.context.effort
         by_year = np.zeros(len(data.years)) if effort is None else _log_relative(effort)
         self._log_effort = by_year[:, None]
