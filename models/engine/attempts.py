@@ -96,14 +96,14 @@ class _Runner:
         self._last_draws = chains.positions.reshape(-1, chains.positions.shape[-1])
         return chains._replace(positions=self._preconditioner.forward(chains.positions))
 
-    def whiten(self, jitter: float) -> None:
+    def whiten(self, settings: Settings) -> None:
         """Make a short pilot run, and from then on sample where its curvature is even."""
         size = len(self._start)
         if not isinstance(self._density, TapedDensity) or size > MOST_WHITENED:
             return
-        self.run("The pilot run", replace(_PILOT, jitter=jitter))
+        self.run("The pilot run", replace(_PILOT, jitter=settings.jitter))
         self._budget.spend(CURVATURE_POINTS * size, self.step_work)
-        self._change(Whitening(self._density, self._last_draws))
+        self._change(Whitening(self._density, self._last_draws, settings.far_reaching))
 
     def straighten(self) -> bool:
         """Straighten any curved ridge that the last run shows. Returns whether there was one."""
@@ -152,7 +152,7 @@ def sample_until_reliable(
     may_jump = settings.jumps and (~is_standard).sum() <= _MOST_JUMPING_PARAMETERS
     scouted = _scout(runner, lesser_peaks, settings) if may_jump else []
     if settings.precondition and not may_jump:
-        runner.whiten(settings.jitter)
+        runner.whiten(settings)
 
     for attempt in range(1, ATTEMPTS + 1):
         chains = runner.run(f"Attempt {attempt}", settings)

@@ -69,13 +69,15 @@ class Whitening:
     just left of that.
     """
 
-    def __init__(self, density: TapedDensity, pilot: np.ndarray) -> None:
-        """`pilot` holds some rough draws, one in each row."""
+    def __init__(
+        self, density: TapedDensity, pilot: np.ndarray, last: tuple[str, ...] = ()
+    ) -> None:
+        """`pilot` holds some rough draws, one in each row. Parameters may be named to go `last`."""
         self._centre = pilot.mean(axis=0)
         self._scale, curvature = _mean_curvature(density, pilot)
 
         is_tied = np.abs(curvature) > _WEAKEST_TIE
-        self._order = _banded_order(is_tied)
+        self._order = _banded_order(is_tied, np.isin(density.names, last))
         self._places = np.argsort(self._order)
         in_order = np.ix_(self._order, self._order)
 
@@ -120,10 +122,10 @@ def _mean_curvature(density: TapedDensity, pilot: np.ndarray) -> tuple[np.ndarra
     return rough_scale / roots, curvature
 
 
-def _banded_order(is_tied: np.ndarray) -> np.ndarray:
+def _banded_order(is_tied: np.ndarray, goes_last: np.ndarray) -> np.ndarray:
     """An order that puts tied coordinates near each other, and those tied to very many last."""
     ties = is_tied.sum(axis=1)
-    is_border = ties > _MANY_TIES * np.median(ties)
+    is_border = goes_last | (ties > _MANY_TIES * np.median(ties))
     band = np.flatnonzero(~is_border)
     within = reverse_cuthill_mckee(sparse.csr_matrix(is_tied[np.ix_(band, band)]), True)
     return np.r_[band[within], np.flatnonzero(is_border)]

@@ -46,6 +46,7 @@ class Settings:
     scan: str = ""  # a parameter along which there may be separate modes
     standard: str = ""  # effects whose coordinates are about Normal(0, 1), whatever the others are
     precondition: bool = False  # sample in coordinates that a pilot run shows to be better
+    far_reaching: tuple[str, ...] = ()  # parameters that bear on states all along a series
     loose: tuple[str, ...] = ()  # variances and the like, whose checks have looser limits
     depth: int = 10  # a step of the chain takes fewer than 2**depth gradients
     most_growth: int = 8  # times as long that the chains may become, after they mixed poorly

@@ -91,10 +91,9 @@ class FlexibleSurveys(Surveys):
         log_typical = graph.data("log_typical_index", self._log_typical[self.series])
         state["mu"] = log_typical + state["power"] * (state["mu"] - log_typical)
 
-        own = graph.prior("survey_drift_sd", ("survey",))[..., None, :]
-        shared = graph.prior("shared_drift_sd")[..., None, None]
-        drift = own * self._own_drift.define(graph) + shared * self._shared_drift.define(graph)
-        state["drift"] = graph.keep("survey_drift", ("year", "survey"), drift)
+        own = self._own_drift.define(graph, graph.prior("survey_drift_sd", ("survey",)))
+        shared = self._shared_drift.define(graph, graph.prior("shared_drift_sd")[..., None])
+        drift = state["drift"] = graph.keep("survey_drift", ("year", "survey"), own + shared)
         state["mu"] = state["mu"] + drift[..., graph.data("year_of_value", self.year), survey]
 
         state["persistence"] = graph.prior("survey_persistence", ("survey",), upper=1)[..., survey]

@@ -176,7 +176,7 @@ class Population(Model):
             named = [fleet.label for fleet in self._fleets if fleet.name]
             self.coords["fleet"] = named or list(data.fleet_shares)
         self.options = parts.form
-        self.settings = replace(self.settings, loose=parts.variances)
+        self.settings = replace(self.settings, loose=parts.variances, far_reaching=(*parts.priors,))
         self._vanishing = dict.fromkeys(parts.vanishing, 0)
         super().__init__(parts.priors, self._for_each_fleet(priors))
 

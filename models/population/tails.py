@@ -17,5 +17,9 @@ def degrees_of_freedom(graph: Scope, name: str) -> Array:
 
 
 def capped(residuals: Array, sd: Array, xp: ArrayLibrary) -> Array:
-    """What the residuals tell of their neighbours. A freak tells no more than a large one does."""
-    return xp.minimum(xp.maximum(residuals, -_FREAK * sd), _FREAK * sd)
+    """What the residuals tell of their neighbours. A freak tells no more than a large one does.
+
+    The corner is rounded, since the sampler measures the curvature of the posterior.
+    """
+    size = (residuals / (_FREAK * sd)) ** 2
+    return residuals / xp.sqrt(xp.sqrt(xp.sqrt(1 + (size**2) ** 2)))
