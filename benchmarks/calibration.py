@@ -143,6 +143,9 @@ def ranks_row(runner: Runner, kind: str, form: str) -> dict[str, object]:
     if kind == "production":  # a stock from the prior meets the same catches, whatever its size
         model = models.SurplusProduction(design.model.data, gradual_fishing=False)
         design = design._replace(model=model)
+    if kind == "tagging":
+        model = models.JollySeber(design.model.data, priors=tagging.PRIORS_FOR_RANKS)
+        design = design._replace(model=model)
     if kind == "state-space":
         model = models.StateSpace(design.model.data, f_ages=(2, 5), priors=stocks.PRIORS_FOR_RANKS)
         design = design._replace(model=model)

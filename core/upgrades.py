@@ -19,6 +19,8 @@ def upgrade(result: "Result") -> None:
         if model in ("multi_cohort", "state_space") and "constant_data" in tree.children:
             tree["constant_data"].attrs.setdefault("steps", _steps_of_preset(tree))
             _name_surveys(tree)
+        if model == "state_space" and "constant_data" in tree.children:
+            _describe_survival(tree["constant_data"])
         if model == "growth" and "constant_data" in tree.children:
             tree["constant_data"].attrs.setdefault("sampling", "by age")
 
@@ -36,6 +38,18 @@ def _steps_of_preset(tree: xr.DataTree) -> str:
     if tree.attrs["model"] == "state_space":
         kinds |= {"survivors": "NoisySurvival", "fishing_mortality": "MovingF"}
     return json.dumps({quantity: (kind, "") for quantity, kind in kinds.items()})
+
+
+def _describe_survival(constants: xr.DataTree) -> None:
+    """In 0.2, the noise in survival was independent from cell to cell."""
+    as_it_was = {
+        "survival_persistence": 0,
+        "survival_age_correlation": 0,
+        "least_survival_sd": 0.05,
+    }
+    for name, value in as_it_was.items():
+        if name not in constants:
+            constants[name] = xr.DataArray(value)
 
 
 def _name_surveys(tree: xr.DataTree) -> None:

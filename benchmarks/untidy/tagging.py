@@ -20,6 +20,14 @@ def totals(study: Captures) -> Captures:
 # These have likelihoods of their own, and so have their own ranks.
 LESSER_FORMS = {"tagging": {"m-array": m_array}, "closed": {"totals": totals}}
 
+# The default priors of an open study allow millions of histories, which take minutes to fit.
+PRIORS_FOR_RANKS = {
+    "first_abundance": "LogNormal(median=800, sigma=0.6)",
+    "recruits": "LogNormal(median=200, sigma=0.6)",
+    "survival": "Beta(6, 3)",
+    "capture_probability": "Beta(3, 7)",
+}
+
 _SCHOOLS = {"school": 5}
 _SLIGHT = {"heterogeneity": 0.4}
 _STRONG = {"heterogeneity": 0.8}

@@ -20,9 +20,9 @@ from .scope import Scope
 from .survival import Survival
 
 _FIRST_YEAR_SD = 2.0  # of log N about a steady state. A judgement, and meant to be wide.
-# A judgement: survival is never steadier than this. As its noise nears zero, the states are
-# squeezed into a funnel in which the sampler diverges.
-_LEAST_SURVIVAL_SD = 0.05
+# Survival is never steadier than this, and none of eight real stocks' was. As its noise nears zero,
+# the states are squeezed into a funnel through which the sampler mixes very slowly.
+_LEAST_SD = 0.1
 # About the medians of eight real stocks. They are not estimated, since a noise that lasts much
 # longer is a second M, under which the stock can be of almost any size.
 _PERSISTENCE = 0.45
@@ -35,7 +35,7 @@ class NoisySurvival(Survival):
     ::
 
         log N[y + 1, a + 1] = log N[y, a] − Z[y, a] + noise[y + 1, a + 1]
-        SD of the noise = √(survival_sd² + 0.05²)
+        SD of the noise = √(survival_sd² + 0.1²)
 
     The noise stands for all that M and the catch leave out: predators, migration, unreported catch.
     Those strike several ages together, and go on for years. So the noise is AR(1) both ways, as in
@@ -88,7 +88,7 @@ class NoisySurvival(Survival):
         from_year = graph.data("from_year", self._persistence * (year > 1))
         from_age = graph.data("from_age", self._age_correlation * ((year > 0) & (age > 0)))
 
-        sd = _whole_sd(graph.prior("survival_sd"), xp)[..., None, None]
+        sd = xp.sqrt(graph.prior("survival_sd") ** 2 + _LEAST_SD**2)[..., None, None]
         is_first = graph.data("is_first_year", year == 0)
         own_sd = _sd_left(sd, from_year, from_age, xp)
         shock_sd = _FIRST_YEAR_SD * is_first + own_sd * (1 - is_first)
@@ -137,15 +137,16 @@ class NoisySurvival(Survival):
             {
                 "survival_persistence": self._persistence,
                 "survival_age_correlation": self._age_correlation,
+                "least_survival_sd": _LEAST_SD,
             }
         )
 
     @staticmethod
     def step(future: Future, survivors: np.ndarray) -> np.ndarray:
-        from_year = future.constants.get("survival_persistence", np.array(0))
-        from_age = future.constants.get("survival_age_correlation", np.array(0))
+        from_year = future.constants["survival_persistence"]
+        from_age = future.constants["survival_age_correlation"]
         ages = survivors.shape[1]
-        sd = _whole_sd(future.draws["survival_sd"], NUMPY)[:, None]
+        sd = np.hypot(future.draws["survival_sd"], future.constants["least_survival_sd"])[:, None]
         shocks = future.rng.normal(0, _sd_left(sd, from_year, from_age * (np.arange(ages) > 0)))
 
         last_noise = future.memory.get("noise", future.draws.get("last_survival_noise", 0))
@@ -180,10 +181,6 @@ class NoisySurvival(Survival):
         arriving = log_left[..., -2:-1]
         oldest = arriving + xp.softplus(log_left[..., -1:] - arriving)
         return xp.concatenate([log_left[..., :-2], oldest], -1)
-
-
-def _whole_sd(survival_sd: Array, xp: ArrayLibrary) -> Array:
-    return xp.sqrt(survival_sd**2 + _LEAST_SURVIVAL_SD**2)
 
 
 def _sd_left(sd: Array, from_year: Array, from_age: Array, xp: ArrayLibrary = NUMPY) -> Array:

@@ -259,7 +259,7 @@ def test_a_forecast_carries_the_noise_of_survival_forward(fit):
     expected = draws["abundance"].sel(year=2015, age=2) * np.exp(-0.2) * 3**1.5
     persistence = fit["constant_data"]["survival_persistence"]
     lasting = persistence * draws["last_survival_noise"].sel(older_age=3)
-    sd = np.hypot(draws["survival_sd"], 0.05) * np.sqrt(1 - persistence**2)
+    sd = np.hypot(draws["survival_sd"], 0.1) * np.sqrt(1 - persistence**2)
     noise = (np.log(after / expected) - lasting) / sd
     assert stats.kstest(noise.values.ravel(), "norm").pvalue > 1e-3
 
