@@ -186,7 +186,9 @@ def main() -> None:
             if "untidy" in tables and study.kind in kinds:
                 cases = [case for case in study.cases if options.case in (None, case.name)]
                 rows = [row for case in cases for row in untidy_rows(runner, study, case)]
-                print(f"{study.kind}\n\n{markdown(pd.DataFrame(rows), '{:.0%}')}\n", flush=True)
+                if rows:
+                    table = markdown(pd.DataFrame(rows), "{:.0%}")
+                    print(f"{study.kind}\n\n{table}\n", flush=True)
         if "classical" in tables:
             scores = pd.concat([classical_rows(runner, kind) for kind in kinds])
             print(markdown(scores, "{:.1%}"), end="\n\n", flush=True)

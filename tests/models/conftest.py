@@ -182,6 +182,9 @@ EXAMPLES = {
         totalled(),
         fleets=[Fleet("trawl"), Fleet("line", fishing=SeparableF(), catches=Catches())],
     ),
+    "spawners": lambda: models.StateSpace(
+        replace(totalled(), unrecorded={"line": tuple(totalled().years[:2])}), recruitment="ricker"
+    ),
     "recruits": lambda: models.StockRecruit(year_classes(), schedule=SCHEDULE),
     "hockey_stick": lambda: models.StockRecruit(
         year_classes(), curve="hockey_stick", autocorrelated=False

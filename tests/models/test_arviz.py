@@ -22,11 +22,13 @@ def first_draw(model):
     return (tree[group].isel(chain=0, draw=0) for group in ("posterior", "log_likelihood"))
 
 
-def test_a_lognormal_catch_has_the_density_of_the_catch_itself():
+def test_a_catch_at_age_has_the_density_of_the_catch_itself():
     data = datasets.yellowfin().until(1960)
     draw, pointwise = first_draw(models.MultiCohort(data, m=0.4))
     expected = (draw["abundance"] * np.exp(-0.2) * draw["harvest_rate"]).values
-    density = stats.lognorm.logpdf(data.catch, draw["catch_sd"].values, scale=expected)
+    log_catch = np.log(np.where(data.catch > 0, data.catch, np.nan))
+    tails, sd = draw["catch_tails"].values, draw["catch_sd"].values
+    density = stats.t.logpdf(log_catch, tails, np.log(expected), sd) - log_catch
     assert_allclose(pointwise["catch"], np.where(data.catch > 0, density, 0))
 
 

@@ -13,7 +13,7 @@ from yearclass.assess.studies.designs import make_design
 from yearclass.core import Survey, read_catch_at_age
 from yearclass.core.checks import stored_checks
 from yearclass.models.cohorts import refits
-from yearclass.models.population import FlexibleSurveys, Surveys
+from yearclass.models.population import FlexibleSurveys, Surveys, tails
 
 NO_TAILS = 1e7  # degrees of freedom
 STOCKS = ("north_sea_cod", "north_sea_herring", "northeast_atlantic_mackerel")
@@ -31,6 +31,11 @@ def simulated():
 @pytest.fixture(scope="module")
 def fit(simulated):
     return models.StateSpace(simulated[0], f_ages=(2, 4)).fit(1)
+
+
+@pytest.fixture
+def no_freaks(monkeypatch):
+    monkeypatch.setattr(tails, "_FREAK", np.inf)
 
 
 def prepared(surveys, data):
@@ -75,6 +80,7 @@ def test_it_reports_the_separable_models_quantities(simulated, fit):
     )
 
 
+@pytest.mark.usefixtures("no_freaks")
 def test_year_effects_make_a_surveys_ages_multivariate_normal(simulated):
     surveys = prepared(Surveys(), simulated[0])
     mean = surveys.log_index + np.random.default_rng(0).uniform(-0.8, 0.8, len(surveys.year))
@@ -121,6 +127,7 @@ def flexible_state(surveys, mean, draws=1):
     }
 
 
+@pytest.mark.usefixtures("no_freaks")
 def test_flexible_errors_are_ar1_over_years_and_across_a_gap(simulated):
     (survey,) = simulated[0].surveys
     index = survey.index.copy()
@@ -128,7 +135,7 @@ def test_flexible_errors_are_ar1_over_years_and_across_a_gap(simulated):
     surveys = prepared(
         FlexibleSurveys(), replace(simulated[0], surveys=(replace(survey, index=index),))
     )
-    mean = surveys.log_index + np.random.default_rng(0).uniform(-0.3, 0.3, len(surveys.year))
+    mean = surveys.log_index + np.random.default_rng(0).uniform(-0.8, 0.8, len(surveys.year))
 
     over_years = 0.6 ** np.abs(surveys.year[:, None] - surveys.year)
     over_ages = 0.3**2 * (surveys.series[:, None] == surveys.series) + 0.2**2
