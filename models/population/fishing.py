@@ -156,45 +156,54 @@ class MovingF(Fishing):
         effort = self.context.effort
         by_year = np.zeros(len(data.years)) if effort is None else _log_relative(effort)
         self._log_effort = by_year[:, None]
-        self._persistence = _PERSISTENCE_IF_UNKNOWN if self.context.unknown_years.any() else 1.0
+        self._persistence = 1.0
+        if self.context.unknown_years.any():  # the first year then departs from the pattern too
+            self._persistence = _PERSISTENCE_IF_UNKNOWN
+            self.coords = {**self.coords, "later_year": data.years}
 
     def define(self, graph: Scope) -> Array:
         xp = graph.xp
         own = self.context.own_ages
         start = (np.log(self.context.rough_stock.f) - self._log_effort)[:, own]
-        first_year = self._first_year(graph, start[0])[..., None, :]
+        pattern = self._first_year(graph, start[0])[..., None, :]
+        dims = ("later_year", "f_age")
+        moving = slice(len(start) - len(self.coords["later_year"]), None)
 
         sd = graph.prior("f_step_sd")[..., None, None]
         rho = graph.prior("f_step_correlation", upper=_MOST_CORRELATION)[..., None, None]
         young_sd = graph.prior("young_step_sd")[..., None, None]
         place = graph.data("place_of_age", _place_of_ages(len(own)))
         shock_sd = _sd_of_shocks(sd, rho, young_sd, place, xp)
-        dims = ("later_year", "f_age")
+        if self._persistence < 1:  # the first departure is as large as any later one
+            is_first = np.arange(len(start))[:, None] == 0
+            shock_sd = shock_sd * graph.data("first", (1 - is_first * self._persistence**2) ** -0.5)
 
         # The prior is on the shocks, which are independent. The sampler moves log F itself, since
         # each value is then tied to only a few others. Where no catch holds it, it is stretched
         # with the SD of the steps.
-        is_unknown = graph.data("is_unknown_year", self.context.unknown_years[:, None])
-        stretch = 1 + is_unknown[1:] * (sd / _USUAL_STEP_SD - 1)
+        is_unknown = graph.data("is_unknown_year", self.context.unknown_years[moving, None])
+        stretch = 1 + is_unknown * (sd / _USUAL_STEP_SD - 1)
 
-        def transform(later_years: Array) -> tuple[Values, Array]:
-            departures = stretch * (later_years - first_year)
-            walk = xp.concatenate([first_year, first_year + departures], -2)
-            steps = departures - self._persistence * (walk - first_year)[..., :-1, :]
+        def transform(log_f: Array) -> tuple[Values, Array]:
+            departures = stretch * (log_f - pattern)
+            before = xp.concatenate([0 * pattern, departures[..., :-1, :]], -2)
+            steps = departures - self._persistence * before
             shocks = xp.concatenate([steps[..., :-1] - rho * steps[..., 1:], steps[..., -1:]], -1)
             log_prior = likelihoods.normal(shocks, 0.0, shock_sd, xp) + xp.log(stretch)
-            return {"f_shock": shocks, "walk": walk}, log_prior
+            return {"f_shock": shocks, "walk": pattern + departures}, log_prior
 
         def draw(prior: PriorGraph) -> Values:
             law = Distribution("Normal", {"mu": 0.0, "sigma": shock_sd})
             steps = _steps_of(prior.variable("f_shock", law, dims, Bounds()), rho, len(own))
-            lasting = np.tril(toeplitz(self._persistence ** np.arange(len(start) - 1.0)))
-            return {"walk": xp.concatenate([first_year, first_year + xp.dot(lasting, steps)], -2)}
+            lasting = np.tril(toeplitz(self._persistence ** np.arange(len(start[moving]))))
+            return {"walk": pattern + xp.dot(lasting, steps)}
 
-        walk = graph.joint("f_walk", dims, start[1:], transform, draw, direct=True)["walk"]
+        walk = graph.joint("f_walk", dims, start[moving], transform, draw, direct=True)["walk"]
         if self._persistence < 1:
             ceiling = graph.data("ceiling", start.max() + np.log(_MOST_OVER_HIGHEST))
             walk = walk - is_unknown * xp.softplus(2 * (walk - ceiling)) / 2
+        else:
+            walk = xp.concatenate([pattern, walk], -2)
 
         column = graph.data("f_column", self.context.nearest_own_age)
         offset = self._log_effort + _LOG_NO_F * self.context.has_no_f

@@ -52,7 +52,7 @@ def test_a_drifting_stock_is_recovered(simulated, fit):
     assert fit.attrs["reliable"]
     for name in ("ssb", "mean_f"):
         assert sds_off(fit["posterior"][name], simulated[1][name]).max() < 3.5
-    assert float(np.log(fit["posterior"]["ssb"]).std(("chain", "draw")).median()) < 0.15
+    assert float(np.log(fit["posterior"]["ssb"]).std(("chain", "draw")).median()) < 0.25
 
 
 def test_variances_have_checks_of_their_own(fit):
