@@ -106,7 +106,7 @@ def log_student_t(
         return likelihoods.student_t(xp.log(value), nu, mu, sigma, xp) - xp.log(value)
 
     def draw(rng: np.random.Generator, nu: Array, mu: Array, sigma: Array) -> np.ndarray:
-        return np.exp(mu + sigma * rng.standard_t(nu, mu.shape))
+        return predictive.with_log_error(mu, sigma * rng.standard_t(nu, mu.shape))
 
     return Law(dims, values, {"nu": nu, "mu": mu, "sigma": sigma}, density, draw, missing=missing)
 

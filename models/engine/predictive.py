@@ -12,6 +12,7 @@ from ...core.checks import Check
 SURPRISING = 0.01  # a check fails if a smaller share of replicates departs as far. A judgement.
 
 _LARGEST_MEAN = 1e15  # a vague prior can give means too large for NumPy's Poisson generator
+_LARGEST_LOG_ERROR = 20
 _TRACE_OF_SHARES = 1e-200  # keeps a row's total above zero if all of its gamma draws underflow
 MOST_DRAWN = 1e18  # fish: NumPy draws counts as 64-bit integers
 
@@ -45,6 +46,11 @@ def freeman_tukey(counts: np.ndarray, expected: np.ndarray) -> np.ndarray:
     """Σ(√count − √expected)² for each draw: a discrepancy that empty cells do not upset."""
     terms = (np.sqrt(counts) - np.sqrt(expected)) ** 2
     return terms.reshape(len(terms), -1).sum(axis=1)
+
+
+def with_log_error(log_mean: np.ndarray, error: np.ndarray) -> np.ndarray:
+    """Values that stay finite, however heavy the tails of the errors in their logarithms."""
+    return np.exp(log_mean + np.clip(error, -_LARGEST_LOG_ERROR, _LARGEST_LOG_ERROR))
 
 
 def poisson_counts(

@@ -256,7 +256,7 @@ class GroupedCatches(Catches):
         sd = graph.prior("catch_sd", ("age_group",))[..., None, group]
 
         catch = xp.exp(log_catch)
-        share = catch / catch.sum(-1)[..., None] + _RAREST
+        share = catch / (catch.sum(-1)[..., None] + likelihoods.TINY) + _RAREST
         rare_sd = graph.prior("rare_catch_sd")[..., None, None]
         return xp.sqrt(sd**2 + rare_sd**2 * xp.sqrt(_RARE / share))
 

@@ -136,7 +136,7 @@ class Surveys(Observation):
             return self._log_density(log_value - given["mu"], given, self._order, xp) - log_value
 
         def draw(rng: np.random.Generator, **given: Array) -> np.ndarray:
-            return np.exp(given["mu"] + self._new_residuals(given, rng))
+            return predictive.with_log_error(given["mu"], self._new_residuals(given, rng))
 
         parameters = {name: state[name] for name in _OF_THE_LAW if name in state}
         return laws.Law(("survey_value",), index, parameters, density, draw)

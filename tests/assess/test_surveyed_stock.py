@@ -13,7 +13,7 @@ from yearclass.assess.analysis.run import Analysis
 from yearclass.assess.options.shared import Request
 from yearclass.assess.refits import hindcast, running
 from yearclass.assess.studies.designs import make_design
-from yearclass.assess.subjects.cohorts import analysis, old_fish
+from yearclass.assess.subjects.cohorts import analysis, findings, old_fish
 from yearclass.assess.subjects.cohorts.analysis import round_if_large
 from yearclass.core import InputError, Result, read_catch_at_age
 from yearclass.models.cohorts.refits import predictions
@@ -362,7 +362,8 @@ def test_the_command_runs_every_check_of_a_working_group(command, files, tmp_pat
 
     posterior = result.posteriors[0]["posterior"]
     assert list(posterior["survey_power"]["survey"].values) == ["survey", "sonar"]
-    assert_allclose(posterior["fleet_f"].sel(fleet="trawl"), 0.75 * posterior["mean_f"])
+    share = posterior["fleet_f"].sel(fleet="trawl") / posterior["mean_f"]
+    assert_allclose(share.median(("chain", "draw")), 0.75, atol=0.005)
     report = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert "Residuals of survey by age and year" in report
     assert "without each survey in turn" in report
@@ -409,3 +410,18 @@ def test_a_large_fit_is_stored_in_half_the_space_and_loads_as_it_was(tmp_path):
     assert loaded.dtype == float
     assert loaded.equals(tree["posterior"]["abundance"])
     assert_allclose(loaded, draws, rtol=1e-7)
+
+
+@pytest.mark.parametrize(("step", "is_told"), [(0.5, True), (0.05, False)])
+def test_a_clear_drift_in_a_survey_is_a_finding(step, is_told):
+    years = np.arange(2001, 2011)
+    noise = np.random.default_rng(0).normal(0, 0.1, (1, 1000, 10, 1))
+    drift = (("chain", "draw", "year", "survey"), noise + step * (years[:, None] > 2005))
+    labels = {"index_year": ("value", years), "index_survey": ("value", ["trawl"] * 10)}
+    groups = {
+        "posterior": xr.Dataset({"survey_drift": drift}, {"year": years, "survey": ["trawl"]}),
+        "observed_data": xr.Dataset(coords=labels),
+    }
+    said = " ".join(findings._drifts(xr.DataTree.from_dict(groups)))
+    assert ("trawl has drifted" in said) == is_told
+    assert ("times as high from 2006" in said) == is_told

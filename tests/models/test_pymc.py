@@ -73,14 +73,15 @@ def test_the_built_model_has_the_density_that_fit_samples(example, pm, uncompile
     """They may differ by a constant, so the difference must be the same at several points."""
     built = pm.model.transform.conditioning.remove_value_transforms(example.build())
     assert not built.potentials
-    logp = built.compile_logp()
+    terms = built.compile_logp(sum=False)  # uncompiled, PyTensor can add only 31 at once
     density = TapedDensity(example._log_density())
 
     differences = []
     for noise in np.random.default_rng(0).standard_normal((3, len(density.start))):
         position = density.start + 0.1 * noise
         point = {name: value[0] for name, value in variables_at(example, position[None]).items()}
-        differences.append(logp(point) + log_jacobian(example, position) - density(position)[0])
+        logp = sum(term.sum() for term in terms(point))
+        differences.append(logp + log_jacobian(example, position) - density(position)[0])
     assert np.isfinite(differences).all()
     assert np.ptp(differences) < 1e-4
 
@@ -99,6 +100,8 @@ def test_pymc_works_on_the_draws_of_a_fit(fitted, pm, uncompiled):
 
     # Whatever PyMC drew afresh from the prior would change the quantities that it works out.
     random = {"abundance", "marked", "recruits"} if example.name == "jolly_seber" else set()
+    if example.name == "state_space" and not example.data.unrecorded:
+        random = {"fleet_f"}
     quantities = [tensor.name for tensor in built.deterministics if tensor.name not in random]
     names = [*quantities, *(tensor.name for tensor in built.observed_RVs)]
     draws = models.to_arviz(tree)

@@ -166,7 +166,7 @@ def _fit_to_catches(tree: xr.DataTree) -> Figures:
 
 
 def _fit_to_catch(observed: xr.DataArray, predicted: xr.DataArray, fleet: str) -> Figures:
-    residuals = standardised(np.log(observed), np.log(predicted))
+    residuals = _residuals(observed, predicted)
     fitted_ages = residuals.dropna("age", how="all")["age"].values
     if not len(fitted_ages):
         return
@@ -180,6 +180,12 @@ def _fit_to_catch(observed: xr.DataArray, predicted: xr.DataArray, fleet: str) -
     yield f"Catch at each age{whose}, and the model's 95% prediction", _fits(by_age)
 
 
+def _residuals(observed: xr.DataArray, replicates: xr.DataArray) -> xr.DataArray:
+    """On the log scale. One freak among the replicates must not set a cell's SD."""
+    limits = np.quantile(replicates, [0.005, 0.995], axis=(0, 1))
+    return standardised(np.log(observed), np.log(replicates.clip(*limits)))
+
+
 def _above_zero(catch: xr.DataArray) -> xr.DataArray:
     return catch.where(catch > 0)
 
@@ -191,7 +197,7 @@ def _fit_to_surveys(tree: xr.DataTree) -> Figures:
         yield f"Survey indices, and the model's 95% prediction{more}", _fits(series[first:])
 
     observed = tree["observed_data"]["index"]
-    residuals = standardised(np.log(observed), np.log(tree["posterior_predictive"]["index"]))
+    residuals = _residuals(observed, tree["posterior_predictive"]["index"])
     table = residuals.to_dataframe("residual").rename(columns={"index_year": "year"})
     is_at_age = table.groupby("index_survey")["index_age"].transform("nunique") > 1
 

@@ -11,7 +11,7 @@ from ...vocabulary import describe, title_of
 from ...wording import chance, number, percent, spread
 
 _YEARS_OF_TREND = 10
-_SURE_OF_DRIFT = 0.99  # high, since the two years that are furthest apart are chosen
+_SURE_OF_DRIFT = 0.975
 _UNITS_IN_WORDS = {
     AS_THE_CATCH: " in the unit of the catch",
     AS_THE_FILES: " in the files' numbers × weight (tonnes, if those are thousands and kg)",
@@ -100,19 +100,21 @@ def _present_f(tree: xr.DataTree) -> str:
 
 
 def _drifts(tree: xr.DataTree) -> list[str]:
-    """The largest change in each survey's catchability, where the data show it."""
+    """The change in a survey's catchability from its earlier half to its later, if it is clear."""
     if "survey_drift" not in tree["posterior"]:
         return []
     sentences = []
     for name, drift in drift_by_survey(tree).items():
-        median = drift.median(("chain", "draw"))
-        earlier, later = sorted([int(median.idxmin()), int(median.idxmax())])
-        change = np.exp(drift.sel(year=later) - drift.sel(year=earlier))
+        middle = drift.sizes["year"] // 2
+        if not middle:
+            continue
+        change = np.exp(drift[..., middle:].mean("year") - drift[..., :middle].mean("year"))
         if max((change > 1).mean(), (change < 1).mean()) > _SURE_OF_DRIFT:
             sentences.append(
                 f"the index of {name} has drifted from the rest of the data: for the same stock, "
-                f"it was {spread(change)} times as high in {later} as in {earlier}. The model "
-                "allows for that. If its gear or area changed, give its periods as two surveys."
+                f"it is {spread(change)} times as high from {int(drift['year'][middle])} as "
+                "before. The model allows for that. If its gear or area changed, give its periods "
+                "as two surveys."
             )
     return sentences
 
