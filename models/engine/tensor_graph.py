@@ -100,7 +100,7 @@ class TensorGraph(Graph):
     def bound_to(self, layout: LayoutGraph) -> LogDensity:
         """The log-density, with the data and the start of a model of the same structure."""
         at_start = layout.total()
-        output = pt.add(0.0, *self.prior_terms, *self._likelihood_terms)
+        output = sum([*self.prior_terms, *self._likelihood_terms], pt.constant(0.0))
         data = {tensor: layout.inputs[name] for name, tensor in self.inputs.items()}
         return LogDensity(output, self.free, layout.starts, data, at_start)
 
