@@ -122,7 +122,7 @@ class Population(Model):
     >>> fleets = [Fleet(fishing=SeparableF())]
     >>> model = models.Population(core.datasets.yellowfin(), m=0.4, fleets=fleets)
     >>> sorted(name for name in model.priors if name.endswith("_sd"))
-    ['catch_sd', 'effort_sd', 'recruit_sd', 'survival_sd']
+    ['catch_sd', 'effort_sd', 'rare_catch_sd', 'recruit_sd', 'survival_sd']
     """
 
     name = "population"
