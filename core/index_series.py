@@ -111,6 +111,12 @@ def index_series(data: CatchAtAge) -> IndexSeries:
         for column in columns:
             is_reached = survey.years + _lag(data, survey, column) <= data.years[-1]
             is_positive = survey.index[:, column] > 0
+            too_late = survey.years[in_years & ~is_reached & is_positive]
+            if len(too_late):
+                found.cautions.append(
+                    f"Left out age {survey.ages[column]} of {survey.name} in {listing(too_late)}: "
+                    "those fish join the stock after the table's last year."
+                )
             if (in_years & is_reached & is_positive).any():
                 usable = in_years & is_reached & (is_positive | is_counted[:, column])
                 found.series.append(_series(data, name, survey, column, usable))
