@@ -81,6 +81,14 @@ def measured_autoregression(
     return _series(graph, name, dim, process, 0.0, from_coordinates)
 
 
+def through_ages(shocks: Array, correlation: Array, ages: int, *, to_older: bool) -> Array:
+    """A shock at one age reaches each older or each younger one, fading at every age."""
+    distance = np.subtract.outer(np.arange(ages), np.arange(ages))
+    is_reached = distance >= 0 if to_older else distance <= 0
+    reach = correlation[..., None] ** np.abs(distance) * is_reached
+    return (reach * shocks[..., None, :]).sum(-1)
+
+
 def _process(mean: Array, sd: Array, rho: Array | None, xp: ArrayLibrary) -> Autoregression:
     if rho is None:
         return Autoregression(mean, 1.0, sd, first_sd=sd)

@@ -98,7 +98,7 @@ class Context:
         taken = {name: np.nansum((data.catch * it)[old]) for name, it in data.fleet_shares.items()}
         return taken[self.fleet] == max(taken.values())
 
-    @property
+    @cached_property
     def _oldest_counted(self) -> int:
         """The position of the oldest age that a survey counts, or that is a main one in the catch.
 

@@ -194,7 +194,8 @@ class MovingF(Fishing):
 
         def draw(prior: PriorGraph) -> Values:
             law = Distribution("Normal", {"mu": 0.0, "sigma": shock_sd})
-            steps = _steps_of(prior.variable("f_shock", law, dims, Bounds()), rho, len(own))
+            shocks = prior.variable("f_shock", law, dims, Bounds())
+            steps = processes.through_ages(shocks, rho, len(own), to_older=False)
             lasting = np.tril(toeplitz(self._persistence ** np.arange(len(start[moving]))))
             return {"walk": pattern + xp.dot(lasting, steps)}
 
@@ -228,7 +229,7 @@ class MovingF(Fishing):
         shock_sd = _sd_of_shocks(sd, rho, young_sd, _place_of_ages(ages), NUMPY)
         shocks = shock_sd * future.rng.standard_normal((ages, len(f))).T
 
-        moved = f * np.exp(_steps_of(shocks, rho, ages))[:, column]
+        moved = f * np.exp(processes.through_ages(shocks, rho, ages, to_older=False))[:, column]
         fished = future.constants["fished"]
         return moved * (f[:, fished].mean(axis=1) / moved[:, fished].mean(axis=1))[:, None]
 
@@ -244,13 +245,6 @@ def _sd_of_shocks(sd: Array, rho: Array, young_sd: Array, place: Array, xp: Arra
     """The SD of each age's step in log F, given that of the next older age."""
     is_young, is_below_oldest = place[0], place[1]
     return xp.sqrt(sd**2 * (1 - is_below_oldest * rho**2) + is_young * young_sd**2)
-
-
-def _steps_of(shocks: Array, rho: Array, ages: int) -> Array:
-    """A shock at one age reaches each younger one, fading by rho at every age."""
-    distance = np.subtract.outer(np.arange(ages), np.arange(ages))
-    reach = rho[..., None] ** np.abs(distance) * (distance <= 0)
-    return (reach * shocks[..., None, :]).sum(-1)
 
 
 def _log_relative(effort: np.ndarray) -> np.ndarray:

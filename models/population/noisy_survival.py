@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...core import CatchAtAge, InputError
 from ...core.equations import NUMPY, Array, ArrayLibrary
-from ..engine import likelihoods
+from ..engine import likelihoods, processes
 from ..engine.bounds import Bounds
 from ..engine.graph import Values
 from ..engine.numpy_graphs import PriorGraph
@@ -119,7 +119,7 @@ class NoisySurvival(Survival):
         def draw(prior: PriorGraph) -> Values:
             law = Distribution("Normal", {"mu": 0.0, "sigma": shock_sd})
             shocks = prior.variable("survival_shock", law, dims, Bounds())
-            fresh = _through_ages(shocks, from_age[..., -1:], ages)
+            fresh = processes.through_ages(shocks, from_age[..., -1:], ages, to_older=True)
             noise = [fresh[..., 0, :]]
             by_year = [with_recruits([], steady + noise[0])]
             for row in range(1, years):
@@ -150,7 +150,8 @@ class NoisySurvival(Survival):
         shocks = future.rng.normal(0, _sd_left(sd, from_year, from_age * (np.arange(ages) > 0)))
 
         last_noise = future.memory.get("noise", future.draws.get("last_survival_noise", 0))
-        future.memory["noise"] = from_year * last_noise + _through_ages(shocks, from_age, ages)
+        fresh = processes.through_ages(shocks, from_age, ages, to_older=True)
+        future.memory["noise"] = from_year * last_noise + fresh
         return survivors * np.exp(future.memory["noise"])
 
     def recruits(self, state: Values, xp: ArrayLibrary) -> tuple[Array, Array]:
@@ -186,13 +187,6 @@ class NoisySurvival(Survival):
 def _sd_left(sd: Array, from_year: Array, from_age: Array, xp: ArrayLibrary = NUMPY) -> Array:
     """That of a cell's own shock, beside what it takes over from its neighbours."""
     return sd * xp.sqrt((1 - from_year**2) * (1 - from_age**2))
-
-
-def _through_ages(shocks: Array, correlation: Array, ages: int) -> Array:
-    """A shock at one age reaches each older one, fading by the correlation at every age."""
-    distance = np.subtract.outer(np.arange(ages), np.arange(ages))
-    reach = correlation[..., None] ** np.abs(distance) * (distance >= 0)
-    return (reach * shocks[..., None, :]).sum(-1)
 
 
 def _table(by_year: list[Array], xp: ArrayLibrary) -> Array:
