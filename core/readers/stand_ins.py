@@ -61,10 +61,10 @@ class StandIns:
         """A sentence or two on each fleet that has a stand-in."""
         return [
             Caution(
-                f"{_catch_of(name)} not recorded in {runs_of(years)}. The Bayesian model estimates "
-                "those years. The classical methods take a stand-in, from the ratio to the rest of "
-                f"the catch at each age in the nearest {_NEAREST_YEARS} recorded years or fewer. "
-                "If none were caught, write 0."
+                f"{_catch_of(name)} not recorded in {runs_of(years)}. The state-space model "
+                "estimates those years. The separable model and the classical methods take a "
+                "stand-in, from the ratio to the rest of the catch at each age in the nearest "
+                f"{_NEAREST_YEARS} recorded years or fewer. If none were caught, write 0."
             )
             for name, years in self.unrecorded().items()
         ]
