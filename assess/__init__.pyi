@@ -7,6 +7,7 @@ from .report.gallery import figures as figures
 from .report.outputs import write as write
 from .studies.published import reproduce as reproduce
 from .studies.recovery import design_study as design_study
+from .subjects.advice.options import advice as advice
 from .subjects.cohorts.options import cohorts as cohorts
 from .subjects.depletion.options import depletion as depletion
 from .subjects.growth.options import growth as growth
@@ -16,6 +17,7 @@ from .subjects.lengths.options import lengths as lengths
 from .subjects.mortality.options import mortality as mortality
 from .subjects.production.options import production as production
 from .subjects.recruitment.options import recruitment as recruitment
+from .subjects.strategies.options import strategies as strategies
 from .subjects.tagging.options import tagging as tagging
 from .subjects.yield_per_recruit.options import yield_per_recruit as yield_per_recruit
 from .verdicts.comparison import Comparison as Comparison

@@ -1,6 +1,6 @@
 """One look for every figure, and labels that stay plain text in any script."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from io import BytesIO
 from math import ceil
@@ -154,6 +154,13 @@ def band(
         np.asarray(x), lower, upper, color=colour, alpha=alpha, linewidth=0, label=unlisted(name)
     )
     ax.plot(np.asarray(x), median, color=colour, linewidth=1.5, label=label or unlisted(name))
+
+
+def reference_lines(ax: Axes, levels: Mapping[str, float]) -> None:
+    """A level line for each label. A limit is drawn as a danger."""
+    for label, level in levels.items():
+        colour, dashes = (WRONG, ":") if label == "limit" else (DATA, "--")
+        ax.axhline(level, color=colour, linestyle=dashes, linewidth=1.1, label=label)
 
 
 def unlisted(label: str) -> str:

@@ -115,13 +115,18 @@ class StudyDesign(NamedTuple):
         return {name: setting.default for name, setting in self.settings.items()}
 
 
-class WholeStock(NamedTuple):
-    """How the result of `run` is shown. `opening_figures(stages)` come before its own."""
+class Derived(NamedTuple):
+    """A result that is drawn from other results. Its fields are as those of a `Subject`.
+
+    `summary` is given only the result. If there is a function to `analyse`, it is a command too.
+    """
 
     name: str
     summary: Later
     figures: Later
-    opening_figures: Later
+    tables: Mapping[str, Later]
+    analyse: Callable[..., "Result"] | None = None
+    demo: Demo | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,7 +164,8 @@ class Subject:
     dimensions
         The dimensions of the quantities, other than `group`.
     tables
-        The further CSV files of its results, by path. Each function gives one group's DataFrame.
+        The further CSV files of its results, by path. Each function gives one group's DataFrame,
+        or None if it has no such table.
     titles
         How to write those methods and models whose names do not read well as they are.
     estimates_lead

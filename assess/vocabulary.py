@@ -7,7 +7,7 @@ from importlib import import_module
 
 from ..core import quantities as shared
 from ..core.quantities import Quantity
-from .subject import Dimension, Method, Role, Subject, WholeStock
+from .subject import Derived, Dimension, Later, Method, Role, Subject
 
 # In the order of `yearclass --help`, and of the stages of `yearclass run`.
 _FOLDERS = (
@@ -26,7 +26,13 @@ _FOLDERS = (
 SUBJECTS: tuple[Subject, ...] = tuple(
     import_module(f".subjects.{folder}", __package__).SUBJECT for folder in _FOLDERS
 )
-WHOLE_STOCK: WholeStock = import_module(".subjects.whole_stock", __package__).RECORD
+_DERIVED = [
+    import_module(f".subjects.{folder}", __package__).RECORD
+    for folder in ("advice", "strategies", "whole_stock")
+]
+DERIVED: dict[str, Derived] = {record.name: record for record in _DERIVED}
+# Those figures of a stock's stages that come before its own.
+OPENING_FIGURES = Later(f"{__package__}.subjects.whole_stock", "figures", "leading_figures")
 
 GROUP = "group"  # any result may have this dimension
 

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from . import coming_biology
+from .constants import RECENT_YEARS
 from .equations.cohorts import spawning_biomass
 from .errors import InputError, choose, listing, warn
 from .limits import within_limit
@@ -97,6 +99,9 @@ class CatchAtAge:
         `fleet_shares` and the weights hold a stand-in for it, which is not an observation.
     f_ages : tuple of two int, optional
         The first and last ages of mean F, as the stock's own settings give them.
+    coming : xarray.Dataset, optional
+        Any of the biology above for years after the last catch, by `year` and `age`. NaN is not
+        given. Forecasts and advice use it.
 
     Notes
     -----
@@ -139,6 +144,7 @@ class CatchAtAge:
     fleet_weights: Mapping[str, np.ndarray] = field(default_factory=dict)
     unrecorded: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     f_ages: tuple[int, int] | None = None
+    coming: xr.Dataset | None = None
 
     def __post_init__(self) -> None:
         _require_consecutive(self.years, "years")
@@ -301,7 +307,10 @@ class CatchAtAge:
         CatchAtAge
             A copy with this M.
         """
-        return replace(self, m=self.natural_mortality(m))
+        coming = self.coming
+        if coming and m is not None and np.ndim(m) < 2:  # it is then that of every year
+            coming = coming.drop_vars("m", errors="ignore")
+        return replace(self, m=self.natural_mortality(m), coming=coming)
 
     def with_survey_year(self) -> "CatchAtAge":
         """Add the year after the last catch, if a survey was taken in it.
@@ -310,7 +319,8 @@ class CatchAtAge:
         -------
         CatchAtAge
             A copy with one more year, whose catch and effort are missing and whose biology is
-            that of the year before. If there is no such year to add, the data themselves.
+            as given for it, or else that of the year before. If there is no such year to add, the
+            data themselves.
         """
         next_year = self.years[-1] + 1
         follows_catch = next_year == self.last_catch_year + 1
@@ -320,7 +330,8 @@ class CatchAtAge:
 
         biology: Biology = {}
         for name, table in self._biology().items():
-            biology[name] = _with_last_year(table)
+            added = coming_biology.in_year(self.coming, next_year, name, otherwise=table[-1])
+            biology[name] = np.vstack([table, added])
         return replace(
             self,
             years=np.r_[self.years, next_year],
@@ -367,6 +378,7 @@ class CatchAtAge:
             for name, weights in self.fleet_weights.items()
         }
         f_ages = self.f_ages and (min(self.f_ages[0], age), min(self.f_ages[1], age))
+        usual_catch = np.nansum(self.catch[self._years_with_catch][-RECENT_YEARS:], axis=0)
         return replace(
             self,
             ages=self.ages[self.ages <= age],
@@ -376,6 +388,7 @@ class CatchAtAge:
             fleet_shares=self._each_share(plus_group.averaged),
             fleet_weights=fleet_weights,
             f_ages=f_ages,
+            coming=coming_biology.pooled(self.coming, usual_catch, age) if self.coming else None,
             surveys=tuple(surveys),
             notes=(*self.notes, *cautions),
             **biology,
@@ -535,7 +548,8 @@ class CatchAtAge:
             `catch` and each other table that is known [year, age], under its own name; `effort`
             [year]; `fleet_share` and `fleet_weight` [fleet, year, age]; `unrecorded` [fleet, year],
             which is 0 or 1; and `survey_1`, `survey_2`, … [year, age] or for a total [year], within
-            the catch's years and ages, with any known errors as `survey_1_sd`, ….
+            the catch's years and ages, with any known errors as `survey_1_sd`, …. The biology of
+            later years has `coming_` before its names [coming_year, age].
             The attributes are `plus_group` (0 or 1), `catch_unit`, `weight_unit` and any `f_ages`.
         """
         tables = {name: (BY_YEAR_AND_AGE, table) for name, table in self._tables().items()}
@@ -559,6 +573,8 @@ class CatchAtAge:
             for name, values in survey.to_dataset(f"survey_{number}").items():
                 dataset[name] = values
 
+        if self.coming:
+            dataset.update(coming_biology.to_stored(self.coming))
         if self.f_ages:
             dataset.attrs["f_ages"] = list(self.f_ages)
         return dataset.assign_attrs(

@@ -30,6 +30,13 @@ def evenly_thinned(draws: xr.Dataset, count: int) -> xr.Dataset:
     return draws.isel(draw=rows).assign_coords(draw=np.arange(count))
 
 
+def draws_in_rows(draws: xr.Dataset, rows: np.ndarray) -> xr.Dataset:
+    """The draws that `draws_of` has in these rows, as one chain."""
+    chains, places = (xr.DataArray(it, dims="row") for it in np.divmod(rows, draws.sizes["draw"]))
+    chosen = draws.drop_vars(["chain", "draw"], errors="ignore").isel(chain=chains, draw=places)
+    return chosen.rename(row="draw").expand_dims("chain")
+
+
 def quantiles(draws: np.ndarray, shares: Iterable[float]) -> np.ndarray:
     """Along the first axis, passing over NaN. A draw may be infinite, so none is interpolated."""
     ordered = np.sort(draws, axis=0)  # NaN goes last

@@ -13,6 +13,8 @@ from .units import biomass_unit
 AS_THE_CATCH = "the catch's unit"
 AS_THE_FILES = "numbers × weight"
 _IN_NUMBERS = ("recruits", "mean_recruits", "abundance", "total_abundance")
+_OF_BIOLOGY = (("year", "age"), ("coming_year", "age"))
+_LATE = 0.5  # of the year
 
 TUNED_VPA = "tuned_vpa"
 
@@ -55,7 +57,25 @@ def years_with_catch(catch: xr.DataArray) -> np.ndarray:
     return catch["year"].values[(catch > 0).any("age").values]
 
 
-def as_one_draw(point: xr.Dataset, catch: xr.Dataset) -> xr.DataTree | None:
+def is_late_spawner(biology: xr.Dataset) -> bool:
+    """Whether most of the year's M, or F, comes before spawning in a stock's last year."""
+    shares = [biology[it] for it in ("f_before_spawning", "m_before_spawning") if it in biology]
+    return any(float(share.isel(year=-1).max()) >= _LATE for share in shares)
+
+
+def years_to_recruit(biology: xr.Dataset) -> int:
+    """The years from spawning until fish are counted at the youngest age.
+
+    Fish of age 0 are of the year before if spawning is late, as in autumn herring, or if some are
+    already mature. Those of a spring spawner are by custom counted in the year of their birth.
+    """
+    are_mature = bool(biology["maturity"].isel(age=0).any())
+    return max(int(biology["age"][0]), int(are_mature or is_late_spawner(biology)))
+
+
+def as_one_draw(
+    point: xr.Dataset, catch: xr.Dataset, last_years: int = RECENT_YEARS
+) -> xr.DataTree | None:
     """A classical result, laid out as a posterior so that it can be projected.
 
     It is None if the method leaves out too much of the last years.
@@ -63,14 +83,19 @@ def as_one_draw(point: xr.Dataset, catch: xr.Dataset) -> xr.DataTree | None:
     catch = catch.sel(year=slice(None, years_with_catch(catch["catch"])[-1]))
     needed = ["abundance", "fishing_mortality", "mean_f", size_of(point)]
     estimates = point[needed].reset_coords(drop=True).reindex(year=catch["year"], age=catch["age"])
-    recent = estimates.isel(year=slice(-RECENT_YEARS, None))
+    recent = estimates.isel(year=slice(-last_years, None))
     if not all(((it >= 0) & np.isfinite(it)).all() for it in recent.data_vars.values()):
         return None
 
-    biology = catch[[name for name in catch if catch[name].dims == ("year", "age")]]
+    return as_a_fit(estimates.expand_dims("draw"), catch, point.attrs.get("equation", "pope"))
+
+
+def as_a_fit(estimates: xr.Dataset, catch: xr.Dataset, equation: str) -> xr.DataTree:
+    """Point estimates, each on the dimension `draw`, with the data that they were made from."""
+    biology = catch[[name for name in catch if catch[name].dims in _OF_BIOLOGY]]
     groups = {
-        "posterior": estimates.expand_dims(("chain", "draw")),
-        "constant_data": biology.assign_attrs(equation=point.attrs.get("equation", "pope")),
+        "posterior": estimates.expand_dims("chain"),
+        "constant_data": biology.assign_attrs(equation=equation),
         "observed_data": catch[["catch"]],
     }
     return xr.DataTree.from_dict(groups)

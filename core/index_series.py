@@ -4,6 +4,7 @@ A series is one age of a survey, or its plus group, or a total. Each has its own
 An age below the catch's youngest is an index of the recruits of a later year.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,7 @@ class Series(NamedTuple):
     sd: np.ndarray  # the known error of each log value, or zero
     is_zero: np.ndarray  # marks the values that stand for zeros
     lag: int = 0  # for fish too young for the table, the years until they are its recruits
+    coming: Mapping[int, float] = {}  # of later recruits, by year of joining
 
     @property
     def surveyed_rows(self) -> np.ndarray:
@@ -109,17 +111,16 @@ def index_series(data: CatchAtAge) -> IndexSeries:
             )
 
         for column in columns:
-            is_reached = survey.years + _lag(data, survey, column) <= data.years[-1]
+            joining = survey.years + _lag(data, survey, column)
+            is_reached = joining <= data.years[-1]
             is_positive = survey.index[:, column] > 0
-            too_late = survey.years[in_years & ~is_reached & is_positive]
-            if len(too_late):
-                found.cautions.append(
-                    f"Left out age {survey.ages[column]} of {survey.name} in {listing(too_late)}: "
-                    "those fish join the stock after the table's last year."
-                )
             if (in_years & is_reached & is_positive).any():
                 usable = in_years & is_reached & (is_positive | is_counted[:, column])
-                found.series.append(_series(data, name, survey, column, usable))
+                is_coming = in_years & ~is_reached & is_positive
+                values = survey.index[is_coming, column]
+                coming = dict(zip(joining[is_coming].tolist(), values, strict=True))
+                series = _series(data, name, survey, column, usable)
+                found.series.append(series._replace(coming=coming))
     return found
 
 

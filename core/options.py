@@ -55,11 +55,11 @@ class ReadOptions(TypedDict, total=False):
     date_order: DateOrder | None
 
 
-def taking(*records: type) -> Callable[[Function], Function]:
+def taking(*records: type, with_defaults: bool = True) -> Callable[[Function], Function]:
     """Show the fields of these records in a function's signature, in place of its last `**`.
 
     Their help replaces the line `{shared options}` of its docstring. The function may declare any
-    of them again, to narrow its type.
+    of them again, to narrow its type. Without their defaults, each is None unless it is given.
     """
 
     def with_fields(function: Function) -> Function:
@@ -67,6 +67,8 @@ def taking(*records: type) -> Callable[[Function], Function]:
         *declared, _ = signature.parameters.values()
         own = {parameter.name: parameter for parameter in declared}
         shared = [own.pop(it.name, it) for record in records for it in keywords_of(record)]
+        if not with_defaults:
+            shared = [parameter.replace(default=None) for parameter in shared]
         whole = signature.replace(parameters=[*own.values(), *shared])
         function.__signature__ = whole  # type: ignore[attr-defined]
 

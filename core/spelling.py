@@ -30,6 +30,7 @@ _SINGULAR_FLAGS = {
     "indices": "index",
     "methods": "method",
     "priors": "prior",
+    "rules": "rule",
     "surveys": "survey",
 }
 _NEGATIVE_FLAGS = {"use_effort": "--no-effort"}

@@ -27,6 +27,8 @@ def upgrade(result: "Result") -> None:
     for name, extra in result.extras.items():
         if name.startswith("forecast"):  # each group's has a number too
             _add_size_after(extra)
+        if name.startswith("catch_options"):
+            _describe_advice(result, name.removeprefix("catch_options"))
 
 
 def _steps_of_preset(tree: xr.DataTree) -> str:
@@ -64,6 +66,34 @@ def _name_surveys(tree: xr.DataTree) -> None:
         index_age=(dims, [float(age) for _, _, age in parts]),
         index_year=observed["index_year"],
     )
+
+
+def _describe_advice(result: "Result", suffix: str) -> None:
+    """0.2 advised Fmsy for the year after the last catch, and knew nothing of landings."""
+    table = result.extras[f"catch_options{suffix}"]
+    if "advised" in table.attrs:
+        return
+    rule = result.extras.get(f"harvest_rule{suffix}", xr.Dataset()).attrs
+    rule["assessments"] = "This assumes a perfect assessment in every year."
+    attrs = rule | table.attrs
+    marks = {
+        "limit": "is_limit_given",
+        "trigger": "is_trigger_given",
+        "target_f": "is_target_given",
+    }
+    given = {name: attrs[name] for name, mark in marks.items() if attrs.get(mark)}
+
+    table["landings"] = table["catch"]
+    table.attrs |= dict.fromkeys(("points", "assumed", "assumptions"), "")
+    table.attrs["year_after"] = table.attrs["year"] + 1
+    table.attrs["advised"] = "Fmsy" if "Fmsy" in table["option"] else ""
+    table.attrs["options"] = json.dumps(given, default=float)
+
+    own = result.extras.get(f"msy_draws{suffix}") or result.extras[f"msy_point{suffix}"]
+    points = {"fmsy": float(own["fmsy"].median()), "trigger": rule.get("trigger", float("nan"))}
+    for name in ("catch_options", "kobe", "harvest_rule"):
+        attrs = result.extras.get(f"{name}{suffix}", xr.Dataset()).attrs
+        attrs |= points | {"is_fmsy_given": 0, "is_trigger_given": 0} | attrs
 
 
 def _add_size_after(forecast: xr.Dataset) -> None:

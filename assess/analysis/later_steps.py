@@ -16,6 +16,8 @@ from ...core import Result
 from ...core.checks import Check
 from ...core.errors import listing
 
+COMPLETE = "complete"  # the check that an early result fails
+
 Keeper = Callable[[Result], object]
 
 _keeper: ContextVar[Keeper | None] = ContextVar("keeper", default=None)
@@ -47,6 +49,6 @@ def run_later_steps(early: Result, steps: Sequence[Step]) -> None:
             f"These results were written before {lacking} had been run. If the command has "
             "stopped, run it again to add what is missing."
         )
-        keeper(replace(early, checks=[*early.checks, Check("complete", np.nan, False, message)]))
+        keeper(replace(early, checks=[*early.checks, Check(COMPLETE, np.nan, False, message)]))
     for step in steps:
         step.run()

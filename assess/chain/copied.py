@@ -7,10 +7,10 @@ import xarray as xr
 from ...core import Result
 from ...core.checks import checks_dataset
 from ...models.engine.diagnostics import misfits
-from ..advice import stored
-from ..advice.giving import copy_advice
-from ..advice.key_quantities import as_posterior
-from ..advice.sentences import all_the_advice
+from ..advising import stored
+from ..advising.giving import copy_advice
+from ..advising.key_quantities import as_posterior
+from ..advising.sentences import all_the_advice
 from ..analysis.grouping import split
 from ..analysis.run import Analysis
 from ..report.summary import by_method, posterior_with

@@ -5,7 +5,7 @@ A subject that is not named here takes nothing, and is simply run on its own sec
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ from ...core.errors import require_positive
 from ...core.fitted_growth import curves_of
 from ...core.notes import Caution
 from ...core.units import length_factor
-from ..advice.options import AdviceOptions
+from ..advising.options import AdviceOptions
 from ..analysis.choice_of_m import choose_m
 from ..analysis.earlier import growth_groups
 from ..subjects.cohorts.analysis import read_stock
@@ -35,6 +35,7 @@ from .settings import STAGES, Biology, Section, StockFile
 Earlier = Mapping[str, Result]  # the results of the stages so far, by name
 
 _FROM_GROWTH = "from_growth"  # an attribute of the weights in a cohorts result
+_OF_ADVICE = [it.name for it in fields(AdviceOptions)]
 _OF_M = ("m", "m_sd", "max_age")
 _NEEDS_M = "Cohort analysis needs natural mortality: m or max_age in [biology]."
 
@@ -72,7 +73,7 @@ def sections_to_run(stock: StockFile) -> dict[str, Section]:
 
 def _with_advice_left_to_recruitment(cohorts: Section, recruitment: Section) -> dict[str, Section]:
     """The curves are then fitted once, and the advice takes its options from either section."""
-    of_advice = {key: cohorts[key] for key in AdviceOptions._fields if key in cohorts}
+    of_advice = {key: cohorts[key] for key in _OF_ADVICE if key in cohorts}
     # The forecast has a use for the limit too.
     kept = {key: it for key, it in cohorts.items() if key not in of_advice or key == "limit"}
     return {"cohorts": kept | {"advice": False}, "recruitment": of_advice | recruitment}

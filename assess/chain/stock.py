@@ -15,6 +15,7 @@ import pandas as pd
 from ...core import InputError, Result
 from ...core.files import files_among
 from ...core.spelling import option
+from ..advising import TABLES
 from ..batch import run_many
 from ..csv_files import csv_bytes
 from ..options import ranges
@@ -152,7 +153,7 @@ def require_free_for_stocks(files: Sequence[Path], out: Path) -> None:
         folders = [out / name for name in _stock_names([file.absolute() for file in files])]
 
     inputs = list(files)
-    names_in = dict.fromkeys(folders, FILES)
+    names_in = dict.fromkeys(folders, (*TABLES, *FILES))
     for file, folder in zip(files, folders, strict=True):
         with suppress(InputError):  # it is reported when that stock is run
             sections = sections_to_run(read_settings(file))

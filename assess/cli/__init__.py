@@ -14,7 +14,7 @@ from ...core.questions import Question
 from ...core.spelling import Interface, flag_words, speaking
 from ..report.shell import command_text
 from ..studies.demos import run_demo
-from ..vocabulary import SUBJECTS
+from ..vocabulary import DERIVED, SUBJECTS
 from . import tools
 from .commands import analysis_command
 from .compare import compare_command
@@ -33,6 +33,9 @@ app = typer.Typer(
 for subject in SUBJECTS:
     command = analysis_command(subject.analyse, subject.command_forms, subject.tables)
     app.command(subject.command)(command)
+for record in DERIVED.values():
+    if record.analyse is not None:
+        app.command(record.name)(analysis_command(record.analyse, tables=record.tables))
 app.command("compare")(compare_command())
 app.command()(tools.run)
 # The settings of a design depend on its kind, so the command reads them itself.

@@ -57,15 +57,18 @@ def analysis_command(
 ) -> Callable[..., None]:
     """The command that calls `analyse`, writes its files and prints the answer."""
     declared = options_of(analyse)
-    replaced = {"bayes", "progress", "executor"}.union(*(form.replaces for form in forms))
+    replaced = {"bayes", "progress", "executor", "resume"}.union(*(form.replaces for form in forms))
     direct = {name: option for name, option in declared.items() if name not in replaced}
-    direct["seed"] = direct["seed"]._replace(default=SEED)
+    if "bayes" in declared:  # any other has the seed of the result that it is given
+        direct["seed"] = direct["seed"]._replace(default=SEED)
 
     offered: dict[str, Option] = {}
     for form in forms:
         offered |= options_of(form.translate)
     offered |= direct
     offered |= flags_of(Run)
+    if "bayes" not in declared:
+        del offered["no_bayes"]
     if "executor" in declared:
         offered |= flags_of(Cluster)
 
@@ -73,7 +76,7 @@ def analysis_command(
         arguments = chosen(values, direct)
         for form in forms:
             arguments |= form.translate(**chosen(values, options_of(form.translate)))
-        run = Run(**chosen(values, Run._fields))
+        run = Run(**chosen(values, offered.keys() & Run._fields))
         console = Console(run.quiet)
 
         # Imported only now, so that `--help` stays quick.
@@ -98,9 +101,13 @@ def analysis_command(
                 print(f"The main results are in {report}. Checks follow.", file=sys.stderr)
 
         with dask_executor(values.get("scheduler")) as executor, keeping_early_results(keep_early):
-            if "executor" in declared:
-                arguments["executor"] = executor
-            result = analyse(**arguments, bayes=not run.no_bayes, progress=not run.quiet)
+            supplied = {
+                "bayes": not run.no_bayes,
+                "progress": not run.quiet,
+                "executor": executor,
+                "resume": out / "replicates",
+            }
+            result = analyse(**arguments, **chosen(supplied, declared.keys() & supplied))
         console.conclude(result, written(result))
 
     return typer_function(command, offered, summary_of(analyse))

@@ -33,9 +33,10 @@ def summary_lines(result: Result) -> list[str]:
 
     all_advice = screen.summary.advice
     for advice in all_advice[:_MOST_OF_GROUPS]:
-        lines += ["", *_advice(advice, screen.summary.answer)]
+        if own := _advice(advice, [*screen.trust.reasons, *screen.other_cautions]):
+            lines += ["", *own]
     if all_advice[_MOST_OF_GROUPS:]:
-        lines.append("The report has the catch options of the other groups.")
+        lines.append("The report has the tables of the other groups.")
 
     remarks = [bullet(remark, "- ") for remark in screen.remarks]
     remarks += [bullet(f"Take care: {text}", "! ") for text in screen.other_cautions]
@@ -71,11 +72,13 @@ def _table(rows: Sequence[KeyRow], tolerance: str) -> list[str]:
     return _aligned(headings, cells)
 
 
-def _advice(advice: Advice, already_said: Sequence[str]) -> list[str]:
-    title = f"Catch options for group {advice.group}" if advice.group else "Catch options"
+def _advice(advice: Advice, said_elsewhere: Sequence[str]) -> list[str]:
+    remarks = [bullet(remark, "- ") for remark in advice.in_brief if remark not in said_elsewhere]
+    if not advice.rows:
+        return remarks
+    title = f"{advice.title} for group {advice.group}" if advice.group else advice.title
     table = _aligned(advice.headings, [[cell.text for cell in row] for row in advice.rows])
-    remarks = [it for it in [*advice.sentences, advice.note] if it not in already_said]
-    return [title, *table, *(bullet(remark, "- ") for remark in remarks)]
+    return [title, *table, *remarks]
 
 
 def _aligned(headings: Sequence[str], cells: Sequence[Sequence[str]]) -> list[str]:

@@ -10,11 +10,17 @@ from . import kinds, ranges
 from .uses import MODEL, For
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from ...core import Source
     from ...models.priors import PriorLike
     from .given import Given
 
 Column: TypeAlias = Annotated[str | None, kinds.COLUMN]
 Columns: TypeAlias = Annotated[str | Sequence[str] | None, kinds.COLUMNS]
+
+ByAge = Annotated["ArrayLike | Source | None", kinds.NUMBERS_OR_FILE]
+Weights = Annotated[ByAge, ranges.ZERO_OR_MORE, ranges.NOT_ALL_ZERO]
 
 # The retrospective.
 Peels: TypeAlias = Annotated[int | None, ranges.ZERO_OR_MORE, For(MODEL, unless=0)]

@@ -14,7 +14,7 @@ from ..verdicts.figures import verdict_figures
 from ..verdicts.findings import flag_kinds
 from ..verdicts.long_tables import POSTERIOR, dimensions, estimates, limits_of
 from ..verdicts.of_result import verdicts_with_limits
-from ..vocabulary import GROUP, VARIANTS, WHOLE_STOCK, subject_named
+from ..vocabulary import DERIVED, GROUP, VARIANTS, subject_named
 from ..wording import name_of
 from .prior_figure import prior_figure
 from .summaries import summary_of
@@ -54,8 +54,8 @@ def figures(result: Result) -> dict[str, Figure]:
 
 def subject_figures(result: Result, comparison: pd.DataFrame, summary: Summary) -> dict[str, Plot]:
     """The subject's own figures, and its point estimates over the posterior. The main one leads."""
-    if result.subject == WHOLE_STOCK.name:
-        return _for_each_group(result, WHOLE_STOCK.figures)
+    if result.subject in DERIVED:
+        return _for_each_group(result, DERIVED[result.subject].figures)
 
     table = _unjudged(result) if comparison.empty else comparison
     for dim, first in summary.first_drawn.items():
@@ -65,9 +65,9 @@ def subject_figures(result: Result, comparison: pd.DataFrame, summary: Summary) 
     subject = subject_named(result.subject)
     if subject is None:
         leading = dict.fromkeys(key.quantity for key in summary.key_quantities)
-        return dict(verdict_figures(table, list(leading), {}))
+        return dict(verdict_figures(table, list(leading), {}, {}))
 
-    verdicts = dict(verdict_figures(table, subject.drawn, summary.units))
+    verdicts = dict(verdict_figures(table, subject.drawn, summary.units, summary.reference_lines))
     own_figures = _for_each_group(result, subject.figures)
     if subject.estimates_lead or labels_in(result):
         return verdicts | own_figures

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import quote
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ...core import Result
@@ -20,7 +21,7 @@ from ..verdicts.comparison import CAVEAT, VERDICTS
 from ..verdicts.findings import by_chance, models_that_judged
 from ..verdicts.long_tables import estimates
 from ..verdicts.of_result import verdicts_of, verdicts_with_limits
-from ..vocabulary import WHOLE_STOCK
+from ..vocabulary import OPENING_FIGURES
 from ..wording import capital, in_full, name_of
 from .cautions import guesses, is_guess
 from .figure_numbers import numbers_of
@@ -65,11 +66,11 @@ class _Section:
 def report(result: Result, stages: Sequence[Result] = ()) -> str:
     """The page as HTML. `stages` are the analyses that `result` rests on; each gets a section."""
     main = _section(result)
-    main.figures = _images(WHOLE_STOCK.opening_figures(stages)) + main.figures
+    main.figures = _images(OPENING_FIGURES(stages)) + main.figures
     return _render(
         "page.html.j2",
         main=main,
-        advice=[(it, quote(csv_bytes(it.numbers), safe=",")) for it in main.screen.summary.advice],
+        advice=[(it, _as_csv(it.numbers)) for it in main.screen.summary.advice],
         stages=[_section(stage) for stage in stages],
         methods=methods_text([*stages, result]),
         verdicts=VERDICTS,
@@ -83,6 +84,10 @@ def notebook_html(result: Result) -> str:
     drawn = subject_figures(result, verdicts_with_limits(result), screen.summary)
     main_figure = dict(list(drawn.items())[:1])
     return _render("notebook.html.j2", result=result, screen=screen, figures=_images(main_figure))
+
+
+def _as_csv(table: pd.DataFrame | None) -> str:
+    return "" if table is None else quote(csv_bytes(table), safe=",")
 
 
 def _render(template: str, **values: object) -> str:

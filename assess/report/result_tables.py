@@ -9,7 +9,7 @@ from ...core.checks import Check
 from ..analysis.grouping import split
 from ..verdicts.long_tables import estimates
 from ..verdicts.of_result import verdicts_of
-from ..vocabulary import GROUP, subject_named
+from ..vocabulary import DERIVED, GROUP, subject_named
 
 
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:
@@ -19,16 +19,21 @@ def tables_of(result: Result) -> dict[str, pd.DataFrame]:
         "comparison.csv": verdicts_of(result),
         "checks.csv": pd.DataFrame(result.checks, columns=Check._fields),
     }
-    subject = subject_named(result.subject)
-    if subject is not None and result.inputs:  # one put together in Python may hold no data
-        tables |= {path: _of_each_group(result, make) for path, make in subject.tables.items()}
+    record = subject_named(result.subject) or DERIVED.get(result.subject)
+    if record is not None and (result.inputs or result.extras):  # Python may make one with no data
+        further = {path: _of_each_group(result, make) for path, make in record.tables.items()}
+        tables |= {path: table for path, table in further.items() if table is not None}
     return tables
 
 
-def _of_each_group(result: Result, make: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+def _of_each_group(
+    result: Result, make: Callable[[Result], pd.DataFrame | None]
+) -> pd.DataFrame | None:
     """The groups' tables one below another, with the label in a first column."""
     groups = split(result)
     if not groups:
         return make(result)
-    tables = {label: make(part) for label, part in groups.items()}
+    tables = {label: table for label in groups if (table := make(groups[label])) is not None}
+    if not tables:
+        return None
     return pd.concat(tables, names=[GROUP]).reset_index(GROUP).reset_index(drop=True)

@@ -10,7 +10,7 @@ from ...core.groups import of_group
 from ..analysis.grouping import split
 from ..verdicts.long_tables import dimensions
 from ..verdicts.matching import Judge
-from ..vocabulary import GROUP, WHOLE_STOCK, describe, subject_named
+from ..vocabulary import DERIVED, GROUP, describe, subject_named
 from ..wording import capital
 from .summary import KeyQuantity, Summary, range_among_groups
 
@@ -21,9 +21,7 @@ _MOST_ROWS = 8  # of the table, so that it fits on the first screen
 def summary_of(result: Result, comparison: pd.DataFrame) -> Summary:
     """The summary of a whole result, given its `verdicts_with_limits`."""
     groups = split(result)
-    has_own_summary = (
-        result.subject == WHOLE_STOCK.name or subject_named(result.subject) is not None
-    )
+    has_own_summary = result.subject in DERIVED or subject_named(result.subject) is not None
     if not (groups and has_own_summary):
         return _of_one(result, comparison)
 
@@ -40,8 +38,8 @@ def _of_one(result: Result, comparison: pd.DataFrame) -> Summary:
     if subject is not None:
         summary = subject.summary(result, comparison)
         summary = summary._replace(units={**subject.units, **summary.units})
-    elif result.subject == WHOLE_STOCK.name:
-        summary = WHOLE_STOCK.summary(result)
+    elif result.subject in DERIVED:
+        summary = DERIVED[result.subject].summary(result)
     else:
         summary = _of_verdicts(result, comparison)
 
@@ -99,5 +97,6 @@ def _joined(summaries: Mapping[str, Summary]) -> Summary:
         key_quantities=[key._replace(group=label) for label in keys for key in keys[label]],
         concerns=[of_group(label, text) for label, it in summaries.items() for text in it.concerns],
         advice=[one._replace(group=label) for label, it in summaries.items() for one in it.advice],
+        reference_lines={},  # each group has its own
         causes=list(dict.fromkeys(cause for it in summaries.values() for cause in it.causes)),
     )

@@ -89,13 +89,15 @@ class Cell(NamedTuple):
 
 
 class Advice(NamedTuple):
-    """The sentences and the table of catch options of one stock or group."""
+    """The sentences and the table of options of one stock or group, or why it has no table."""
 
-    sentences: list[str]
-    headings: list[str]
-    rows: list[list[Cell]]
-    note: str
-    numbers: pd.DataFrame  # the same table, unrounded
+    sentences: Sequence[str]
+    in_brief: Sequence[str]  # what a console prints in their place
+    title: str = ""
+    headings: Sequence[str] = ()
+    rows: Sequence[Sequence[Cell]] = ()
+    note: str = ""
+    numbers: pd.DataFrame | None = None  # the same table, unrounded
     group: str = ""
 
 
@@ -111,6 +113,7 @@ class Summary(NamedTuple):
     also_decisive: Sequence[str] = ()  # quantities that are the answer as much as the first is
     why_too_narrow: str = ""  # a sentence, for when a classical interval is far too narrow
     advice: Sequence[Advice] = ()
+    reference_lines: Mapping[str, Mapping[str, float]] = MappingProxyType({})  # by quantity
 
     @property
     def answers(self) -> list[KeyQuantity]:

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any
 from ...core.errors import choose
 from ...core.options import taking
 from ..options.shared import Fitting, Request
-from ..vocabulary import SUBJECTS
+from ..vocabulary import DERIVED, SUBJECTS
 
 if TYPE_CHECKING:
     from ...core import Result
 
 
 DEMOS = {subject.command: subject.demo for subject in SUBJECTS}
+DEMOS |= {name: record.demo for name, record in DERIVED.items() if record.demo is not None}
 
 
 @taking(Fitting)
@@ -24,7 +25,7 @@ def run_demo(
     Parameters
     ----------
     name : str
-        Give any command that analyses data. The default is tagging, on the tags of Iida Bay.
+        Give any command that analyses data, or strategies. The default is tagging, on the tags of Iida Bay.
     {shared options}
     """
     demo = DEMOS[choose(name.lower().replace("_", "-"), DEMOS, "demo")]

@@ -54,15 +54,19 @@ def comparison_figure(table: pd.DataFrame) -> Plot:
 
 
 def verdict_figures(
-    table: pd.DataFrame, quantities: Sequence[str], units: Mapping[str, str]
+    table: pd.DataFrame,
+    quantities: Sequence[str],
+    units: Mapping[str, str],
+    reference_lines: Mapping[str, Mapping[str, float]],
 ) -> Figures:
-    """A figure for each of these quantities that the table has."""
+    """A figure for each of these quantities that the table has, with any lines of its own."""
     for name in quantities:
         panels = list(_panels(table[table["quantity"] == name]))
         for heading, rows in panels[:_MOST_FIGURES_OF_A_QUANTITY]:
             height = 3.5 if _axes_of(rows) else min(1.3 + 0.3 * len(rows), 8)
             figure, (ax,) = style.panels(height=height)
             _draw(ax, rows, units.get(name))
+            style.reference_lines(ax, reference_lines.get(name, {}))
             style.legend(ax)
             figure.numbers = rows.dropna(axis=1, how="all")
 

@@ -30,7 +30,10 @@ class Stock(NamedTuple):
 
 
 class BackCalculation(NamedTuple):
-    """Catches and M by (year, age), and how they are worked back."""
+    """Catches and M by (year, age), and how they are worked back.
+
+    For `stock`, the catches may have leading axes too, if they all have the same gaps.
+    """
 
     catch: np.ndarray
     m: np.ndarray
@@ -40,12 +43,12 @@ class BackCalculation(NamedTuple):
 
     def last(self, years: int) -> "BackCalculation":
         """The same for the last years only, which do not depend on those before them."""
-        return self._replace(catch=self.catch[-years:], m=self.m[-years:])
+        return self._replace(catch=self.catch[..., -years:, :], m=self.m[-years:])
 
     @without_float_warnings
     def stock(self, last_f: np.ndarray) -> Stock:
         """The stock by (…, year, age), from F by (…, age) in the last year."""
-        years, ages = self.catch.shape
+        years, ages = self.m.shape
         abundance, f = Stock.unknown((*last_f.shape[:-1], years, ages))
         lost = self.lost()
         latest_old_f = last_f[..., -2]
@@ -93,7 +96,7 @@ class BackCalculation(NamedTuple):
 
     def lost(self) -> np.ndarray:
         """Marks the cells whose year class has a missing catch then, or before its oldest ages."""
-        lost = np.isnan(self.catch)
+        lost = np.isnan(self.catch).reshape(-1, *self.m.shape)[0]
         if self.plus_group:
             lost[:, -2:] = lost[:, -2:].any(axis=1, keepdims=True)
         younger = self._first_old_age
@@ -104,7 +107,7 @@ class BackCalculation(NamedTuple):
     @property
     def _first_old_age(self) -> int:
         """The position of the first age whose survivors make no single age of their own."""
-        return self.catch.shape[1] - (2 if self.plus_group else 1)
+        return self.m.shape[1] - (2 if self.plus_group else 1)
 
     def _survivors(self, next_year: np.ndarray) -> np.ndarray:
         """What each age leaves. The two oldest survive into a plus group together."""
@@ -117,19 +120,21 @@ class BackCalculation(NamedTuple):
         self, year: int, survivors: np.ndarray, lost: np.ndarray, latest_old_f: np.ndarray
     ) -> np.ndarray:
         """F by (…, age) in a year before the last."""
-        catch = self.catch[year]
+        catch = self.catch[..., year, :]
         m = self.m[year]
         old = self._first_old_age
-        ratios = np.r_[np.ones(len(catch) - 1), self.oldest_ratio]
+        ratios = np.r_[np.ones(len(m) - 1), self.oldest_ratio]
         is_seen_again = survivors > 0
         left = np.where(is_seen_again, survivors, np.nan)
 
         f = np.full(survivors.shape, np.nan)
         f[..., :old] = f_that_leaves(
-            left[..., :old], catch[:old, None], m[:old, None], self.equation
+            left[..., :old], catch[..., :old, None], m[:old, None], self.equation
         )
         if self.plus_group:
-            shared = f_that_leaves(left[..., -1], catch[old:], m[old:], self.equation, ratios[old:])
+            shared = f_that_leaves(
+                left[..., -1], catch[..., old:], m[old:], self.equation, ratios[old:]
+            )
             f[..., old:] = shared[..., None] * ratios[old:]
 
         # Before a missing catch, the oldest ages start afresh from their F just after it.
@@ -140,25 +145,25 @@ class BackCalculation(NamedTuple):
 
         # A year class that is not seen again borrows the F of the age below.
         borrows = ~is_seen_again & ~lost[year]
-        for age in np.flatnonzero(borrows.reshape(-1, len(catch)).any(axis=0)):
+        for age in np.flatnonzero(borrows.reshape(-1, len(m)).any(axis=0)):
             if age > 0:
                 borrowed = f[..., age - 1] * ratios[age]
                 f[..., age] = np.where(borrows[..., age], borrowed, f[..., age])
         return np.where(lost[year], np.nan, f)
 
     def _abundance(self, year: int, f: np.ndarray, survivors: np.ndarray) -> np.ndarray:
-        catch = self.catch[year]
+        catch = self.catch[..., year, :]
         m = self.m[year]
         abundance = catch / caught_share(f, m, self.equation)
 
         if self.plus_group and self.equation == "pope" and self.oldest_ratio != 1:
             # The two oldest ages share their survivors as their catches do, each over its ratio.
             per_fish_caught = 1 + 1 / (self.oldest_ratio * np.expm1(f[..., -2]))
-            shared_out = catch[-1] * np.exp(m[-1] / 2) * per_fish_caught
+            shared_out = catch[..., -1] * np.exp(m[-1] / 2) * per_fish_caught
             abundance[..., -1] = np.where(survivors[..., -1] > 0, shared_out, abundance[..., -1])
 
         if (catch == 0).any():
-            feeds_plus_group = self.plus_group & (np.arange(len(catch)) >= self._first_old_age)
+            feeds_plus_group = self.plus_group & (np.arange(len(m)) >= self._first_old_age)
             fished_out = np.where(f > 0, 0, np.nan)  # it was fished, and yet nothing was caught
             uncaught = np.where(feeds_plus_group, fished_out, survivors * np.exp(m))
             abundance = np.where(catch == 0, np.where(survivors > 0, uncaught, np.nan), abundance)

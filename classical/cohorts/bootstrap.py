@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .search import Misfit, minimise
+from ..many_searches import Misfit, minimise
 from .tuning import IndexFit, Tuning
 
 _TOLERANCE = 1e-3  # in log F: far less than the noise of a bootstrap's limits

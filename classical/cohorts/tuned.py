@@ -16,7 +16,7 @@ from ...core.index_series import Series, index_series
 from ...core.spelling import option
 from .back_calculation import BackCalculation, Stock, without_float_warnings
 from .bootstrap import resampled_parameters
-from .search import Misfit, minimise
+from .optimum import BOUNDS, search, with_known_values
 from .stock import recruits_of, stock_estimates, until_last_catch, warn_of_gaps, warn_of_uncaught
 from .tuning import Index, IndexFit, Ridge, Tuning
 
@@ -24,17 +24,7 @@ Entry = TypeVar("Entry")
 
 DEGENERATE = "not determined: the tuning has no clear optimum"
 
-# The search. All are judgements.
-_STARTS = (0.05, 0.15, 0.5, 1.5)  # with estimated powers there are false optima
-_BOUNDS = (np.log(1e-8), np.log(50))  # beyond these, the objective no longer changes
-_TOLERANCE = 1e-8  # in log F
-_FEWEST_VALUES = 3  # of a series. Fewer could be fitted exactly, with q and one F.
-_FEWEST_REPLICATES = 20
-
-# The signs of a degenerate optimum. These too are judgements.
-_HIGHEST_LIKELY_F = 5
-_LARGEST_ERROR = 3  # a standard error of log F, at which the 95% limits are 100,000-fold apart
-_SMALLEST_SD = 1e-3
+_FEWEST_REPLICATES = 20  # a judgement
 
 
 @without_float_warnings
@@ -184,6 +174,12 @@ def tuned_vpa(
     zeros = sum(series.is_zero.sum() for series in all_series)
     if zeros:
         cautions.append(f"Tuned VPA takes logarithms, so it left out the zeros ({zeros}).")
+    for series in all_series:
+        if series.coming:
+            cautions.append(
+                f"Tuned VPA left out the last of {series.label}: those fish join the stock after "
+                "the table's last year."
+            )
     all_series = [series.only(~series.is_zero) for series in all_series]
     pattern = _selectivity(table, selectivity)
     tuning = Tuning(
@@ -200,13 +196,13 @@ def tuned_vpa(
         pattern,
         updates_selectivity=isinstance(selectivity, str),
     )
-    tuning = _with_known_values(tuning, cautions)
+    tuning = with_known_values(tuning, cautions)
     log_indices = [np.log(index.series.values) for index in tuning.indices]
 
     best = None
     fault = ""
     if terminal_f is None:
-        best, fault = _search(tuning, log_indices, table.ages)
+        best, fault = search(tuning, log_indices, table.ages)
         last_f = tuning.last_f(best)
     else:
         last_f = tuning.with_oldest(table.spread(terminal_f, "The terminal F")[-1, :-1])
@@ -217,7 +213,7 @@ def tuned_vpa(
     replicates = None
     if best is not None and bootstrap and not fault:
         rng = np.random.default_rng(seed)
-        optima = resampled_parameters(tuning, best, fits, _BOUNDS, bootstrap, rng)
+        optima = resampled_parameters(tuning, best, fits, BOUNDS, bootstrap, rng)
         replicates = _reported(tuning, tuning.last_f(optima))
 
     recruits = recruits_of(stock.abundance)
@@ -246,7 +242,11 @@ def tuned_vpa(
     result.detail("objective", tuning.misfit(last_f, log_indices).objective)
     _add_fits(result, tuning, fits)
     return result.dataset(
-        ridge=ridge, ridge_towards=ridge_towards, degenerate=fault, equation=equation
+        minimised=objective,
+        ridge=ridge,
+        ridge_towards=ridge_towards,
+        degenerate=fault,
+        equation=equation,
     )
 
 
@@ -299,81 +299,6 @@ def _indices(
 
     entries = zip(series, each_weight, each_power, map(labels.index, labels), strict=True)
     return [Index(*entry) for entry in entries]
-
-
-def _with_known_values(tuning: Tuning, cautions: list[str]) -> Tuning:
-    """The problem without the values whose fish no terminal F determines."""
-    stock = tuning.stock(np.full(tuning.m.shape[1], _STARTS[1]))
-    indices = []
-    for index in tuning.indices:
-        series = index.series
-        known = series.measured(*stock, tuning.m) > 0
-        if known.sum() < _FEWEST_VALUES + (index.power is None):
-            cautions.append(
-                f"Tuned VPA left out {series.label}: too few of its values can be used."
-            )
-        elif index.weight > 0:
-            indices.append(index._replace(series=series.only(known)))
-
-    if not indices:
-        raise InputError(
-            " ".join(
-                [
-                    f"Tuned VPA needs an index with {_FEWEST_VALUES} years or more. Give one with "
-                    f"{option('surveys')} or {option('indices')}.",
-                    *cautions,
-                ]
-            )
-        )
-    return tuning._replace(indices=indices)
-
-
-def _search(
-    tuning: Tuning, log_indices: Sequence[np.ndarray], ages: np.ndarray
-) -> tuple[np.ndarray, str]:
-    """The best parameters, and the words for what is degenerate in them, if anything is."""
-
-    def misfit_at(points: np.ndarray, searches: np.ndarray) -> Misfit:
-        return tuning.misfit(tuning.last_f(points), log_indices)
-
-    starts = np.log(_STARTS)[:, None] * np.ones(tuning.size)
-    optima = minimise(misfit_at, starts, _BOUNDS, _TOLERANCE)
-    winner = int(optima.objective.argmin())
-    if not np.isfinite(optima.objective[winner]):
-        raise InputError("Tuned VPA found no terminal F at which its objective has a value.")
-
-    best = optima.points[winner]
-    fits = tuning.fits(tuning.stock(tuning.last_f(best)), log_indices)
-    return best, _fault(tuning, best, optima.curvature[winner], fits, ages)
-
-
-def _fault(
-    tuning: Tuning, best: np.ndarray, curvature: np.ndarray, fits: list[IndexFit], ages: np.ndarray
-) -> str:
-    last_f = tuning.last_f(best)
-    if (last_f > _HIGHEST_LIKELY_F).any():
-        runaway = listing(ages[last_f > _HIGHEST_LIKELY_F])
-        return f"the last year's F runs off to {last_f.max():.3g} at age {runaway}"
-
-    # The covariance of log F is the inverse of the curvature, times this.
-    scale = (1 - tuning.ridge.strength) / 2
-    if tuning.objective == "likelihood":
-        for index, variance in zip(tuning.indices, tuning.variances(fits), strict=True):
-            if variance < _SMALLEST_SD**2:
-                return f"{index.series.label} is fitted exactly, and so outweighs all else"
-    else:
-        squares = [
-            it.weight * fit.residuals**2 for it, fit in zip(tuning.indices, fits, strict=True)
-        ]
-        scale *= 2 * max(np.concatenate(squares).mean(), _SMALLEST_SD**2)
-
-    sizes, directions = np.linalg.eigh(curvature)
-    errors = np.sqrt(scale * directions**2 @ (1 / np.maximum(sizes, 1e-30)))
-    is_loose = errors > _LARGEST_ERROR
-    if not is_loose.any():
-        return ""
-    where = f" at age {listing(ages[tuning.searched][is_loose])}" if tuning.size > 1 else ""
-    return f"the indices do not determine the last year's F{where}"
 
 
 def _reported(tuning: Tuning, last_f: np.ndarray) -> Stock:

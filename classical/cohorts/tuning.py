@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.choices import TuningObjective
 from ...core.index_series import Series
+from ..many_searches import Misfit
 from .back_calculation import BackCalculation, Stock, without_float_warnings
-from .search import Misfit
 
 # For a selectivity that must equal its own recent mean. Both are judgements.
 _MOST_UPDATES = 1000
@@ -58,7 +58,7 @@ class Tuning(NamedTuple):
     @property
     def searched(self) -> np.ndarray:
         """The ages whose F is searched for. With no catch, an age has F = 0 or an unknown N."""
-        last_catch = self.calculation.catch[-1]
+        last_catch = self.calculation.catch[..., -1, :].reshape(-1, self.m.shape[1])[0]
         is_caught = last_catch[:-1] > 0
         is_caught[-1] |= last_catch[-1] > 0
         return np.flatnonzero(is_caught)
@@ -91,12 +91,12 @@ class Tuning(NamedTuple):
 
     def stock(self, last_f: np.ndarray, first_row: int = 0) -> Stock:
         """The stock from a year on, as far as the catches can be worked back."""
-        caught_years = len(self.calculation.catch)
+        caught_years = len(self.calculation.m)
         return self.with_index_year(self.calculation.last(caught_years - first_row).stock(last_f))
 
     def with_index_year(self, stock: Stock) -> Stock:
         """The stock with any year past the catches, which has survivors under the last F."""
-        if len(self.m) == len(self.calculation.catch):
+        if len(self.m) == len(self.calculation.m):
             return stock
 
         abundance, f = stock
@@ -110,7 +110,7 @@ class Tuning(NamedTuple):
     def misfit(self, last_f: np.ndarray, log_indices: Sequence[np.ndarray]) -> Misfit:
         """The objective, with its penalty. Each series' `log_indices` are by (…, value)."""
         # Years before the first index play no part, and are not worked out.
-        first_needed = max(len(self.calculation.catch) - self.recent_years - 1, 0)
+        first_needed = max(len(self.calculation.m) - self.recent_years - 1, 0)
         first_row = min(first_needed, *(index.series.rows.min() for index in self.indices))
         stock = self.stock(last_f, first_row)
         fits = self.fits(stock, log_indices, first_row)
@@ -168,7 +168,7 @@ class Tuning(NamedTuple):
         """F less its target, at each age below the oldest."""
         if not self.ridge.towards_recent_f:
             return last_f[..., :-1]
-        last_row = len(self.calculation.catch) - 1 - first_row
+        last_row = len(self.calculation.m) - 1 - first_row
         recent = stock.f[..., max(last_row - self.recent_years, 0) : last_row, :]
         return (last_f - _mean_of_known(recent))[..., :-1]
 

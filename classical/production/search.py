@@ -7,6 +7,7 @@ from scipy.optimize import differential_evolution, minimize
 
 from ...core import CatchAndIndex
 from ...core.equations.production import HIGHEST_R, LEAST_SHARE, during_year, next_share, surplus
+from ..many_searches import Misfit, minimise
 
 # The range that is searched. At a shape of 0 there is no MSY, and the others are judgements.
 _RANGES = {
@@ -21,6 +22,11 @@ _LEAST_VARIANCE = 1e-16  # so that data without noise have a likelihood
 _DIES_OUT = 1e6  # the objective for a stock that cannot supply its catches
 _SEARCH_SEED = 0  # the search ends at the same peak whatever this is, but not in the same digits
 _POLISHES = 2  # the simplex is restarted, since it can stall on a ridge
+
+# For a search from last year's peak, in a simulation. All are judgements, on the log scale.
+_ENLARGEMENT = 0.05
+_MOST_ENLARGEMENTS = 60
+_ROUGH_TOLERANCE = 1e-3
 
 Parameters = dict[str, np.ndarray]
 
@@ -60,17 +66,21 @@ class Problem:
         return fixed | dict(zip(self.free, np.exp(logs), strict=True))
 
     def fitted(self, logs: np.ndarray) -> Fitted:
+        return self._fitted(logs, self._catch, self._log_index)
+
+    def _fitted(self, logs: np.ndarray, catches: np.ndarray, log_index: np.ndarray) -> Fitted:
+        """The years of `catches` are on their first axis, and those of `log_index` on its last."""
         given = self.parameters(logs)
         capacity = given["carrying_capacity"]
         shares = [given["initial_depletion"]]
-        for catch in self._catch:
+        for catch in catches:
             produced = surplus(shares[-1], given["r"], given["shape"])
             shares.append(next_share(shares[-1], produced, catch / capacity))
         share = np.stack(shares, axis=-1)
         biomass = share * capacity[..., None]
 
         seen = during_year(biomass[..., self._place], biomass[..., self._next], self._timing)
-        log_ratio = self._log_index - np.log(seen)
+        log_ratio = log_index - np.log(seen)
         log_catchability = log_ratio @ self._members / self._counts
         residuals = log_ratio - log_catchability[..., self.series]
 
@@ -112,6 +122,36 @@ class Problem:
                 options={"xatol": 1e-6, "fatol": 1e-11, "maxfev": 400},
             ).x
         return logs
+
+    def best_of_each(
+        self, catches: np.ndarray, indices: np.ndarray, starts: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The nearest peak for many stocks with this one's years: its logs, biomass and soundness.
+
+        Every array has the stocks on its first axis. A start that cannot supply its catches is
+        given a larger K until it can.
+        """
+        log_index = np.log(indices[:, self.series, self._place])
+
+        def misfit_at(points: np.ndarray, searches: np.ndarray) -> Misfit:
+            own_data = (catches[searches].T[..., None], log_index[searches, None])
+            fitted = self._fitted(np.moveaxis(points, -1, 0), *own_data)
+            weights = 1 / (2 * fitted.sigma[..., self.series] ** 2)
+            return Misfit(fitted.nll, fitted.residuals, weights)
+
+        starts = starts.copy()
+        for _ in range(_MOST_ENLARGEMENTS):
+            dies_out = self._fitted(starts.T, catches.T, log_index).nll >= _DIES_OUT
+            if not dies_out.any():
+                break
+            starts[dies_out, self.free.index("carrying_capacity")] += _ENLARGEMENT
+
+        lowest, highest = self._limits.T
+        starts = np.clip(starts, lowest, highest)
+        logs = minimise(misfit_at, starts, (lowest, highest), _ROUGH_TOLERANCE).points
+        fitted = self._fitted(logs.T, catches.T, log_index)
+        is_inside = np.array([not self.at_a_limit(own) for own in logs])
+        return logs, fitted.biomass, is_inside & (fitted.nll < _DIES_OUT)
 
     def at_a_limit(self, logs: np.ndarray) -> list[str]:
         """The parameters that have run to an end of their range."""

@@ -139,6 +139,17 @@ def relation_in(series: RecruitSeries) -> Relation:
     return Relation(is_beaten(np.zeros(pairs)), is_beaten(np.log(series.ssb)))
 
 
+def has_a_break(series: RecruitSeries) -> bool:
+    """Whether a hockey stick is clearly better than a level line, if years are independent.
+
+    Allowing for runs would put a collapse down to bad luck, which is no reason for a low limit.
+    """
+    pairs = len(series.years)
+    level = float(Likelihood(series).at(np.zeros(pairs), 0.0).log_likelihood)
+    broken = best_curve(HOCKEY_STICK, series, in_runs=False).log_likelihood
+    return aicc(broken, 3, pairs) < aicc(level, 2, pairs) - _CLEAR_GAIN
+
+
 def aicc(log_likelihood: float, parameters: int, pairs: int) -> float:
     correction = 2 * parameters * (parameters + 1) / (pairs - parameters - 1)
     return -2 * log_likelihood + 2 * parameters + correction

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ..errors import InputError, listing
 from ..notes import Guess
@@ -35,6 +36,13 @@ class Grid:
         columns = ages - self.ages[0] if len(self.ages) else np.zeros_like(ages)
         chosen = pd.DataFrame(self.values).reindex(index=rows, columns=columns)
         return chosen.to_numpy(float, copy=True)
+
+    def after(self, last_year: int, ages: np.ndarray) -> xr.DataArray:
+        """The values of later years, by year and age. A year of zeros only holds its place."""
+        years = self.years[self.years > last_year]
+        values = self.at(years, np.minimum(ages, self.ages[-1]) if self.plus_group else ages)
+        is_given = (values >= 0) & (values > 0).any(axis=1, keepdims=True)
+        return xr.DataArray(np.where(is_given, values, np.nan), {"year": years, "age": ages})
 
     def filled(self, years: np.ndarray, ages: np.ndarray, notes: list[str]) -> np.ndarray:
         """As `at`, for weights, maturity or M, which need a value at every age."""
@@ -68,6 +76,12 @@ class Grid:
             notes.append(Guess(f"{lacking}, so the nearest year's were carried forward or back."))
         every_year = values.ffill().bfill()
         return every_year.ffill(axis=1).fillna(0).to_numpy(float, copy=True)
+
+
+def as_coming(tables: Mapping[str, xr.DataArray]) -> xr.Dataset | None:
+    """Tables from `Grid.after`, as a stock keeps them. It is None if they hold nothing."""
+    given = [table.rename(name) for name, table in tables.items() if table.notnull().any()]
+    return xr.merge(given, join="outer") if given else None
 
 
 def in_one_unit(weights: Mapping[str, Grid]) -> dict[str, Grid]:

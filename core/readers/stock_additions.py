@@ -15,7 +15,7 @@ from ..spelling import option
 from ..surveys import Survey
 from ..tables import ReadOptions, Source
 from .biology import read_by_age
-from .grid import Grid, in_one_unit
+from .grid import Grid, as_coming, in_one_unit
 from .indices import as_surveys, read_totals
 from .known_errors import with_errors
 from .surveys import read_surveys
@@ -98,10 +98,13 @@ def _with_biology(
 
     notes = list(data.notes)
     tables: Biology = {}
+    coming = {str(name): table for name, table in (data.coming or {}).items()}
     for field in grids:
         grid = weights.get(field, grids[field])
         notes += grid.notes
         tables[field] = grid.filled(data.years, data.ages, notes)
+        coming[field] = grid.after(data.last_catch_year, data.ages)
+    data = replace(data, coming=as_coming(coming))
     if "catch_weight" in biology:
         data = replace(data, fleet_weights={})  # they were the parts of the weights replaced
     return replace(data, weight_unit=unit, notes=tuple(dict.fromkeys(notes)), **tables)

@@ -5,13 +5,15 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
+import xarray as xr
 
 from ..cohorts import Biology, BiologyField, CatchAtAge, shares_of
+from ..constants import RECENT_YEARS
 from ..errors import InputError, listing
 from ..limits import within_limit
 from ..notes import Guess
 from ..surveys import Survey
-from .grid import Grid, in_one_unit
+from .grid import Grid, as_coming, in_one_unit
 from .stand_ins import StandIns, early_zeros_of_discards, mean_by_numbers, runs_of
 
 
@@ -76,14 +78,23 @@ def assemble(
         fleet_weights={it: weight_of[it] for it in _with_own_weights(fleets, parts)},
         unrecorded=stand_ins.unrecorded(),
         **tables,
-    ).with_survey_year()
+    )
 
-    # A survey in the year after the last catch adds that year, whose biology is often given.
-    given: Biology = {}
-    for role, grid in grids.items():
-        values = grid.at(data.years, ages)
-        given[role] = np.where(values >= 0, values, getattr(data, role))
-    return replace(data, **given)
+    last_year = data.last_catch_year
+    coming: dict[str, xr.DataArray] = {it: grids[it].after(last_year, ages) for it in grids}
+    if all(fleet.weights for fleet in fleets):
+        of_fleets = [weights[fleet.name].after(last_year, ages) for fleet in fleets]
+        recent = catches[:, years <= last_year][:, -RECENT_YEARS:]
+        coming["catch_weight"] = _mean_of_fleets(of_fleets, np.nansum(recent, axis=1))
+    return replace(data, coming=as_coming(coming)).with_survey_year()
+
+
+def _mean_of_fleets(weights: Sequence[xr.DataArray], catches: np.ndarray) -> xr.DataArray:
+    """Weights by year and age, averaged by the fleets' catches [fleet, age]."""
+    by_fleet = xr.concat(weights, "fleet", join="outer")
+    counts = xr.DataArray(np.where(catches.any(axis=0), catches, 1), dims=("fleet", "age"))
+    weighed = (by_fleet * counts).where(counts > 0, 0)
+    return weighed.sum("fleet", skipna=False) / counts.sum("fleet")
 
 
 def _catches(fleets: Sequence[Fleet], notes: list[str]) -> tuple[np.ndarray, ...]:

@@ -64,10 +64,11 @@ def forecast(
     -----
     The stock is stepped on by the model's own parts, so new recruits come from each draw's
     recruitment process. If a survey was taken in the first year without a catch, that year begins
-    with the fitted numbers, recruits included.
+    with the fitted numbers, recruits included. A survey of fish too young for the catch informs
+    the recruits of later years.
 
     Selectivity, M, weights and maturity are the means of the last three years with a catch, except
-    that a surveyed year has its own biology. After `StateSpace`, survival stays noisy and
+    where the data give a later year its own biology. After `StateSpace`, survival stays noisy and
     selectivity goes on drifting. Any fishing before spawning in the year after the plan is at the
     plan's last F.
 
@@ -102,9 +103,10 @@ def projected(
 ) -> xr.Dataset:
     """What `forecast` gives, for any stock that is ready to be stepped forward."""
     plan = _checked_plan(f, catch)
+    years = stock.year + 1 + np.arange(len(plan))
     result = draws_dataset(
         _follow_plan(stock, plan, by_catch=catch is not None),
-        {"year": stock.first_year + np.arange(len(plan))},
+        {"year": years},
         chains,
     )
     result.attrs["catch_in"] = stock.catch_in
@@ -141,7 +143,7 @@ def _follow_plan(stock: Projection, plan: np.ndarray, by_catch: bool) -> Labelle
         yearly["mean_f"].append(mean_f)
         yearly["catch"].append(stock.catch_at(mean_f))
         yearly[stock.size_name].append(stock.size())
-        yearly["recruits"].append(stock.n[:, 0])
+        yearly["recruits"].append(stock.recruits())
 
     stock.start_next_year()
     yearly[f"{stock.size_name}_after"] = [*yearly[stock.size_name][1:], stock.size()]

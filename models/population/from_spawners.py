@@ -11,6 +11,7 @@ from ...core.equations import NUMPY, Array, ArrayLibrary
 from ...core.equations.cohorts import spawning_biomass
 from ...core.equations.recruitment import BEVERTON_HOLT, RICKER, RecruitCurve
 from ...core.errors import choose
+from ...core.fitted_stock import years_to_recruit
 from ...core.spelling import option
 from ..priors import lognormal
 from .part import Future
@@ -54,7 +55,7 @@ class FromSpawners(Recruitment):
                 f"{option('weights')} and {option('maturity')}."
             )
         self._usual_ssb = float(np.exp(np.log(rough_ssb).mean()))
-        self._age = int(data.ages[0])
+        self._age = years_to_recruit(data.to_dataset())
         self._years = len(data.years)  # since the equations are written out for each
 
     def define(self, graph: Scope, guide: Guide) -> tuple[Array, ...]:

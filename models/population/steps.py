@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import Self
 
 import numpy as np
 import xarray as xr
@@ -17,6 +18,13 @@ WHOLE_F = "fishing_mortality"
 _UNCHANGING = dict.fromkeys(("m", "recruits", "survivors", WHOLE_F), ("Part", ""))
 
 Step = Callable[[np.ndarray], np.ndarray]
+
+
+class _Shared(dict[str, np.ndarray]):
+    """Arrays that no step alters, and that copies of a projection can therefore share."""
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
 
 
 def record(parts: Mapping[str, Part]) -> str:
@@ -49,8 +57,8 @@ def steps_of(
     for quantity, (kind, scope) in (recorded(fit) or _UNCHANGING).items():
         if kind not in kinds:
             raise InputError(f"This fit has a part of the class {kind}. Define or import it first.")
-        own_constants = constants | within(scope, constants)
-        future = Future(within(scope, draws), own_constants, sizes, rng, memory={})
+        own_constants = _Shared(constants | within(scope, constants))
+        future = Future(_Shared(within(scope, draws)), own_constants, sizes, rng, memory={})
         steps[quantity] = partial(kinds[kind].step, future)
     return steps
 

@@ -14,6 +14,7 @@ from ..engine import laws, likelihoods, predictive
 from ..engine.graph import Values
 from ..priors import Prior, lognormal
 from ..simulators.cohorts import SurveyDesign, surveyed
+from .future_surveys import to_constants
 from .observation import Observation, Stock
 from .scope import Scope
 from .tails import TAILS, capped, degrees_of_freedom
@@ -42,7 +43,7 @@ class Surveys(Observation):
     Each series, such as one age of a survey, has its own catchability. Its prior is centred on a
     rough index per fish. A survey's own plus group, or an index that is a total, sums N exp(−t Z)
     over its ages, times any weight and maturity. An age below the catch's measures the recruits of
-    a later year. The variance of any known error is added.
+    a later year, which may be one of a forecast. The variance of any known error is added.
 
     Parameters
     ----------
@@ -126,6 +127,11 @@ class Surveys(Observation):
         }
         coords = {name: ("survey_value", np.array(values)) for name, values in labels.items()}
         return xr.Dataset({"index": ("survey_value", np.exp(self.log_index))}, coords)
+
+    def constants(self) -> xr.Dataset:
+        if not self.labels:
+            return xr.Dataset()
+        return to_constants(self.all_series, self.context.data.years)
 
     def law(self, state: Values) -> laws.Law:
         """The distribution of the indices themselves, in their own units."""

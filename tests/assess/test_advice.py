@@ -10,11 +10,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from yearclass import assess
-from yearclass.assess.advice import stored
-from yearclass.assess.advice.figures import advice_figures
-from yearclass.assess.advice.giving import give_advice
-from yearclass.assess.advice.options import AdviceOptions
-from yearclass.assess.advice.sentences import all_the_advice
+from yearclass.assess.advising import stored
+from yearclass.assess.advising.figures import advice_figures
+from yearclass.assess.advising.giving import give_advice
+from yearclass.assess.advising.options import AdviceOptions
+from yearclass.assess.advising.sentences import all_the_advice
 from yearclass.assess.analysis.run import Analysis
 from yearclass.assess.options.shared import Request
 from yearclass.assess.report.first_screen import first_screen

@@ -1,6 +1,7 @@
 """Recruits, abundance and F from catch at age."""
 
 from ....core.quantities import quantities_named
+from ...advising import TABLES
 from ...subject import Demo, Dimension, Later, Setting, StudyDesign, Subject
 from .citations import CITATIONS
 from .options import cohorts
@@ -35,6 +36,7 @@ SUBJECT = Subject(
         "tables/summary.csv": Later(__name__, "tables", "summary_table"),
         "tables/abundance.csv": Later(__name__, "tables", "abundance_table"),
         "tables/fishing_mortality.csv": Later(__name__, "tables", "fishing_mortality_table"),
+        **TABLES,
     },
     titles={
         "multi_cohort": "multi-cohort",

@@ -11,7 +11,7 @@ from ....classical.cohorts.summaries import ages_up_to
 from ....core import CatchAtAge, Groups, InputError, Result, Source, read_catch_at_age
 from ....core.choices import Zeros
 from ....core.errors import listing
-from ....core.fitted_stock import TUNED_VPA, best_first
+from ....core.fitted_stock import TUNED_VPA, best_first, size_of
 from ....core.index_series import index_series
 from ....core.notes import Caution, Guess
 from ....core.spelling import option
@@ -20,6 +20,8 @@ from ....core.tables.conditions import if_present
 from ....core.tables.selection import conditions_for
 from ....models.population.population import without_empty_years
 from ....models.priors import Prior, lognormal
+from ...advising.options import AgreedPoints
+from ...advising.reference_points import require_unit_of_stock
 from ...analysis.choice_of_m import choose_m
 from ...analysis.earlier import is_result
 from ...analysis.later_steps import Step
@@ -127,6 +129,9 @@ def analyse(
     for method in run.methods(suitable_methods(data, choices)):
         run.estimate(method, methods[method])
     flag_old_fish(run, data)
+    if run.result.classical:
+        sizes = np.hstack([point[size_of(point)] for point in run.result.classical])
+        require_unit_of_stock(choices.advice or AgreedPoints(limit=choices.forecast.limit), sizes)
 
     refits = []
     if chosen is not None:
@@ -149,11 +154,7 @@ def analyse(
     result = run.finish()
 
     if choices.advice is not None:
-        advise = partial(add_advice, run, choices.advice)
-        if run.bayes and data.maturity is not None:
-            later.append(Step("the advice", advise))
-        else:  # it is then the work of a moment
-            advise()
+        add_advice(run, choices.advice)
     later += refits
     return result
 

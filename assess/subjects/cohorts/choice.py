@@ -22,7 +22,7 @@ from ....core.errors import listing
 from ....core.index_series import index_series
 from ....core.spelling import option
 from ....models.priors import Prior
-from ...advice.options import AdviceOptions
+from ...advising.options import AdviceOptions
 from ...refits.retrospective import peels_to_run
 from .forecast import Plan
 

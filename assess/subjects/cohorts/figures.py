@@ -12,7 +12,8 @@ from matplotlib import colormaps
 from ....core import Result
 from ....core.fitted_stock import size_of, units_of
 from ... import style
-from ...advice.figures import advice_figures
+from ...advising.figures import advice_figures
+from ...advising.table import reference_lines
 from ...refits.figure import YEARS_OF_PEELS, retrospective_figure
 from ...report.residual_figure import bubbles, standardised
 from ...style import DATA, POSTERIOR, Figures, Plot
@@ -90,8 +91,8 @@ def trend_figure(result: Result) -> Figures:
     coming = xr.concat([size.isel(year=[-1]), forecast[name], after], "year")
     style.band(ax, coming["year"], coming, style.colour(0), "forecast")
 
-    if "limit" in forecast.attrs:
-        ax.axhline(forecast.attrs["limit"], color=style.WRONG, linestyle=":", label="limit")
+    lines = {"limit": forecast.attrs["limit"]} if "limit" in forecast.attrs else {}
+    style.reference_lines(ax, reference_lines(result).get(name, lines))
     ax.set_ylim(bottom=0)
     style.whole_numbers(ax.xaxis)
     style.legend(ax)

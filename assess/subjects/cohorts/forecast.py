@@ -15,7 +15,7 @@ from ....core.result import Extra
 from ....core.spelling import option
 from ....models.cohorts.forecast import projected
 from ....models.cohorts.future_recruits import Typical
-from ....models.cohorts.projection import Projection, last_caught
+from ....models.cohorts.projection import Assumed, Projection, last_caught
 from ...analysis.run import Analysis
 from ...vocabulary import title_of
 from ...wording import chance, number, spread
@@ -70,8 +70,9 @@ def add_classical_forecast(run: Analysis, point: xr.Dataset, plan: Plan) -> None
         )
 
     plan = plan.for_stock(tree)
-    recruits = Typical(point["recruits"].values)
-    forecast = projected(Projection(tree, np.random.default_rng(0), recruits), 1, *plan)
+    recruits = Typical.of(point["recruits"].values)
+    stock = Projection(tree, np.random.default_rng(0), Assumed(recruits))
+    forecast = projected(stock, 1, *plan)
     chances = ["probability_below", "catch_not_met"]
     stored = forecast.drop_vars(chances, errors="ignore").assign_attrs(method=method)
     FORECAST.store(run.result, stored)

@@ -16,17 +16,19 @@ from ....core.choices import (
 from ....core.errors import InputError
 from ....core.options import ReadOptions, taking
 from ....core.spelling import option
-from ...advice.options import AdviceOptions
+from ...advising.options import RECORDS, AdviceOptions
 from ...options import kinds, ranges
 from ...options.given import checked
 from ...options.shared import (
     AnyPriors,
+    ByAge,
     Column,
     Columns,
     Fitting,
     Methods,
     Peels,
     Positive,
+    Weights,
     Workers,
 )
 from ...options.uses import MODEL, Excludes, For, ForModelOrAsValues, Needs
@@ -36,8 +38,6 @@ if TYPE_CHECKING:
 
     from ....core import CatchAtAge, Groups, Result, Source, Survey
 
-ByAge = Annotated["ArrayLike | Source | None", kinds.NUMBERS_OR_FILE]
-Weights = Annotated[ByAge, ranges.ZERO_OR_MORE, ranges.NOT_ALL_ZERO]
 ByYear = Annotated[Sequence[float] | None, kinds.SERIES, ranges.ZERO_OR_MORE, ranges.FOR_SOME_YEARS]
 
 METHODS = ("multi_cohort", "tanaka", "single_cohort", "vpa", "tuned_vpa")
@@ -47,7 +47,7 @@ INDEX = "a stock with a survey or an index"
 SEVERAL_INDICES = "a stock with two or more surveys or indices"
 
 
-@taking(AdviceOptions, ReadOptions, Fitting)
+@taking(*RECORDS, ReadOptions, Fitting)
 def cohorts(
     data: Annotated["CatchAtAge | Groups[CatchAtAge] | Result | Source", kinds.FILE],
     *,
@@ -102,7 +102,7 @@ def cohorts(
     """Estimate recruits, abundance and F from catch at age.
 
     The posterior also gets a retrospective, a hindcast of any indices, and a short forecast. With
-    weights and maturity there is advice too: MSY, and what each catch would risk.
+    weights and maturity there is advice too: a catch, and what each other catch would risk.
 
     Parameters
     ----------
@@ -172,8 +172,7 @@ def cohorts(
         The catch of each year of the forecast, in place of `forecast_f`. It is in weight if there
         are any weights, and otherwise in numbers.
     advice : bool, default True
-        Whether to fit stock–recruit curves, and give MSY and a table of catch options. That needs
-        weights and maturity.
+        Whether to fit stock–recruit curves, and advise a catch. That needs weights and maturity.
     executor : concurrent.futures.Executor, optional
         Where to run the retrospective's fits. By default, on this machine.
     effort : str, optional
@@ -255,6 +254,7 @@ def cohorts(
     given = checked(cohorts, locals())
     if m_sd and "m" in (priors or {}):
         raise InputError(f"Give {option('m_sd')} or a prior named m, and not both.")
+    of_advice = given.record(AdviceOptions)
 
     from ....core import read_catch_at_age
     from ...analysis.grouping import each_group
@@ -267,7 +267,7 @@ def cohorts(
     choices = given.record(
         Choices,
         forecast=Plan(given.values.get("forecast_f"), given.values.get("forecast_catch"), limit),
-        advice=given.record(AdviceOptions) if advice else None,
+        advice=of_advice if advice else None,
     )
     given = with_uses(given, stock, choices)
     later: list[Step] = []

@@ -13,8 +13,8 @@ from ....core.fitted_stock import (
     units_of,
     years_with_catch,
 )
-from ...advice.key_quantities import as_posterior, msy_keys, msy_units
-from ...advice.table import advice_in
+from ...advising.sentences import advised_catch
+from ...advising.table import advice_in, reference_lines
 from ...report.summary import Summary, disagreeing, key_quantity
 from ...vocabulary import describe, title_of
 from ...wording import number
@@ -28,7 +28,7 @@ _LAST_YEARS = 3  # those that a terminal F decides
 
 
 def summary(result: Result, comparison: pd.DataFrame) -> Summary:
-    """The stock's size, F and recruits in the last year, and where the stock is heading."""
+    """The stock's size, F and recruits in the last year, and the advice or else a forecast."""
     point = next(iter(best_first(result.classical)), None)
     tree = next(iter(result.posteriors), None)
     fit = point if tree is None else tree["posterior"].to_dataset()
@@ -58,9 +58,6 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
         key_quantity("recruits", point, tree, f"recruits in {year}", year_class=year),
         key_quantity("mean_recruits", point, tree),
     ]
-    # These draws are no more reliable than the assessment, which is therefore their judge.
-    of_msy = msy_keys(result, as_posterior(result), "fmsy")
-    keys += [key._replace(tree=None if key.draws is None else tree) for key in of_msy]
 
     answer = []
     if size.sizes["year"]:
@@ -68,12 +65,13 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
     if f.has_value:
         answer.append(f"Mean F{_ages(tree)} in {year} is {f.stated('a year')}{f.source}.")
     return Summary(
-        answer=[*answer, *_outlook(result, units[name])],
+        answer=[*answer, *(advised_catch(result) or _outlook(result, units[name]))],
         key_quantities=keys,
         causes=_causes(comparison, year),
-        units=units | msy_units(result),
+        units=units,
         first_drawn={"year_class": first_year},  # earlier ones were never seen as recruits
         advice=advice_in(result),
+        reference_lines=reference_lines(result),
     )
 
 

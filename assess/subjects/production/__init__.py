@@ -1,6 +1,7 @@
 """MSY and the state of a stock that is known only by its catch and indices."""
 
 from ....core.quantities import quantities_named
+from ...advising import TABLES
 from ...subject import Demo, Dimension, Later, Setting, StudyDesign, Subject
 from .citations import CITATIONS
 from .options import production
@@ -27,6 +28,7 @@ SUBJECT = Subject(
     drawn=("b_over_bmsy", "f_over_fmsy", "biomass", "msy", "fmsy"),
     dimensions=(Dimension("year"), Dimension("survey")),
     titles={"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella–Tomlinson"},
+    tables=TABLES,
     summary=Later(__name__, "summary", "summary"),
     figures=Later(__name__, "figures", "figures"),
     citations=CITATIONS,

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -18,10 +17,9 @@ from ....core import CatchAndIndex, InputError, Result
 from ....core.errors import listing, quietly
 from ....core.notes import Caution, Guess
 from ....core.spelling import option
-from ....models.engine.trees import priors_of
-from ....models.production.scale import follows_its_prior
-from ...advice.giving import give_advice
-from ...advice.options import AdviceOptions
+from ...advising.giving import give_advice, say_why_none
+from ...advising.options import AdviceOptions
+from ...advising.reference_points import require_unit_of_stock
 from ...analysis.later_steps import Step
 from ...analysis.run import Analysis
 from ...analysis.sensitivity import Headline
@@ -30,7 +28,7 @@ from ...refits.retrospective import add_retrospective, peels_to_run
 from ...vocabulary import title_of
 from ...wording import number, percent, spread
 from . import SUBJECT
-from .stock import leading_point, stock_of_point, stock_of_posterior
+from .stock import OWN_CAPACITY, size_follows_prior, stocks_in
 
 _WELL_FISHED = 0.5  # of the largest catch: a first year with more is no fishery's beginning
 
@@ -83,19 +81,19 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
     shared = {"free_start": bool(choices.free_start)}
     for method in methods:
         run.estimate(method, partial(estimators[method], data, **shared))
+    if run.result.classical:
+        sizes = np.hstack([point["biomass"] for point in run.result.classical])
+        require_unit_of_stock(choices.advice, sizes)
 
-    posterior = None
     if run.bayes:
-        tree = _fit_model(run, data, choices, later)
-        posterior = stock_of_posterior(tree, data, run.seed)
-        if "carrying_capacity" not in run.priors and _size_follows_prior(tree):
-            posterior = replace(posterior, is_size_known=False)
+        _fit_model(run, data, choices, later)
     _of_classical(run, data, choices)
 
-    point = leading_point(run.result.classical)
-    give_advice(
-        run, posterior, None if point is None else stock_of_point(point, data), choices.advice
-    )
+    run.require_an_answer()
+    try:
+        give_advice(run.result, *stocks_in(run.result), choices.advice)
+    except InputError as error:
+        say_why_none(run, error, is_missed=True)
     return run.finish()
 
 
@@ -111,9 +109,7 @@ def _needs_a_free_start(estimator: Callable[..., xr.Dataset]) -> bool:
     return not free["msy_flag"].item() and float(free["initial_depletion"]) < 1
 
 
-def _fit_model(
-    run: Analysis, data: CatchAndIndex, choices: Choices, later: list[Step]
-) -> xr.DataTree:
+def _fit_model(run: Analysis, data: CatchAndIndex, choices: Choices, later: list[Step]) -> None:
     model = models.SurplusProduction(
         data,
         shape=choices.shape,
@@ -125,12 +121,13 @@ def _fit_model(
     )
     peels = peels_to_run(model, choices.peels)
     tree = run.fit(model, why=_allowances(model))
+    tree.attrs[OWN_CAPACITY] = int("carrying_capacity" in run.priors)
 
     if "creep" in model.priors:
         _note_on_creep(run, data, tree["posterior"]["creep"])
 
     lacking = lack_of_contrast(data)
-    if _size_follows_prior(tree):
+    if size_follows_prior(tree):
         run.caution(
             "contrast",
             "The index does not answer clearly to the catches, so a far larger stock would explain "
@@ -157,11 +154,6 @@ def _fit_model(
     if peels:
         add = partial(add_retrospective, run, model, tree, peels, choices.executor)
         later.append(Step("the retrospective", add))
-    return tree
-
-
-def _size_follows_prior(tree: xr.DataTree) -> bool:
-    return follows_its_prior(tree["posterior"].to_dataset(), priors_of(tree)["carrying_capacity"])
 
 
 def _note_on_creep(run: Analysis, data: CatchAndIndex, creep: xr.DataArray) -> None:

@@ -7,7 +7,7 @@ from ....core import Result
 from ....core.draws import draws_of, quantiles
 from ....core.equations.production import during_year, surplus
 from ... import style
-from ...advice.figures import kobe_figure, projection_figures
+from ...advising.figures import kobe_figure, projection_figures
 from ...refits.figure import retrospective_figure
 from ...style import DATA, POSTERIOR, Figures, Plot
 from ...vocabulary import describe, title_of

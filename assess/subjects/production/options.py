@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from ....core.options import ReadOptions, taking
-from ...advice.options import AdviceOptions
+from ...advising.options import AdviceOptions, AgreedPoints, TableOptions
 from ...options import kinds, ranges
 from ...options.given import checked
 from ...options.shared import (
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 METHODS = ("schaefer", "fox", "pella_tomlinson")
 
 
-@taking(AdviceOptions, ReadOptions, Fitting)
+@taking(AgreedPoints, TableOptions, ReadOptions, Fitting)
 def production(
     data: Annotated["CatchAndIndex | Groups[CatchAndIndex] | Source", kinds.FILE],
     *,
@@ -126,6 +126,7 @@ def production(
     130.0
     """
     given = checked(production, locals())
+    advice = given.record(AdviceOptions)
 
     from ....core import read_catch_and_index
     from ...analysis.grouping import each_group, read_data
@@ -133,7 +134,7 @@ def production(
     from .analysis import Choices, analyse
 
     stock = read_data(read_catch_and_index, data, given)
-    choices = given.record(Choices, advice=given.record(AdviceOptions))
+    choices = given.record(Choices, advice=advice)
     later: list[Step] = []
     return each_group(
         stock, partial(analyse, request=given.request, choices=choices, later=later), later

@@ -64,10 +64,10 @@ class _Fishery:
         )
 
 
-def demo(request: Request) -> Result:
+def demo(request: Request, peels: int | None = None) -> Result:
     """The stock of the default design."""
     fishery = _Fishery(Productivity(r=0.4, capacity=_CAPACITY, shape=2))
-    return production(fishery.simulate(SIMULATION_SEED).data, **request.arguments)
+    return production(fishery.simulate(SIMULATION_SEED).data, peels=peels, **request.arguments)
 
 
 def design(years: int, r: float, shape: float, **settings: float) -> Design:

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from ....core import Result
-from ...advice.sentences import catch_at_fmsy, no_safe_catch, status
-from ...advice.table import advice_in
+from ...advising.key_quantities import against_agreed_points
+from ...advising.sentences import advised_catch, status
+from ...advising.table import advice_in, reference_lines
 from ...report.summary import Summary, key_quantity
 from .stock import leading_point
 
@@ -13,7 +14,7 @@ _WHY_TOO_NARROW = "That is usual: the classical methods take the stock to follow
 
 
 def summary(result: Result, comparison: pd.DataFrame) -> Summary:
-    """MSY, where the stock stands against it, and the catch that Fmsy would give."""
+    """MSY, where the stock stands against it, and the advised catch."""
     point = leading_point(result.classical)
     tree = next(iter(result.posteriors), None)
     fit = point if tree is None else tree["posterior"]
@@ -32,16 +33,16 @@ def summary(result: Result, comparison: pd.DataFrame) -> Summary:
         key_quantity("bmsy", point, tree),
     ]
 
-    answer = [f"MSY is {msy.stated(unit)}{msy.source}.", *status(result), *catch_at_fmsy(result)]
+    answer = f"MSY is {msy.stated(unit)}{msy.source}."
     if msy.is_prior_driven:
-        answer = [f"These data do not determine MSY. With the priors it is {msy.stated(unit)}."]
-        answer += [*status(result), *no_safe_catch(result)]
+        answer = f"These data do not determine MSY. With the priors it is {msy.stated(unit)}."
     units = dict.fromkeys(_IN_WEIGHT, unit or "the catch's unit")
     return Summary(
-        answer,
-        keys,
+        [answer, *status(result), *advised_catch(result)],
+        against_agreed_points(keys, result),
         units=units,
         also_decisive=["b_over_bmsy"],
         why_too_narrow=_WHY_TOO_NARROW,
         advice=advice_in(result),
+        reference_lines=reference_lines(result),
     )

@@ -1,6 +1,7 @@
 """Recruitment against spawning biomass, and the MSY that follows from it."""
 
 from ....core.quantities import quantities_named
+from ...advising import TABLES
 from ...subject import Demo, Dimension, Later, Role, Setting, StudyDesign, Subject
 from .citations import CITATIONS
 from .options import recruitment
@@ -32,6 +33,7 @@ SUBJECT = Subject(
     drawn=("fmsy", "msy", "ssb_msy", "steepness", "sigma"),
     dimensions=(Dimension("curve", Role.VARIANTS, methods=tuple(_TITLES)),),
     titles={**_TITLES, "stock_recruit": "stock–recruit"},
+    tables=TABLES,
     summary=Later(__name__, "summary", "summary"),
     figures=Later(__name__, "figures", "figures"),
     citations=CITATIONS,

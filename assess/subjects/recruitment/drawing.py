@@ -8,7 +8,7 @@ from ....core import RecruitSeries, Result
 from ....core.draws import MEDIAN_AND_95, quantiles
 from ....models.recruitment.carrying import AssessedDraws
 from ....models.recruitment.mixture import CurveDraws
-from ...advice.stored import RECRUIT_CURVES
+from ...advising.stored import RECRUIT_CURVES
 
 _POINTS = 80
 _BEYOND_THE_DATA = 1.15

@@ -5,8 +5,8 @@ import xarray as xr
 
 from ....core import Result
 from ... import style
-from ...advice.figures import kobe_figure, projection_figures, recruitment_figure
-from ...advice.stored import RECRUIT_CURVES
+from ...advising.figures import kobe_figure, projection_figures, recruitment_figure
+from ...advising.stored import RECRUIT_CURVES
 from ...style import DATA, POSTERIOR, WRONG, Figures, Plot
 
 

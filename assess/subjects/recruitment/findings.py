@@ -8,6 +8,7 @@ from ....classical.recruitment.search import Relation
 from ....core import RecruitSeries, Result
 from ....core.checks import Check
 from ....core.errors import listing
+from ...advising.options import AgreedPoints
 from ...analysis.run import Analysis
 from ...vocabulary import title_of
 from ...wording import number, percent, spread
@@ -16,12 +17,23 @@ from ...wording import number, percent, spread
 RELATION = "relation"
 CEILING = "ceiling"
 WITHIN_THE_DATA = "msy_within_data"
-CHECKS = (RELATION, CEILING, WITHIN_THE_DATA)
+CURVES = "recruit_curves"
+CHECKS = (RELATION, CEILING, WITHIN_THE_DATA, CURVES)
 
 
 def best_point(points: Sequence[xr.Dataset]) -> xr.Dataset | None:
     """The classical curve of least AICc."""
     return min(points, key=lambda point: float(point["aicc"]), default=None)
+
+
+def bearing_on_advice(checks: Sequence[Check], agreed: AgreedPoints) -> list[Check]:
+    """Those checks of the curves that the agreed reference points have not made idle."""
+    idle = []
+    if agreed.trigger:
+        idle.append(WITHIN_THE_DATA)
+    if agreed.fmsy and agreed.limit:
+        idle += [RELATION, CEILING]
+    return [check for check in checks if check.check in CHECKS and check.check not in idle]
 
 
 def add(
@@ -66,7 +78,8 @@ def of_reference_points(result: Result) -> list[str]:
     draws = result.posteriors[-1]["posterior"]
     unit = result.inputs["recruits"].attrs["ssb_unit"]
     return [
-        f"steepness is {spread(draws['steepness'])}, and Fmsy {spread(draws['fmsy'])}.",
+        f"steepness is {spread(draws['steepness'])}, and the F that would give MSY in a "
+        f"steady state, {spread(draws['fmsy'])}.",
         f"MSY is {spread(draws['msy'], unit=unit)}, at an SSB of {spread(draws['ssb_msy'])}. "
         f"Unfished, SSB would be {spread(draws['unfished_ssb'])}.",
     ]

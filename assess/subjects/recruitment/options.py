@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from ....core.choices import Autocorrelation, Equation
 from ....core.options import ReadOptions, taking
-from ...advice.options import AdviceOptions
+from ...advising.options import RECORDS, AdviceOptions
 from ...options import kinds, ranges
 from ...options.given import checked
 from ...options.shared import (
@@ -23,7 +23,7 @@ METHODS = ("ricker", "beverton_holt_recruitment", "hockey_stick")
 _TABLE = "a table of recruits"
 
 
-@taking(AdviceOptions, ReadOptions, Fitting)
+@taking(*RECORDS, ReadOptions, Fitting)
 def recruitment(
     data: Annotated["RecruitSeries | Groups[RecruitSeries] | Result | Source", kinds.FILE],
     *,
@@ -50,9 +50,6 @@ def recruitment(
     autocorrelation : {"none", "joint", "two_step"}, optional
         Whether good and bad years come in runs, and how the classical methods fit that. By default
         the model allows for runs, and the classical methods do not.
-    recruit_age : int, optional
-        The years from spawning until recruits are counted. Give it for a table that has recruits in
-        the year when they were counted. For a cohorts result it is by default the first age.
     schedule : file name, DataFrame or Schedule, optional
         A table of weight, maturity, selectivity or F, and M, by age from that of the recruits. A
         table of recruits needs it for steepness and MSY.
@@ -91,6 +88,8 @@ def recruitment(
     are `a`, `b`, `sigma` and `autocorrelation`. `b` means something else in each curve, so a prior
     on it needs a single method.
 
+    Give `recruit_age` for a table that has recruits in the year when they were counted.
+
     With a cohorts result, `where` may choose the years of spawning, as in "year>=1998".
 
     References
@@ -124,9 +123,7 @@ def recruitment(
         del of_table["recruit_age"]
         refuse_table_options("a cohorts result", **of_table)
         advice = given.record(AdviceOptions)
-        return recruitment_of_cohorts(
-            data, given.request, autocorrelation, recruit_age, where, advice
-        )
+        return recruitment_of_cohorts(data, given.request, autocorrelation, where, advice)
 
     given = given.without(ADVICE, "That needs a cohorts result, with numbers at age to project.")
     life = (

@@ -4,8 +4,8 @@ import pandas as pd
 import xarray as xr
 
 from ....core import Result
-from ...advice.stored import RECRUIT_CURVES
-from ...advice.table import advice_in
+from ...advising.stored import RECRUIT_CURVES
+from ...advising.table import advice_in
 from ...report.summary import KeyQuantity, Summary, by_method, key_quantity
 from ...vocabulary import title_of
 from .findings import best_point

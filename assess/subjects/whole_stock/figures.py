@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ....core import Result
-from ...advice.figures import advice_figures as msy_figures
+from ...advising.figures import advice_figures as msy_figures
 from ...report.sources_of_width import sources_figure
 from ...report.summary import posterior_with
 from ...style import Figures, Plot

@@ -3,9 +3,9 @@
 from ....core import Result
 from ....core.draws import draws_of
 from ....core.result import Extra
-from ...advice.key_quantities import msy_keys, msy_units
-from ...advice.sentences import catch_at_fmsy, status
-from ...advice.table import advice_in
+from ...advising.key_quantities import msy_keys, msy_units
+from ...advising.sentences import advised_catch, status
+from ...advising.table import advice_in
 from ...report.summary import KeyQuantity, Summary, key_quantity, posterior_with
 from ...vocabulary import describe
 from ...wording import chance
@@ -25,12 +25,12 @@ def summary(result: Result) -> Summary:
     if not of_yield.key_quantities:
         keys = msy_keys(result, tree, "msy", "b_over_bmsy", "f_over_fmsy", "fmsy", "bmsy")
     else:
-        keys = msy_keys(result, tree, "b_over_bmsy", "f_over_fmsy", "fmsy")
+        keys = msy_keys(result, tree, "b_over_bmsy", "f_over_fmsy")
     of_spr = summary_of_spr(result)
     return Summary(
         [
             *status(result),
-            *catch_at_fmsy(result),
+            *advised_catch(result),
             *of_yield.answer[:1],
             *of_spr.answer,
             *of_yield.answer[1:],

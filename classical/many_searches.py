@@ -1,4 +1,4 @@
-"""Many small least-squares searches at once, as a bootstrap needs.
+"""Many small least-squares searches at once, as a bootstrap or a simulation needs.
 
 SciPy's optimisers take one problem at a time. A VPA costs hardly more for a thousand terminal Fs
 than for one, so moving all the searches together is about a hundred times quicker.
@@ -28,6 +28,8 @@ class Misfit(NamedTuple):
     weights: np.ndarray  # likewise
 
 
+Bounds = tuple[float | np.ndarray, float | np.ndarray]  # for all the parameters, or for each
+
 # Given points by (search, trial, parameter), and the numbers of those searches.
 MisfitAt = Callable[[np.ndarray, np.ndarray], Misfit]
 
@@ -40,9 +42,7 @@ class Optima(NamedTuple):
     curvature: np.ndarray  # half the objective's, roughly, by (search, parameter, parameter)
 
 
-def minimise(
-    misfit_at: MisfitAt, starts: np.ndarray, bounds: tuple[float, float], tolerance: float
-) -> Optima:
+def minimise(misfit_at: MisfitAt, starts: np.ndarray, bounds: Bounds, tolerance: float) -> Optima:
     """Levenberg–Marquardt from each row of `starts`, until its steps are within `tolerance`."""
     searches = np.arange(len(starts))
     points = starts.copy()
@@ -100,7 +100,7 @@ def _change_of_damping(
     return np.select([overshot, as_expected], [_DAMPING_FACTOR, 1 / _DAMPING_FACTOR], 1)
 
 
-def _at_bound(points: np.ndarray, slope: np.ndarray, bounds: tuple[float, float]) -> np.ndarray:
+def _at_bound(points: np.ndarray, slope: np.ndarray, bounds: Bounds) -> np.ndarray:
     """Marks the parameters that are at a bound, and would go beyond it."""
     lowest, highest = bounds
     return ((points <= lowest) & (slope > 0)) | ((points >= highest) & (slope < 0))

@@ -22,6 +22,7 @@ _QUADRANTS = {
     stored.OVERFISHED: ((0, 0), "#fdf5c4"),
     stored.BOTH: ((0, 1), "#f6d0d0"),
 }
+_MARKED = (stored.BY_THE_RULE, stored.AT_FMSY, stored.PRESENT_F, stored.BY_POINT_ESTIMATES)
 _DRAWS_SHOWN = 500
 _SHARE_IN_VIEW = 0.97  # of the last year's draws
 _LEAST_RATIO_IN_VIEW = 1.6
@@ -31,8 +32,8 @@ _MARGIN = 1.12
 
 def advice_figures(result: Result) -> Figures:
     """All that the result's advice has."""
-    yield from kobe_figure(result)
     yield from projection_figures(result)
+    yield from kobe_figure(result)
     yield from recruitment_figure(result)
 
 
@@ -48,12 +49,12 @@ def kobe_figure(result: Result) -> Figures:
 
 
 def projection_figures(result: Result) -> Figures:
+    projected = stored.HARVEST_RULE.of(result)
+    if projected is not None:
+        yield "The stock against its reference points, and under the advice", _outlook(projected)
     table = stored.CATCH_OPTIONS.of(result)
     if table is not None and "risk_of_catch" in table:
         yield f"The risk of each catch in {table.attrs['year']}", _risk(table)
-    projected = stored.HARVEST_RULE.of(result)
-    if projected is not None:
-        yield "Under the harvest rule, if every assessment were perfect", _rule(projected)
 
 
 def recruitment_figure(result: Result) -> Figures:
@@ -63,7 +64,7 @@ def recruitment_figure(result: Result) -> Figures:
 
 
 def _kobe(kobe: xr.Dataset, draws: xr.Dataset | None) -> Plot:
-    figure, ax = style.panel(f"{capital(size_name(kobe))} / {bmsy_name(kobe)}", "F / Fmsy", 4)
+    figure, ax = style.panel(f"{capital(size_name(kobe))} over {bmsy_name(kobe)}", "F / Fmsy", 4)
     path = [kobe[name].values for name in ("b_over_bmsy", "f_over_fmsy")]
     ends = [ratio[np.isfinite(ratio)].max(initial=_LEAST_RATIO_IN_VIEW) for ratio in path]
 
@@ -111,7 +112,10 @@ def _risk(table: xr.Dataset) -> Plot:
     ax.plot(table["trial_catch"], table["risk_of_catch"], color=POSTERIOR, label=label)
     ax.axhline(table.attrs["risk"], color=WRONG, linestyle=":", label="the accepted risk")
 
-    for position, option in enumerate(table["option"].values[1:]):
+    shown = [
+        it for it in dict.fromkeys((table.attrs["advised"], *_MARKED)) if it in table["option"]
+    ]
+    for position, option in enumerate(shown):
         row = table.sel(option=option)
         marker = style.MARKERS[position % len(style.MARKERS)]
         colour = style.colour(position)
@@ -122,27 +126,30 @@ def _risk(table: xr.Dataset) -> Plot:
     return figure
 
 
-def _rule(projected: xr.Dataset) -> Plot:
-    figure, (of_size, of_catch, of_risk) = style.panels(3, height=1.6)
-    names = projected.attrs
+def _outlook(projected: xr.Dataset) -> Plot:
+    has_risk = "probability_below" in projected
+    figure, (of_size, of_f, of_catch, *of_risk) = style.panels(3 + has_risk, height=1.35)
+    points = projected.attrs
     years = projected["year"]
     ahead = style.colour(0)
+    interval = ", 95%" if has_risk else ""
 
-    style.band(
-        of_size, projected["past_year"], projected["past_size"].values, label="posterior, 95%"
-    )
-    style.band(of_size, years, projected["size"].values, ahead, "projected, 95%")
-    of_size.axhline(names["limit"], color=WRONG, linestyle=":", label="median limit")
-    style.title(of_size, with_unit(capital(size_name(projected)), names["size_unit"]))
+    for ax, name in ((of_size, "size"), (of_f, "f"), (of_catch, "catch")):
+        if (past := projected.get(f"past_{name}")) is not None:
+            style.band(ax, past["past_year"], past.values, label=f"estimated{interval}")
+        style.band(ax, years, projected[name].values, ahead, f"projected{interval}")
+    style.reference_lines(of_size, {"limit": points["limit"], "trigger": points["trigger"]})
+    style.reference_lines(of_f, {style.unlisted("Fmsy"): points["fmsy"]})
+    style.title(of_size, with_unit(capital(size_name(projected)), points["size_unit"]))
+    style.title(of_f, "F, and Fmsy (dashed)")
+    style.title(of_catch, with_unit("Catch", points["catch_unit"]))
 
-    style.band(of_catch, years, projected["catch"].values, ahead, "projected, 95%")
-    style.title(of_catch, with_unit("Catch", names["catch_unit"]))
-
-    of_risk.plot(years, projected["probability_below"], color=ahead, label=style.unlisted("chance"))
-    of_risk.yaxis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%")
-    style.title(of_risk, "Chance of being below the limit")
+    for ax in of_risk:
+        ax.plot(years, projected["probability_below"], color=ahead, label=style.unlisted("chance"))
+        ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:.3g}%")
+        style.title(ax, "Chance of being below the limit")
     for ax in figure.axes:
-        ax.set_ylim(bottom=0)
+        ax.set(xlim=of_size.get_xlim(), ylim=(0, None))
         style.whole_numbers(ax.xaxis)
 
     sizes = np.hstack([projected["past_size"], projected["size"]])

@@ -1,5 +1,7 @@
 """The stored reference points as a classical result and a posterior, for the first screen."""
 
+from collections.abc import Sequence
+
 import xarray as xr
 
 from ...core import Result
@@ -28,7 +30,19 @@ def msy_keys(result: Result, tree: xr.DataTree | None, *names: str) -> list[KeyQ
     point = stored.MSY_POINT.of(result)
     in_last_year = f" in {kobe.attrs['last_year']}"
     labels = {name: describe(name).label + (in_last_year if name in kobe else "") for name in names}
-    return [key_quantity(name, point, tree, label) for name, label in labels.items()]
+    keys = [key_quantity(name, point, tree, label) for name, label in labels.items()]
+    return against_agreed_points(keys, result)
+
+
+def against_agreed_points(keys: Sequence[KeyQuantity], result: Result) -> list[KeyQuantity]:
+    """The rows, without those that set the stock against a point that an agreed one replaces."""
+    kobe = stored.KOBE.of(result)
+    replaced = []
+    if kobe is not None and kobe.attrs["is_fmsy_given"]:
+        replaced += ["fmsy", "f_over_fmsy"]
+    if kobe is not None and kobe.attrs["is_trigger_given"]:
+        replaced += ["b_over_bmsy"]
+    return [key for key in keys if key.quantity not in replaced]
 
 
 def msy_units(result: Result) -> dict[str, str]:
