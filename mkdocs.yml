@@ -64,6 +64,7 @@ nav:
       - recruitment.md
       - production.md
       - advice.md
+      - strategies.md
       - stock.md
   - Using the results:
       - files.md

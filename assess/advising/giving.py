@@ -49,6 +49,7 @@ def give_advice(
         "options": options.to_text(),
         "doubt": sentences.doubt_about_stock(stock, points),
         "point_source": "" if point is None else point.source,
+        "fmsy_basis": points.basis["fmsy"],
         "points": sentences.of_points(stock, points),
         "assumed": sentences.of_intermediate_year(stock, options.in_between()),
         "assumptions": stock.assumptions,

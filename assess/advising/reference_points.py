@@ -1,8 +1,10 @@
 """The reference points that advice goes by: those agreed, and otherwise our own."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 from scipy.interpolate import CubicSpline
 
 from ...core import InputError
@@ -71,7 +73,7 @@ def reference_points(stock: Stock, agreed: AgreedPoints) -> ReferencePoints:
         fmsy = stock.fmsy
         basis["fmsy"] = "as estimated"
     else:
-        one_f, basis["fmsy"] = _one_fmsy(stock, limit, float(trigger[0]), agreed.risk)
+        one_f, basis["fmsy"] = stock.found_fmsy or _one_fmsy(stock, limit, trigger[0], agreed.risk)
         fmsy = one_f * for_each_draw
     return ReferencePoints(fmsy, limit, trigger, basis)
 
@@ -83,6 +85,11 @@ def require_unit_of_stock(agreed: AgreedPoints, sizes: np.ndarray) -> None:
     for name, size in given.items():
         if size and len(sizes):
             require_unit(option(name), size, sizes, "The stock has been")
+
+
+def sound_sizes(points: Sequence[xr.Dataset], name: str) -> np.ndarray:
+    """All the classical estimates of the stock's size that are not flagged."""
+    return np.hstack([[], *(point[name].where(point[f"{name}_flag"] == "") for point in points)])
 
 
 def require_unit(typed: str, value: float, known: np.ndarray, opening: str) -> None:

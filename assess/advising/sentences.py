@@ -56,7 +56,7 @@ def status(result: Result) -> list[str]:
 
 
 def advised_catch(result: Result) -> list[str]:
-    """The one catch that is advised, with its year and its risk. There is nothing without advice."""
+    """The one catch that is advised, with its year and its risk, if there is any advice."""
     table = stored.CATCH_OPTIONS.of(result)
     if table is None:
         return []
@@ -158,13 +158,19 @@ def _under_the_rule(projected: xr.Dataset) -> str:
         f"{amount(last['catch'].sel(quantile=0.5), rule['catch_unit'])} and a chance of "
         f"{_risk(last)} of being below the limit. {rule['assessments']}"
     )
-    largest = float(projected["past_size"].sel(quantile=0.5).max())
-    if last["size"].sel(quantile=0.5) > largest:
-        sentence += (
-            f" The stock has not been seen above {amount(largest, rule['size_unit'])}, and nothing "
-            "is known of how it would grow and breed there."
-        )
-    return sentence
+    past = projected["past_size"].sel(quantile=0.5).values
+    beyond = beyond_the_data(float(last["size"].sel(quantile=0.5)), past, rule["size_unit"])
+    return f"{sentence} {beyond}".strip()
+
+
+def beyond_the_data(size: float, past: np.ndarray, unit: str) -> str:
+    """A sentence if a projected size is larger than any in the past; otherwise ''."""
+    if size <= past.max():
+        return ""
+    return (
+        f"The stock has not been seen above {amount(past.max(), unit)}, and nothing is known of "
+        "how it would grow and breed there."
+    )
 
 
 def amount(value: float | xr.DataArray, unit: str) -> str:

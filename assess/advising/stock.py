@@ -66,6 +66,7 @@ class Stock:
     dynamics: Dynamics
     seed: int = 0
     parts: tuple[str, ...] = ()  # of the catch, which a projection can give
+    found_fmsy: tuple[float, str] | None = None  # and its basis, if the search need not be repeated
     is_late_spawner: bool = False
     assumptions: str = ""  # of the coming years, in a sentence
     undetermined: tuple[str, ...] = ()  # those of the reference points that rest on priors

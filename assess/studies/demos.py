@@ -25,7 +25,8 @@ def run_demo(
     Parameters
     ----------
     name : str
-        Give any command that analyses data, or strategies. The default is tagging, on the tags of Iida Bay.
+        Give any command that analyses data, or strategies. The default is tagging, on the tags of
+        Iida Bay.
     {shared options}
     """
     demo = DEMOS[choose(name.lower().replace("_", "-"), DEMOS, "demo")]

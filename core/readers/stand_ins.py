@@ -62,9 +62,10 @@ class StandIns:
         return [
             Caution(
                 f"{_catch_of(name)} not recorded in {runs_of(years)}. The state-space model "
-                "estimates those years. The separable model and the classical methods take a "
-                "stand-in, from the ratio to the rest of the catch at each age in the nearest "
-                f"{_NEAREST_YEARS} recorded years or fewer. If none were caught, write 0."
+                "estimates those years. The classical methods take a stand-in, from the ratio to "
+                f"the rest of the catch at each age in the nearest {_NEAREST_YEARS} recorded years "
+                "or fewer, and the separable model takes that as a rough guess. If none were "
+                "caught, write 0."
             )
             for name, years in self.unrecorded().items()
         ]

@@ -26,6 +26,7 @@ from .tails import TAILS, capped, degrees_of_freedom
 
 _NAMED_FROM = 6  # SDs. A judgement of which catches are worth a second look.
 _MOST_CELLS_NAMED = 4
+_SD_OF_STAND_IN = 1.5  # of the log of a catch that was never recorded. A judgement.
 
 # Shares of a year's catch: that at which `rare_catch_sd` is the error, and the least that counts.
 _RARE = 0.01
@@ -42,7 +43,7 @@ class Catches(Observation):
 
     The first is lognormal as far as the data allow, and has heavier tails if they hold freaks.
     Where zeros are censored, its tails are normal. If the data give a known error for each catch,
-    its variance is added.
+    its variance is added. So is that of any part that only stands in for an unrecorded one.
 
     Parameters
     ----------
@@ -77,10 +78,7 @@ class Catches(Observation):
         """The state has each catch's mean and SD, on the scale of its error."""
         xp = graph.xp
         catch = self._catch_or_limit()
-        if self._data.catch_sd is None:
-            known_sd = np.zeros(catch.shape)
-        else:
-            known_sd = np.nan_to_num(self._data.catch_sd)
+        known_sd = self._known_sd()
 
         if self._normal_error:
             mean_catch = graph.data("catch_scale", catch[self._positive].mean())
@@ -113,6 +111,15 @@ class Catches(Observation):
 
         laws.observe(graph, "catch", log_likelihood, lambda: self.law(state))
         return state
+
+    def _known_sd(self) -> np.ndarray:
+        """That of each log catch: any that the data give, and that of any stand-in within it."""
+        data = self._data
+        sd = np.zeros(data.catch.shape) if data.catch_sd is None else np.nan_to_num(data.catch_sd)
+        for name, years in data.unrecorded.items():
+            stand_in = np.nan_to_num(data.fleet_shares[name]) * np.isin(data.years, years)[:, None]
+            sd = np.hypot(sd, _SD_OF_STAND_IN * stand_in)
+        return sd
 
     def _sd_of_log(self, graph: Scope, log_catch: Array) -> Array:
         return graph.prior("catch_sd", ("age",))[..., None, :]

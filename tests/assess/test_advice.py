@@ -15,8 +15,7 @@ from yearclass.assess.advising.figures import advice_figures
 from yearclass.assess.advising.giving import give_advice
 from yearclass.assess.advising.options import AdviceOptions
 from yearclass.assess.advising.sentences import all_the_advice
-from yearclass.assess.analysis.run import Analysis
-from yearclass.assess.options.shared import Request
+from yearclass.assess.cli.summary import summary_lines
 from yearclass.assess.report.first_screen import first_screen
 from yearclass.assess.studies.designs import make_design
 from yearclass.assess.subjects.production.stock import _stock
@@ -24,6 +23,9 @@ from yearclass.assess.subjects.recruitment.assessed import Assessed
 from yearclass.assess.subjects.recruitment.studies import SCHEDULE
 from yearclass.core import CatchAndIndex, InputError, RecruitSeries, Result
 from yearclass.core.equations.recruitment import RECRUIT_CURVES, Equilibrium
+from yearclass.core.fitted_stock import as_one_draw
+from yearclass.models.cohorts.future_recruits import FromCurves
+from yearclass.models.cohorts.projection import Assumed, Projection
 from yearclass.models.recruitment.mixture import CurveDraws
 
 DRAWS = 4000
@@ -42,13 +44,13 @@ def schaefer_stock(biomass, process_sd=0.0, catch=100.0):
         | {"f_over_fmsy": (("draw", "year"), catch / biomass / 0.2)},
         {"year": data.years},
     )
-    return _stock(draws.expand_dims("chain"), data, seed=1)
+    return _stock(draws.expand_dims("chain"), data.to_dataset(), timing=0)
 
 
-def advice_for(stock, point=None, **options):
-    run = Analysis("production", "Made up", Request())
-    give_advice(run, stock, point, AdviceOptions(**options))
-    return run.result
+def advice_for(stock, point=None, intermediate="none", **options):
+    result = Result("production")
+    give_advice(result, stock, point, AdviceOptions(intermediate=intermediate, **options))
+    return result
 
 
 def test_kobe_chances_are_the_shares_of_the_draws():
@@ -61,14 +63,62 @@ def test_kobe_chances_are_the_shares_of_the_draws():
 
 
 def test_each_option_has_the_catch_and_stock_of_the_logistic_equation():
-    table = advice_for(schaefer_stock(200), catch_options=[30]).extras["catch_options"]
+    result = advice_for(schaefer_stock(200), catch_options=[30], f_options=[0.1])
+    table = result.extras["catch_options"]
     catches = {"no fishing": 0, "the present F": 100, "F0.1": 36, "Fmsy": 40, "a catch of 30": 30}
     catches["the harvest rule"] = 40 * 200 / 250
+    catches |= {"an F of 0.1": 20, "15% less than in 2005": 85, "15% more than in 2005": 115}
+    catches |= {"leaving the limit": 264 - 150, "leaving the trigger": 264 - 250}
     rows = table.sel(option=list(catches))
     assert_allclose(rows["catch"], list(catches.values()))
     assert_allclose(rows["size_after"], 200 + 64 - rows["catch"])
     assert_allclose(rows["f"], rows["catch"] / 200)
     assert table.attrs["year"] == 2006
+
+
+@pytest.mark.parametrize(
+    ("intermediate", "taken"), [("present", 100), ("catch=30", 30), ("F = 0.25", 50), ("f=0", 0)]
+)
+def test_the_table_follows_an_intermediate_year(intermediate, taken):
+    table = advice_for(schaefer_stock(200), intermediate=intermediate).extras["catch_options"]
+    left = 200 + 64 - taken
+    row = table.sel(option="Fmsy")
+    assert (table.attrs["year"], table.attrs["year_after"]) == (2007, 2008)
+    assert_allclose(row["catch"], 0.2 * left)
+    assert_allclose(row["size_after"], left + 0.4 * left * (1 - left / 1000) - 0.2 * left)
+
+
+def test_a_production_rule_advises_the_35th_percentile():
+    table = advice_for(schaefer_stock(300 + 500 * EVENLY)).extras["catch_options"]
+    assert table.attrs["advised"] == stored.BY_THE_RULE
+    assert_allclose(table["catch"].sel(option=stored.BY_THE_RULE), 0.2 * 475, rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("limit", "advised", "catch"), [(250, stored.AT_LIMIT, 14), (270, stored.NO_FISHING, 0)]
+)
+def test_the_advice_is_cut_if_the_rule_would_leave_less_than_the_limit(limit, advised, catch):
+    table = advice_for(schaefer_stock(200), limit=limit).extras["catch_options"]
+    assert table.attrs["advised"] == advised
+    assert_allclose(table["catch"].sel(option=advised), catch)
+
+
+def test_agreed_points_rule_every_row_chance_line_and_sentence():
+    stock = schaefer_stock(200 + 800 * EVENLY, catch=120)
+    result = advice_for(stock, fmsy=0.15, limit=300, trigger=800, catch_options=[60])
+    table = result.extras["catch_options"]
+    assert_allclose(table["catch"].sel(option="Fmsy"), 0.15 * 600, rtol=1e-3)
+    assert_allclose(table["catch"].sel(option=stored.BY_THE_RULE), 0.15 * 480**2 / 800, rtol=1e-3)
+    assert_allclose(table["probability_above_fmsy"].sel(option="a catch of 60"), 0.25, atol=1e-3)
+
+    # Under 800, a stock is both below the trigger and, with a catch of 120, above Fmsy.
+    assert result.extras["kobe"]["probability"].sel(quadrant="both") == 0.75
+    said = " ".join(all_the_advice(result))
+    assert said.count("as agreed") == 3
+    assert "Bmsy" not in said
+    outlook = next(iter(dict(advice_figures(result)).values()))
+    lines = {it.get_label(): it.get_ydata()[0] for ax in outlook.axes for it in ax.get_lines()}
+    assert (lines["limit"], lines["trigger"], lines["_Fmsy"]) == (300, 800, 0.15)
 
 
 @pytest.mark.parametrize("risk", [0.05, 0.2])
@@ -99,25 +149,23 @@ def test_a_stock_below_its_limit_has_no_safe_catch():
     assert any("No catch keeps" in sentence for sentence in all_the_advice(result))
 
 
-def test_draws_that_cannot_replace_themselves_count_as_overfished_and_below_the_limit():
+def test_draws_that_cannot_replace_themselves_count_as_overfished():
     healthy = schaefer_stock(900)
 
     def with_doomed(share):
         is_viable = share < EVENLY
-        return replace(healthy, bmsy=healthy.bmsy * is_viable, fmsy=healthy.fmsy * is_viable)
+        return replace(healthy, bmsy=healthy.bmsy * is_viable)
 
     some = advice_for(with_doomed(0.1))
-    assert some.extras["kobe"]["probability"].sel(quadrant="both") == 0.1
-    assert some.extras["catch_options"]["probability_below"].sel(option="no fishing") == 0.1
+    assert some.extras["kobe"]["probability"].sel(quadrant="overfished") == 0.1
     assert len(dict(advice_figures(some))) == 3
 
-    most = advice_for(with_doomed(0.6))
-    assert not most.extras
-    assert "cannot replace itself" in most.checks[-1].message
+    with pytest.raises(InputError, match="cannot replace itself"):
+        advice_for(with_doomed(0.6))
 
 
 def test_a_catch_that_the_stock_cannot_supply_counts_as_a_failure():
-    table = advice_for(schaefer_stock(500), limit=0.1, catch_options=[700]).extras["catch_options"]
+    table = advice_for(schaefer_stock(500), limit=20, catch_options=[700]).extras["catch_options"]
     row = table.sel(option="a catch of 700")
     assert row["probability_not_met"] == row["probability_below"] == 1
 
@@ -129,14 +177,11 @@ def test_the_point_estimates_catch_is_tried_on_the_posterior():
     assert_allclose([row["catch"], row["probability_above_fmsy"]], [180, 1])
 
 
-@pytest.mark.parametrize(
-    ("options", "settled"),
-    [({}, 500), ({"target_f": 0.1}, 750), ({"target_f": 0.4, "trigger": 1000}, 500)],
-)
-def test_the_harvest_rule_settles_where_its_f_equals_the_growth(options, settled):
-    result = advice_for(schaefer_stock(100), horizon=120, **options)
-    assert_allclose(result.extras["harvest_rule"]["size"].isel(year=-1), settled, rtol=1e-6)
-    assert "assumes a perfect assessment" in all_the_advice(result)[-1]
+def test_the_rules_f_errs_as_in_eqsim():
+    """With no trigger, log F is the target's plus an error whose SD is 0.212."""
+    projected = advice_for(schaefer_stock(500), limit=11, trigger=11).extras["harvest_rule"]
+    expected = 0.2 * np.exp(0.212 * stats.norm.ppf([0.025, 0.5, 0.975]))
+    assert_allclose(projected["f"].isel(year=slice(1, None)).mean("year"), expected, rtol=0.02)
 
 
 @pytest.mark.parametrize(
@@ -145,6 +190,9 @@ def test_the_harvest_rule_settles_where_its_f_equals_the_growth(options, settled
         ({"risk": 5}, "above 0 and below 1"),
         ({"catch_options": [-1]}, "zero or more"),
         ({"limit": 0}, "limit"),
+        ({"limit": 9, "trigger": 5}, "cannot be below"),
+        ({"intermediate": "32000"}, "like catch=32000"),
+        ({"intermediate": "f=32000"}, "like catch=32000"),
     ],
 )
 def test_impossible_options_are_refused_before_any_fit(options, cause):
@@ -167,14 +215,17 @@ def by_vpa(catch_at_age):
 @pytest.mark.parametrize("curve", ["ricker", "beverton_holt_recruitment"])
 def test_a_stock_that_is_fished_at_fmsy_settles_at_msy(by_vpa, curve, recruit_age):
     """The projection and the equilibrium share no arithmetic, so each checks the other."""
-    assessed = Assessed.of_point(by_vpa.classical[0], by_vpa, recruit_age)
+    options = AdviceOptions(recruit_age=recruit_age)
+    assessed = Assessed.of_point(by_vpa.classical[0], by_vpa.inputs["catch"], options)
     per_recruit = assessed.per_recruit
     a = 6 / per_recruit.spawning(np.zeros(1))
     b = np.array([1e-4])
     points = Equilibrium(RECRUIT_CURVES[curve], a, b, per_recruit).reference_points()
     place = np.array([list(RECRUIT_CURVES).index(curve)])
 
-    projection = assessed.stock(CurveDraws(place, a, b, 0 * a, 0 * a), points, seed=0).project()
+    recruits = FromCurves(CurveDraws(place, a, b, 0 * a, 0 * a), recruit_age, largest=np.inf)
+    fit = as_one_draw(by_vpa.classical[0], by_vpa.inputs["catch"])
+    projection = Projection(fit, np.random.default_rng(0), Assumed(recruits))
     for _ in range(400):
         projection.start_next_year()
         projection.fish_at(points["fmsy"])
@@ -208,7 +259,9 @@ def test_catch_at_age_without_maturity_says_why_it_has_no_advice(catch_at_age):
     immature = replace(catch_at_age, maturity=None)
     result = assess.cohorts(immature, methods="vpa", bayes=False)
     assert "catch_options" not in result.extras
-    assert any("needs weights and maturity" in finding for finding in result.findings)
+    assert any("needs weights and maturity" in line for line in summary_lines(result))
+    with pytest.raises(InputError, match="needs weights and maturity"):
+        assess.advice(result)
 
 
 def test_options_that_would_do_nothing_are_refused(by_vpa, catch_at_age):
@@ -254,12 +307,12 @@ def test_run_takes_catches_and_an_index_to_the_table_of_options(command, file, t
 
     status, printed = command("run", str(tmp_path), "--out", str(tmp_path / "out"))
     assert status == 0
-    assert "Catch in 2021 (t)" in printed
+    assert "Catch in 2022 (t)" in printed
     assert "A catch of 5,000" in printed
     report = (tmp_path / "out" / "report.html").read_text("utf-8")
     for part in (
         "chance of each quadrant",
-        "The limit is biomass of 20,000 t",
+        "the limit 20,000 t (as agreed)",
         "catch-options.csv",
     ):
         assert part in report
@@ -267,6 +320,9 @@ def test_run_takes_catches_and_an_index_to_the_table_of_options(command, file, t
     stage = Result.load(tmp_path / "out" / "production" / "result.nc")
     stock = Result.load(tmp_path / "out" / "result.nc")
     assert stock.extras["catch_options"].equals(stage.extras["catch_options"])
+    written = pd.read_csv(tmp_path / "out" / "tables" / "catch_options.csv", index_col="option")
+    again = assess.advice(tmp_path / "out" / "result.nc").extras["catch_options"]
+    assert_allclose(written["catch"], again["catch"])
     verdicts = pd.read_csv(tmp_path / "out" / "comparison.csv")
     assert {"msy", "fmsy", "bmsy", "b_over_bmsy", "f_over_fmsy"} <= set(verdicts["quantity"])
 
@@ -286,8 +342,14 @@ def test_run_takes_cod_from_its_folder_to_the_table_of_options(peers, tmp_path):
     # At about the F of 2014, a stock that is growing gives somewhat more than that year's catch.
     stock = Result.load(tmp_path / "cohorts" / "result.nc").inputs["catch"].sel(year=2014)
     last_catch = (stock["catch"] * stock["catch_weight"]).sum()
-    assert 1 < table["catch"].sel(option="the present F") / last_catch < 1.5
-    assert "Catch in 2015" in (tmp_path / "report.html").read_text("utf-8")
+    present = table.sel(option="the present F")
+    assert 1 < present["catch"] / last_catch < 1.5
+    assert 0.7 < present["landings"] / present["catch"] < 0.82  # 76% in the last years
+    assert "Catch in 2016" in (tmp_path / "report.html").read_text("utf-8")
+
+    tested = assess.strategies(tmp_path / "result.nc", rules="0.3", replicates=20, years=5)
+    assert tested.extras["strategies"].attrs["estimator"] == "tuned VPA"
+    assert tested.extras["strategies"]["failed"] < 0.1
 
 
 def test_a_recruitment_section_gives_the_stocks_advice_with_the_options_of_cohorts(

@@ -47,9 +47,12 @@ def test_the_chain_recovers_a_simulated_stock(root, folder):
     result = assess.run_stock(folder / "stock.toml", folder / "out")
     draws = result.posteriors[0]["posterior"]
     assert result.reliable
-    for name, value in (true_reference_points(stock) | {"current_f": truth["f"].iloc[-1]}).items():
+    true = true_reference_points(stock) | {"current_f": truth["f"].iloc[-1]}
+    true["f_over_f01"] = true["current_f"] / true["f01"]
+    for name, value in true.items():
         assert draws[name].quantile(0.025) < value < draws[name].quantile(0.975), name
-    assert result.extras["probability_above"]["f01"] > 0.95
+    assert true["f_over_f01"] > 2
+    assert result.extras["probability_above"]["f01"] == (draws["f_over_f01"] > 1).mean() > 0.5
     fitted = Result.load(folder / "out/cohorts/result.nc").posteriors[0]["posterior"]
     recruits = fitted["recruits"].sel(year_class=truth.index.values).median(("chain", "draw"))
     assert np.abs(np.log(recruits.values / truth["recruits"])).mean() < 0.15

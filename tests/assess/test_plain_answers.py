@@ -178,7 +178,7 @@ def test_ssb_and_advice_reach_the_last_year_despite_old_zeros():
     """With the catches that the zeros replaced, SSB in 2020 is 1,030."""
     result = assess.cohorts(FAULTS / "ssb-lost-to-old-zeros" / "stock", bayes=False, seed=1)
     assert tuned(result)["ssb"].sel(year=2020) == pytest.approx(1030, rel=0.03)
-    assert result.extras["catch_options"].attrs["year"] == 2021
+    assert result.extras["catch_options"].attrs["year"] == 2022
 
 
 def test_each_survey_takes_its_own_timing(command, undrawn, tmp_path):

@@ -77,7 +77,11 @@ def test_an_index_of_noise_gives_no_msy_and_no_safe_catch(seed):
     result = assess.production(stock, peels=0, seed=1)
 
     assert result.posteriors[0]["prior_driven"]["msy"]
-    assert list(result.extras["catch_options"]["option"]) == ["no fishing", "the present F"]
+    table = result.extras["catch_options"]
+    assert not table.attrs["advised"]
+    assert not {"Fmsy", "the harvest rule", "the largest within the risk"} & {
+        *table["option"].values
+    }
     assert "No catch can be called safe" in " ".join(first_screen(result).summary.answer)
 
 

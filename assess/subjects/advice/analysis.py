@@ -75,6 +75,7 @@ def resumed(assessment: Result, given: Given, subject: str, title: str) -> Resum
     run.result.inputs = dict(assessment.inputs)
     options = _options(run, assessment, given)
 
+    found_fmsy = None
     outdated = (NO_ADVICE, COMPLETE, *findings.CHECKS)
     run.result.checks += [it for it in assessment.checks if it.check not in outdated]
     if assessment.subject == "production":
@@ -84,12 +85,23 @@ def resumed(assessment: Result, given: Given, subject: str, title: str) -> Resum
     elif kept.serves(assessment, options):
         run.result.checks += findings.bearing_on_advice(assessment.checks, options)
         stocks = of_cohorts.stocks_in(assessment, assessment, options)
+        found_fmsy = _fmsy_that_still_holds(assessment, given)
     else:
         of_cohorts.add_curves(run, assessment, options)
         stocks = of_cohorts.stocks_in(assessment, run.result, options)
 
     posterior, point = stocks
-    return Resumed(run, posterior and replace(posterior, seed=seed), point, options)
+    if posterior is not None:
+        posterior = replace(posterior, seed=seed, found_fmsy=found_fmsy)
+    return Resumed(run, posterior, point, options)
+
+
+def _fmsy_that_still_holds(cohorts: Result, given: Given) -> tuple[float, str] | None:
+    """That of the assessment's own advice, unless anything that it rests on is given anew."""
+    table = stored.CATCH_OPTIONS.of(cohorts)
+    if table is None or given.values.keys() & {"limit", "trigger", "risk", "seed"}:
+        return None
+    return table.attrs["fmsy"], table.attrs["fmsy_basis"]
 
 
 def _options(run: Analysis, assessment: Result, given: Given) -> AdviceOptions:

@@ -11,9 +11,10 @@ from ...options.shared import ByAge, Seed, Weights
 
 if TYPE_CHECKING:
     from ....core import Result
+    from ....core.cohorts import BiologyField
     from ...analysis.earlier import ResultSource
 
-_BIOLOGY = {
+_BIOLOGY: dict[str, "BiologyField"] = {
     "weights": "catch_weight",
     "stock_weights": "stock_weight",
     "maturity": "maturity",

@@ -21,7 +21,7 @@ from ....core.tables.selection import conditions_for
 from ....models.population.population import without_empty_years
 from ....models.priors import Prior, lognormal
 from ...advising.options import AgreedPoints
-from ...advising.reference_points import require_unit_of_stock
+from ...advising.reference_points import require_unit_of_stock, sound_sizes
 from ...analysis.choice_of_m import choose_m
 from ...analysis.earlier import is_result
 from ...analysis.later_steps import Step
@@ -130,7 +130,7 @@ def analyse(
         run.estimate(method, methods[method])
     flag_old_fish(run, data)
     if run.result.classical:
-        sizes = np.hstack([point[size_of(point)] for point in run.result.classical])
+        sizes = sound_sizes(run.result.classical, size_of(run.result.classical[0]))
         require_unit_of_stock(choices.advice or AgreedPoints(limit=choices.forecast.limit), sizes)
 
     refits = []

@@ -19,7 +19,7 @@ from ....core.notes import Caution, Guess
 from ....core.spelling import option
 from ...advising.giving import give_advice, say_why_none
 from ...advising.options import AdviceOptions
-from ...advising.reference_points import require_unit_of_stock
+from ...advising.reference_points import require_unit_of_stock, sound_sizes
 from ...analysis.later_steps import Step
 from ...analysis.run import Analysis
 from ...analysis.sensitivity import Headline
@@ -81,9 +81,7 @@ def analyse(data: CatchAndIndex, request: Request, choices: Choices, later: list
     shared = {"free_start": bool(choices.free_start)}
     for method in methods:
         run.estimate(method, partial(estimators[method], data, **shared))
-    if run.result.classical:
-        sizes = np.hstack([point["biomass"] for point in run.result.classical])
-        require_unit_of_stock(choices.advice, sizes)
+    require_unit_of_stock(choices.advice, sound_sizes(run.result.classical, "biomass"))
 
     if run.bayes:
         _fit_model(run, data, choices, later)

@@ -8,7 +8,7 @@ _DISCARDS = "discards"  # the name of a fleet's own begins with the fleet's
 
 
 def parts_of_catch(recent: xr.Dataset) -> dict[str, np.ndarray]:
-    """Each part's share at each age in these years of a stock's data, by its column in the table."""
+    """Each part's share at each age in these years of a stock's data, by its column's name."""
     if "fleet_share" not in recent:
         return {}
     of_parts = recent["fleet_share"]

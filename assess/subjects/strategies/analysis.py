@@ -113,6 +113,9 @@ def analyse(assessment: Result, given: Given, plan: Plan) -> Result:
         "points": sentences.of_points(stock, points),
     }
     scores = _scores(plan.rules, paths, estimator, limit).assign_attrs(attrs)
+    largest = float(scores["last_size"].max())
+    past = np.median(stock.size, axis=0)
+    scores.attrs["beyond"] = sentences.beyond_the_data(largest, past, stock.names.size_unit)
     SCORES.store(run.result, scores)
     of_estimator = {rule.label: paths[rule, estimator] for rule in plan.rules}
     PATHS.store(run.result, _by_year(of_estimator, limit, stock, first_year).assign_attrs(attrs))
@@ -161,7 +164,7 @@ def _seed_of_block(seed: int, number: int) -> int:
 
 
 def _name_of(task: Task) -> str:
-    """It changes with anything that would change the task's answer, so that no stale one is used."""
+    """It changes with all that would change the task's answer, so no stale one is used."""
     stock, rule, fmsy, trigger = task.setting
     numbers = np.hstack([stock.size.ravel(), stock.limit, fmsy, trigger])
     biology = getattr(stock.dynamics, "catch", xr.Dataset()).to_dict()

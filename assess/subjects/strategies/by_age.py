@@ -1,5 +1,7 @@
 """New catches and surveys from a stock with ages, and tuned VPA run on them again."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -9,9 +11,10 @@ from ....core.draws import draws_of
 from ....core.equations.cohorts import caught_share, spawning_biomass
 from ....core.fitted_stock import as_a_fit
 from ....core.index_series import Series
+from ....models.cohorts import projection
 from ....models.cohorts.future_recruits import Typical
-from ....models.cohorts.projection import Projection
 from ....models.population.future_surveys import FutureSurveys
+from ...advising.stock import Projection
 from ..recruitment.assessed import AgeDynamics
 from .estimators import Setting
 
@@ -23,7 +26,7 @@ _OF_SPAWNERS = ("stock_weight", "maturity", "f_before_spawning", "m_before_spawn
 class AgeRecords:
     """`catch` is by (replicate, year, age), `index` as in `Records`, and `biology` by (year, age).
 
-    An index is in the year of the stock that it measures. A series that has ended is not taken again.
+    An index is in the year of the stock that it measures. A series that has ended stays so.
     """
 
     def __init__(self, dynamics: AgeDynamics, rng: np.random.Generator) -> None:
@@ -49,6 +52,7 @@ class AgeRecords:
         self.index = np.tile(self._real[:, : self.real_years], (replicates, 1, 1))
 
     def add(self, truth: Projection, f: np.ndarray) -> None:
+        assert isinstance(truth, projection.Projection)
         caught = truth.numbers_caught(truth.f) * self._rng.lognormal(0, self._catch_sd)
         self.catch = np.concatenate([self.catch, caught[:, None]], axis=1)
         self.biology = {it: np.vstack([self.biology[it], truth.biology[it]]) for it in self.biology}
@@ -60,7 +64,7 @@ class AgeRecords:
         self.index = np.concatenate([self.index, index[..., None]], axis=-1)
 
     def as_assessed(self) -> list[Series]:
-        """The series, with values by (value, replicate), as an assessment in the last year has them.
+        """The series as the last year's assessment has them, with values by (value, replicate).
 
         That year's own is in only for a series whose real values ran a year past the catch.
         """
@@ -111,7 +115,7 @@ class TunedVpa:
         return np.where(is_sound, forecast.catch_at(self._rule.f_at(forecast.size())), np.nan)
 
     def _forecast(self, stock: Stock) -> Projection:
-        """Cells that VPA cannot reach, such as those of an age that is never caught, are as usual."""
+        """A cell that VPA cannot reach has the usual number of its age."""
         assumed = self._dynamics.assumed
         last = slice(-max(_YEARS_OF_RECRUITS, assumed.average_years), None)
         abundance, f = stock.abundance[:, last], np.nan_to_num(stock.f[:, last])
@@ -120,7 +124,7 @@ class TunedVpa:
 
         records = self._records
         biology = {name: table[:-1][last] for name, table in records.biology.items()}
-        of_spawners = {name: biology.get(name) for name in _OF_SPAWNERS}
+        of_spawners: dict[str, Any] = {name: biology.get(name) for name in _OF_SPAWNERS}
         fished = self._dynamics.fit["constant_data"]["fished"].values
         estimates = {
             "abundance": (("draw", "year", "age"), abundance),
@@ -138,7 +142,7 @@ class TunedVpa:
         data = data.assign_coords(year=years, age=real["age"]).merge(real.drop_dims("year"))
         fit = as_a_fit(xr.Dataset(estimates), data, self._point["equation"])
         no_luck = np.random.default_rng(0)
-        return Projection(fit, no_luck, assumed._replace(recruits=Typical(usual[:, 0])))
+        return projection.Projection(fit, no_luck, assumed._replace(recruits=Typical(usual[:, 0])))
 
 
 @np.errstate(divide="ignore", invalid="ignore")

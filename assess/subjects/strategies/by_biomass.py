@@ -87,11 +87,9 @@ class ProductionFit:
         records = self._records
         catches = records.catch[:, :-1]
         years = records.first_year + np.arange(catches.shape[1] + 1)
-        names = map(str, range(len(records.timing)))
-        like_each = CatchAndIndex(
-            years, catches[0], dict(zip(names, records.index[0], strict=True))
-        )
-        problem = Problem(like_each.with_timing(records.timing), self._fixed)
+        indices = {str(number): values for number, values in enumerate(records.index[0])}
+        like_each = CatchAndIndex(years, np.r_[catches[0], np.nan], indices)
+        problem = Problem(like_each.with_timing(records.timing.tolist()), self._fixed)
 
         if self._logs is None:
             self._logs = np.log([[float(self._point[it]) for it in problem.free]] * len(catches))

@@ -28,7 +28,7 @@ class Task(NamedTuple):
 
 
 class CatchLimit:
-    """A `Manager` that takes the advised catch, within any cap. If there is none, last year's holds."""
+    """A `Manager` that takes the advised catch, within any cap, or failing that last year's."""
 
     def __init__(self, estimator: Estimator, cap: float | None) -> None:
         self._estimator = estimator

@@ -40,7 +40,7 @@ def summary(result: Result) -> Summary:
     )
     if not attrs["has_draws"]:
         how += " The truth is the point estimate, with no noise, so real risks are far higher."
-    remarks = [text for text in (attrs["doubt"], how, attrs["points"]) if text]
+    remarks = [text for text in (attrs["doubt"], how, attrs["points"], attrs["beyond"]) if text]
     headings = ["Rule", with_unit("Catch", attrs["catch_unit"]), "Its change", "Risk", "Late risk"]
     headings += ["Failed", "Perfect catch", "Perfect risk"]
     numbers = table(result)
@@ -78,11 +78,12 @@ def _outcome(row: xr.Dataset, measure: str) -> str:
 
 def _against_perfect(row: xr.Dataset) -> str:
     difference = float(row["catch"] / row["perfect_catch"]) - 1
+    amounts_to = f"{higher_or_lower(difference)} than" if round(difference, 2) else "the same as"
     return (
-        f"By {row.attrs['estimator']}, its catch is {higher_or_lower(difference)} than with perfect "
-        f"knowledge, and changes by {percent(row['catch_change'])} a year and not "
-        f"{percent(row['perfect_catch_change'])}. Its late risk is {chance(row['late_risk'])}, against "
-        f"{chance(row['perfect_late_risk'])}."
+        f"By {row.attrs['estimator']}, its catch is {amounts_to} with perfect knowledge. It "
+        f"changes by {percent(row['catch_change'])} a year against "
+        f"{percent(row['perfect_catch_change'])}, and the late risk is {percent(row['late_risk'])} "
+        f"against {percent(row['perfect_late_risk'])}."
     )
 
 
