@@ -68,7 +68,7 @@ def test_each_option_has_the_catch_and_stock_of_the_logistic_equation():
     catches = {"no fishing": 0, "the present F": 100, "F0.1": 36, "Fmsy": 40, "a catch of 30": 30}
     catches["the harvest rule"] = 40 * 200 / 250
     catches |= {"an F of 0.1": 20, "15% less than in 2005": 85, "15% more than in 2005": 115}
-    catches |= {"leaving the limit": 264 - 150, "leaving the trigger": 264 - 250}
+    catches |= {"ending at the limit": 264 - 150, "ending at the trigger": 264 - 250}
     rows = table.sel(option=list(catches))
     assert_allclose(rows["catch"], list(catches.values()))
     assert_allclose(rows["size_after"], 200 + 64 - rows["catch"])

@@ -27,17 +27,18 @@ def limit_of_draws(
 ) -> tuple[np.ndarray, str]:
     """For each draw's own series by (draw, year), one draw of a hockey stick's break within it.
 
-    Year classes that come in runs, with the autocorrelation `rho`, count as fewer.
+    Year classes that come in runs, with the autocorrelation `rho`, count as fewer. Without a clear
+    break, it is beforehand as likely to lie below all the data, where it counts as their lowest.
     """
-    if not has_a_break(medians):
-        return ssb.min(axis=1), _AT_THE_LOWEST
-
     breaks = np.geomspace(ssb.min(axis=1), ssb.max(axis=1), _TRIALS)
     log_recruits = np.log(recruits)
     variances = [(log_recruits - HOCKEY_STICK.log_shape(ssb, b[:, None])).var(1) for b in breaks]
     independent_years = ssb.shape[1] * (1 - rho) / (1 + rho)
-    log_likelihood = -independent_years / 2 * np.log(variances)
+    log_weights = -independent_years / 2 * np.log(variances)
+    if not has_a_break(medians):
+        log_weights[0] += np.log(_TRIALS)
 
-    # Adding Gumbel noise and taking the greatest draws each trial in proportion to its likelihood.
-    drawn = (log_likelihood + rng.gumbel(size=breaks.shape)).argmax(axis=0)
-    return breaks[drawn, np.arange(len(ssb))], _AT_THE_BREAK
+    # Adding Gumbel noise and taking the greatest draws each trial in proportion to its weight.
+    drawn = (log_weights + rng.gumbel(size=breaks.shape)).argmax(axis=0)
+    basis = _AT_THE_BREAK if np.median(drawn) else _AT_THE_LOWEST
+    return breaks[drawn, np.arange(len(ssb))], basis

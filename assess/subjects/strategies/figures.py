@@ -55,9 +55,11 @@ def _paths(paths: xr.Dataset, best: str) -> Plot:
     for position, rule in enumerate(paths["rule"].values):
         own = paths.sel(rule=rule)
         colour = style.colour(position)
-        alpha = 0.2 if rule == best else 0
-        style.band(of_size, own["year_after"], own["size"].values, colour, rule, alpha)
-        style.band(of_catch, own["year"], own["catch"].values, colour, rule, alpha)
+        for ax, years, name in ((of_size, "year_after", "size"), (of_catch, "year", "catch")):
+            if rule == best:
+                style.band(ax, own[years], own[name].values, colour, rule)
+            else:
+                ax.plot(own[years], own[name].sel(quantile=0.5), color=colour, label=rule)
         of_risk.plot(own["year_after"], own["probability_below"], color=colour, label=rule)
 
     attrs = paths.attrs
