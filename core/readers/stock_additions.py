@@ -78,9 +78,12 @@ def _with_biology(
 ) -> CatchAtAge:
     """The data with these tables in place of their own, each read from its file if it has one."""
     grids: dict[BiologyField, Grid] = {}
+    coming = {str(name): it for name, it in (data.coming or {}).items() if name not in biology}
+    in_files = []
     for field, given in biology.items():
         if isinstance(given, str | os.PathLike) or _is_frame_to_read(given, data):
             grids[field] = read_by_age(given, options, ROLE_OF_FIELD[field])
+            in_files.append(grids[field].name)
         else:
             grids[field] = _as_grid(data, field, data.spread(given, field), unit="")
     if "catch_weight" in grids and data.stock_weight is None:
@@ -98,12 +101,12 @@ def _with_biology(
 
     notes = list(data.notes)
     tables: Biology = {}
-    coming = {str(name): table for name, table in (data.coming or {}).items()}
     for field in grids:
         grid = weights.get(field, grids[field])
         notes += grid.notes
         tables[field] = grid.filled(data.years, data.ages, notes)
-        coming[field] = grid.after(data.last_catch_year, data.ages)
+        if grid.name in in_files:
+            coming[field] = grid.after(data.last_catch_year, data.ages)
     data = replace(data, coming=as_coming(coming))
     if "catch_weight" in biology:
         data = replace(data, fleet_weights={})  # they were the parts of the weights replaced

@@ -134,6 +134,7 @@ def test_every_help_is_a_sentence_that_names_only_real_flags(name):
 
 def test_messages_name_only_real_options(root):
     real = {name for subject in SUBJECTS for name in subject.options} | {"out", "replicates"}
+    real |= set(options_of(assess.strategies))
     real |= {name for subject in SUBJECTS for it in subject.designs for name in it.settings}
     for folder in ("core", "classical", "models", "assess"):
         for path in (root / folder).rglob("*.py"):

@@ -115,8 +115,8 @@ def test_an_age_below_the_catchs_measures_later_recruits(stock):
     caught_from_three = CatchAtAge(
         stock.years, stock.ages[2:], stock.catch[:, 2:], m=0.2, surveys=stock.surveys
     )
-    (age_one, age_two, *_), cautions = index_series(caught_from_three)
-    assert cautions[0].startswith("Left out age 1 of survey in 2009 and 2010")
+    age_one, age_two, *_ = index_series(caught_from_three).series
+    assert age_one.coming == dict(zip((2011, 2012), stock.surveys[0].index[-2:, 0], strict=True))
     abundance = np.arange(30.0).reshape(10, 3)
     deaths = np.ones((10, 3))
     assert_allclose(age_one.measured(abundance, deaths, deaths), abundance[2:, 0])
