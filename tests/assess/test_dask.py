@@ -5,6 +5,7 @@ import pytest
 
 from yearclass import assess
 from yearclass.assess.batch import dask_executor
+from yearclass.assess.studies.designs import make_design
 from yearclass.core import Result
 
 pytestmark = [
@@ -55,3 +56,12 @@ def test_dask_and_local_processes_agree(address):
     with dask_executor(address) as executor:
         remote = assess.design_study("mortality", executor=executor, **study)
     pd.testing.assert_frame_equal(remote, assess.design_study("mortality", **study))
+
+
+def test_harvest_rules_do_the_same_on_dask_as_here(address):
+    assessed = assess.production(make_design("production").simulate(0).data, bayes=False)
+    with dask_executor(address) as executor:
+        remote = assess.strategies(assessed, years=5, executor=executor)
+    assert remote.extras["strategies"].identical(
+        assess.strategies(assessed, years=5).extras["strategies"]
+    )

@@ -113,6 +113,7 @@ def with_exact_posterior(data, result):
         tree = xr.DataTree.from_dict(
             {"constant_data": constants, "observed_data": model.observed()}
         )
+        tree["prior_driven"] = xr.Dataset({"ssb": False})
         kept = result.extras["recruitment_point"].isel(row=[0] * 4000).assign_attrs(seed=1)
         result = replace(result, extras=result.extras | {"recruitment_draws": kept})
     tree["posterior"] = draws.expand_dims(chain=4, draw=1)

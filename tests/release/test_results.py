@@ -119,6 +119,15 @@ def test_growth_and_mortality_feed_large_fish(results):
 
 
 @pytest.mark.slow
+def test_a_result_of_0_2_gives_advice_from_its_draws():
+    path = HERE / "0.2.0" / "outputs" / "production" / "result.nc"
+    draws = groups_of(path)["/posterior"]
+    table = assess.advice(path, intermediate="none").extras["catch_options"]
+    at_fmsy = draws["fmsy"] * draws["biomass"].isel(year=-1)
+    assert_allclose(table["catch"].sel(option="Fmsy"), at_fmsy.median())
+
+
+@pytest.mark.slow
 @each_release
 @pytest.mark.usefixtures("undrawn")
 def test_lengths_feed_cohorts(results, command, tmp_path):

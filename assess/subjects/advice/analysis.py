@@ -41,17 +41,22 @@ class Resumed(NamedTuple):
 
 def assessment_in(source: ResultSource) -> Result:
     """The result itself; or for that of a whole run, the stage beside it."""
-    result = source if isinstance(source, Result) else Result.load(source)
-    if result.subject == STOCK and not isinstance(source, Result):
-        stages = (Path(source).parent / name / "result.nc" for name in _ASSESSMENTS)
-        result = next((Result.load(path) for path in stages if path.is_file()), result)
+    if isinstance(source, Result):
+        result = source
+    else:
+        paths = [Path(source)]
+        result = Result.load(source)
+        if result.subject == STOCK:
+            stages = (Path(source).parent / name / "result.nc" for name in _ASSESSMENTS)
+            paths += [path for path in stages if path.is_file()][:1]
+            result = Result.load(paths[-1])
+        result.sources = paths
+
     if result.subject not in _ASSESSMENTS:
         raise InputError(
-            f"The result of cohorts or of production is needed here, and this one is of "
+            "The result of cohorts or of production is needed here, and this one is of "
             f"{result.subject}. Give the result.nc of the assessment itself."
         )
-    if not isinstance(source, Result):
-        result.sources = [Path(source)]
     return result
 
 

@@ -1,5 +1,6 @@
 """From catch at age to stock–recruit curves, and from both to advice."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,6 +17,7 @@ from ....core.tables import Where, load_table
 from ....models.engine.diagnostics import misfits
 from ...advising.giving import give_advice, say_why_none
 from ...advising.options import AdviceOptions
+from ...advising.reference_points import require_unit_of_stock
 from ...advising.sentences import doubt_about_fit
 from ...advising.stock import Stock
 from ...advising.stored import RECRUIT_CURVES
@@ -42,7 +44,12 @@ def recruitment_of_cohorts(
 
     def analyse(cohorts: Result) -> Result:
         run = _with_curves(cohorts, request, options, autocorrelation, where)
-        give_advice(run.result, *stocks_in(cohorts, run.result, options), options)
+        posterior, point = stocks_in(cohorts, run.result, options)
+        require_unit_of_stock(options, np.median((posterior or point).size, axis=0))
+        try:
+            give_advice(run.result, posterior, point, options)
+        except InputError as error:
+            say_why_none(run, error, is_missed=True)
         return run.result
 
     whole = result_of(source, "cohorts")
@@ -98,7 +105,9 @@ def stocks_in(
     of_draws = kept.OF_DRAWS.of(curves)
     if posterior is None or of_draws is None:
         return None, of_point
-    return posterior.stock(of_draws, of_draws.attrs["seed"]), of_point
+    stock = posterior.stock(of_draws, of_draws.attrs["seed"])
+    rests_on_priors = cohorts.posteriors[0]["prior_driven"]["ssb"].all()
+    return replace(stock, is_size_known=not rests_on_priors), of_point
 
 
 def _with_curves(
