@@ -7,6 +7,7 @@ from .cohorts.tuned import tuned_vpa
 from .depletion import delury, leslie
 from .empirical_m import natural_mortality
 from .growth.curves import biphasic, fabens, gompertz, growth_group_test, logistic, von_bertalanffy
+from .growth.kimura import kimura_tests
 from .growth.per_recruit import yield_by_age, yield_per_recruit
 from .growth.size import growth_time, inoko, length_weight
 from .length_based.catch_curve import length_catch_curve
@@ -57,6 +58,7 @@ __all__ = [
     "jackknife",
     "jolly_seber",
     "jones",
+    "kimura_tests",
     "lbspr",
     "length_catch_curve",
     "length_mixture",

@@ -9,12 +9,14 @@ from scipy.special import stdtr
 from ..core import InputError, Removals, Source, read_removals
 from ..core.errors import listing
 from ..core.estimates import Estimates
+from .reading import reads_with
 from .regression import Line, fit_line, t_interval
 
 _SIGNIFICANT = 0.05  # the p-value of the slope above which FSA warns too
 _ROUNDING = 1e-11  # a line that changes by less than this share of its height is level
 
 
+@reads_with(read_removals)
 def leslie(data: Removals | Source, *, ricker: bool = False) -> xr.Dataset:
     """Leslie's regression of catch per effort on the catch already taken.
 
@@ -25,6 +27,7 @@ def leslie(data: Removals | Source, *, ricker: bool = False) -> xr.Dataset:
         is one unit of it.
     ricker : bool, default False
         Whether to count half of a period's own catch as already taken (Ricker's modification).
+    {shared options}
 
     Returns
     -------
@@ -81,6 +84,7 @@ def leslie(data: Removals | Source, *, ricker: bool = False) -> xr.Dataset:
     return result.dataset(ricker=int(ricker))
 
 
+@reads_with(read_removals)
 def delury(data: Removals | Source, *, ricker: bool = False) -> xr.Dataset:
     """DeLury's regression of log catch per effort on the effort already spent.
 
@@ -91,6 +95,7 @@ def delury(data: Removals | Source, *, ricker: bool = False) -> xr.Dataset:
         effort, each period is one unit of it.
     ricker : bool, default False
         Whether to count half of a period's own effort as already spent (Ricker's modification).
+    {shared options}
 
     Returns
     -------

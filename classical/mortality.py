@@ -9,6 +9,7 @@ from ..core import AgeCounts, InputError, Source, read_age_counts
 from ..core.errors import choose, listing, require_positive
 from ..core.estimates import Estimates
 from ..core.spelling import option
+from .reading import reads_with
 from .regression import Interval, fit_line, normal_interval, t_interval
 
 Ages = tuple[float, float] | None
@@ -34,6 +35,7 @@ class _PerClass(NamedTuple):
     z_se: float
 
 
+@reads_with(read_age_counts)
 def catch_curve(
     data: AgeCounts | Source, *, ages: Ages = None, weighted: bool = False, m: float | None = None
 ) -> xr.Dataset:
@@ -50,6 +52,7 @@ def catch_curve(
         count for less. It needs counts, and not rates.
     m : float, optional
         Natural mortality, per year. With it, F = Z − M is given too.
+    {shared options}
 
     Returns
     -------
@@ -111,6 +114,7 @@ def catch_curve(
     return _report(result, limb, _Estimate(-line.slope, line.slope_se, interval), m)
 
 
+@reads_with(read_age_counts)
 @_division_by_zero_allowed
 def chapman_robson(
     data: AgeCounts | Source,
@@ -132,6 +136,7 @@ def chapman_robson(
         error of Z by how far the counts scatter about their expected decline.
     m : float, optional
         Natural mortality, per year. With it, F = Z − M is given too.
+    {shared options}
 
     Returns
     -------
@@ -238,6 +243,7 @@ def _overdispersion(limb: AgeCounts, survival: float) -> float:
     return chi_square / (classes - 1)
 
 
+@reads_with(read_age_counts)
 @_division_by_zero_allowed
 def cohort_ratio(
     data: AgeCounts | Source, *, ages: Ages = None, m: float | None = None
@@ -252,6 +258,7 @@ def cohort_ratio(
         The first and last fully selected ages. By default, all from the most caught age.
     m : float, optional
         Natural mortality, per year. With it, F = Z − M is given too.
+    {shared options}
 
     Returns
     -------

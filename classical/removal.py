@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from ..core import InputError, Removals, Source, read_removals
 from ..core.errors import choose, require_positive
 from ..core.estimates import Estimates
+from .reading import reads_with
 
 _Z = float(ndtri(0.975))
 # Beyond any stock, and beyond the estimate from the largest catches that fall by one fish.
@@ -19,6 +20,7 @@ _NO_FALL = "the catches do not fall"
 _NO_CATCH = "nothing was caught"
 
 
+@reads_with(read_removals)
 def zippin(data: Removals | Source) -> xr.Dataset:
     """Zippin's maximum-likelihood estimate from passes of equal effort.
 
@@ -26,6 +28,7 @@ def zippin(data: Removals | Source) -> xr.Dataset:
     ----------
     data : Removals, path or DataFrame
         The numbers of fish caught on two or more passes of equal effort.
+    {shared options}
 
     Returns
     -------
@@ -86,6 +89,7 @@ def zippin(data: Removals | Source) -> xr.Dataset:
     return result.dataset()
 
 
+@reads_with(read_removals)
 def carle_strub(
     data: Removals | Source,
     *,
@@ -103,6 +107,7 @@ def carle_strub(
         The Beta prior on the probability of capture. The default is uniform.
     se : {"zippin", "alternative"}, default "zippin"
         The formula for the standard error of abundance.
+    {shared options}
 
     Returns
     -------

@@ -5,7 +5,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc
 
-from ...core import Increments, InputError, LengthAtAge, Source, read_increments, read_length_at_age
+from ...core import Increments, LengthAtAge, Source, read_increments, read_length_at_age
 from ...core.equations.growth import (
     BIPHASIC,
     GOMPERTZ,
@@ -15,12 +15,16 @@ from ...core.equations.growth import (
     GrowthCurve,
     curve_named,
 )
+from ...core.errors import listing, warn
 from ...core.estimates import UNDETERMINED, Estimates
-from ...core.spelling import option
+from ..reading import reads_with
 from ..regression import t_interval
-from .fits import GrowthFit, fit_groups, fit_increments
+from .fits import GrowthFit, fit_groups, fit_increments, groups_with_few_ages, require_groups
+
+GROUPS_COMPARED = "The column, or columns, whose groups are compared."
 
 
+@reads_with(read_length_at_age)
 def von_bertalanffy(data: LengthAtAge | Source) -> xr.Dataset:
     """Fit von Bertalanffy's growth curve to lengths at age, by least squares.
 
@@ -29,6 +33,7 @@ def von_bertalanffy(data: LengthAtAge | Source) -> xr.Dataset:
     data : LengthAtAge, path or DataFrame
         Single fish, or mean lengths with their numbers, of three or more different ages in years.
         Data that were read with groups get a curve for each group.
+    {shared options}
 
     Returns
     -------
@@ -73,6 +78,7 @@ def von_bertalanffy(data: LengthAtAge | Source) -> xr.Dataset:
     return fit_curve(data, VON_BERTALANFFY)
 
 
+@reads_with(read_length_at_age)
 def biphasic(data: LengthAtAge | Source) -> xr.Dataset:
     """Fit Ohnishi's growth curve, whose K changes at one age, by least squares.
 
@@ -81,6 +87,7 @@ def biphasic(data: LengthAtAge | Source) -> xr.Dataset:
     data : LengthAtAge, path or DataFrame
         Single fish, or mean lengths with their numbers, of five or more different ages in years.
         Data that were read with groups get a curve for each group.
+    {shared options}
 
     Returns
     -------
@@ -126,6 +133,7 @@ def biphasic(data: LengthAtAge | Source) -> xr.Dataset:
     return fit_curve(data, BIPHASIC)
 
 
+@reads_with(read_length_at_age)
 def gompertz(data: LengthAtAge | Source) -> xr.Dataset:
     """Fit Gompertz's growth curve to lengths at age, by least squares.
 
@@ -134,6 +142,7 @@ def gompertz(data: LengthAtAge | Source) -> xr.Dataset:
     data : LengthAtAge, path or DataFrame
         Single fish, or mean lengths with their numbers, of three or more different ages in years.
         Data that were read with groups get a curve for each group.
+    {shared options}
 
     Returns
     -------
@@ -173,6 +182,7 @@ def gompertz(data: LengthAtAge | Source) -> xr.Dataset:
     return fit_curve(data, GOMPERTZ)
 
 
+@reads_with(read_length_at_age)
 def logistic(data: LengthAtAge | Source) -> xr.Dataset:
     """Fit the logistic growth curve to lengths at age, by least squares.
 
@@ -181,6 +191,7 @@ def logistic(data: LengthAtAge | Source) -> xr.Dataset:
     data : LengthAtAge, path or DataFrame
         Single fish, or mean lengths with their numbers, of three or more different ages in years.
         Data that were read with groups get a curve for each group.
+    {shared options}
 
     Returns
     -------
@@ -220,6 +231,7 @@ def logistic(data: LengthAtAge | Source) -> xr.Dataset:
     return fit_curve(data, LOGISTIC)
 
 
+@reads_with(read_increments)
 def fabens(data: Increments | Source) -> xr.Dataset:
     """Estimate von Bertalanffy's L∞ and K from the growth of tagged fish, by least squares.
 
@@ -227,6 +239,7 @@ def fabens(data: Increments | Source) -> xr.Dataset:
     ----------
     data : Increments, path or DataFrame
         For three or more fish, the lengths at release and at recapture, and the time between.
+    {shared options}
 
     Returns
     -------
@@ -274,15 +287,19 @@ def fabens(data: Increments | Source) -> xr.Dataset:
     return table.result.dataset()
 
 
-def growth_group_test(data: LengthAtAge, *, curve: CurveName = "von_bertalanffy") -> xr.Dataset:
+@reads_with(read_length_at_age, group_help=GROUPS_COMPARED)
+def growth_group_test(
+    data: LengthAtAge | Source, *, curve: CurveName = "von_bertalanffy"
+) -> xr.Dataset:
     """Test a growth curve for each group against one curve for all the fish.
 
     Parameters
     ----------
-    data : LengthAtAge
-        Lengths at age in two or more groups, as from ``read_length_at_age(file, group="sex")``.
+    data : LengthAtAge, path or DataFrame
+        Lengths at age in two or more groups. A table needs `group`.
     curve : {"von_bertalanffy", "biphasic", "gompertz", "logistic"}, default "von_bertalanffy"
         The form of the curves.
+    {shared options}
 
     Returns
     -------
@@ -291,6 +308,10 @@ def growth_group_test(data: LengthAtAge, *, curve: CurveName = "von_bertalanffy"
 
         - `chi_square`, its degrees of `freedom` and `p`, of the likelihood-ratio test.
         - `f` and `f_p`: the statistic and p-value of the F test.
+
+    See Also
+    --------
+    kimura_tests : Which of L∞, K and t0 differ.
 
     Notes
     -----
@@ -311,19 +332,20 @@ def growth_group_test(data: LengthAtAge, *, curve: CurveName = "von_bertalanffy"
     Made-up lengths, in which the females grow larger:
 
     >>> import pandas as pd
-    >>> from yearclass import classical, core
+    >>> from yearclass import classical
     >>> females = pd.DataFrame({"age": range(1, 7), "length": [22, 31, 39, 45, 48, 52], "sex": "F"})
     >>> males = pd.DataFrame({"age": range(1, 7), "length": [21, 30, 35, 40, 42, 44], "sex": "M"})
-    >>> fish = core.read_length_at_age(pd.concat([females, males]), group="sex")
-    >>> test = classical.growth_group_test(fish)
+    >>> test = classical.growth_group_test(pd.concat([females, males]), group="sex")
     >>> int(test["freedom"]), float(test["p"]) < 0.001
     (3, True)
     """
-    if len(data.labels) < 2:
-        raise InputError(f"A test between groups needs two or more groups: see {option('group')}.")
     form = curve_named(curve)
-    separate = fit_groups(data, form)
-    (pooled,) = fit_groups(data.pooled(), form)
+    fish, cautions = _without_small_groups(read_length_at_age(data), form)
+    for caution in cautions:
+        warn(caution)
+    require_groups(fish)
+    separate = fit_groups(fish, form)
+    (pooled,) = fit_groups(fish.pooled(), form)
 
     extra_parameters = len(form.parameters) * (len(separate) - 1)
     residual_freedom = pooled.n - len(form.parameters) * len(separate)
@@ -345,11 +367,26 @@ def growth_group_test(data: LengthAtAge, *, curve: CurveName = "von_bertalanffy"
 
 def fit_curve(data: LengthAtAge | Source, curve: GrowthCurve) -> xr.Dataset:
     """Fit any of the curves to lengths at age. `von_bertalanffy` describes the result."""
-    fish = read_length_at_age(data)
+    fish, cautions = _without_small_groups(read_length_at_age(data), curve)
     table = _FitTable(curve.name, fit_groups(fish, curve), fish.labels)
+    for caution in cautions:
+        table.result.warn(caution)
     if curve.k_changes:
         table.add_mean_k(oldest=fish.age.max())
     return table.result.dataset()
+
+
+def _without_small_groups(fish: LengthAtAge, curve: GrowthCurve) -> tuple[LengthAtAge, list[str]]:
+    """The groups with enough ages for the curve, if any has, and a caution if some have not."""
+    small = groups_with_few_ages(fish, curve)
+    if not small or small == fish.labels:
+        return fish, []
+
+    caution = (
+        f"Left out group {listing(small)}: the {curve.name} curve needs fish of "
+        f"{len(curve.parameters)} or more different ages."
+    )
+    return fish.only_groups([label for label in fish.labels if label not in small]), [caution]
 
 
 class _FitTable:

@@ -11,6 +11,7 @@ from ...core.equations import Array
 from ...core.equations.growth import AGE_PARAMETERS, VON_BERTALANFFY, GrowthCurve, increment
 from ...core.estimates import UNDETERMINED
 from ...core.growth import AgeSums
+from ...core.spelling import option
 from ..regression import fit_line
 from .search import best_curve, best_for_increments
 
@@ -65,6 +66,19 @@ def fit_groups(fish: LengthAtAge, curve: GrowthCurve) -> list[GrowthFit]:
         require_enough_ages(curve, len(sums.age), label)
         fits.append(_fit_ages(sums, curve))
     return fits
+
+
+def groups_with_few_ages(fish: LengthAtAge, curve: GrowthCurve) -> list[str]:
+    """The labels of the groups that have fewer different ages than the curve has parameters."""
+    ages = np.bincount(fish.sums().group)
+    needed = len(curve.parameters)
+    return [label for code, label in enumerate(fish.labels) if ages[code] < needed]
+
+
+def require_groups(fish: LengthAtAge) -> None:
+    """Refuse fish that are all of one group, for a test between groups."""
+    if len(fish.labels) < 2:
+        raise InputError(f"A test between groups needs two or more groups: see {option('group')}.")
 
 
 def require_enough_ages(curve: GrowthCurve, ages: int, group: str = "") -> None:

@@ -12,6 +12,7 @@ from ...core.equations.per_recruit import ByAge, ByCurve, PerRecruit
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.spelling import option
+from ..reading import reads_with
 from .size import Growth
 
 _GRID_SIZE = 61  # enough values of F to draw a smooth yield curve
@@ -114,6 +115,7 @@ def yield_per_recruit(
     return result.dataset().assign_coords(curve=curve.name)
 
 
+@reads_with(read_schedule)
 def yield_by_age(
     data: Schedule | Source, *, m: float | None = None, spr: float = 0.3, f: ArrayLike | None = None
 ) -> xr.Dataset:
@@ -132,6 +134,7 @@ def yield_by_age(
     f : array_like, optional
         The values of F, per year, at which to give the curves. By default there are 61, from zero
         to about three times Fmax.
+    {shared options}
 
     Returns
     -------

@@ -104,7 +104,7 @@ def _best_von_bertalanffy(
     if curve.k_changes:
         best = _search_two_phases(shape, age, length, weight)
     else:
-        best = search(shape, length, weight, np.array([_log_k_range(age)]), _ONE_RATE_STEPS)
+        best = search(shape, length, weight, np.array([log_k_limits(age)]), _ONE_RATE_STEPS)
 
     line = _fit_lines(shape(best.position), length, weight, intercept=True)
     first_length = line.intercept[0]
@@ -122,7 +122,7 @@ def _search_two_phases(
     inner_ages = np.unique(age)[1:-1]
     shares = np.linspace(0, 1, _MOST_TM_EDGES)
     edges = np.unique(np.quantile(inner_ages, shares, method="nearest"))
-    log_k_range = _log_k_range(age)
+    log_k_range = log_k_limits(age)
 
     def residuals(position: np.ndarray) -> np.ndarray:
         return _fit_lines(shape(position), length, weight, intercept=True).weighted_residuals
@@ -146,7 +146,7 @@ def _best_sigmoid(
     def shape(position: np.ndarray) -> np.ndarray:
         return curve.mean_length(age, unit_curve_at(position))
 
-    box = np.array([_log_k_range(age), curve.inflection_range])
+    box = np.array([log_k_limits(age), curve.inflection_range])
     best = search(shape, length, weight, box, _SIGMOID_STEPS, intercept=False)
 
     parameters = unit_curve_at(best.position)
@@ -154,7 +154,8 @@ def _best_sigmoid(
     return {name: float(value[0]) for name, value in parameters.items()}
 
 
-def _log_k_range(age: np.ndarray) -> np.ndarray:
+def log_k_limits(age: np.ndarray) -> np.ndarray:
+    """The least and greatest log K that are searched, for fish of these ages."""
     span = np.ptp(age)
     return np.log([_SLOWEST / span, _FASTEST / span])
 

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 
-from ...core import InputError, Source
+from ...core import Groups, InputError, Source
 from ...core.equations.growth import GrowthCurve, fixed_curve, large_fish_per_recruit
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
@@ -15,7 +15,8 @@ from ...core.limits import within_limit
 from ...core.options import ReadOptions, taking
 from ...core.readers.fish import LENGTH, lengths_of
 from ...core.spelling import option
-from ...core.tables import Layout, Role, Table, load_table, read_table
+from ...core.tables import Columns, Layout, Role, Table, load_table, read_table
+from ..by_group import estimate_each
 from ..regression import fit_line, t_interval
 
 Growth: TypeAlias = xr.Dataset | Mapping[str, float | str]
@@ -70,6 +71,7 @@ def length_weight(
     *,
     length: str | None = None,
     weight: str | None = None,
+    group: Columns | None = None,
     **options: Unpack[ReadOptions],
 ) -> xr.Dataset:
     """Fit weight as a power of length, by regression on their logarithms.
@@ -81,12 +83,14 @@ def length_weight(
         weight are left out.
     length, weight : str, optional
         The headers of the two columns. By default they are recognised.
+    group : str or list of str, optional
+        The column, or columns, whose groups get a curve each. By default all fish are pooled.
     {shared options}
 
     Returns
     -------
     xarray.Dataset
-        Each variable is one number.
+        Each variable is one number, or has the dimension `group`.
 
         - `weight_coefficient` (a, in the data's units) and `weight_exponent` (b). Each has a
           standard error `_se`, 95% limits `_lower` and `_upper`, and a `_flag`.
@@ -114,7 +118,10 @@ def length_weight(
     (0.013, 2.93)
     """
     table = load_table(data, {"length": length, "weight": weight}, **options)
-    return read_table(table, [WEIGHED_FISH])
+    curves = read_table(table, [WEIGHED_FISH], group)
+    if isinstance(curves, Groups):
+        return estimate_each(curves, lambda curve: curve)  # reading has fitted them
+    return curves
 
 
 def _weight_curve(table: Table) -> xr.Dataset:

@@ -5,15 +5,17 @@ from math import log
 import numpy as np
 import xarray as xr
 
-from ...core import LengthFrequency, Source
+from ...core import LengthFrequency, Source, read_length_frequency
 from ...core.equations.length_based import LOG_19, length_after, relative_age
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.length_series import require_one_unit
+from ..reading import reads_with
 from ..regression import fit_line, t_interval
 from .limb import NEAR_LINF, Lengths, falling_limb, whole_catch
 
 
+@reads_with(read_length_frequency)
 def length_catch_curve(
     data: LengthFrequency | Source,
     *,
@@ -37,6 +39,7 @@ def length_catch_curve(
     limb : pair of float, optional
         The midpoints of the first and last classes to fit the line to. By default they run from
         the class after the curve's peak, for as long as each has five fish and is under 0.95 L∞.
+    {shared options}
 
     Returns
     -------

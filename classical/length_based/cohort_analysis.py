@@ -6,13 +6,14 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 
-from ...core import InputError, LengthFrequency, Source
+from ...core import InputError, LengthFrequency, Source, read_length_frequency
 from ...core.choices import Equation
 from ...core.equations.length_based import relative_age
 from ...core.errors import choose, require_positive
 from ...core.estimates import Estimates
 from ...core.length_series import require_one_unit
 from ...core.spelling import option
+from ..reading import reads_with
 from .limb import FEWEST_POINTS, NEAR_LINF, last_well_filled, whole_catch
 
 _HIGHEST_MORTALITY = 100  # F times the years in a class: an upper limit for the search
@@ -27,6 +28,7 @@ class Classes(NamedTuple):
     years: np.ndarray  # that fish take to cross each
 
 
+@reads_with(read_length_frequency)
 def jones(
     data: LengthFrequency | Source,
     *,
@@ -63,6 +65,7 @@ def jones(
         Whether a class's catch is taken half way through it, as Jones did, or all the time.
     weight : pair of float, default (1, 3)
         The a and b of weight = a × length^b.
+    {shared options}
 
     Returns
     -------

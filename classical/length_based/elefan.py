@@ -12,6 +12,7 @@ from ...core.errors import require_positive
 from ...core.estimates import UNDETERMINED, Estimates
 from ...core.length_series import largest_length, require_a_series
 from ...core.spelling import option
+from ..reading import reads_with
 from .moving_modes import has_moving_modes
 from .scores import Curves, Scorer
 
@@ -58,6 +59,7 @@ class _Space:
         return np.where(self.is_circular, points % 1, np.clip(points, 0, 1))
 
 
+@reads_with(read_length_frequency)
 def elefan(
     data: LengthFrequency | Source,
     *,
@@ -101,6 +103,7 @@ def elefan(
     max_age : float, optional
         The age, in years, to which cohorts are followed. By default it is that at 95% of L∞,
         rounded up.
+    {shared options}
 
     Returns
     -------

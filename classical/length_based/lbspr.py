@@ -16,6 +16,7 @@ from ...core.constants import USUAL_M_OVER_K
 from ...core.errors import choose, require_positive
 from ...core.estimates import UNDETERMINED, Estimates
 from ...core.length_series import require_one_unit, whole_maturity
+from ..reading import reads_with
 from ..regression import normal_interval
 from .equilibria import ByAge, CompiledGroups, Fishing, GrowthTypeGroups, Species, Stock
 
@@ -92,6 +93,7 @@ class Problem:
         return float(-counts @ np.log(ratio) * (1 + penalty))
 
 
+@reads_with(read_length_frequency)
 def lbspr(
     data: LengthFrequency | Source,
     *,
@@ -122,6 +124,7 @@ def lbspr(
         The CV of L∞ among fish.
     exponent : float, default 3
         The power of length to which a fish's eggs are proportional.
+    {shared options}
 
     Returns
     -------

@@ -3,11 +3,12 @@
 import numpy as np
 import xarray as xr
 
-from ...core import InputError, LengthFrequency, Source
+from ...core import InputError, LengthFrequency, Source, read_length_frequency
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.length_series import require_one_unit
 from ...core.spelling import option
+from ..reading import reads_with
 from ..regression import LOWER_TAIL, UPPER_TAIL, normal_interval
 from .limb import Lengths, falling_limb, whole_catch
 
@@ -15,6 +16,7 @@ _RESAMPLES = 2000
 _BOOTSTRAP_SEED = 0
 
 
+@reads_with(read_length_frequency)
 def mean_length(
     data: LengthFrequency | Source,
     *,
@@ -38,6 +40,7 @@ def mean_length(
     cutoff : float, optional
         L′, above which all fish are caught alike. Classes whose midpoints are above it are used,
         and their lowest edge is taken for it. By default it is the top of the fullest class.
+    {shared options}
 
     Returns
     -------
@@ -94,6 +97,7 @@ def mean_length(
     return result.dataset(cutoff=cutoff, mean=mean)
 
 
+@reads_with(read_length_frequency)
 def powell_wetherall(
     data: LengthFrequency | Source, *, k: float | None = None, limb: Lengths | None = None
 ) -> xr.Dataset:
@@ -108,6 +112,7 @@ def powell_wetherall(
     limb : pair of float, optional
         The midpoints of the first and last classes whose lower edges are cut-offs. By default they
         run from the class after the fullest, for as long as each has five fish.
+    {shared options}
 
     Returns
     -------

@@ -8,13 +8,14 @@ import numpy as np
 import xarray as xr
 from scipy.optimize import brentq
 
-from ...core import InputError, LengthFrequency, Source
+from ...core import InputError, LengthFrequency, Source, read_length_frequency
 from ...core.choices import Equation
 from ...core.constants import F01_SLOPE
 from ...core.equations.length_based import ogive
 from ...core.errors import require_positive
 from ...core.estimates import Estimates
 from ...core.length_series import whole_maturity
+from ..reading import reads_with
 from .cohort_analysis import Classes, back_calculated, classes_of
 
 _USUAL_MULTIPLIERS = np.linspace(0, 3, 61)
@@ -31,6 +32,7 @@ class _Steady(NamedTuple):
     ssb: float
 
 
+@reads_with(read_length_frequency)
 def thompson_bell(
     data: LengthFrequency | Source,
     *,
@@ -68,6 +70,7 @@ def thompson_bell(
         Whether a class's catch is taken half way through it, or all the time.
     weight : pair of float, default (1, 3)
         The a and b of weight = a × length^b.
+    {shared options}
 
     Returns
     -------

@@ -7,10 +7,12 @@ from ...core import InputError, LengthFrequency, Source, read_length_frequency
 from ...core.errors import listing
 from ...core.estimates import Estimates
 from ...core.spelling import option
+from ..reading import reads_with
 
 _BY_AGE = ("age",)
 
 
+@reads_with(read_length_frequency)
 @np.errstate(divide="ignore", invalid="ignore")
 def age_length_key(data: LengthFrequency | Source) -> xr.Dataset:
     """The ages of all the measured fish, from those that were read in each length class.
@@ -20,6 +22,7 @@ def age_length_key(data: LengthFrequency | Source) -> xr.Dataset:
     data : LengthFrequency, path or DataFrame
         Fish with a `length`, and an `age` that is empty for those not aged. All samples are
         pooled. To choose the classes, read the file with `core.read_length_frequency` first.
+    {shared options}
 
     Returns
     -------

@@ -13,6 +13,7 @@ from ...core.choices import LengthDistribution, Means
 from ...core.equations.lengths import asymptote
 from ...core.errors import quietly
 from ...core.estimates import UNDETERMINED, Estimates
+from ..reading import reads_with
 from .mixture import CURVE_PARAMETERS, STEP, Mixture
 
 Spread = Literal["cv", "equal", "free"]
@@ -31,6 +32,7 @@ _SDS_IN_A_CLASS = 3
 _TRIES_BEYOND_BEST = 2
 
 
+@reads_with(read_length_frequency)
 def length_mixture(
     data: LengthFrequency | Source,
     *,
@@ -55,6 +57,7 @@ def length_mixture(
         'growth' for samples from different seasons, and otherwise 'free'.
     distribution : {'normal', 'lognormal'}, default 'normal'
         The distribution of length within an age group.
+    {shared options}
 
     Returns
     -------
@@ -206,6 +209,7 @@ def _add_scores(result: Estimates, model: Mixture, x: np.ndarray) -> None:
     result.detail("bic", deviance + np.log(model.data.fish.sum()) * model.parameters)
 
 
+@reads_with(read_length_frequency)
 def mixture_components(
     data: LengthFrequency | Source,
     *,
@@ -230,6 +234,7 @@ def mixture_components(
         'growth' for samples from different seasons, and otherwise 'free'.
     distribution : {'normal', 'lognormal'}, default 'normal'
         The distribution of length within an age group.
+    {shared options}
 
     Returns
     -------

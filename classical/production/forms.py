@@ -9,6 +9,7 @@ from ...core.errors import listing, require_positive
 from ...core.estimates import UNDETERMINED, Estimates
 from ...core.quantities import describe
 from ...core.spelling import option
+from ..reading import reads_with
 from ..regression import t_interval
 from .contrast import lack_of_contrast
 from .search import Problem, timing_of, usable_indices
@@ -30,6 +31,7 @@ _DIMS["catchability"] = ("survey",)
 _STEP = 1e-6  # in the logarithm of a parameter, for the standard errors
 
 
+@reads_with(read_catch_and_index)
 def schaefer(
     data: CatchAndIndex | Source, *, free_start: bool = False, index_timing: float | None = None
 ) -> xr.Dataset:
@@ -44,6 +46,7 @@ def schaefer(
     index_timing : float, optional
         The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
         default it is as the data say, or else 0.
+    {shared options}
 
     Returns
     -------
@@ -91,6 +94,7 @@ def schaefer(
     return _fit("schaefer", data, SCHAEFER, free_start, index_timing)
 
 
+@reads_with(read_catch_and_index)
 def fox(
     data: CatchAndIndex | Source, *, free_start: bool = False, index_timing: float | None = None
 ) -> xr.Dataset:
@@ -105,6 +109,7 @@ def fox(
     index_timing : float, optional
         The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
         default it is as the data say, or else 0.
+    {shared options}
 
     Returns
     -------
@@ -128,6 +133,7 @@ def fox(
     return _fit("fox", data, FOX, free_start, index_timing)
 
 
+@reads_with(read_catch_and_index)
 def pella_tomlinson(
     data: CatchAndIndex | Source,
     *,
@@ -149,6 +155,7 @@ def pella_tomlinson(
     index_timing : float, optional
         The share of the year that has passed when the indices are taken: 0.5 for mid-year. By
         default it is as the data say, or else 0.
+    {shared options}
 
     Returns
     -------

@@ -12,6 +12,7 @@ from ...core.equations.recruitment import BEVERTON_HOLT, HOCKEY_STICK, RICKER, R
 from ...core.equations.runs import carried_shares, links_of, shocks
 from ...core.errors import choose
 from ...core.estimates import UNDETERMINED, Estimates
+from ..reading import reads_with
 from .equilibrium import add_equilibrium, per_recruit_of, read_life_history, require_matching_units
 from .search import Likelihood, Optimum, aicc, best_curve
 
@@ -22,6 +23,7 @@ NEED_A_CEILING = ("b", "msy", "ssb_msy", "unfished_ssb")
 _STEP = 1e-6  # in log b, for the slope of the curve
 
 
+@reads_with(read_recruits)
 def ricker(
     data: RecruitSeries | Source,
     *,
@@ -45,6 +47,7 @@ def ricker(
         Natural mortality at every age, per year, in place of the schedule's.
     equation : {"baranov", "pope"}, default "baranov"
         Whether the catch at equilibrium is taken all through the year, or at mid-year.
+    {shared options}
 
     Returns
     -------
@@ -81,6 +84,7 @@ def ricker(
     return _from_tables(RICKER, data, autocorrelation, schedule, m, equation)
 
 
+@reads_with(read_recruits)
 def beverton_holt_recruitment(
     data: RecruitSeries | Source,
     *,
@@ -103,6 +107,7 @@ def beverton_holt_recruitment(
         Natural mortality at every age, per year, in place of the schedule's.
     equation : {"baranov", "pope"}, default "baranov"
         Whether the catch at equilibrium is taken all through the year, or at mid-year.
+    {shared options}
 
     Returns
     -------
@@ -129,6 +134,7 @@ def beverton_holt_recruitment(
     return _from_tables(BEVERTON_HOLT, data, autocorrelation, schedule, m, equation)
 
 
+@reads_with(read_recruits)
 def hockey_stick(
     data: RecruitSeries | Source,
     *,
@@ -151,6 +157,7 @@ def hockey_stick(
         Natural mortality at every age, per year, in place of the schedule's.
     equation : {"baranov", "pope"}, default "baranov"
         Whether the catch at equilibrium is taken all through the year, or at mid-year.
+    {shared options}
 
     Returns
     -------

@@ -9,6 +9,7 @@ from scipy.stats import fisher_exact
 
 from ...core import Captures, Source, read_captures
 from ...core.tagging import Histories
+from ..reading import reads_with
 
 TRANSIENCE = "3.SR"
 TRAP_RESPONSE = "2.CT"
@@ -24,6 +25,7 @@ class Outcome(NamedTuple):
     z: float
 
 
+@reads_with(read_captures)
 def tagging_tests(data: Captures | Source) -> xr.Dataset:
     """Test whether a fish's past tells anything of its future, which Jolly–Seber takes it not to.
 
@@ -31,6 +33,7 @@ def tagging_tests(data: Captures | Source) -> xr.Dataset:
     ----------
     data : Captures, path or DataFrame
         Capture histories or an m-array, from three or more occasions.
+    {shared options}
 
     Returns
     -------

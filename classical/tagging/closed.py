@@ -14,6 +14,7 @@ from scipy.special import gammaincinv
 from ...core import Captures, InputError, Source, read_captures
 from ...core.errors import choose
 from ...core.estimates import Estimates
+from ..reading import reads_with
 from ..regression import (
     LOWER_TAIL,
     NORMAL_DEVIATE,
@@ -30,6 +31,7 @@ SchnabelInterval = Literal["poisson", "normal"]
 _division_by_zero_allowed = np.errstate(divide="ignore", invalid="ignore")
 
 
+@reads_with(read_captures)
 @_division_by_zero_allowed
 def petersen(data: Captures | Source, *, bailey: bool = False) -> xr.Dataset:
     """Abundance from the share of each catch that is marked.
@@ -40,6 +42,7 @@ def petersen(data: Captures | Source, *, bailey: bool = False) -> xr.Dataset:
         Fish caught, recaptured and released on two or more occasions.
     bailey : bool, default False
         Use Bailey's form, which is less biased when there are few recaptures.
+    {shared options}
 
     Returns
     -------
@@ -92,6 +95,7 @@ def petersen(data: Captures | Source, *, bailey: bool = False) -> xr.Dataset:
     return _report("petersen", captures, abundance, np.sqrt(variance))
 
 
+@reads_with(read_captures)
 @_division_by_zero_allowed
 def chapman(data: Captures | Source, *, interval: ChapmanInterval = "binomial") -> xr.Dataset:
     """Chapman's form of Petersen's estimate of abundance, which is nearly unbiased.
@@ -103,6 +107,7 @@ def chapman(data: Captures | Source, *, interval: ChapmanInterval = "binomial") 
     interval : {'binomial', 'poisson', 'normal'}, default 'binomial'
         The 95% interval. The first two put limits on the recaptures, Wilson's or the exact Poisson
         ones, and give N at each. 'normal' is N ± 1.96 SE, which needs many recaptures.
+    {shared options}
 
     Returns
     -------
@@ -161,6 +166,7 @@ def chapman(data: Captures | Source, *, interval: ChapmanInterval = "binomial") 
     return _report("chapman", captures, np.where(n > 0, abundance, np.nan), se, limits)
 
 
+@reads_with(read_captures)
 @_division_by_zero_allowed
 def schnabel(
     data: Captures | Source, *, corrected: bool = False, interval: SchnabelInterval = "poisson"
@@ -176,6 +182,7 @@ def schnabel(
     interval : {'poisson', 'normal'}, default 'poisson'
         The 95% interval: from the exact Poisson limits of the recaptures, or from Student's t for
         1/N, which needs many recaptures.
+    {shared options}
 
     Returns
     -------
@@ -225,6 +232,7 @@ def schnabel(
     return _report_from_inverse(method, captures, inverse, inverse_se, limits)
 
 
+@reads_with(read_captures)
 @_division_by_zero_allowed
 def schumacher_eschmeyer(data: Captures | Source) -> xr.Dataset:
     """Abundance from a regression of the marked share of the catch on the number marked.
@@ -233,6 +241,7 @@ def schumacher_eschmeyer(data: Captures | Source) -> xr.Dataset:
     ----------
     data : Captures, path or DataFrame
         Fish caught, recaptured and released on two or more occasions.
+    {shared options}
 
     Returns
     -------

@@ -11,6 +11,7 @@ import xarray as xr
 from ...core import Captures, InputError, Source, read_captures
 from ...core.errors import listing
 from ...core.estimates import Estimates
+from ..reading import reads_with
 from ..regression import Line, fit_line
 
 
@@ -30,6 +31,7 @@ class _Decline(NamedTuple):
     f: float
 
 
+@reads_with(read_captures)
 def beverton_holt(data: Captures | Source, *, releases: int = 1, lags: int = 0) -> xr.Dataset:
     """Total and fishing mortality, and abundance, from the decline of recaptures with time.
 
@@ -41,6 +43,7 @@ def beverton_holt(data: Captures | Source, *, releases: int = 1, lags: int = 0) 
         How many of the first occasions' releases to pool.
     lags : int, default 0
         For how many occasions to follow each release: at least 3, or 0 for all that remain.
+    {shared options}
 
     Returns
     -------
@@ -95,6 +98,7 @@ def beverton_holt(data: Captures | Source, *, releases: int = 1, lags: int = 0) 
     return result.dataset()
 
 
+@reads_with(read_captures)
 def nose(data: Captures | Source, *, releases: int = 1, lags: int = 0) -> xr.Dataset:
     """Tag loss, natural mortality and abundance at release, from the fall in the marked share.
 
@@ -106,6 +110,7 @@ def nose(data: Captures | Source, *, releases: int = 1, lags: int = 0) -> xr.Dat
         How many of the first occasions' releases to pool.
     lags : int, default 0
         For how many occasions to follow each release: at least 3, or 0 for all that remain.
+    {shared options}
 
     Returns
     -------

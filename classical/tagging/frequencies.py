@@ -14,6 +14,7 @@ from scipy.stats import ncx2
 from ...core import Captures, InputError, Source, read_captures
 from ...core.estimates import Estimates
 from ...core.tagging import Histories
+from ..reading import reads_with
 from ..regression import NORMAL_DEVIATE
 
 _HIGHEST_ORDER = 5
@@ -21,6 +22,7 @@ _CRITICAL_CHI_SQUARE = 3.84  # the 5% point, as CAPTURE rounds it
 _POWER_OF_A_WEAK_TEST = 0.5  # CAPTURE's figure, where χ² is below 1
 
 
+@reads_with(read_captures)
 def chao(data: Captures | Source) -> xr.Dataset:
     """Chao's lower bound on the abundance of fish that differ in catchability.
 
@@ -28,6 +30,7 @@ def chao(data: Captures | Source) -> xr.Dataset:
     ----------
     data : Captures, path or DataFrame
         Capture histories of a closed population.
+    {shared options}
 
     Returns
     -------
@@ -87,6 +90,7 @@ def chao(data: Captures | Source) -> xr.Dataset:
     return _report("chao", captures, unseen, variance).dataset()
 
 
+@reads_with(read_captures)
 def jackknife(data: Captures | Source) -> xr.Dataset:
     """Burnham and Overton's jackknife, for the abundance of fish that differ in catchability.
 
@@ -94,6 +98,7 @@ def jackknife(data: Captures | Source) -> xr.Dataset:
     ----------
     data : Captures, path or DataFrame
         Capture histories of a closed population.
+    {shared options}
 
     Returns
     -------
@@ -167,6 +172,7 @@ def jackknife(data: Captures | Source) -> xr.Dataset:
     return result.dataset(selected_order=selected + 1)
 
 
+@reads_with(read_captures)
 def closure_test(data: Captures | Source) -> xr.Dataset:
     """Test whether fish came or went during a study, whatever their differences in catchability.
 
@@ -174,6 +180,7 @@ def closure_test(data: Captures | Source) -> xr.Dataset:
     ----------
     data : Captures, path or DataFrame
         Capture histories.
+    {shared options}
 
     Returns
     -------

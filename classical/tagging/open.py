@@ -8,6 +8,7 @@ import xarray as xr
 from ...core import Captures, Source, read_captures
 from ...core.errors import listing
 from ...core.estimates import Estimates
+from ..reading import reads_with
 
 _BY_OCCASION = ("occasion",)
 
@@ -46,6 +47,7 @@ class _Variances(NamedTuple):
     capture: np.ndarray
 
 
+@reads_with(read_captures)
 @np.errstate(divide="ignore", invalid="ignore")
 def jolly_seber(data: Captures | Source, *, corrected: bool = False) -> xr.Dataset:
     """Abundance, marked fish, survival, recruits and capture probability of an open population.
@@ -56,6 +58,7 @@ def jolly_seber(data: Captures | Source, *, corrected: bool = False) -> xr.Datas
         Capture histories or an m-array, from three or more occasions.
     corrected : bool, default False
         Add Seber's ones, against small-sample bias.
+    {shared options}
 
     Returns
     -------
