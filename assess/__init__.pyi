@@ -4,6 +4,7 @@ from .chain.stock import run_stock as run_stock
 from .refits.retrospective import mohns_rho as mohns_rho
 from .refits.retrospective import retrospective as retrospective
 from .report.gallery import figures as figures
+from .report.groups.table import contrasts as contrasts
 from .report.outputs import write as write
 from .studies.published import reproduce as reproduce
 from .studies.recovery import design_study as design_study

@@ -1,6 +1,6 @@
 """One look for every figure, and labels that stay plain text in any script."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from io import BytesIO
 from math import ceil
@@ -26,6 +26,7 @@ MARKERS = "osD^vPX"
 
 WIDTH = 5.6  # inches: still legible on a phone
 _ROUND_STEPS = [1, 2, 5, 10]
+_SMALL_MARKS = 0.5  # of their usual size
 _LONGEST_LABEL = 70
 _LONGEST_IN_THREE_COLUMNS = 23  # letters in a legend's labels
 _LARGEST_IN_FULL = 5000  # so that a year never becomes "2.01k"
@@ -97,6 +98,23 @@ def panel(x_label: str, y_label: str, height: float = 3.3) -> tuple[Plot, Axes]:
     ax.set_xlabel(plain(x_label), family=fonts())
     ax.set_ylabel(plain(y_label), family=fonts(), wrap=True)
     return figure, ax
+
+
+def as_multiples(axes: Sequence[Axes], columns: int) -> None:
+    """Make small panels of like kind: one pair of labels for all, few ticks, and small marks."""
+    figure = axes[0].figure
+    figure.supylabel(axes[0].get_ylabel(), family=fonts(), size=9)
+    for ax in axes[:-columns]:
+        ax.set_xlabel("")
+
+    for ax in axes:
+        ax.set_ylabel("")
+        ax.xaxis.label.set_fontsize(9)
+        whole_numbers(ax.xaxis, 3)
+        for line in ax.lines:
+            line.set_markersize(_SMALL_MARKS * line.get_markersize())
+        for bars in ax.collections:
+            bars.set_linewidth(_SMALL_MARKS * np.asarray(bars.get_linewidth()))
 
 
 def title(ax: Axes, text: str, fallback: str = "") -> None:

@@ -72,5 +72,6 @@ def stored_checks(tree: xr.DataTree) -> list[Check]:
     """The checks in the tree's group `checks`, if it has one."""
     if "checks" not in tree.children:
         return []
-    columns = [tree["checks"][field].values.tolist() for field in Check._fields]
+    variables = tree.children["checks"].variables  # far quicker than indexing, for many groups
+    columns = [variables[field].values.tolist() for field in Check._fields]
     return [Check(*row) for row in zip(*columns, strict=True)]

@@ -58,8 +58,8 @@ class Result:
     """One analysis: classical estimates, posteriors, the input, and what was concluded.
 
     The analyses in `assess` return one, and `result.nc` holds one. Hand it to `assess.compare`
-    for the verdicts, or to `assess.write` for the report. A notebook shows it as the report's first
-    screen.
+    for the verdicts, or to `assess.write` for the report. `print` gives the report's first screen
+    as the command does, and a notebook shows that with its figure.
 
     Parameters
     ----------
@@ -199,8 +199,12 @@ class Result:
             ) from error
         return result
 
+    def __str__(self) -> str:
+        # The report is built on this layer, so it is looked up only when it is asked for.
+        console = import_module("...assess.report.console", __name__)
+        return "\n".join(console.summary_lines(self))
+
     def _repr_html_(self) -> str:
-        # The report is built on this layer, so it is looked up only when a notebook asks for it.
         page = import_module("...assess.report.page", __name__)
         return page.notebook_html(self)
 

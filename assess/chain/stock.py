@@ -19,7 +19,7 @@ from ..advising import TABLES
 from ..batch import run_many
 from ..csv_files import csv_bytes
 from ..options import ranges
-from ..report.outputs import FILES, require_free, write, write_files
+from ..report.outputs import files_for, require_free, write, write_files
 from ..report.shell import command_text
 from ..subjects.whole_stock.summary import PROBABILITY_ABOVE
 from .advice import advise
@@ -153,12 +153,15 @@ def require_free_for_stocks(files: Sequence[Path], out: Path) -> None:
         folders = [out / name for name in _stock_names([file.absolute() for file in files])]
 
     inputs = list(files)
-    names_in = dict.fromkeys(folders, (*TABLES, *FILES))
+    names_in = dict.fromkeys(folders, files_for(TABLES, {}))
     for file, folder in zip(files, folders, strict=True):
         with suppress(InputError):  # it is reported when that stock is run
             sections = sections_to_run(read_settings(file))
             inputs += files_among(sections)
-            names_in |= {folder / name: (*STAGES[name].tables, *FILES) for name in sections}
+            for name, section in sections.items():
+                names_in[folder / name] = files_for(STAGES[name].tables, section)
+                if section.get("group"):
+                    names_in[folder] = files_for(TABLES, section)
 
     if len(files) > 1:
         require_free(out, ["stocks.csv"], inputs)

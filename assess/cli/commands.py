@@ -82,10 +82,10 @@ def analysis_command(
         # Imported only now, so that `--help` stays quick.
         from ..analysis.later_steps import keeping_early_results
         from ..batch import dask_executor
-        from ..report.outputs import FILES, require_free, write
+        from ..report.outputs import files_for, require_free, write
 
         inputs = files_among(arguments)
-        check_folder = partial(require_free, names=[*tables, *FILES], inputs=inputs)
+        check_folder = partial(require_free, names=files_for(tables, arguments), inputs=inputs)
         out = folder_for_results(run.out, inputs, check_folder)
 
         def written(result: "Result") -> Path:

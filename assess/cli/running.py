@@ -1,8 +1,6 @@
 """What every command does alike: check the folder, print the answer, and set the exit status."""
 
-import shutil
 import sys
-import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -25,7 +23,6 @@ INTERRUPTED = 130
 
 RESULTS = Path("results")
 SEED = 1  # so that a command gives the same answer each time
-_WIDEST_LINE = 100
 
 FolderCheck = Callable[[Path], None]  # raises if the command's results cannot go in the folder
 
@@ -73,9 +70,7 @@ class Console:
     def conclude(self, result: "Result", report: Path) -> None:
         """Print what was found, and exit with the status for a fit that failed its checks."""
         if not self.quiet:
-            from .summary import summary_lines
-
-            print("", *summary_lines(result), "", f"The report is {report}", sep="\n")
+            print("", result, "", f"The report is {report}", sep="\n")
 
         if not result.reliable:
             message = "The sampler failed its checks, so the posterior is unreliable."
@@ -91,11 +86,3 @@ def printing_warnings() -> Iterator[None]:
         yield
     for warning in caught:
         print(f"Take care: {warning.message}", file=sys.stderr)
-
-
-def bullet(sentence: str, mark: str) -> str:
-    """A point of a list, wrapped for a terminal and left whole for a log."""
-    if not sys.stdout.isatty():
-        return mark + sentence
-    width = min(shutil.get_terminal_size().columns, _WIDEST_LINE)
-    return textwrap.fill(sentence, width, initial_indent=mark, subsequent_indent=" " * len(mark))

@@ -10,6 +10,7 @@ from typer import Argument, Context, Exit, Option
 from ...core.errors import InputError, listing
 from ...core.spelling import flag_of
 from ..options import text
+from ..report.terminal import bullet
 from ..studies.designs import DESIGNS, settings_for
 from .commands import Cluster, Run, flags_of
 from .running import (
@@ -19,7 +20,6 @@ from .running import (
     SEED,
     UNRELIABLE,
     Console,
-    bullet,
     folder_for_results,
     printing_warnings,
 )

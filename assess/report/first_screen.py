@@ -1,5 +1,6 @@
 """The answer, whether to trust it, and the table of key quantities: for a page or a console."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from ...core import Result
 from ...core.draws import MEDIAN_AND_95, quantiles
 from ..analysis.grouping import labels_in
-from ..analysis.sensitivity import ASSUMPTION, shifts_out_of_interval
+from ..analysis.sensitivity import ASSUMPTION
 from ..verdicts.long_tables import limits_of
 from ..verdicts.of_result import verdicts_with_limits
-from ..vocabulary import title_of
+from ..vocabulary import GROUP, title_of
 from ..wording import capital, chance, change, number, share, with_unit
-from .cautions import cautions, once_for_all_groups
+from .cautions import by_kind, cautions, shifts_that_matter
+from .groups.sentences import differences
 from .nearness import judged, nearness
 from .summaries import summary_of
 from .summary import KeyQuantity, Summary
@@ -22,6 +24,7 @@ from .trust import Trust, trust_in
 _MOST_REASONS = 2
 _MOST_CAUSES = 2
 _MOST_ROWS = 12
+_ROWS_AT_EACH_END = 3  # of the groups in order, when there are too many to show
 _MOST_CAUTIONS_OF_GROUPS = 8
 
 
@@ -41,14 +44,15 @@ class KeyRow(NamedTuple):
 
 class FirstScreen(NamedTuple):
     summary: Summary
+    differences: list[str]  # between the groups
     trust: Trust  # with only the gravest reasons
     nearness: str  # of the point estimates to the truth
     tolerance: str
     rows: list[KeyRow]
-    rows_left_out: int
+    rows_left_out: str  # a sentence, if there are any
     remarks: list[str]  # the usual causes of what is seen, and an assumption that matters
     other_cautions: list[str]  # those that are not among the reasons
-    further_cautions: list[str]  # the rest of them, if many groups have their own
+    every_caution: list[str]  # group by group, if any were counted by kind or left out
 
 
 def first_screen(result: Result) -> FirstScreen:
@@ -56,26 +60,44 @@ def first_screen(result: Result) -> FirstScreen:
     summary = summary_of(result, verdicts_with_limits(result))
     trust = trust_in(result, summary)
     groups = labels_in(result)
-    reasons = once_for_all_groups(trust.reasons, groups)[:_MOST_REASONS]
-    others = once_for_all_groups([*trust.reasons, *cautions(result)], groups)
-    others = [text for text in others if text not in reasons]
-    further = others[_MOST_CAUTIONS_OF_GROUPS:] if groups else []
-    if further:
-        pointer = f"The report has {len(further):,} more, under this list."
+    reasons = by_kind(trust.reasons, groups)[:_MOST_REASONS]
+    every = list(dict.fromkeys([*trust.reasons, *cautions(result)]))
+    others = [text for text in by_kind(every, groups) if text not in reasons]
+    if groups and len(others) > _MOST_CAUTIONS_OF_GROUPS:
+        pointer = (
+            f"The report has {len(others) - _MOST_CAUTIONS_OF_GROUPS:,} more, under this list."
+        )
         others = [*others[:_MOST_CAUTIONS_OF_GROUPS], pointer]
 
-    shown = summary.key_quantities[:_MOST_ROWS]
+    shown, left_out = _shown(summary.key_quantities)
     return FirstScreen(
         summary=summary,
+        differences=differences(result, summary),
         trust=trust._replace(reasons=reasons),
         nearness=" ".join(nearness(summary, result.tolerance)),
         tolerance=share(result.tolerance),
         rows=[_row(key, summary.units.get(key.quantity), result.tolerance) for key in shown],
-        rows_left_out=len(summary.key_quantities) - len(shown),
-        remarks=[*summary.causes[:_MOST_CAUSES], *shifts_out_of_interval(result, ASSUMPTION)[:1]],
+        rows_left_out=left_out,
+        remarks=[*summary.causes[:_MOST_CAUSES], *shifts_that_matter(result, ASSUMPTION)[:1]],
         other_cautions=others,
-        further_cautions=further,
+        every_caution=[] if {*reasons, *others} >= set(every) else every,
     )
+
+
+def _shown(keys: Sequence[KeyQuantity]) -> tuple[Sequence[KeyQuantity], str]:
+    """The rows that there is room for, and a sentence on any others."""
+    if len(keys) <= _MOST_ROWS:
+        return keys, ""
+
+    of_groups = [key for key in keys if key.group or GROUP in key.place]
+    leading = [key for key in of_groups if key.quantity == of_groups[0].quantity]
+    if len(leading) <= 2 * _ROWS_AT_EACH_END:
+        return keys[:_MOST_ROWS], f"The other {len(keys) - _MOST_ROWS:,} are in estimates.csv."
+
+    of_all = [key for key in keys if not key.group and GROUP not in key.place]
+    leading.sort(key=lambda key: -key.centre)
+    shown = [*of_all, *leading[:_ROWS_AT_EACH_END], *leading[-_ROWS_AT_EACH_END:]]
+    return shown, f"These are the highest and lowest of {len(leading):,}. All are in estimates.csv."
 
 
 def _row(key: KeyQuantity, unit: str | None, tolerance: float) -> KeyRow:

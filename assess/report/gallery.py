@@ -1,6 +1,8 @@
 """Gathers a result's figures: its subject's own, the verdicts, and the priors."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from statistics import mode
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -8,11 +10,12 @@ from matplotlib.figure import Figure
 from ...core import Result
 from ...core.groups import of_group
 from ..analysis.grouping import labels_in, split
-from ..style import Figures, Plot
+from ..style import COLOURS, Figures, Plot
 from ..verdicts.comparison import CLASSICAL_LIMITS
 from ..verdicts.figures import verdict_figures
 from ..verdicts.findings import flag_kinds
 from ..verdicts.long_tables import POSTERIOR, dimensions, estimates, limits_of
+from ..verdicts.matching import group_of
 from ..verdicts.of_result import verdicts_with_limits
 from ..vocabulary import DERIVED, GROUP, VARIANTS, subject_named
 from ..wording import name_of
@@ -22,6 +25,7 @@ from .summary import Summary
 
 # Beyond these, a report grows too long to read.
 _MOST_GROUPS = 12
+_GROUPS_AS_EXAMPLES = 3  # of more than that
 _MOST_PRIOR_FIGURES = 6
 
 
@@ -67,9 +71,12 @@ def subject_figures(result: Result, comparison: pd.DataFrame, summary: Summary) 
         leading = dict.fromkeys(key.quantity for key in summary.key_quantities)
         return dict(verdict_figures(table, list(leading), {}, {}))
 
+    group_count = table[GROUP].nunique() if GROUP in table else 0
+    if group_count:
+        table = _for_groups(table, result, summary)
     verdicts = dict(verdict_figures(table, subject.drawn, summary.units, summary.reference_lines))
     own_figures = _for_each_group(result, subject.figures)
-    if subject.estimates_lead or labels_in(result):
+    if subject.estimates_lead or labels_in(result) or group_count > len(COLOURS):
         return verdicts | own_figures
     return own_figures | verdicts
 
@@ -77,8 +84,9 @@ def subject_figures(result: Result, comparison: pd.DataFrame, summary: Summary) 
 def prior_figures(result: Result) -> dict[str, Plot]:
     """Each sampled model's priors beside its posterior."""
     sampled = [tree for tree in result.posteriors if "sample_stats" in tree.children]
+    has_many_groups = len(labels_in(result)) > _MOST_GROUPS
     drawn = {}
-    for tree in sampled[:_MOST_PRIOR_FIGURES]:
+    for tree in sampled[: _GROUPS_AS_EXAMPLES if has_many_groups else _MOST_PRIOR_FIGURES]:
         figure = prior_figure(tree)
         if figure is not None:
             drawn[f"Priors and posteriors of the {name_of(tree)} model"] = figure
@@ -86,14 +94,34 @@ def prior_figures(result: Result) -> dict[str, Plot]:
 
 
 def _for_each_group(result: Result, draw: Callable[[Result], Figures]) -> dict[str, Plot]:
-    groups = split(result)
+    labels = labels_in(result)
+    shown = labels if len(labels) <= _MOST_GROUPS else labels[:_GROUPS_AS_EXAMPLES]
+    trees = [tree for tree in result.posteriors if group_of(tree) in shown]
+    groups = split(replace(result, posteriors=trees))
     if not groups:
         return dict(draw(result))
     return {
         of_group(label, caption): figure
-        for label in list(groups)[:_MOST_GROUPS]
+        for label in shown
         for caption, figure in draw(groups[label])
     }
+
+
+def _for_groups(table: pd.DataFrame, result: Result, summary: Summary) -> pd.DataFrame:
+    """The answer's method comes first. Groups and quantities that no method estimated are added."""
+    if result.posteriors and result.classical:
+        alone = _unjudged(replace(result, classical=[]))
+        if GROUP in alone:
+            judged = pd.MultiIndex.from_frame(table[["quantity", GROUP]])
+            alone = alone[~pd.MultiIndex.from_frame(alone[["quantity", GROUP]]).isin(judged)]
+            labels = list(dict.fromkeys([*dimensions(table), *dimensions(alone)]))
+            values = table.columns[table.columns.get_loc("estimate") :]
+            table = pd.concat([table, alone.dropna(axis=1, how="all")], ignore_index=True)
+            table = table[["method", "quantity", *labels, *values]]
+
+    leading = [key.point["method"] for key in summary.key_quantities if key.point is not None]
+    is_later = table["method"] != mode(leading or [""])
+    return table.iloc[is_later.argsort(kind="stable")]
 
 
 def _unjudged(result: Result) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """Writes results into a folder: all together or not at all, and never over the user's files."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from ...core.file_sets import make_stage, replace_set, undo_unfinished
 from ...core.spelling import option
 from ..csv_files import csv_bytes
 from .ownership import require_replaceable
-from .result_tables import tables_of
+from .result_tables import CONTRASTS, tables_of
 
 # Every analysis writes these. The folder's record lists any others that one wrote.
 FILES: Sequence[str] = ("estimates.csv", "comparison.csv", "checks.csv", "result.nc", "report.html")
@@ -20,7 +20,8 @@ def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Resul
     """Write the files of an analysis, all together or not at all.
 
     They are `report.html`, `estimates.csv`, `comparison.csv`, `checks.csv` and `result.nc`. Catch
-    at age also gets its yearly summary, and N and F by year and age, in the folder `tables`.
+    at age also gets its yearly summary, and N and F by year and age, in the folder `tables`. A
+    posterior with groups gets `tables/contrasts.csv`.
 
     Parameters
     ----------
@@ -56,6 +57,12 @@ def write(result: Result, out: str | os.PathLike[str], *, stages: Sequence[Resul
     contents["report.html"] = report(result, stages).encode(errors="replace")
     write_files(Path(out), contents, result.sources)
     return Path(out, "report.html")
+
+
+def files_for(tables: Iterable[str], options: Mapping[str, object]) -> list[str]:
+    """The files that an analysis may write, given its subject's tables and the user's options."""
+    of_groups = [CONTRASTS] if options.get("group") else []
+    return [*tables, *of_groups, *FILES]
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> None:

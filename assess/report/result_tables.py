@@ -10,6 +10,9 @@ from ..analysis.grouping import split
 from ..verdicts.long_tables import estimates
 from ..verdicts.of_result import verdicts_of
 from ..vocabulary import DERIVED, GROUP, subject_named
+from .groups.table import contrasts
+
+CONTRASTS = "tables/contrasts.csv"
 
 
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:
@@ -23,6 +26,10 @@ def tables_of(result: Result) -> dict[str, pd.DataFrame]:
     if record is not None and (result.inputs or result.extras):  # Python may make one with no data
         further = {path: _of_each_group(result, make) for path, make in record.tables.items()}
         tables |= {path: table for path, table in further.items() if table is not None}
+
+    of_groups = contrasts(result)
+    if not of_groups.empty:
+        tables[CONTRASTS] = of_groups
     return tables
 
 

@@ -11,7 +11,14 @@ import xarray as xr
 from ...core import Result
 from ...core.draws import MEDIAN_AND_95, draws_of, quantiles
 from ...core.errors import listing
-from ..verdicts.long_tables import VALUES, Row, doubt_about, doubt_about_element, prior_driven
+from ..verdicts.long_tables import (
+    VALUES,
+    Row,
+    doubt_about,
+    doubt_about_element,
+    own_dimensions,
+    prior_driven,
+)
 from ..verdicts.means import on_the_same_elements
 from ..vocabulary import describe, title_of
 from ..wording import number, spread
@@ -29,6 +36,7 @@ class KeyQuantity(NamedTuple):
     draws: np.ndarray | None
     is_prior_driven: bool = False
     group: str = ""  # where groups were analysed apart
+    place: Mapping[str, object] = MappingProxyType({})  # on the quantity's dimensions
 
     @property
     def doubt(self) -> str:
@@ -138,28 +146,31 @@ def key_quantity(
 ) -> KeyQuantity:
     """A quantity from a classical result and a posterior, at one `place` on its dimensions."""
     row = None
-    if point is not None and quantity in point and _has(point[quantity], place):
+    at = None if point is None or quantity not in point else _index(point, quantity, place)
+    if point is not None and at is not None:
         variables = {column: f"{quantity}_{column}" for column in VALUES} | {"estimate": quantity}
         row = {"method": point.attrs["method"]}
         for column, name in variables.items():
             if name in point:
-                row[column] = _at(point[name], place).item()
+                row[column] = point.variables[name].isel(at, missing_dims="ignore").item()
 
-    key = KeyQuantity(label or describe(quantity).label, quantity, row, None, None)
-    if tree is None or quantity not in tree["posterior"]:
+    key = KeyQuantity(label or describe(quantity).label, quantity, row, None, None, place=place)
+    if tree is None or quantity not in tree.children["posterior"].variables:
         return key
-    variable = tree["posterior"][quantity]
-    if point is not None:
-        means = on_the_same_elements(tree["posterior"].to_dataset(), point)
-        variable = means.get(quantity, variable)
-    if not _has(variable, place):
+    posterior = tree.children["posterior"].to_dataset()
+    means = {} if point is None else on_the_same_elements(posterior, point)
+    if quantity in means:
+        posterior[quantity] = means[quantity]
+    at = _index(posterior, quantity, place)
+    if at is None:
         return key
 
-    draws = draws_of(_at(variable, place))
+    variable = posterior.variables[quantity]
+    draws = draws_of(variable.isel(at))
     if np.isnan(draws).all():
         return key
-    flags = variable.isel(chain=0, draw=0).copy(data=prior_driven(tree, quantity))
-    is_prior_driven = bool(_at(flags, place))
+    flags = xr.Variable(own_dimensions(variable), prior_driven(tree, quantity))
+    is_prior_driven = bool(flags.isel(at))
     return key._replace(tree=tree, draws=draws[~np.isnan(draws)], is_prior_driven=is_prior_driven)
 
 
@@ -208,10 +219,15 @@ def posterior_with(result: Result, quantity: str) -> xr.DataTree | None:
     return next((tree for tree in result.posteriors if quantity in tree["posterior"]), None)
 
 
-def _has(variable: xr.DataArray, place: Mapping[str, object]) -> bool:
-    return all(place[dim] in variable[dim].values for dim in place if dim in variable.dims)
+def _index(data: xr.Dataset, name: str, place: Mapping[str, object]) -> dict[str, int] | None:
+    """The position of a place in a variable, or None if it has no such place.
 
-
-def _at(variable: xr.DataArray, place: Mapping[str, object]) -> xr.DataArray:
-    """A variable that lacks one of the dimensions is the same all along it."""
-    return variable.sel({dim: place[dim] for dim in place if dim in variable.dims})
+    A variable that lacks one of the dimensions is the same all along it.
+    """
+    index = {}
+    for dim in place.keys() & set(data.variables[name].dims):
+        labels = data.get_index(dim)
+        if place[dim] not in labels:
+            return None
+        index[dim] = labels.get_loc(place[dim])
+    return index

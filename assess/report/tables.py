@@ -9,7 +9,9 @@ from ...core import Result
 from ..analysis.grouping import split
 from ..analysis.sensitivity import SENSITIVITY, shifts_in
 from ..vocabulary import describe, title_of
-from ..wording import capital, change, number, readable, with_unit
+from ..wording import capital, chance, change, number, readable, with_unit
+from .cautions import only_extras
+from .groups.ratios import DIFFERS
 
 _MOST_ROWS = 150  # of one quantity; the CSV files have the rest
 
@@ -43,10 +45,24 @@ def quantity_tables(table: pd.DataFrame, units: Mapping[str, str]) -> list[Quant
     ]
 
 
+def contrast_tables(table: pd.DataFrame) -> list[QuantityTable]:
+    """A table for each quantity. One that must be cut short begins with what differs."""
+    tables = []
+    for name, rows in table.groupby("quantity", sort=False):
+        if len(rows) > _MOST_ROWS:
+            rows = rows.iloc[(rows["verdict"] != DIFFERS).argsort(kind="stable")]
+        text = readable(rows.drop(columns="quantity").head(_MOST_ROWS))
+        text["probability_greater"] = [
+            chance(it) for it in rows["probability_greater"][:_MOST_ROWS]
+        ]
+        tables.append(_as_table(text, rows, capital(describe(str(name)).label)))
+    return tables
+
+
 def shift_rows(result: Result, kind: str) -> list[ShiftRow]:
     """The sensitivity of each group's answers, to assumptions or to priors."""
     rows = []
-    for group, of_group in (dict(split(result)) or {"": result}).items():
+    for group, of_group in (dict(split(only_extras(result))) or {"": result}).items():
         stored = SENSITIVITY.of(of_group)
         for shift in [] if stored is None else shifts_in(stored):
             if shift.kind != kind:
@@ -60,23 +76,27 @@ def shift_rows(result: Result, kind: str) -> list[ShiftRow]:
                 is_outside=shift.is_outside,
             )
             rows.append(row)
-    return rows
+    if len(rows) > _MOST_ROWS:
+        rows.sort(key=lambda row: not row.is_outside)
+    return rows[:_MOST_ROWS]
 
 
 def _table(rows: pd.DataFrame, label: str) -> QuantityTable:
     text = readable(rows.drop(columns="quantity").head(_MOST_ROWS))
     text["method"] = text["method"].map(title_of)
 
-    counts = {}
     if "verdict" in rows:
-        counts = rows["verdict"].value_counts().to_dict()
         # Beside the method, so that a phone shows it without scrolling.
         text.insert(text.columns.get_loc("method") + 1, "verdict", text.pop("verdict"))
+    return _as_table(text, rows, label)
 
+
+def _as_table(text: pd.DataFrame, rows: pd.DataFrame, label: str) -> QuantityTable:
+    """`text` is those of the rows that are shown."""
     return QuantityTable(
         label=label,
         columns=[column.replace("_", " ") for column in text.columns],
         rows=text.to_numpy().tolist(),
         hidden=len(rows) - len(text),
-        counts=counts,
+        counts=rows["verdict"].value_counts().to_dict() if "verdict" in rows else {},
     )

@@ -22,11 +22,11 @@ from ...core.groups import of_group
 from ...core.spelling import option
 from ...models.engine.diagnostics import SAMPLER_CHECKS, misfits
 from ..analysis.run import REFUSED
-from ..analysis.sensitivity import PRIOR, shifts_out_of_interval
+from ..analysis.sensitivity import PRIOR
 from ..verdicts.long_tables import doubt_about
 from ..vocabulary import title_of
 from ..wording import number
-from .cautions import Sentences, cautions
+from .cautions import Sentences, cautions, shifts_that_matter
 from .summary import KeyQuantity, Summary, named
 
 # The most that the upper limit of a precise answer is, over its lower. It is a judgement, which a
@@ -191,7 +191,7 @@ def _concerns(result: Result, trees: Sequence[xr.DataTree]) -> list[str]:
     warnings = [text for tree in trees for text in stored_warnings(tree)]
     concerns = [
         *_as_reported(result, [check.message for check in failed]),
-        *shifts_out_of_interval(result, PRIOR),
+        *shifts_that_matter(result, PRIOR),
         *_as_reported(result, warnings),
     ]
     return list(dict.fromkeys(concerns))

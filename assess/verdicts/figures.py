@@ -15,11 +15,13 @@ from ..style import POSTERIOR, WRONG, Figures, Plot
 from ..vocabulary import GROUP, VARIANTS, describe, title_of
 from ..wording import capital, with_unit
 from .comparison import CLASSICAL_LIMITS
+from .group_figures import sorted_intervals
 from .long_tables import dimensions
 
 # These dimensions name a row. Any other is an axis.
 _LABELS = (*VARIANTS, GROUP)
 _MOST_PANELS = 12
+FEWEST_SORTED = 4  # groups. Fewer leave room for a line for every method
 _MOST_FIGURES_OF_A_QUANTITY = 4
 _MOST_ROWS = 24  # in one list, so that their labels do not overlap
 _MOST_BARS = 25  # a longer series is drawn as a band
@@ -61,18 +63,64 @@ def verdict_figures(
 ) -> Figures:
     """A figure for each of these quantities that the table has, with any lines of its own."""
     for name in quantities:
-        panels = list(_panels(table[table["quantity"] == name]))
-        for heading, rows in panels[:_MOST_FIGURES_OF_A_QUANTITY]:
-            height = 3.5 if _axes_of(rows) else min(1.3 + 0.3 * len(rows), 8)
-            figure, (ax,) = style.panels(height=height)
-            _draw(ax, rows, units.get(name))
-            style.reference_lines(ax, reference_lines.get(name, {}))
-            style.legend(ax)
-            figure.numbers = rows.dropna(axis=1, how="all")
+        rows = table[(table["quantity"] == name) & _has_a_value(table)]
+        if GROUP in rows and rows[GROUP].nunique() >= FEWEST_SORTED:
+            drawn = _of_many_groups(rows, units.get(name))
+        else:
+            drawn = _one_by_one(rows, units.get(name), reference_lines.get(name, {}))
+        for heading, figure in drawn:
+            shown = set(() if figure.numbers is None else figure.numbers)
+            has_both = {"estimate", "median"} <= shown
+            yield f"{heading}: point estimates over the posterior" if has_both else heading, figure
 
-            if rows["median"].notna().any():
-                heading += ": point estimates over the posterior"
-            yield heading, figure
+
+def _one_by_one(rows: pd.DataFrame, unit: str | None, lines: Mapping[str, float]) -> Figures:
+    for heading, alike in list(_panels(rows))[:_MOST_FIGURES_OF_A_QUANTITY]:
+        height = 3.5 if _axes_of(alike) else min(1.3 + 0.3 * len(alike), 8)
+        figure, (ax,) = style.panels(height=height)
+        _draw(ax, alike, unit)
+        style.reference_lines(ax, lines)
+        style.legend(ax)
+        figure.numbers = alike.dropna(axis=1, how="all")
+        yield heading, figure
+
+
+def _of_many_groups(rows: pd.DataFrame, unit: str | None) -> Figures:
+    """One figure, of the first method's variant: a panel for each group, or all in order."""
+    for dim in dimensions(rows):
+        if dim in VARIANTS and pd.notna(rows[dim].iloc[0]):
+            rows = rows[rows[dim].isna() | (rows[dim] == rows[dim].iloc[0])]
+    name = capital(describe(rows["quantity"].iloc[0]).label)
+    axes = _axes_of(rows[rows["method"] == rows["method"].iloc[0]])
+    along = " and ".join(axes).replace("_", " ")
+
+    if not axes:
+        yield f"{name} of each group", sorted_intervals(rows, with_unit(name, unit))
+    elif rows[GROUP].nunique() <= _MOST_PANELS:
+        yield f"{name} of each group, by {along}", _small_multiples(rows.dropna(subset=axes), unit)
+    elif len(axes) == 1:
+        last = rows.drop_duplicates([GROUP, "method"], keep="last")
+        yield (
+            f"{name} of each group, at its last {along}",
+            sorted_intervals(last, with_unit(name, unit)),
+        )
+
+
+def _small_multiples(rows: pd.DataFrame, unit: str | None) -> Plot:
+    groups = list(rows.groupby(GROUP, sort=False))
+    columns = 2 if len(groups) <= 4 else 3
+    figure, axes = style.panels(len(groups), columns, height=1.5)
+    for number, (ax, (label, own)) in enumerate(zip(axes, groups, strict=True), start=1):
+        _draw(ax, own, unit)
+        style.title(ax, str(label), f"group {number}")
+    style.as_multiples(axes, columns)
+    style.legend(max(axes, key=lambda ax: len(ax.get_legend_handles_labels()[1])))
+    figure.numbers = rows.dropna(axis=1, how="all")
+    return figure
+
+
+def _has_a_value(table: pd.DataFrame) -> pd.Series:
+    return table[["estimate", "median"]].notna().any(axis=1)
 
 
 def _axes_of(rows: pd.DataFrame) -> list[str]:
@@ -82,7 +130,7 @@ def _axes_of(rows: pd.DataFrame) -> list[str]:
 
 
 def _panels(table: pd.DataFrame) -> Iterator[_Panel]:
-    table = table[table[["estimate", "median"]].notna().any(axis=1)]
+    table = table[_has_a_value(table)]
     for name, rows in table.groupby("quantity", sort=False):
         label = capital(describe(str(name)).label)
         axes = _axes_of(rows)

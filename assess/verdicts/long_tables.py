@@ -89,7 +89,7 @@ def place_of(row: Row) -> Row:
     }
 
 
-def own_dimensions(variable: xr.DataArray) -> list[str]:
+def own_dimensions(variable: xr.DataArray | xr.Variable) -> list[str]:
     """The dimensions of a quantity, without those of its draws."""
     return [str(dim) for dim in variable.dims if dim not in ("chain", "draw")]
 
@@ -120,9 +120,11 @@ def limits_of(row: Row) -> tuple[float, float]:
 
 def prior_driven(tree: xr.DataTree, name: str) -> np.ndarray:
     """For each element of a quantity, whether the data say little beyond the prior."""
-    shape = tree["posterior"][name].transpose("chain", "draw", ...).shape[2:]
-    if "prior_driven" in tree.children and name in tree["prior_driven"]:
-        return np.broadcast_to(tree["prior_driven"][name].values, shape)
+    sizes = tree.children["posterior"].variables[name].sizes
+    shape = [size for dim, size in sizes.items() if dim not in ("chain", "draw")]
+    flags = tree.children.get("prior_driven")
+    if flags is not None and name in flags.variables:
+        return np.broadcast_to(flags.variables[name].values, shape)
     return np.zeros(shape, bool)
 
 

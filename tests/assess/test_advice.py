@@ -15,7 +15,7 @@ from yearclass.assess.advising.figures import advice_figures
 from yearclass.assess.advising.giving import give_advice
 from yearclass.assess.advising.options import AdviceOptions
 from yearclass.assess.advising.sentences import all_the_advice
-from yearclass.assess.cli.summary import summary_lines
+from yearclass.assess.report.console import summary_lines
 from yearclass.assess.report.first_screen import first_screen
 from yearclass.assess.studies.designs import make_design
 from yearclass.assess.subjects.production.stock import _stock

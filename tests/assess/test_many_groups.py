@@ -11,8 +11,8 @@ import pytest
 from yearclass import assess
 from yearclass.assess.analysis.grouping import each_labelled_group
 from yearclass.assess.analysis.run import Analysis
-from yearclass.assess.cli.summary import summary_lines
 from yearclass.assess.options.shared import Request
+from yearclass.assess.report.console import summary_lines
 from yearclass.assess.report.page import report
 from yearclass.core import Check, Groups, Removals
 

@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 
 from yearclass import assess, classical, core, models
 from yearclass.assess.analysis.sensitivity import SENSITIVITY
-from yearclass.assess.cli.summary import summary_lines
+from yearclass.assess.report.console import summary_lines
 from yearclass.core.index_series import index_series
 from yearclass.models.cohorts.refits import first_left_out
 

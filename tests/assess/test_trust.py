@@ -15,7 +15,7 @@ from yearclass.assess.analysis.sensitivity import (
     Headline,
     Sensitivity,
 )
-from yearclass.assess.cli.summary import summary_lines
+from yearclass.assess.report.console import summary_lines
 from yearclass.assess.report.first_screen import first_screen
 from yearclass.assess.subjects.whole_stock import STOCK
 from yearclass.core import Groups, Result

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from ...core import Result
 from ...core.checks import READ
 from ..analysis.grouping import labels_in
-from ..report.cautions import guesses, once_for_all_groups
-from ..report.first_screen import KeyRow, first_screen
-from ..report.summary import Advice
-from .running import bullet
+from .cautions import by_kind, guesses
+from .first_screen import KeyRow, first_screen
+from .summary import Advice
+from .terminal import bullet
 
 _MOST_OF_GROUPS = 8  # of the tables and assumptions, where each group has its own
 
@@ -20,6 +20,9 @@ def summary_lines(result: Result) -> list[str]:
     lines = [result.title, *(bullet(sentence, "") for sentence in read)]
     lines += ["", bullet(" ".join(screen.summary.answer), ""), ""]
 
+    if screen.differences:
+        lines += ["Do the groups differ?", *(bullet(text, "- ") for text in screen.differences), ""]
+
     lines.append(f"Can it be trusted? {screen.trust.level}.")
     lines += [bullet(reason, "- ") for reason in screen.trust.reasons]
     lines.append(bullet(f"Next: {screen.trust.next_step}", "- "))
@@ -29,7 +32,7 @@ def summary_lines(result: Result) -> list[str]:
     if screen.rows:
         lines += ["", *_table(screen.rows, screen.tolerance)]
     if screen.rows_left_out:
-        lines.append(f"The other {screen.rows_left_out} are in estimates.csv.")
+        lines.append(screen.rows_left_out)
 
     all_advice = screen.summary.advice
     for advice in all_advice[:_MOST_OF_GROUPS]:
@@ -46,7 +49,7 @@ def summary_lines(result: Result) -> list[str]:
 
 def _assumed(result: Result) -> list[str]:
     groups = labels_in(result)
-    assumed = once_for_all_groups(guesses(result), groups)
+    assumed = by_kind(guesses(result), groups)
     further = assumed[_MOST_OF_GROUPS:] if groups else []
     if further:
         return [

@@ -1,0 +1,1 @@
+"""Whether groups differ, and by how much: from the posterior alone, for any subject."""
