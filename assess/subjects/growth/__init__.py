@@ -56,6 +56,7 @@ SUBJECT = Subject(
     titles=_TITLES,
     summary=Later(__name__, "summary", "summary"),
     figures=Later(__name__, "figures", "figures"),
+    tables={"tables/kimura.csv": Later(__name__, "kimura", "table")},
     citations=CITATIONS,
     demo=Demo(
         "Growth of simulated fish that slow down at maturity", Later(__name__, "studies", "demo")
