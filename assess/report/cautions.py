@@ -1,19 +1,30 @@
 """The failed checks, warnings and guesses of a result, as sentences."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from ...core import Result
 from ...core.checks import READING, Check
 from ...core.errors import listing
-from ...core.groups import of_group
+from ..analysis.grouping import labels_in
 from ..analysis.sensitivity import shifts_out_of_interval
+from ..vocabulary import GROUP
 
 _MOST_LABELS = 3  # the report lists every group's own cautions
 # A number as `wording` writes it, or a list of them such as '1, 2 and 5'. The 0 of t0 is not one.
 _NUMBER = r"(?<![\w.])[-−+]?\d+(?:[.,]\d+)*(?:e[-+]?\d+| × 10[⁻⁰¹²³⁴-⁹]+| [bt]r?illion)?"
+_BEFORE_A_LABEL = re.compile(r"Group |([^:.]+?), group ")  # the second names a method first
 _NUMBERS = re.compile(rf"{_NUMBER}(?:(?:, | and ){_NUMBER})*")
+
+
+class _Said(NamedTuple):
+    sentence: str
+    label: str  # of the group that it is about, if any
+    text: str  # the sentence without that
 
 
 class Sentences:
@@ -65,42 +76,53 @@ def only_extras(result: Result) -> Result:
     return replace(result, classical=[], posteriors=[], inputs={})
 
 
+def group_labels(result: Result) -> list[str]:
+    """Those of all its groups, whether they were analysed apart or together."""
+    together = (data[GROUP] for data in result.inputs.values() if GROUP in data.dims)
+    return labels_in(result) or [str(label) for label in np.asarray(next(together, []))]
+
+
 def by_kind(sentences: Iterable[str], labels: Collection[str]) -> list[str]:
     """What is said of several groups is said once, with their count.
 
     Sentences that differ only in their numbers are of one kind, and the first stands for them all.
     """
-    label_of = {of_group(label, ""): label for label in labels}
-    kinds: dict[tuple[bool, str], list[tuple[str, str]]] = {}
+    known = set(labels)
+    kinds: dict[tuple[bool, str], list[_Said]] = {}
     for sentence in dict.fromkeys(sentences):
-        label, text = _without_label(sentence, label_of)
+        label, text = _without_label(sentence, known)
         kind = _NUMBERS.sub("#", text) if label else text
-        kinds.setdefault((bool(label), kind), []).append((label, text))
-    return [_for_all(alike) for alike in kinds.values()]
+        kinds.setdefault((bool(label), kind), []).append(_Said(sentence, label, text))
+    return [sentence for alike in kinds.values() for sentence in _for_all(alike)]
 
 
-def _without_label(sentence: str, label_of: Mapping[str, str]) -> tuple[str, str]:
+def _without_label(sentence: str, labels: Collection[str]) -> tuple[str, str]:
     """The group that opens a sentence, or '' if none does, and the rest of it."""
-    for match in re.finditer(": ", sentence):
-        if sentence[: match.end()] in label_of:
-            return label_of[sentence[: match.end()]], sentence[match.end() :]
+    opening = _BEFORE_A_LABEL.match(sentence)
+    if opening is None:
+        return "", sentence
+
+    method = f"{opening[1]}: " if opening[1] else ""
+    for colon in re.finditer(": ", sentence):  # a label may have one of its own
+        label = sentence[opening.end() : colon.start()]
+        if label in labels:
+            return label, method + sentence[colon.end() :]
     return "", sentence
 
 
-def _for_all(alike: Sequence[tuple[str, str]]) -> str:
-    """One sentence for these labels and texts, which are of one kind."""
-    labels = list(dict.fromkeys(label for label, _ in alike))
-    first, text = alike[0]
+def _for_all(alike: Sequence[_Said]) -> list[str]:
+    """One sentence for these, which are of one kind, unless they are all of the same group."""
+    labels = list(dict.fromkeys(said.label for said in alike))
     if len(labels) == 1:
-        texts = " ".join(text for _, text in alike)
-        return of_group(first, texts) if first else texts
+        return [said.sentence for said in alike]
 
-    if any(other != text for _, other in alike):
+    text = alike[0].text
+    if any(said.text != text for said in alike):
         others = listing(labels[1:], _MOST_LABELS - 1)
-        return f"{len(labels):,} groups, such as {first}: {text} Likewise {others}."
+        return [f"{len(labels):,} groups, such as {labels[0]}: {text} Likewise {others}."]
     if len(labels) > _MOST_LABELS:
-        return f"{len(labels):,} groups ({listing(labels, _MOST_LABELS)}): {text}"
-    return f"Groups {listing(labels)}: {text}"
+        return [f"{len(labels):,} groups ({listing(labels, _MOST_LABELS)}): {text}"]
+    return [f"Groups {listing(labels)}: {text}"]
 
 
 def _endings(sentence: str, after: str = "[:.] ") -> list[str]:

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from ...core import Result
 from ...core.checks import READ
-from ..analysis.grouping import labels_in
-from .cautions import by_kind, guesses
+from .cautions import by_kind, group_labels, guesses
 from .first_screen import KeyRow, first_screen
 from .summary import Advice
 from .terminal import bullet
 
-_MOST_OF_GROUPS = 8  # of the tables and assumptions, where each group has its own
+# Where each group has its own.
+_MOST_TABLES = 3
+_MOST_ASSUMED = 8
 
 
 def summary_lines(result: Result) -> list[str]:
@@ -35,10 +36,10 @@ def summary_lines(result: Result) -> list[str]:
         lines.append(screen.rows_left_out)
 
     all_advice = screen.summary.advice
-    for advice in all_advice[:_MOST_OF_GROUPS]:
+    for advice in all_advice[:_MOST_TABLES]:
         if own := _advice(advice, [*screen.trust.reasons, *screen.other_cautions]):
             lines += ["", *own]
-    if all_advice[_MOST_OF_GROUPS:]:
+    if all_advice[_MOST_TABLES:]:
         lines.append("The report has the tables of the other groups.")
 
     remarks = [bullet(remark, "- ") for remark in screen.remarks]
@@ -48,12 +49,12 @@ def summary_lines(result: Result) -> list[str]:
 
 
 def _assumed(result: Result) -> list[str]:
-    groups = labels_in(result)
+    groups = group_labels(result)
     assumed = by_kind(guesses(result), groups)
-    further = assumed[_MOST_OF_GROUPS:] if groups else []
+    further = assumed[_MOST_ASSUMED:] if groups else []
     if further:
         return [
-            *assumed[:_MOST_OF_GROUPS],
+            *assumed[:_MOST_ASSUMED],
             f"{len(further):,} more things, which the report lists.",
         ]
     return assumed

@@ -7,13 +7,12 @@ import numpy as np
 
 from ...core import Result
 from ...core.draws import MEDIAN_AND_95, quantiles
-from ..analysis.grouping import labels_in
 from ..analysis.sensitivity import ASSUMPTION
 from ..verdicts.long_tables import limits_of
 from ..verdicts.of_result import verdicts_with_limits
-from ..vocabulary import GROUP, title_of
+from ..vocabulary import title_of
 from ..wording import capital, chance, change, number, share, with_unit
-from .cautions import by_kind, cautions, shifts_that_matter
+from .cautions import by_kind, cautions, group_labels, shifts_that_matter
 from .groups.sentences import differences
 from .nearness import judged, nearness
 from .summaries import summary_of
@@ -59,7 +58,7 @@ def first_screen(result: Result) -> FirstScreen:
     """All that someone needs who will read no further."""
     summary = summary_of(result, verdicts_with_limits(result))
     trust = trust_in(result, summary)
-    groups = labels_in(result)
+    groups = group_labels(result)
     reasons = by_kind(trust.reasons, groups)[:_MOST_REASONS]
     every = list(dict.fromkeys([*trust.reasons, *cautions(result)]))
     others = [text for text in by_kind(every, groups) if text not in reasons]
@@ -89,12 +88,12 @@ def _shown(keys: Sequence[KeyQuantity]) -> tuple[Sequence[KeyQuantity], str]:
     if len(keys) <= _MOST_ROWS:
         return keys, ""
 
-    of_groups = [key for key in keys if key.group or GROUP in key.place]
+    of_groups = [key for key in keys if key.of_group]
     leading = [key for key in of_groups if key.quantity == of_groups[0].quantity]
     if len(leading) <= 2 * _ROWS_AT_EACH_END:
         return keys[:_MOST_ROWS], f"The other {len(keys) - _MOST_ROWS:,} are in estimates.csv."
 
-    of_all = [key for key in keys if not key.group and GROUP not in key.place]
+    of_all = [key for key in keys if not key.of_group]
     leading.sort(key=lambda key: -key.centre)
     shown = [*of_all, *leading[:_ROWS_AT_EACH_END], *leading[-_ROWS_AT_EACH_END:]]
     return shown, f"These are the highest and lowest of {len(leading):,}. All are in estimates.csv."

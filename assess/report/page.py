@@ -16,7 +16,6 @@ from ...core.checks import READ, Check
 from ...models import Prior
 from ...models.engine.trees import priors_of
 from .. import style
-from ..analysis.grouping import labels_in
 from ..analysis.sensitivity import ASSUMPTION, PRIOR
 from ..csv_files import csv_bytes
 from ..verdicts.comparison import CAVEAT, CLASSICAL_LIMITS, VERDICTS
@@ -25,7 +24,7 @@ from ..verdicts.long_tables import estimates
 from ..verdicts.of_result import verdicts_with_limits
 from ..vocabulary import OPENING_FIGURES
 from ..wording import capital, in_full, name_of
-from .cautions import by_kind, guesses, is_guess
+from .cautions import by_kind, group_labels, guesses, is_guess
 from .figure_numbers import numbers_of
 from .first_screen import FirstScreen, first_screen
 from .gallery import prior_figures, subject_figures
@@ -115,7 +114,7 @@ def _section(result: Result) -> _Section:
     units = screen.summary.units
     with_limits = verdicts_with_limits(result)
     comparison = with_limits.drop(columns=list(CLASSICAL_LIMITS))
-    groups = labels_in(result)
+    groups = group_labels(result)
     many = groups if len(groups) > _MOST_GROUPS_IN_FULL else []
     listed = result.posteriors[: _MOST_GROUPS_IN_FULL if many else None]
     priors = {capital(name_of(tree)): priors_of(tree) for tree in listed}

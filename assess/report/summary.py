@@ -20,7 +20,7 @@ from ..verdicts.long_tables import (
     prior_driven,
 )
 from ..verdicts.means import on_the_same_elements
-from ..vocabulary import describe, title_of
+from ..vocabulary import GROUP, describe, title_of
 from ..wording import number, spread
 
 _MOST_NAMED = 3  # in a sentence
@@ -37,6 +37,11 @@ class KeyQuantity(NamedTuple):
     is_prior_driven: bool = False
     group: str = ""  # where groups were analysed apart
     place: Mapping[str, object] = MappingProxyType({})  # on the quantity's dimensions
+
+    @property
+    def of_group(self) -> str:
+        """Its group, whether that was fitted apart or with others, or '' if it is of none."""
+        return self.group or str(self.place.get(GROUP, ""))
 
     @property
     def doubt(self) -> str:

@@ -130,9 +130,10 @@ def _if_it_cannot_judge(result: Result, trees: Sequence[xr.DataTree]) -> Trust |
 
 def _in_classical(result: Result, keys: Sequence[KeyQuantity]) -> Trust:
     flagged = _of_flags(keys)
+    sound = {key.of_group for key in keys} - {key.of_group for key in keys if key.flag}
     unchecked = "No model was fitted, so nothing has checked these point estimates."
     return Trust(
-        "No" if flagged else "With care",
+        "No" if flagged and not sound else "With care",
         [*flagged, unchecked, *cautions(result)],
         "Run it with the Bayesian model, which gives intervals and checks of fit.",
     )

@@ -15,7 +15,7 @@ from ..style import POSTERIOR, WRONG, Figures, Plot
 from ..vocabulary import GROUP, VARIANTS, describe, title_of
 from ..wording import capital, with_unit
 from .comparison import CLASSICAL_LIMITS
-from .group_figures import sorted_intervals
+from .group_figures import of_first_method, sorted_intervals
 from .long_tables import dimensions
 
 # These dimensions name a row. Any other is an axis.
@@ -97,7 +97,8 @@ def _of_many_groups(rows: pd.DataFrame, unit: str | None) -> Figures:
     if not axes:
         yield f"{name} of each group", sorted_intervals(rows, with_unit(name, unit))
     elif rows[GROUP].nunique() <= _MOST_PANELS:
-        yield f"{name} of each group, by {along}", _small_multiples(rows.dropna(subset=axes), unit)
+        series = of_first_method(rows.dropna(subset=axes), axes)
+        yield f"{name} of each group, by {along}", _small_multiples(series, unit)
     elif len(axes) == 1:
         last = rows.drop_duplicates([GROUP, "method"], keep="last")
         yield (

@@ -47,14 +47,19 @@ def sorted_intervals(rows: pd.DataFrame, label: str) -> Plot:
     return figure
 
 
-def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    """A row for each group. One that the first method refused keeps only its posterior."""
+def of_first_method(rows: pd.DataFrame, axes: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each group and place. Where the first method has none, only the posterior stays."""
     method = rows["method"].iloc[0]
-    is_other = rows["method"] != method
-    rows = pd.concat([rows[~is_other], rows[is_other]])
-    rows.loc[is_other, ["estimate", "estimate_lower", "estimate_upper"]] = np.nan
+    others = rows[rows["method"] != method]
+    others = others.assign(estimate=np.nan, estimate_lower=np.nan, estimate_upper=np.nan)
+    others["verdict"] = others["verdict"].where(others["verdict"].isin(_IN_DOUBT), "")
 
-    groups = rows.drop_duplicates(GROUP).assign(method=method)
+    rows = pd.concat([rows[rows["method"] == method], others], ignore_index=True)
+    return rows.drop_duplicates([GROUP, *axes]).assign(method=method)
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    groups = of_first_method(rows)
     groups["centre"] = groups["median"].fillna(groups["estimate"])
     groups = groups.dropna(subset="centre").sort_values("centre", ascending=False, kind="stable")
     return groups.reset_index(drop=True)
@@ -71,9 +76,11 @@ def _reach(groups: pd.DataFrame, is_logged: bool) -> tuple[float, float]:
 
     centres = values["centre"]
     typical_width = np.nan_to_num((values[limits[1]] - values[limits[0]]).median())
-    slack = max((centres.max() - centres.min()) / 2, 2 * typical_width)
+    slack = max(centres.quantile(0.75) - centres.quantile(0.25), 2 * typical_width)
     low = max(values.min(axis=None), centres.min() - slack)
     high = min(values.max(axis=None), centres.max() + slack)
+    if not is_logged and centres.min() >= 0:
+        low = max(low, 0)
 
     margin = 0.03 * (high - low) or 0.1 * abs(high) or 1
     if is_logged:

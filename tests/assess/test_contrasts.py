@@ -215,6 +215,16 @@ def test_cautions_that_differ_only_in_numbers_are_counted_as_one_kind():
     ]
 
 
+def test_groups_that_were_fitted_together_have_their_cautions_counted_too():
+    ages = np.tile(np.repeat(np.arange(1, 9), 2), 5)
+    t0 = np.repeat([-3, -3.5, -4, -4.5, -5], 16)
+    lengths = 50 * (1 - np.exp(-0.3 * (ages - t0))) + np.tile([-0.1, 0.1], 40)
+    fish = pd.DataFrame({"lake": np.repeat(list("ABCDE"), 16), "age": ages, "length": lengths})
+    text = str(assess.growth(fish, group="lake", methods="von_bertalanffy", bayes=False))
+    assert text.count("Young fish are missing") == 1
+    assert "5 groups, such as A: Von Bertalanffy: t0 is -3:" in text
+
+
 @pytest.fixture
 def drawn(monkeypatch):
     """Gives the figures of a posterior, without those that need its subject's data."""

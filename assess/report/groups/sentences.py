@@ -24,7 +24,7 @@ _WHY_NOT = {
 
 def differences(result: Result, summary: Summary) -> list[str]:
     """A sentence or two for each of the quantities that are the answer, and each crossed column."""
-    if result.subject == "comparison" or not has_groups(result):
+    if result.subject == "comparison" or not (summary.key_quantities and has_groups(result)):
         return []
 
     names = _leading_names(result, summary)
@@ -44,15 +44,16 @@ def _leading_names(result: Result, summary: Summary) -> list[str]:
     """The answers, and then any other key quantity that the subject draws."""
     subject = subject_named(result.subject)
     drawn = () if subject is None else subject.drawn
-    others = [key for key in summary.key_quantities if key.quantity in drawn]
-    return list(dict.fromkeys(key.quantity for key in [*summary.answers, *others]))
+    others = [key.quantity for key in summary.key_quantities if key.quantity in drawn]
+    answers = [key.quantity for key in summary.answers]
+    return list(dict.fromkeys([*answers, *summary.also_decisive, *others]))
 
 
 def _at_one_place(
     quantity: str, compared: Sequence[SideBySide], keys: Sequence[KeyQuantity]
 ) -> SideBySide | None:
     """Where the most groups can be judged. Of such places, the summary's own, or else the last."""
-    key = next(key for key in keys if key.quantity == quantity)
+    key = next((key for key in keys if key.quantity == quantity), keys[0])
     wanted = dict(key.place)
     if key.tree is not None:
         wanted |= labels_of(key.tree["posterior"].to_dataset())
