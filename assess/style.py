@@ -26,6 +26,7 @@ MARKERS = "osD^vPX"
 
 WIDTH = 5.6  # inches: still legible on a phone
 _ROUND_STEPS = [1, 2, 5, 10]
+_ALIKE_IN_SIZE = 4  # times. Within it, small panels share one scale
 _SMALL_MARKS = 0.5  # of their usual size
 _LONGEST_LABEL = 70
 _LONGEST_IN_THREE_COLUMNS = 23  # letters in a legend's labels
@@ -107,7 +108,11 @@ def as_multiples(axes: Sequence[Axes], columns: int) -> None:
     for ax in axes[:-columns]:
         ax.set_xlabel("")
 
+    bottoms, tops = np.transpose([ax.get_ylim() for ax in axes])
+    is_linear = all(ax.get_yscale() == "linear" for ax in axes)
     for ax in axes:
+        if is_linear and tops.max() < _ALIKE_IN_SIZE * tops.min():
+            ax.set_ylim(bottoms.min(), tops.max())
         ax.set_ylabel("")
         ax.xaxis.label.set_fontsize(9)
         whole_numbers(ax.xaxis, 3)

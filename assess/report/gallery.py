@@ -12,7 +12,7 @@ from ...core.groups import of_group
 from ..analysis.grouping import labels_in, split
 from ..style import COLOURS, Figures, Plot
 from ..verdicts.comparison import CLASSICAL_LIMITS
-from ..verdicts.figures import verdict_figures
+from ..verdicts.figures import FEWEST_SORTED, verdict_figures
 from ..verdicts.findings import flag_kinds
 from ..verdicts.long_tables import POSTERIOR, dimensions, estimates, limits_of
 from ..verdicts.matching import group_of
@@ -72,9 +72,13 @@ def subject_figures(result: Result, comparison: pd.DataFrame, summary: Summary) 
         return dict(verdict_figures(table, list(leading), {}, {}))
 
     group_count = table[GROUP].nunique() if GROUP in table else 0
-    if group_count:
+    drawn = list(subject.drawn)
+    if group_count >= FEWEST_SORTED:
         table = _for_groups(table, result, summary)
-    verdicts = dict(verdict_figures(table, subject.drawn, summary.units, summary.reference_lines))
+        if len(result.posteriors) == 1:  # its summary is of all the groups, and knows what matters
+            in_answer = {key.quantity for key in summary.key_quantities}
+            drawn.sort(key=lambda name: name not in in_answer)
+    verdicts = dict(verdict_figures(table, drawn, summary.units, summary.reference_lines))
     own_figures = _for_each_group(result, subject.figures)
     if subject.estimates_lead or labels_in(result) or group_count > len(COLOURS):
         return verdicts | own_figures
@@ -120,7 +124,8 @@ def _for_groups(table: pd.DataFrame, result: Result, summary: Summary) -> pd.Dat
             table = table[["method", "quantity", *labels, *values]]
 
     leading = [key.point["method"] for key in summary.key_quantities if key.point is not None]
-    is_later = table["method"] != mode(leading or [""])
+    names = table[[column for column in ("method", *VARIANTS) if column in table]]
+    is_later = ~names.isin([mode(leading or [""])]).any(axis=1)
     return table.iloc[is_later.argsort(kind="stable")]
 
 

@@ -202,7 +202,7 @@ def range_among_groups(keys: Mapping[str, KeyQuantity], units: Mapping[str, str]
     quantity = keys[lowest].quantity
     value = f"{number(centres[highest])} {units.get(quantity, '')}".strip()
     return [
-        f"Among {len(keys)} groups, {describe(quantity).label} runs from "
+        f"Among {len(keys):,} groups, {describe(quantity).label} runs from "
         f"{number(centres[lowest])} ({lowest}) to {value} ({highest})."
     ]
 

@@ -98,9 +98,10 @@ def _precision(answers: Sequence[KeyQuantity]) -> list[str]:
     if not measured:
         return []
     widest = max(measured, key=lambda key: key.span)
+    digits = 3 if widest.span < 1.1 else 2  # or a total over many sites would be "1 times"
     return [
         f"The answer is precise enough to use: the upper limit of {named([widest])} is "
-        f"{number(widest.span, 2)} times the lower."
+        f"{number(widest.span, digits)} times the lower."
     ]
 
 

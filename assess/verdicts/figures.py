@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from numpy.typing import ArrayLike
 
+from ...core.errors import listing
 from .. import style
 from ..style import POSTERIOR, WRONG, Figures, Plot
 from ..vocabulary import GROUP, VARIANTS, describe, title_of
@@ -22,6 +23,7 @@ from .long_tables import dimensions
 _LABELS = (*VARIANTS, GROUP)
 _MOST_PANELS = 12
 FEWEST_SORTED = 4  # groups. Fewer leave room for a line for every method
+_FEW_PLACES = 3  # such as chosen ages. They make no series, and so each gets its own figure
 _MOST_FIGURES_OF_A_QUANTITY = 4
 _MOST_ROWS = 24  # in one list, so that their labels do not overlap
 _MOST_BARS = 25  # a longer series is drawn as a band
@@ -87,15 +89,24 @@ def _one_by_one(rows: pd.DataFrame, unit: str | None, lines: Mapping[str, float]
 
 def _of_many_groups(rows: pd.DataFrame, unit: str | None) -> Figures:
     """One figure, of the first method's variant: a panel for each group, or all in order."""
-    for dim in dimensions(rows):
-        if dim in VARIANTS and pd.notna(rows[dim].iloc[0]):
-            rows = rows[rows[dim].isna() | (rows[dim] == rows[dim].iloc[0])]
     name = capital(describe(rows["quantity"].iloc[0]).label)
+    label = with_unit(name, unit)
+    for dim in dimensions(rows):
+        first = rows[dim].iloc[0]
+        if dim in VARIANTS and pd.notna(first) and rows[dim].nunique() > 1:
+            rows = rows[rows[dim].isna() | (rows[dim] == first)]
+            name += f" ({title_of(first)})"
     axes = _axes_of(rows[rows["method"] == rows["method"].iloc[0]])
     along = " and ".join(axes).replace("_", " ")
 
     if not axes:
-        yield f"{name} of each group", sorted_intervals(rows, with_unit(name, unit))
+        yield f"{name} of each group", sorted_intervals(rows, label)
+    elif (
+        len(axes) == 1 and rows["estimate"].isna().all() and rows[axes[0]].nunique() <= _FEW_PLACES
+    ):
+        for place, at_place in rows.groupby(axes[0]):
+            heading = f"{name} of each group, at {along} {listing([place])}"
+            yield heading, sorted_intervals(at_place, label)
     elif rows[GROUP].nunique() <= _MOST_PANELS:
         series = of_first_method(rows.dropna(subset=axes), axes)
         yield f"{name} of each group, by {along}", _small_multiples(series, unit)
@@ -103,7 +114,7 @@ def _of_many_groups(rows: pd.DataFrame, unit: str | None) -> Figures:
         last = rows.drop_duplicates([GROUP, "method"], keep="last")
         yield (
             f"{name} of each group, at its last {along}",
-            sorted_intervals(last, with_unit(name, unit)),
+            sorted_intervals(last, label),
         )
 
 

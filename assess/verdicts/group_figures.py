@@ -77,8 +77,9 @@ def _reach(groups: pd.DataFrame, is_logged: bool) -> tuple[float, float]:
     centres = values["centre"]
     typical_width = np.nan_to_num((values[limits[1]] - values[limits[0]]).median())
     slack = max(centres.quantile(0.75) - centres.quantile(0.25), 2 * typical_width)
-    low = max(values.min(axis=None), centres.min() - slack)
-    high = min(values.max(axis=None), centres.max() + slack)
+    most_estimates = values["estimate"].quantile([0.05, 0.95])
+    low = max(values.min(axis=None), np.nanmin([centres.min(), *most_estimates]) - slack)
+    high = min(values.max(axis=None), np.nanmax([centres.max(), *most_estimates]) + slack)
     if not is_logged and centres.min() >= 0:
         low = max(low, 0)
 
@@ -121,6 +122,12 @@ def _draw_estimates(
     label = style.plain(title_of(groups["method"].iloc[0]), "point estimate")
     ax.plot(known["estimate"], known.index, "o", color=colour, markersize=size, markeredgewidth=0)
     ax.plot([], [], "o", color=colour, markersize=4, label=label)
+
+    for marker, end, beyond in zip("<>", reach, (np.less, np.greater), strict=True):
+        rows = known.index[beyond(known["estimate"], end)]
+        if len(rows):
+            look: dict[str, Any] = {"color": colour, "markersize": 4, "clip_on": False}
+            ax.plot(np.full(len(rows), end), rows, marker, label="off the scale", **look)
 
     impossible = known[known["verdict"] == "impossible"]
     if not impossible.empty:

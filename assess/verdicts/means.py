@@ -16,9 +16,14 @@ def on_the_same_elements(posterior: xr.Dataset, point: xr.Dataset) -> dict[str, 
     One is left out if the posterior lacks an element that the point has.
     """
     draws = {}
-    for name, variable in point.data_vars.items():
+    for name, variable in point.variables.items():
         source = variable.attrs.get(MEAN_OF) or variable.attrs.get(OVER_MEAN_OF)
-        if source not in point or source not in posterior or name not in posterior:
+        if (
+            source is None
+            or source not in point
+            or source not in posterior
+            or name not in posterior
+        ):
             continue
 
         # A user may have cut the result down, and its elements then no longer give its mean.

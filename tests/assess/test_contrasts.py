@@ -245,12 +245,14 @@ def test_one_figure_has_every_group_in_order(count, drawn):
 
 
 def test_a_series_has_a_panel_for_each_of_a_few_groups_and_else_only_its_end(drawn):
-    def with_groups(labels):
-        z = np.exp(0.1 * NORMAL[:, None, None]) * np.outer(np.ones(len(labels)), [1, 2, 3])
-        coords = {"group": list(labels), "year": [2001, 2002, 2003]}
+    def with_groups(labels, years=4):
+        z = np.exp(0.1 * NORMAL[:, None, None]) * np.tile(np.arange(years), (len(labels), 1))
+        coords = {"group": list(labels), "year": 2001 + np.arange(years)}
         return drawn(together(coords, z=(["group", "year"], z)))
 
     figure = with_groups("ABCDE")["Z of each group, by year"]
     assert [ax.get_title("left") for ax in figure.axes] == list("ABCDE")
     figure = with_groups("ABCDEFGHIJKLM")["Z of each group, at its last year"]
     assert_allclose(figure.numbers["median"], [3] * 13, rtol=1e-3)
+    figure = with_groups("ABCDE", years=3)["Z of each group, at year 2002"]
+    assert_allclose(figure.numbers["median"], [1] * 5, rtol=1e-3)

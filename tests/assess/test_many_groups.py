@@ -51,8 +51,8 @@ def test_more_than_200_groups_are_analysed(root):
 @pytest.mark.slow
 def test_each_further_group_takes_the_same_work(result_with):
     summary_lines(result_with(2))  # whatever is done only once
-    # With twelve groups, the first screen is full.
-    few, more, most = (calls_in(summary_lines, result_with(count)) for count in (12, 18, 24))
+    # Beyond twelve groups, the first screen is always as long.
+    few, more, most = (calls_in(summary_lines, result_with(count)) for count in (14, 20, 26))
     assert most - more == pytest.approx(more - few, rel=0.01)
 
 

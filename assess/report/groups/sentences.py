@@ -71,11 +71,12 @@ def _at_one_place(
 def _name_of(values: SideBySide) -> str:
     """Such as 'biomass (year 2020)'. A variant is that of the answer, which has named it."""
     label = describe(values.quantity).label
-    where = [
-        f"{dim.replace('_', ' ')} {listing([at])}"
-        for dim, at in values.place
-        if dim not in VARIANTS
-    ]
+    where = []
+    for dim, at in values.place:
+        if label.endswith(f" {dim}"):  # as with length at age
+            label += f" {listing([at])}"
+        elif dim not in VARIANTS:
+            where.append(f"{dim.replace('_', ' ')} {listing([at])}")
     return f"{label} ({', '.join(where)})" if where else label
 
 
@@ -111,7 +112,7 @@ def _of_pairs(judged: Sequence[Contrast], clear: Sequence[Contrast]) -> str:
     pairs = "1 pair" if len(judged) == 1 else f"{len(judged)} pairs"
     if not clear:
         return f"at the widest, {_stated(widest)}. With {pairs} compared, that could be chance."
-    return f"it does so in {len(clear)} of {pairs}. At the widest, {_stated(widest)}."
+    return f"that is clear in {len(clear)} of {pairs}. At the widest, {_stated(widest)}."
 
 
 def _of_many(judged: Sequence[Contrast], clear: Sequence[Contrast]) -> str:

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ....core import Result
 from ....core.draws import draws_of, reported_draws
+from ....core.groups import BETWEEN_LABELS
 from ...analysis.grouping import split
 from ...subject import Role
 from ...verdicts.long_tables import doubt_about, doubt_about_element, own_dimensions, prior_driven
@@ -17,7 +18,6 @@ from ...vocabulary import GROUP, describe, dimensions_with
 from ...wording import labels_of
 
 _GRIDS = set(dimensions_with(Role.GRID))
-_BETWEEN_LEVELS = " / "  # in a label that several columns make
 _ROW_NUMBER = re.compile(r" \(row \d+\)$")  # which the reader adds to a label that is repeated
 
 Place = tuple[tuple[str, Any], ...]  # a label on each dimension other than the group
@@ -133,7 +133,7 @@ def _from_coordinates(posterior: xr.Dataset) -> dict[str, dict[str, str]]:
 def _from_labels(result: Result) -> dict[str, dict[str, str]]:
     """There are none if a level has the separator in it, since it could be of either column."""
     groups = split(replace(result, classical=[], posteriors=[], extras={}))
-    parts = {label: label.split(_BETWEEN_LEVELS) for label in groups}
+    parts = {label: label.split(BETWEEN_LABELS) for label in groups}
     if any(len(levels) != len(groups.columns) for levels in parts.values()):
         return {}
     return {
