@@ -100,7 +100,7 @@ def prior_figures(result: Result) -> dict[str, Plot]:
 def _for_each_group(result: Result, draw: Callable[[Result], Figures]) -> dict[str, Plot]:
     labels = labels_in(result)
     shown = labels if len(labels) <= _MOST_GROUPS else labels[:_GROUPS_AS_EXAMPLES]
-    trees = [tree for tree in result.posteriors if group_of(tree) in shown]
+    trees = [tree for tree in result.posteriors if group_of(tree) in (*shown, None)]
     groups = split(replace(result, posteriors=trees))
     if not groups:
         return dict(draw(result))

@@ -256,3 +256,15 @@ def test_a_series_has_a_panel_for_each_of_a_few_groups_and_else_only_its_end(dra
     assert_allclose(figure.numbers["median"], [3] * 13, rtol=1e-3)
     figure = with_groups("ABCDE", years=3)["Z of each group, at year 2002"]
     assert_allclose(figure.numbers["median"], [1] * 5, rtol=1e-3)
+
+
+@pytest.mark.slow
+def test_each_groups_own_figure_has_its_part_of_a_joint_fit():
+    ages = np.arange(2, 7)
+    catches = np.rint([400 * np.exp(-z * ages) for z in (0.4, 0.6)]).ravel()
+    table = pd.DataFrame(
+        {"lake": np.repeat(["A", "B"], 5), "age": np.tile(ages, 2), "catch": catches}
+    )
+    figures = assess.figures(assess.mortality(table, group="lake", seed=1))
+    (ax,) = figures["Group B: The catch curve, on a log scale"].axes
+    assert "predicted, 95%" in ax.get_legend_handles_labels()[1]
