@@ -70,6 +70,7 @@ nav:
       - files.md
       - results.md
       - verdicts.md
+      - groups.md
       - priors.md
       - pymc.md
       - population.md

@@ -216,10 +216,8 @@ def test_the_comparison_is_computed_once_and_again_after_an_edit(file, tmp_path,
     assert "disagrees" in (tmp_path / "comparison.csv").read_text()
 
 
-def test_a_long_list_of_groups_is_drawn_in_pages(file):
+def test_a_long_list_of_groups_is_one_figure(file):
     lakes = [f"lake {n},{age},{(n + 20) * 2 ** (5 - age)}" for n in range(30) for age in (2, 3, 4)]
     table = file("|".join(["lake,age,catch", *lakes]))
     result = assess.mortality(table, methods="catch_curve", bayes=False)
-    drawn = assess.figures(result)
-    rows = [len(drawn[name].axes[0].get_yticks()) for name in drawn if name.startswith("Z, rows")]
-    assert rows == [24, 6]
+    assert len(assess.figures(result)["Z of each group"].axes[0].get_yticks()) == 30
