@@ -13,6 +13,8 @@ from .questions import Question
 Data = TypeVar("Data")
 Outcome = TypeVar("Outcome")
 
+BETWEEN_LABELS = " / "  # in the label of a group that several columns make: 'North / 2001'
+
 
 @dataclass(frozen=True, eq=False)
 class Groups(Mapping[str, Data]):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
-from ..groups import Groups
+from ..groups import BETWEEN_LABELS, Groups
 from ..spelling import option
 from .conditions import Condition
 from .headers import clean
@@ -19,7 +19,6 @@ from .table import Table
 Columns: TypeAlias = str | Sequence[str]
 
 ROW = "row"  # as a group, it stands for the number of the row
-_BETWEEN_LABELS = " / "  # in the label of a group that several columns make: 'North / 2001'
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -72,7 +71,7 @@ def group_labels(table: Table) -> np.ndarray:
     texts = [table.texts(column) for column in table.group]
     labels, *others = (np.where(text == "", "blank", text) for text in texts)
     for text in others:
-        labels = labels + _BETWEEN_LABELS + text
+        labels = labels + BETWEEN_LABELS + text
     return labels
 
 
@@ -80,7 +79,7 @@ def conditions_for(groups: Groups, label: str) -> list[Condition]:
     """What chooses one group's rows in another file, if that has the same columns."""
     if not groups.columns:
         return []
-    values = label.split(_BETWEEN_LABELS, maxsplit=len(groups.columns) - 1)
+    values = label.split(BETWEEN_LABELS, maxsplit=len(groups.columns) - 1)
     return [
         Condition(column, "=", (value,), required=False)
         for column, value in zip(groups.columns, values, strict=False)
