@@ -1,6 +1,6 @@
 """Simulated stocks, taken from raw catches to advice, and the advice tried on their truth.
 
-    python benchmarks/advice.py [--stocks 100] [--seed 1] [--cache DIR]
+    python benchmarks/advice.py [--stocks 100] [--seed 2] [--cache DIR]
 
 The simulator uses nothing from yearclass. Half of the stocks recruit by a hockey stick, and half
 by Beverton and Holt's curve. The true limit is where the curve's first slope meets its ceiling.
@@ -149,7 +149,7 @@ def one_stock(number: int, seed: int) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stocks", type=int, default=100)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--cache", help="A folder from which a stopped run goes on.")
     given = parser.parse_args()
 

@@ -291,12 +291,21 @@ def test_a_strong_class_seen_young_reaches_advice_that_precedes_the_retrospectiv
 
 
 @pytest.mark.slow
-def test_haddocks_coming_years_are_as_in_its_official_assessment(peers):
+def test_haddocks_tuned_vpa_gives_the_official_change_in_ssb(peers):
     """Its weights are in grams, so 32,000 t is 32 million."""
-    options = {"m": 0.2, "f_ages": (4, 7), "intermediate": "catch=32e6", "peels": 0, "seed": 1}
+    options = {"m": 0.2, "f_ages": (4, 7), "intermediate": "catch=32e6", **VPA}
     result = assess.cohorts(peers / "whole" / "icelandic_haddock", **options)
-    coming = result.extras["harvest_rule"]
-    ssb = coming["size"].sel(quantile=0.5)
-    assert ssb.sel(year=2016) / ssb.sel(year=2015) == pytest.approx(1.085, abs=0.1)
-    lower, _, upper = coming["recruits"].sel(year=2016)
+    ssb = result.extras["harvest_rule"]["size"].sel(quantile=0.5)
+    assert float(ssb.sel(year=2016) / ssb.sel(year=2015)) == pytest.approx(1.085, abs=0.1)
+
+
+@pytest.mark.slow
+def test_haddocks_intervals_hold_the_official_recruits_and_change_in_ssb(peers):
+    options = {"m": 0.2, "f_ages": (4, 7), "forecast_catch": [32e6], "peels": 0, "seed": 1}
+    result = assess.cohorts(peers / "whole" / "icelandic_haddock", **options)
+    lower, _, upper = result.extras["harvest_rule"]["recruits"].sel(year=2016)
     assert lower < 107_087 < upper
+
+    forecast = result.extras["forecast"]
+    lower, upper = (forecast["ssb_after"] / forecast["ssb"]).quantile([0.025, 0.975])
+    assert lower < 1.085 < upper
