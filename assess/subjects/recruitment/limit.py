@@ -7,7 +7,7 @@ from ....core import RecruitSeries
 from ....core.equations.recruitment import HOCKEY_STICK
 
 _AT_THE_BREAK = "where recruitment begins to fail"
-_AT_THE_LOWEST = "the lowest SSB seen, since recruitment has not failed"
+_AT_THE_LOWEST = "about the lowest SSB seen, since recruitment has not failed"
 _TRIALS = 80  # of the break, over the range of SSB
 
 
