@@ -121,7 +121,7 @@ def production(
     >>> made_up = pd.DataFrame({"year": range(2001, 2011)})
     >>> made_up["catch"] = [150, 200, 220, 200, 150, 60, 40, 40, 50, 60]
     >>> made_up["cpue"] = [100, 85, 70, 56, 46, 41, 45, 51, 57, 62]
-    >>> result = assess.production(made_up, methods="schaefer", bayes=False)
+    >>> result = assess.production(made_up, methods="schaefer", intermediate="none", bayes=False)
     >>> round(float(result.extras["catch_options"]["catch"].sel(option="Fmsy")), -1)
     130.0
     """
