@@ -21,7 +21,7 @@ class Groups(Mapping[str, Data]):
     """A data set for each label, which a reader returns when it is given `group`.
 
     It works like a dict that cannot be changed. Hand it whole to a function in `assess`, or take
-    one group, as in `groups["North"]`, for a classical estimator or a model.
+    one group, as in `groups["North"]`, for a model. Most classical estimators take them all.
 
     Parameters
     ----------

@@ -50,8 +50,9 @@ def test_a_bad_choice_of_rows_names_its_cause(file, options, cause):
 def test_groups_are_never_taken_for_one_data_set(file):
     groups = core.read_age_counts(file(LAKES), group="lake,year")
     assert list(groups) == ["A / 2001", "B / 2001", "B / 2002"]
+    assert classical.chapman_robson(groups).sizes["group"] > 1
     with pytest.raises(InputError, match="one is needed"):
-        classical.catch_curve(groups)
+        core.read_age_counts(groups)
     with pytest.raises(InputError, match="`where` applies to a table"):
         core.read_age_counts(groups["A / 2001"], where="age>1")
 
