@@ -153,7 +153,7 @@ class AdviceOptions(AgreedPoints, TableOptions, OfAges):
         plan = str(self.intermediate).lower().replace(" ", "")
         if plan in ("present", "none"):
             return Intermediate() if plan == "present" else None
-        match = re.fullmatch(r"(catch|f)=((\d+\.?\d*|\.\d+)(e\+?\d\d?)?)", plan)
+        match = re.fullmatch(rf"(catch|f)=({text.UNSIGNED})", plan)
         if not match or (match[1] == "f" and float(match[2]) > HIGHEST_PROJECTED_F):
             raise InputError(
                 f"{option('intermediate')} must be like catch=32000, f=0.3, present or none, and "

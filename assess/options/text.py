@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ...core.errors import InputError
 
+UNSIGNED = r"(?:\d+\.?\d*|\.\d+)(?:e\+?\d\d?)?"  # the pattern of a number, in lower case
 _AGE = r"\s*(\d{1,6}(?:\.\d+)?)\s*"
 
 

@@ -1,13 +1,13 @@
 """Advice from an assessment that has already been made."""
 
-from ...advising import TABLES
+from ... import advising
 from ...subject import Derived, Later
 from .options import advice
 
 RECORD = Derived(
     "advice",
     summary=Later(__name__, "summary", "summary"),
-    figures=Later(__name__, "summary", "figures"),
-    tables=TABLES,
+    figures=Later(advising.__name__, "figures", "advice_figures"),
+    tables=advising.TABLES,
     analyse=advice,
 )

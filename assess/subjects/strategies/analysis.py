@@ -85,6 +85,7 @@ def analyse(assessment: Result, given: Given, plan: Plan) -> Result:
         (block, replace(stock.of_draws(block), seed=_seed_of_block(run.seed, number)))
         for number, block in enumerate(np.split(rows, range(_BLOCK, len(rows), _BLOCK)))
     ]
+    error_sd = error_sd_of(stock)
     tasks = {}
     for rule in plan.rules:
         whole = Setting(stock, rule, points.fmsy, points.trigger)
@@ -92,9 +93,7 @@ def analyse(assessment: Result, given: Given, plan: Plan) -> Result:
         for name in dict.fromkeys((estimator, "perfect")):
             for block, some in blocks:
                 setting = Setting(some, rule, points.fmsy[block], points.trigger[block])
-                task = Task(
-                    setting, name, plan.years, options, error_sd_of(stock), anchor, classical
-                )
+                task = Task(setting, name, plan.years, options, error_sd, anchor, classical)
                 tasks[_name_of(task)] = task
     paths = _followed(tasks, plan)
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from ....core.constants import HIGHEST_PROJECTED_F
 from ....core.errors import InputError
 from ....core.spelling import option
+from ...options.text import UNSIGNED
 
-_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e\+?\d\d?)?"
-_TARGET = rf"(?:f=)?(?P<target>{_NUMBER})?\*?(?P<of_fmsy>fmsy)?"
-_SETTING = rf"(trigger|cap)=({_NUMBER})"
+_TARGET = rf"(?:f=)?(?P<target>{UNSIGNED})?\*?(?P<of_fmsy>fmsy)?"
+_SETTING = rf"(trigger|cap)=({UNSIGNED})"
 
 
 class Rule(NamedTuple):
